@@ -5,7 +5,8 @@ use crate::{Error, KeyHash, Placement};
 ///
 /// It is a Misra–Gries summary of 4 / threshold counters. A key with at least the threshold's share
 /// of the requests is always found, from its fourth request on, and one with under three quarters
-/// of that never is. Counts halve whenever a window fills, so a key that goes quiet cools.
+/// of that never is. Counts halve whenever a window fills, so a key that goes quiet cools: shares
+/// are of the requests so weighted, and from then on the lower limit holds to within two requests.
 /// Keep one for each thread: they need not agree, because [`HotKeys::holders`] covers them all.
 ///
 /// ```
@@ -25,14 +26,15 @@ pub struct HotKeys {
     /// By the key's hash, so that a key that is seen once costs no allocation.
     tallies: WordMap<Tally>,
     capacity: usize,
-    seen: u64,
+    /// Counts are floats, which halve without rounding.
+    seen: f64,
     /// The most that any count is short by.
-    lost: u64,
+    lost: f64,
 }
 
 #[derive(Clone, Debug, Default)]
 struct Tally {
-    count: u64,
+    count: f64,
     /// Kept once the key is hot.
     key: Option<Box<[u8]>>,
     turn: usize,
@@ -99,13 +101,14 @@ impl HotKeys {
 
     fn unchecked(options: HotKeysOptions) -> Self {
         let capacity = (4.0 / options.threshold).ceil() as usize;
-        Self { options, tallies: WordMap::default(), capacity, seen: 0, lost: 0 }
+        Self { options, tallies: WordMap::default(), capacity, seen: 0.0, lost: 0.0 }
     }
 
     /// The least count, of those kept, that is hot.
     #[inline]
     fn bar(&self) -> f64 {
-        (self.options.threshold * self.seen as f64).max(FEWEST_REQUESTS) - self.lost as f64
+        // As plain floats, 0.07 × 100 would be more than 7.
+        (self.options.threshold * self.seen * (1.0 - 1e-12)).max(FEWEST_REQUESTS) - self.lost
     }
 
     /// Counts a request, and says whether its key is hot.
@@ -117,39 +120,38 @@ impl HotKeys {
     /// The key's tally, if it is hot.
     #[inline]
     fn count(&mut self, key: &[u8]) -> Option<&mut Tally> {
-        if self.seen == self.options.window {
-            (self.seen, self.lost) = (self.seen / 2, self.lost / 2);
-            self.shrink(|count| count / 2);
+        if self.seen >= self.options.window as f64 {
+            (self.seen, self.lost) = (self.seen / 2.0, self.lost / 2.0);
+            self.shrink(|count| count / 2.0);
         }
-        self.seen += 1;
+        self.seen += 1.0;
         let hash = KeyHash::XXH3.hash(key);
         if self.tallies.len() == self.capacity && !self.tallies.contains_key(&hash) {
-            self.lost += 1;
-            self.shrink(|count| count - 1);
+            self.lost += 1.0;
+            self.shrink(|count| count - 1.0);
             return None;
         }
         let (bar, tally) = (self.bar(), self.tallies.entry(hash).or_default());
-        tally.count += 1;
-        (tally.count as f64 >= bar).then(|| {
+        tally.count += 1.0;
+        (tally.count >= bar).then(|| {
             tally.key.get_or_insert_with(|| key.into());
             tally
         })
     }
 
     #[cold]
-    fn shrink(&mut self, lessen: impl Fn(u64) -> u64) {
+    fn shrink(&mut self, lessen: impl Fn(f64) -> f64) {
         self.tallies.retain(|_, tally| {
             tally.count = lessen(tally.count);
-            tally.count > 0
+            tally.count > 0.0
         });
     }
 
     /// The keys that are hot, hottest first, each with its share of the requests. A share is too
     /// low by at most a quarter of the threshold.
     pub fn hottest(&self) -> Vec<(&[u8], f64)> {
-        let hot = self.tallies.values().filter(|tally| tally.count as f64 >= self.bar());
-        let shares =
-            hot.filter_map(|at| Some((&**at.key.as_ref()?, at.count as f64 / self.seen as f64)));
+        let hot = self.tallies.values().filter(|tally| tally.count >= self.bar());
+        let shares = hot.filter_map(|at| Some((&**at.key.as_ref()?, at.count / self.seen)));
         let mut shares: Vec<(&[u8], f64)> = shares.collect();
         shares.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(b.0)));
         shares
