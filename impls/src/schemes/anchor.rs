@@ -12,6 +12,9 @@ use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, bytes_
 /// hash4j 0.30.0 with SplitMix64.
 ///
 /// **Costs.** With n nodes in a buckets, about 1 + ln(a/n) draws a lookup, and 16 bytes a bucket.
+/// A draw follows a chain of vacated buckets, which is short when nodes leave at random. The worst
+/// case is linear: if the first node leaves and then the others from the last down, one chain
+/// holds all a − n vacancies. Joins shorten it again, and a fresh build has none, but moves keys.
 ///
 /// **Guarantees.** Equal shares and minimal movement. There are no weights, and placement depends
 /// on the order of joins and leaves: hosts must share that history, or a snapshot of it.
