@@ -24,6 +24,10 @@ guard commit="HEAD":
 test:
     cargo test
 
+# Explore the interleavings of the policies' atomics
+loom:
+    RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir target/loom interleavings
+
 # Start nginx, HAProxy, Redis and memcached on loopback, and compare with them
 live:
     cargo test --test live -- --ignored --nocapture

@@ -40,6 +40,7 @@ pub mod policy;
 #[cfg(feature = "systems")]
 pub mod systems;
 
+mod census;
 mod error;
 mod guarantees;
 mod hash;
@@ -50,6 +51,7 @@ mod placement;
 mod preference;
 mod schemes;
 mod search;
+mod sync;
 mod vector;
 mod zones;
 

@@ -1,6 +1,7 @@
 use std::cmp::Ordering;
 use std::ops::Deref;
 
+use crate::census::{Accuracy, Census, Counts};
 use crate::limits::{self, MAX_NODES, MAX_WEIGHT};
 use crate::zones::Zones;
 use crate::{Error, Node, bytes_of};
@@ -38,6 +39,7 @@ pub struct Members {
     by_name: Vec<u32>,
     listed: Vec<u32>,
     zones: Zones,
+    serving: Counts,
 }
 
 impl Members {
@@ -57,7 +59,9 @@ impl Members {
         if let Some(pair) = by_name.windows(2).find(|pair| name(pair[0]) == name(pair[1])) {
             return Err(Error::DuplicateName(name(pair[0]).to_owned()));
         }
-        Ok(Self { zones: Zones::new(&nodes), nodes, by_name, listed })
+        let zones = Zones::new(&nodes);
+        let serving = Counts::new(&zones, |index| serves(&nodes[index]));
+        Ok(Self { nodes, by_name, listed, zones, serving })
     }
 
     /// The index of the node with this name.
@@ -69,6 +73,7 @@ impl Members {
     pub fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let index = self.check(change)?;
         let (Ok(rank) | Err(rank)) = self.rank_of(change.name());
+        let before = self.get(index).map(|node| (self.zones.zone_of(index), serves(node)));
         match change {
             Change::Insert(node) => {
                 self.zones.push(&self.nodes, node);
@@ -81,13 +86,17 @@ impl Members {
                 self.nodes[index] = self.nodes[index].clone().with_weight(*weight);
             }
         }
+        let (zone, served) = before.unwrap_or_else(|| (self.zones.zone_of(index), false));
+        let serves = !matches!(change, Change::Remove(_)) && serves(&self[index]);
+        self.serving.follow(&self.zones, zone, served, serves);
         Ok(index)
     }
 
     /// The bytes that the nodes and their names hold on the heap.
     pub fn heap_bytes(&self) -> usize {
         let own = bytes_of(&self.nodes) + bytes_of(&self.by_name) + bytes_of(&self.listed);
-        own + self.zones.heap_bytes() + self.iter().map(Node::heap_bytes).sum::<usize>()
+        let zones = self.zones.heap_bytes() + self.serving.heap_bytes();
+        own + zones + self.iter().map(Node::heap_bytes).sum::<usize>()
     }
 
     /// What [`Members::apply`] would return, without changing anything.
@@ -137,7 +146,7 @@ impl Members {
             self.nodes.shrink_to_fit();
             self.by_name.shrink_to_fit();
             self.listed.shrink_to_fit();
-            self.zones = Zones::new(&self.nodes);
+            self.zones.shrink_to_fit();
         }
     }
 
@@ -165,6 +174,16 @@ impl Members {
     pub(crate) fn zones(&self) -> &Zones {
         &self.zones
     }
+
+    /// The census of a scheme that keeps the default [`effective_weight`](crate::Placement::effective_weight).
+    #[inline(always)]
+    pub(crate) fn census(&self) -> Census<'_> {
+        Census::new(&self.serving, Accuracy::Listed)
+    }
+}
+
+fn serves(node: &Node) -> bool {
+    node.weight() > 0.0 && !node.is_down()
 }
 
 fn check_node(name: &str, weight: f64) -> Result<(), Error> {

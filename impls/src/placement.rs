@@ -1,4 +1,5 @@
 use crate::analysis::Layout;
+use crate::census::Census;
 use crate::preference::{self, Cursor, Preference};
 use crate::{Change, Error, Guarantees, Members, Node, VectorPath, hash, mix};
 
@@ -182,6 +183,13 @@ pub trait Placement {
 
     /// Chooses the instruction set, for a scheme that has vector paths. Answers do not change.
     fn set_vector_path(&mut self, _path: VectorPath) {}
+
+    /// How many nodes can serve. Without it a walk that meets no new node counts them itself.
+    #[doc(hidden)]
+    #[inline]
+    fn census(&self) -> Census<'_> {
+        Census::UNKNOWN
+    }
 }
 
 /// Forwards the named methods of [`Placement`] to another placement.
@@ -218,6 +226,7 @@ macro_rules! forward {
         $crate::placement::forward!(@fn $this $inner, effective_weight(index: usize) -> f64);
         $crate::placement::forward!(@fn $this $inner, layout() -> Option<$crate::analysis::Layout>);
         $crate::placement::forward!(@fn $this $inner, exact_shares() -> Option<Vec<f64>>);
+        $crate::placement::forward!(@fn $this $inner, census() -> $crate::census::Census<'_>);
         fn apply(&mut $this, change: &$crate::Change) -> Result<usize, $crate::Error> {
             $inner.apply(change)
         }

@@ -1,6 +1,7 @@
 //! Placement is a stored format: users' data lies where these checksums say.
 //! If one changes, the code is wrong. A new placement needs a new name or option.
 
+use ringlab::policy::{Health, Regions};
 use ringlab::{Node, Placement};
 use ringlab_harness::contenders::{HASHES, Scheme};
 use xxhash_rust::xxh3::Xxh3;
@@ -35,14 +36,61 @@ fn checksum(scheme: &Scheme) -> u64 {
     sum.digest()
 }
 
-#[test]
-fn every_scheme_and_hash_places_keys_where_it_always_has() {
-    let frozen = std::fs::read_to_string(crate::corpora().join("checksums.tsv")).unwrap();
-    let shipped = Scheme::all().filter(|scheme| scheme.contender().example.contains("= ringlab::"));
-    let hashes = HASHES[1..].iter().filter(|hash| hash.name() != "ahash");
-    let rings = hashes.map(|hash| format!("simd-ring:hash={}", hash.name()).parse().unwrap());
-    let lines = shipped.chain(rings).map(|scheme| format!("{scheme}\t{:016x}", checksum(&scheme)));
+/// Owners, replicas, whole orders and regional replicas, while nodes are down or drained.
+fn outage_checksum(scheme: &Scheme) -> u64 {
+    let weighted = scheme.build(vec![Node::new("probe")]).unwrap().guarantees().weights;
+    let zonings: [fn(usize) -> usize; 4] =
+        [|_| 0, |at| at % 3, |at| at.min(60) / 2 % 31 / 13, |at| at];
+    let outages: [fn(usize) -> bool; 5] =
+        [|_| false, |at| at == 1, |at| at % 3 == 0, |at| at * at % 7 < 2, |at| at % 23 != 2];
+    let regions = Regions::new([("0", 2), ("1", 3)]).unwrap();
+    let mut sum = Xxh3::new();
+    for (size, zone) in [3, 12, 130].into_iter().flat_map(|size| zonings.map(|zone| (size, zone))) {
+        let node = |at: usize| {
+            let weights = if scheme.is_system() { [1.0, 2.0, 5.0] } else { [0.01, 0.0, 2.5] };
+            let weight = if weighted && at % 5 < 3 && size != 12 { weights[at % 5] } else { 1.0 };
+            let node = Node::new(format!("10.1.0.{at}:11211")).with_weight(weight);
+            node.with_zone(zone(at).to_string()).with_region((zone(at) % 2).to_string())
+        };
+        let pool = Health::new(scheme.build((0..size).map(node).collect()).unwrap());
+        for is_down in outages {
+            for (at, node) in pool.members().iter().enumerate() {
+                let name = node.name();
+                if is_down(at) { pool.mark_down(name) } else { pool.mark_up(name) }.unwrap();
+            }
+            for key in 0..60 {
+                let (length, key) = (if key < 3 { size } else { 0 }, format!("key-{key}"));
+                let mut found = pool.replicas(&key, &mut [0; 3]).to_vec();
+                found.extend(pool.index_of(&key));
+                found.extend(pool.preference(&key).take(length));
+                found.extend(regions.replicas(&pool, &key).take(length));
+                found.into_iter().for_each(|index| sum.update(&[index as u8]));
+            }
+        }
+    }
+    sum.digest()
+}
+
+fn shipped() -> impl Iterator<Item = Scheme> {
+    Scheme::all().filter(|scheme| scheme.contender().example.contains("= ringlab::"))
+}
+
+fn compare(file: &str, schemes: impl Iterator<Item = Scheme>, checksum: fn(&Scheme) -> u64) {
+    let frozen = std::fs::read_to_string(crate::corpora().join(file)).unwrap();
+    let lines = schemes.map(|scheme| format!("{scheme}\t{:016x}", checksum(&scheme)));
     let unknown: Vec<String> =
         lines.filter(|line| !frozen.lines().any(|known| known == line)).collect();
-    assert!(unknown.is_empty(), "corpora/checksums.tsv does not have:\n{}", unknown.join("\n"));
+    assert!(unknown.is_empty(), "corpora/{file} does not have:\n{}", unknown.join("\n"));
+}
+
+#[test]
+fn every_scheme_and_hash_places_keys_where_it_always_has() {
+    let hashes = HASHES[1..].iter().filter(|hash| hash.name() != "ahash");
+    let rings = hashes.map(|hash| format!("simd-ring:hash={}", hash.name()).parse().unwrap());
+    compare("checksums.tsv", shipped().chain(rings), checksum);
+}
+
+#[test]
+fn every_scheme_fails_over_to_where_it_always_has() {
+    compare("outage-checksums.tsv", shipped(), outage_checksum);
 }

@@ -1,8 +1,10 @@
-use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
+use std::collections::HashMap;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
+use std::sync::{Arc, PoisonError, Weak};
 
 use super::Health;
+use crate::census::Since;
+use crate::sync::{AtomicUsize, Mutex};
 use crate::{Change, Error, Placement, Preference};
 
 /// Consistent hashing with bounded loads: no node has more than a factor times its share of the
@@ -30,7 +32,12 @@ pub struct BoundedLoads<P> {
     millionths: f64,
     counters: Vec<Arc<Counter>>,
     total: Arc<AtomicUsize>,
+    /// Shared with every clone. Only a change of members takes the lock.
+    ledger: Arc<Mutex<Ledger>>,
 }
+
+/// Each name's counter, for as long as a pool or a slot holds it.
+type Ledger = HashMap<Box<str>, Weak<Counter>>;
 
 /// On its own cache line, so that threads at different nodes do not contend.
 #[derive(Debug)]
@@ -72,7 +79,8 @@ impl<P: Placement> BoundedLoads<P> {
     /// Bounds loads by a factor of 1.25.
     pub fn new(placement: P) -> Self {
         let (health, millionths) = (Health::new(placement), 1.25 * MILLION);
-        let mut this = Self { health, millionths, counters: Vec::new(), total: Arc::default() };
+        let (total, ledger) = Default::default();
+        let mut this = Self { health, millionths, counters: Vec::new(), total, ledger };
         this.add_counters();
         this
     }
@@ -87,8 +95,21 @@ impl<P: Placement> BoundedLoads<P> {
     }
 
     fn add_counters(&mut self) {
-        let fresh = || Arc::new(Counter { load: AtomicUsize::new(0), total: self.total.clone() });
-        self.counters.resize_with(self.health.members().len(), fresh);
+        let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        // Clearing out only when the map is full keeps the cost of a join constant.
+        if ledger.len() == ledger.capacity() {
+            ledger.retain(|_, counter| counter.strong_count() > 0);
+            let kept = ledger.len();
+            ledger.reserve(kept);
+        }
+        for node in &self.health.members()[self.counters.len()..] {
+            let entry = ledger.entry(node.name().into()).or_default();
+            let fresh =
+                || Arc::new(Counter { load: AtomicUsize::new(0), total: self.total.clone() });
+            let counter = entry.upgrade().unwrap_or_else(fresh);
+            *entry = Arc::downgrade(&counter);
+            self.counters.push(counter);
+        }
     }
 
     /// The placement, in which nodes can be marked down. Their share passes to those that are up.
@@ -97,7 +118,8 @@ impl<P: Placement> BoundedLoads<P> {
         &self.health
     }
 
-    /// Changes the members, as [`Placement::apply`] does. Slots that are held stay counted.
+    /// Changes the members, as [`Placement::apply`] does. Slots that are held stay counted, and
+    /// count against a node of their name if it leaves and joins again.
     pub fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let index = self.health.apply(change)?;
         if matches!(change, Change::Remove(_)) {
@@ -119,8 +141,10 @@ impl<P: Placement> BoundedLoads<P> {
     #[inline]
     fn take(&self, index: usize, whole: f64) -> Option<Slot> {
         let counter = &self.counters[index];
-        let allowed =
-            self.millionths * self.in_flight() as f64 * self.health.effective_weight(index);
+        let weight = self.health.effective_weight(index);
+        // `whole` may have been read before this node came up, and no share is over 1.
+        let (whole, allowed) =
+            (whole.max(weight), self.millionths * self.in_flight() as f64 * weight);
         // A whole number is below ⌈x⌉ exactly if it is below x, so nothing is divided or rounded.
         let admit = |load: usize| (load as f64 * MILLION * whole < allowed).then_some(load + 1);
         counter.load.fetch_update(AcqRel, Acquire, admit).ok()?;
@@ -135,11 +159,14 @@ impl<P: Placement> BoundedLoads<P> {
             if let Some(slot) = order().find_map(|index| self.take(index, whole)) {
                 return Some(slot);
             }
-            whole = order().map(|index| self.health.effective_weight(index)).sum();
-            if whole <= 0.0 {
+            // A sum taken while marks change could be less than the weight at any instant.
+            let (since, sum) = (Since::now(&self.health), self.health.sum_of_weights());
+            let settled = since.holds(&self.health);
+            if settled && sum <= 0.0 {
                 self.total.fetch_sub(1, AcqRel);
                 return None;
             }
+            whole = if settled { sum } else { sum.max(self.health.up_weight()) };
         }
     }
 
@@ -159,6 +186,7 @@ impl<P: Placement + Clone> Clone for BoundedLoads<P> {
     /// The copy shares the loads, so it can be changed and published while slots are held.
     fn clone(&self) -> Self {
         let (counters, total) = (self.counters.clone(), self.total.clone());
-        Self { health: self.health.clone(), millionths: self.millionths, counters, total }
+        let (health, ledger) = (self.health.clone(), self.ledger.clone());
+        Self { health, millionths: self.millionths, counters, total, ledger }
     }
 }

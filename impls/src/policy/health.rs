@@ -1,16 +1,20 @@
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::sync::{Mutex, PoisonError};
+use std::sync::PoisonError;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crate::analysis::Layout;
+use crate::census::{Accuracy, Census, Counts, Since};
 use crate::placement::forward;
-use crate::{Change, Cursor, Error, Placement, Preference, bytes_of};
+use crate::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
+use crate::{Change, Cursor, Error, Placement, bytes_of, preference};
 
 /// A placement whose nodes can be marked down and up, from any thread and with no rebuild.
 ///
 /// A key goes to the first node of its preference that is up. So only a down node's keys move,
 /// they spread over the others, and they return with it. With zones, that node is the key's next
 /// replica, in another zone. `Health` is a [`Placement`] itself, in which a down node cannot serve.
+///
+/// A lookup takes no lock, and up to 16,384 zones it does not allocate. It gives `None` only if at
+/// some instant no node could serve, whatever other threads are marking.
 ///
 /// ```
 /// use ringlab::policy::Health;
@@ -30,10 +34,16 @@ pub struct Health<P> {
     down: Vec<AtomicBool>,
     /// How many are down, so that a lookup with none reads no flag.
     down_count: AtomicUsize,
+    /// The nodes that are up, less those that `inner` is sure to leave out.
+    up: Counts,
+    accuracy: Accuracy,
     /// The bits of the weight of the nodes that are up.
     up_weight: AtomicU64,
-    /// Keeps the flags and the two sums in step. Lookups never take it.
-    marking: Mutex<()>,
+    /// Rises after each change of a flag.
+    version: AtomicUsize,
+    /// Held while marking, never by a lookup. It keeps the most that `up_weight` has been since it
+    /// was last summed.
+    marking: Mutex<f64>,
 }
 
 impl<P: Placement> Health<P> {
@@ -44,11 +54,14 @@ impl<P: Placement> Health<P> {
     }
 
     fn with_marks(inner: P, down: Vec<bool>) -> Self {
-        let this = Self {
+        let mut this = Self {
+            accuracy: if inner.census().is_fixed() { Accuracy::Marked } else { Accuracy::AtMost },
             inner,
+            down_count: AtomicUsize::new(down.iter().filter(|&&down| down).count()),
             down: down.into_iter().map(AtomicBool::new).collect(),
-            down_count: AtomicUsize::default(),
+            up: Counts::default(),
             up_weight: AtomicU64::default(),
+            version: AtomicUsize::default(),
             marking: Mutex::default(),
         };
         this.recount();
@@ -77,29 +90,64 @@ impl<P: Placement> Health<P> {
         self.down.get(index).is_some_and(|down| down.load(Relaxed))
     }
 
+    /// The sums rise before a flag is cleared and fall after it is set, so they are never too low.
+    /// The version rises between the flag and the fall, so whoever sees the fall sees that too.
     fn mark(&self, name: &str, down: bool) -> Result<(), Error> {
         let index = self.members().index_of(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
-        let _alone = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
-        if self.down[index].swap(down, Relaxed) == down {
+        let mut peak = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.is_down(index) == down {
             return Ok(());
         }
-        let (count, weight) = (self.down_count.load(Relaxed), self.inner.effective_weight(index));
-        self.down_count.store(if down { count + 1 } else { count - 1 }, Relaxed);
-        let before = self.up_weight();
-        let after = if down { before - weight } else { before + weight };
-        self.up_weight.store(after.to_bits(), Relaxed);
-        // A difference of floats keeps the rounding of the larger, so a steep fall is summed afresh.
-        if after < before / 2.0 {
-            self.recount();
+        let (zone, counted) = (self.members().zones().zone_of(index), self.may_serve(index));
+        let weight = self.inner.effective_weight(index);
+        let flip = || {
+            self.down[index].store(down, Release);
+            self.version.fetch_add(1, Release);
+        };
+        if down {
+            self.down_count.fetch_add(1, Release);
+            flip();
+            self.up.update(zone, counted, false);
+            self.add_weight(-weight, &mut peak);
+        } else {
+            self.up.update(zone, false, counted);
+            self.add_weight(weight, &mut peak);
+            flip();
+            self.down_count.fetch_sub(1, Release);
         }
         Ok(())
     }
 
-    fn recount(&self) {
-        let indexes = 0..self.down.len();
-        self.down_count.store(indexes.clone().filter(|&at| self.is_down(at)).count(), Relaxed);
-        let weight: f64 = indexes.map(|index| self.effective_weight(index)).sum();
+    /// Whether a node counts in `up` while it is up.
+    fn may_serve(&self, index: usize) -> bool {
+        self.accuracy == Accuracy::AtMost || self.inner.effective_weight(index) > 0.0
+    }
+
+    /// A difference of floats keeps the rounding of the larger, so a deep fall is summed afresh.
+    fn add_weight(&self, step: f64, peak: &mut f64) {
+        let mut weight = self.up_weight() + step;
+        if step < 0.0 && weight < *peak / 2.0 {
+            (weight, *peak) = (self.sum_of_weights(), 0.0);
+        }
+        *peak = peak.max(weight);
         self.up_weight.store(weight.to_bits(), Relaxed);
+    }
+
+    pub(super) fn sum_of_weights(&self) -> f64 {
+        (0..self.down.len()).map(|index| self.effective_weight(index)).sum()
+    }
+
+    fn recount(&mut self) {
+        let counted = |index: usize| !self.is_down(index) && self.may_serve(index);
+        self.up = Counts::new(self.members().zones(), counted);
+        let weight = self.sum_of_weights();
+        (self.up_weight, self.marking) = (AtomicU64::new(weight.to_bits()), Mutex::new(weight));
+    }
+
+    /// The nodes that can serve, or more.
+    #[inline]
+    pub(super) fn up_nodes(&self) -> usize {
+        self.up.nodes()
     }
 
     #[inline]
@@ -112,12 +160,17 @@ impl<P: Placement> Health<P> {
         self.down_count.load(Relaxed) == 0
     }
 
-    #[cold]
+    #[inline(never)]
     fn stand_in(&self, hash: u64) -> Option<usize> {
-        if self.down_count.load(Relaxed) == self.down.len() {
-            return None;
+        // A search reads the marks one by one, and could meet each node just while it is down.
+        while self.up_nodes() > 0 {
+            let since = Since::now(self);
+            let found = preference::first(&self.inner, hash, |index| !self.is_down(index));
+            if found.is_some() || since.holds(self) {
+                return found;
+            }
         }
-        Preference::new(&self.inner, hash).find(|&index| !self.is_down(index))
+        None
     }
 }
 
@@ -141,25 +194,48 @@ impl<P: Placement> Placement for Health<P> {
     /// Marks survive a change. A newcomer that is [listed as down](crate::Node::with_down) joins
     /// the placement as any other, and starts marked down.
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        let members = self.members();
+        let before = members.index_of(change.name());
+        let before = before.map(|at| (members.zones().zone_of(at), self.effective_weight(at)));
         let index = match change {
             Change::Insert(node) => {
                 let index = self.inner.insert(node.clone().with_down(false))?;
-                self.down.push(node.is_down().into());
+                self.down.push(AtomicBool::new(node.is_down()));
+                self.down_count.fetch_add(node.is_down().into(), Relaxed);
                 index
             }
             Change::Remove(_) => {
                 let index = self.inner.apply(change)?;
-                self.down.swap_remove(index);
+                let was_down = self.down.swap_remove(index).load(Relaxed);
+                self.down_count.fetch_sub(was_down.into(), Relaxed);
                 index
             }
             Change::SetWeight(..) => self.inner.apply(change)?,
         };
-        self.recount();
+        // Under any other rule, one node's change may have altered the weights of the rest.
+        if self.inner.census().accuracy != Accuracy::Listed {
+            self.recount();
+            return Ok(index);
+        }
+        let zones = self.inner.members().zones();
+        let (zone, old) = before.unwrap_or_else(|| (zones.zone_of(index), 0.0));
+        let new = if let Change::Remove(_) = change { 0.0 } else { self.effective_weight(index) };
+        self.up.follow(zones, zone, old > 0.0, new > 0.0);
+        self.add_weight(
+            new - old,
+            &mut self.marking.lock().unwrap_or_else(PoisonError::into_inner),
+        );
         Ok(index)
     }
 
     fn heap_bytes(&self) -> usize {
-        self.inner.heap_bytes() + bytes_of(&self.down)
+        self.inner.heap_bytes() + bytes_of(&self.down) + self.up.heap_bytes()
+    }
+
+    #[inline(always)]
+    fn census(&self) -> Census<'_> {
+        let version = self.version.load(Acquire).wrapping_add(self.inner.census().version);
+        Census { version, ..Census::new(&self.up, self.accuracy) }
     }
 
     #[inline(always)]

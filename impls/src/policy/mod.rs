@@ -15,6 +15,8 @@
 mod bounded;
 mod health;
 mod hot;
+#[cfg(all(test, loom))]
+mod interleavings;
 mod live;
 mod quorum;
 mod regions;

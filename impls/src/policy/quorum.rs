@@ -1,5 +1,7 @@
 use super::Health;
-use crate::Placement;
+use crate::census::{Counts, Since};
+use crate::preference::{self, spreads_over_zones};
+use crate::{Placement, Preference};
 
 /// One of the nodes that a [sloppy quorum](Health::sloppy_quorum) sends to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,11 +14,13 @@ pub struct Replica {
 }
 
 impl<P: Placement> Health<P> {
-    /// Fills `replicas` with the first N nodes of a key's preference that are up, N being its
-    /// length, and returns the part filled (DeCandia et al., *Dynamo*, 2007).
+    /// Fills `replicas` with N nodes that are up, N being its length, and returns the part filled
+    /// (DeCandia et al., *Dynamo*, 2007).
     ///
-    /// The key's N home nodes that are up come first. Each stand-in after them is paired with one
-    /// home node that is down, in order. A read can miss a write until its hint is handed off.
+    /// The key's N home nodes that are up come first, and then a stand-in for each that is down:
+    /// the first node of the key's preference that adds a zone, or else the first that is left.
+    /// A stand-in is paired with a home node of its own zone if it can be, and otherwise in order.
+    /// A read can miss a write until its hint is handed off.
     ///
     /// ```
     /// use ringlab::policy::{Health, Replica};
@@ -36,12 +40,25 @@ impl<P: Placement> Health<P> {
         key: impl AsRef<[u8]>,
         replicas: &'a mut [Replica],
     ) -> &'a [Replica] {
-        let mut order = self.inner().preference(key);
+        let hash = self.hash_key(key.as_ref());
+        loop {
+            // Nodes may have come up behind a search that fell short.
+            let since = Since::now(self);
+            let filled = self.gather(hash, since, replicas);
+            if filled == replicas.len() || since.holds(self) || self.up_nodes() <= filled {
+                return &replicas[..filled];
+            }
+        }
+    }
+
+    #[inline]
+    fn gather(&self, hash: u64, since: Since, replicas: &mut [Replica]) -> usize {
         // Home nodes that are up gather at the front, and those that are down wait behind them.
         let (mut up, mut homes) = (0, 0);
-        for index in order.by_ref().take(replicas.len()) {
-            replicas[homes] = Replica { index, hint: None };
-            if !self.is_down(index) {
+        for index in Preference::new(self.inner(), hash).take(replicas.len()) {
+            let down = self.is_down(index);
+            replicas[homes] = Replica { index, hint: down.then_some(index) };
+            if !down {
                 if up < homes {
                     replicas[up..=homes].rotate_right(1);
                 }
@@ -49,11 +66,58 @@ impl<P: Placement> Health<P> {
             }
             homes += 1;
         }
-        let stand_ins = order.filter(|&index| !self.is_down(index));
-        for (home, index) in replicas[up..homes].iter_mut().zip(stand_ins) {
-            *home = Replica { index, hint: Some(home.index) };
-            up += 1;
+        if up < homes { self.add_stand_ins(hash, since, &mut replicas[..homes], up) } else { up }
+    }
+
+    /// Finds a node for each hint after the first `up` replicas. Returns how many then have a node.
+    #[inline(never)]
+    fn add_stand_ins(&self, hash: u64, since: Since, replicas: &mut [Replica], up: usize) -> usize {
+        let (zones, zoned) = (self.members().zones(), spreads_over_zones(self));
+        let mut filled = up;
+        if zoned {
+            filled =
+                self.extend(hash, since, replicas, filled, Counts::zones, |at| zones.zone_of(at));
         }
-        &replicas[..up]
+        filled = self.extend(hash, since, replicas, filled, Counts::nodes, |index| index);
+
+        let near = |a: Replica, b: Replica| {
+            b.hint.map(|home| zones.zone_of(home)) == Some(zones.zone_of(a.index))
+        };
+        for at in (up..filled).filter(|_| zoned) {
+            let spare = |other: usize| other >= filled || !near(replicas[other], replicas[other]);
+            if spare(at)
+                && let Some(other) = (up..replicas.len())
+                    .find(|&other| spare(other) && near(replicas[at], replicas[other]))
+            {
+                (replicas[at].hint, replicas[other].hint) =
+                    (replicas[other].hint, replicas[at].hint);
+            }
+        }
+        filled
+    }
+
+    /// Adds stand-ins, each from a group that no replica is in, until the groups that are up run out.
+    fn extend(
+        &self,
+        hash: u64,
+        since: Since,
+        replicas: &mut [Replica],
+        mut filled: usize,
+        groups: impl Fn(&Counts) -> usize,
+        group: impl Fn(usize) -> usize,
+    ) -> usize {
+        while filled < replicas.len() {
+            let is_new =
+                |index: usize, to: &[Replica]| to.iter().all(|at| group(at.index) != group(index));
+            let covered = (0..filled).filter(|&at| is_new(replicas[at].index, &replicas[..at]));
+            if since.count(self, &groups).is_some_and(|(groups, _)| groups <= covered.count()) {
+                break;
+            }
+            let fits = |index: usize| !self.is_down(index) && is_new(index, &replicas[..filled]);
+            let Some(index) = preference::first(self.inner(), hash, fits) else { break };
+            replicas[filled].index = index;
+            filled += 1;
+        }
+        filled
     }
 }

@@ -56,9 +56,16 @@ impl Regions {
         };
         // Knowing what each region can give ends the walk early when one is short or absent.
         let mut wanted = [0_u32; MOST_REGIONS];
-        for zone in members.zones().groups() {
-            if let Some(at) = region_of(zone[0] as usize) {
-                wanted[at] = (wanted[at] + zone.len() as u32).min(self.0[at].1);
+        let counts = placement.census().exact();
+        for (zone, nodes) in members.zones().groups().iter().enumerate() {
+            if let Some(at) = region_of(nodes[0] as usize) {
+                let room = (self.0[at].1 - wanted[at]) as usize;
+                let serving =
+                    nodes.iter().filter(|&&at| placement.effective_weight(at as usize) > 0.0);
+                wanted[at] += match counts {
+                    Some(counts) => counts.in_zone(zone).min(room),
+                    None => serving.take(room).count(),
+                } as u32;
             }
         }
         let total: u32 = wanted[..self.0.len()].iter().sum();

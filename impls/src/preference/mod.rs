@@ -3,81 +3,29 @@
 //! It runs in up to three stages. While a zone is missing, it takes only candidates from missing
 //! zones. Then it starts the candidates again and takes any node not yet given. When they end, it
 //! sweeps the members for those that they left out.
+//!
+//! A stage ends early when at most one node is left that it could give. That changes no answer,
+//! and spares a walk of the whole structure in search of nodes that are down.
 
+mod cursor;
+mod seen;
+mod shortcuts;
+mod zone_walk;
+
+pub use cursor::Cursor;
+pub(crate) use shortcuts::{fill, first};
+pub(crate) use zone_walk::spreads_over_zones;
+
+use crate::census::Counts;
 use crate::{Placement, mix};
+use seen::{INLINE, Seen, Set};
+use zone_walk::ZoneWalk;
 
 /// Candidates that a scheme without an order of its own draws before the sweep takes over.
 pub(crate) const REHASHES: u64 = 256;
 
-/// Nodes that can be remembered without allocating.
-const INLINE: usize = 8;
-
-/// Steps of a walk that cost about as much as one call of [`Placement::distance`] on a ring.
-const STEPS_PER_DISTANCE: u64 = 32;
-
-/// A scheme's place in its own order of candidates: see [`Placement::candidate`].
-#[derive(Clone, Debug, Default)]
-pub struct Cursor {
-    step: u64,
-    /// The scheme's to use. It starts at 0.
-    pub state: u64,
-    /// Candidates that a scheme has worked out ahead, the next one last.
-    pub(crate) queue: Vec<u32>,
-}
-
-impl Cursor {
-    /// How many candidates came before this one.
-    #[inline]
-    pub fn step(&self) -> u64 {
-        self.step
-    }
-
-    /// Counts a candidate that a wrapper drew and passed over.
-    #[inline]
-    pub(crate) fn skip(&mut self) {
-        self.step += 1;
-    }
-
-    /// Draws a scheme's next candidate for a hash.
-    #[inline(always)]
-    pub fn advance<P: Placement + ?Sized>(&mut self, of: &P, hash: u64) -> Option<usize> {
-        let candidate = of.candidate(hash, self)?;
-        self.step += 1;
-        Some(candidate)
-    }
-}
-
-/// A set of indexes that stays on the stack while it is small.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Seen {
-    len: usize,
-    first: [u32; INLINE],
-    rest: Vec<u64>,
-}
-
-impl Seen {
-    #[inline]
-    pub(crate) fn contains(&self, index: usize) -> bool {
-        self.first[..self.len.min(INLINE)].contains(&(index as u32))
-            || self.rest.get(index / 64).is_some_and(|word| word >> (index % 64) & 1 == 1)
-    }
-
-    /// Returns whether `index` is new.
-    #[inline]
-    pub(crate) fn insert(&mut self, index: usize) -> bool {
-        if self.contains(index) {
-            return false;
-        }
-        if let Some(slot) = self.first.get_mut(self.len) {
-            *slot = index as u32;
-        } else {
-            self.rest.resize(self.rest.len().max(index / 64 + 1), 0);
-            self.rest[index / 64] |= 1 << (index % 64);
-        }
-        self.len += 1;
-        true
-    }
-}
+/// Candidates that a walk passes over before it looks whether any choice is left.
+const PATIENCE: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {
@@ -85,19 +33,17 @@ enum Stage {
     Zones,
     Nodes,
     Sweep(usize),
+    Done,
 }
 
 /// The indexes of the nodes that a key should try, in order: see [`Placement::preference`].
 #[derive(Debug)]
 pub struct Preference<'a, P: ?Sized> {
-    placement: &'a P,
-    hash: u64,
+    walk: ZoneWalk<'a, P>,
     stage: Stage,
     cursor: Cursor,
     nodes: Seen,
     zones: Seen,
-    /// The nodes of the zones not yet given.
-    unreached: usize,
 }
 
 impl<'a, P: Placement + ?Sized> Preference<'a, P> {
@@ -105,62 +51,67 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
     #[inline]
     pub fn new(placement: &'a P, hash: u64) -> Self {
         Self {
-            placement,
-            hash,
+            walk: ZoneWalk::new(placement, hash),
             stage: Stage::Owner,
-            cursor: Cursor::default(),
+            cursor: Cursor::frugal(),
             nodes: Seen::default(),
             zones: Seen::default(),
-            unreached: placement.members().len(),
         }
     }
 
-    /// Returns whether the node's zone is new.
-    #[inline]
-    fn reach_zone_of(&mut self, index: usize) -> bool {
-        let zones = self.placement.members().zones();
-        let zone = zones.zone_of(index);
-        let new = self.zones.insert(zone);
-        if new {
-            self.unreached -= zones.groups()[zone].len();
+    /// Gives the next node of this stage, or moves on to a later stage.
+    #[inline(always)]
+    fn step(&mut self) -> Option<usize> {
+        let (placement, hash) = (self.walk.placement, self.walk.hash);
+        match self.stage {
+            Stage::Owner => {
+                self.stage = Stage::Done;
+                let owner = self.cursor.advance(placement, hash)?;
+                self.stage = Stage::Nodes;
+                if spreads_over_zones(placement) {
+                    self.stage = Stage::Zones;
+                    self.walk.reach(owner, &mut self.zones);
+                }
+                Some(owner)
+            }
+            Stage::Zones => self.walk.next(&mut self.cursor, &mut self.zones).or_else(|| {
+                (self.stage, self.cursor) = (Stage::Nodes, Cursor::frugal());
+                None
+            }),
+            Stage::Nodes => self.next_node(),
+            Stage::Sweep(from) => {
+                let found = sweep(placement, hash, from).next();
+                self.stage = found.map_or(Stage::Done, |(step, _)| Stage::Sweep(step + 1));
+                found.map(|(_, index)| index)
+            }
+            Stage::Done => None,
         }
-        new
     }
 
-    /// Walks while that is the cheaper way to meet a missing zone, and then asks its nodes.
-    /// With one node of 1,000 missing, that is 64 steps and one distance in place of 1,000 steps.
-    fn next_zone(&mut self) -> Option<usize> {
-        if self.unreached == 0 {
+    #[inline(always)]
+    fn next_node(&mut self) -> Option<usize> {
+        let (placement, hash, given) = (self.walk.placement, self.walk.hash, self.nodes.len());
+        let known = self.walk.since.count(placement, Counts::nodes);
+        if known.is_some_and(|(nodes, _)| nodes <= given) {
+            self.stage = Stage::Done;
             return None;
         }
-        while self.cursor.step < STEPS_PER_DISTANCE * (self.unreached as u64 + 1)
-            && let Some(index) = self.cursor.advance(self.placement, self.hash)
-        {
-            if self.reach_zone_of(index) {
+        let mut misses = 0;
+        while let Some(index) = self.cursor.advance(placement, hash) {
+            if !self.nodes.contains(index) {
                 return Some(index);
             }
+            misses += 1;
+            if misses == PATIENCE
+                && known.is_none_or(|(nodes, exact)| !exact || nodes == given + 1)
+                && let Some(last) = sole(serving(placement).filter(|&at| !self.nodes.contains(at)))
+            {
+                self.stage = if last.is_some() { Stage::Nodes } else { Stage::Done };
+                return last;
+            }
         }
-        let (placement, members) = (self.placement, self.placement.members());
-        let groups = members.zones().groups().iter().enumerate();
-        let nearest = groups
-            .filter(|(zone, _)| !self.zones.contains(*zone))
-            .flat_map(|(_, group)| group.iter().map(|&index| index as usize))
-            .filter(|&index| placement.effective_weight(index) > 0.0)
-            .min_by_key(|&index| (placement.distance(self.hash, index), members[index].name()))?;
-        self.reach_zone_of(nearest);
-        Some(nearest)
-    }
-
-    /// Goes round the names from a place that the hash picks, so that hosts agree and keys spread.
-    #[cold]
-    fn sweep(&mut self, from: usize) -> Option<usize> {
-        let by_name = self.placement.members().by_name();
-        let start = mix::scale(mix::mix(self.hash), by_name.len());
-        (from..by_name.len()).find_map(|step| {
-            self.stage = Stage::Sweep(step + 1);
-            let index = by_name[(start + step) % by_name.len()] as usize;
-            (self.placement.effective_weight(index) > 0.0).then_some(index)
-        })
+        self.stage = Stage::Sweep(0);
+        None
     }
 }
 
@@ -169,77 +120,48 @@ impl<P: Placement + ?Sized> Iterator for Preference<'_, P> {
 
     #[inline]
     fn next(&mut self) -> Option<usize> {
-        let members = self.placement.members();
-        while self.nodes.len < members.len() {
-            let found = match self.stage {
-                Stage::Owner => {
-                    let owner = self.cursor.advance(self.placement, self.hash)?;
-                    self.stage = Stage::Nodes;
-                    if spreads_over_zones(self.placement) {
-                        self.stage = Stage::Zones;
-                        self.reach_zone_of(owner);
-                    }
-                    Some(owner)
-                }
-                Stage::Zones => self.next_zone().or_else(|| {
-                    (self.stage, self.cursor) = (Stage::Nodes, Cursor::default());
-                    None
-                }),
-                Stage::Nodes => self.cursor.advance(self.placement, self.hash).or_else(|| {
-                    self.stage = Stage::Sweep(0);
-                    None
-                }),
-                Stage::Sweep(from) => Some(self.sweep(from)?),
-            };
-            if found.is_some_and(|index| self.nodes.insert(index)) {
-                return found;
+        while self.stage != Stage::Done && self.nodes.len() < self.walk.placement.members().len() {
+            self.cursor.frugal = self.nodes.len() < INLINE;
+            if let Some(index) = self.step()
+                && self.nodes.insert(index)
+            {
+                return Some(index);
             }
         }
         None
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {
-        (0, Some(self.placement.members().len() - self.nodes.len))
+        (0, Some(self.walk.placement.members().len() - self.nodes.len()))
     }
 }
 
 impl<P: Placement + ?Sized> std::iter::FusedIterator for Preference<'_, P> {}
 
-#[inline(always)]
-fn spreads_over_zones<P: Placement + ?Sized>(placement: &P) -> bool {
-    placement.members().zones().groups().len() > 1 && placement.guarantees().zones
+fn serving<P: Placement + ?Sized>(placement: &P) -> impl Iterator<Item = usize> {
+    (0..placement.members().len()).filter(|&index| placement.effective_weight(index) > 0.0)
 }
 
-/// Writes the start of the preference order to `indexes`, and returns how many it wrote.
-#[inline(always)]
-pub(crate) fn fill<P: Placement + ?Sized>(
+/// The one node or none, unless there are several.
+#[cold]
+fn sole(mut nodes: impl Iterator<Item = usize>) -> Option<Option<usize>> {
+    match nodes.next() {
+        Some(_) if nodes.next().is_some() => None,
+        found => Some(found),
+    }
+}
+
+/// Goes round the names from a place that the hash picks, so that hosts agree and keys spread.
+/// Gives the step and the index of each node that can serve, from step `from` on.
+#[cold]
+fn sweep<P: Placement + ?Sized>(
     placement: &P,
     hash: u64,
-    indexes: &mut [usize],
-) -> usize {
-    // Nearly always a few candidates are all it takes, and `indexes` can serve as the set of
-    // nodes seen. No shortcut goes past the least number of steps that `next_zone` walks.
-    let zones = spreads_over_zones(placement).then(|| placement.members().zones());
-    let group = |index: usize| zones.map_or(index, |zones| zones.zone_of(index));
-    let groups = zones.map_or(placement.members().len(), |zones| zones.groups().len());
-    if indexes.len() <= INLINE.min(groups) {
-        let (mut cursor, mut found) = (Cursor::default(), 0);
-        while found < indexes.len()
-            && cursor.step < STEPS_PER_DISTANCE
-            && let Some(index) = cursor.advance(placement, hash)
-        {
-            indexes[found] = index;
-            found += usize::from(indexes[..found].iter().all(|&seen| group(seen) != group(index)));
-        }
-        if found == indexes.len() {
-            return found;
-        }
-    }
-    fill_in_full(placement, hash, indexes)
-}
-
-#[inline(never)]
-fn fill_in_full<P: Placement + ?Sized>(placement: &P, hash: u64, indexes: &mut [usize]) -> usize {
-    let slots = indexes.iter_mut().zip(Preference::new(placement, hash));
-    slots.map(|(slot, index)| *slot = index).count()
+    from: usize,
+) -> impl Iterator<Item = (usize, usize)> {
+    let by_name = placement.members().by_name();
+    let start = mix::scale(mix::mix(hash), by_name.len());
+    let steps = from..by_name.len();
+    let nodes = steps.map(move |step| (step, by_name[(start + step) % by_name.len()] as usize));
+    nodes.filter(|&(_, index)| placement.effective_weight(index) > 0.0)
 }

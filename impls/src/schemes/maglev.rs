@@ -1,6 +1,7 @@
 use super::Weights;
 use super::table::{self, Table, Wish};
 use crate::analysis::{Layout, Space};
+use crate::census::Census;
 use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, mix};
 
 /// Maglev: one load from a table, and shares that are right to within a slot.
@@ -103,6 +104,11 @@ impl Placement for Maglev {
     #[inline]
     fn members(&self) -> &Members {
         &self.members
+    }
+
+    #[inline(always)]
+    fn census(&self) -> Census<'_> {
+        self.members.census()
     }
 
     #[inline]

@@ -1,4 +1,5 @@
 use super::{Weights, at_least_one};
+use crate::census::Census;
 use crate::search::wide::Wide;
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
@@ -140,6 +141,11 @@ impl Placement for MultiProbe {
     #[inline]
     fn members(&self) -> &Members {
         &self.members
+    }
+
+    #[inline(always)]
+    fn census(&self) -> Census<'_> {
+        self.members.census()
     }
 
     fn guarantees(&self) -> Guarantees {

@@ -38,6 +38,11 @@ macro_rules! members_and_hash {
         }
 
         #[inline(always)]
+        fn census(&self) -> $crate::census::Census<'_> {
+            self.members.census()
+        }
+
+        #[inline(always)]
         fn hash_key(&self, key: &[u8]) -> u64 {
             self.hash.hash(key)
         }

@@ -69,9 +69,15 @@ fn best_of(hash: u64, low_seeds: &[u32], high_seeds: &[u32]) -> (u32, usize) {
     ((best >> 32) as u32, !(best as u32) as usize)
 }
 
-/// The same for at least `LANES` seeds, each lane keeping its own best.
+/// The same for at least `LANES` seeds, each lane keeping its own best. A score that `admit` refuses
+/// at its place counts as 0.
 #[inline(always)]
-fn best_of_many(hash: u64, low_seeds: &[u32], high_seeds: &[u32]) -> (u32, usize) {
+fn best_of_many(
+    hash: u64,
+    low_seeds: &[u32],
+    high_seeds: &[u32],
+    admit: impl Fn(u32, u32) -> bool,
+) -> (u32, usize) {
     let (mut scores, mut starts) = ([0_u32; LANES], [0_u32; LANES]);
     let last = low_seeds.len() - LANES;
     let high_seeds = &high_seeds[..low_seeds.len()];
@@ -80,6 +86,7 @@ fn best_of_many(hash: u64, low_seeds: &[u32], high_seeds: &[u32]) -> (u32, usize
         let (low, high) = (&low_seeds[start..start + LANES], &high_seeds[start..start + LANES]);
         for lane in 0..LANES {
             let score = score(hash, low[lane], high[lane]);
+            let score = if admit(score, (start + lane) as u32) { score } else { 0 };
             starts[lane] = if score > scores[lane] { start as u32 } else { starts[lane] };
             scores[lane] = scores[lane].max(score);
         }
@@ -129,7 +136,7 @@ impl Rendezvous {
         } else {
             self.path.run(
                 #[inline(always)]
-                |_| best_of_many(hash, low, high),
+                |_| best_of_many(hash, low, high, |_, _| true),
             )
         };
         (score, places.start + at)
@@ -160,25 +167,74 @@ impl Rendezvous {
         Rank { cost, score: Reverse(score), name: node.name(), place }
     }
 
+    /// The best of `places` that comes after `last`, a score and a place, among nodes of one weight.
+    fn next_in(
+        &self,
+        hash: u64,
+        places: &Range<usize>,
+        last: (u32, usize),
+    ) -> Option<(u32, usize)> {
+        let (low, high) = (&self.low_seeds[places.clone()], &self.high_seeds[places.clone()]);
+        let (limit, passed) = (last.0, (last.1 - places.start) as u32);
+        let admit = move |score: u32, at: u32| (score < limit) | (score == limit) & (at > passed);
+        if low.len() >= LANES {
+            let (score, at) = self.path.run(
+                #[inline(always)]
+                |_| best_of_many(hash, low, high, admit),
+            );
+            if score > 0 {
+                return Some((score, places.start + at));
+            }
+        }
+        let scores = low.iter().zip(high).map(|(&low, &high)| score(hash, low, high)).zip(0_u32..);
+        let ranked =
+            scores.map(
+                |(score, at)| {
+                    if admit(score, at) { u64::from(score) << 32 | u64::from(!at) } else { 0 }
+                },
+            );
+        let best = ranked.fold(0, u64::max);
+        (best > 0).then(|| ((best >> 32) as u32, places.start + !(best as u32) as usize))
+    }
+
     /// The best place that ranks after `last`.
     fn next_after(&self, hash: u64, last: usize) -> Option<usize> {
-        if self.classes.len() > 1 {
-            let last = self.rank(hash, last);
-            let ranks = (0..self.indexes.len()).map(|place| self.rank(hash, place));
-            return ranks.filter(|rank| *rank > last).min().map(|rank| rank.place);
+        if let [(places, _)] = &self.classes[..] {
+            return Some(self.next_in(hash, places, (self.score_at(hash, last), last))?.1);
         }
-        // With one weight, ranks are numbers: the next is the one least far beyond the last.
-        let rank = |score: u32, place: u32| u64::from(!score) << 32 | u64::from(place);
-        let from = rank(self.score_at(hash, last), last as u32) + 1;
-        let seeds = self.low_seeds.iter().zip(&self.high_seeds).enumerate();
-        let beyond = seeds.map(|(place, (&low, &high))| {
-            rank(score(hash, low, high), place as u32).wrapping_sub(from)
-        });
-        let least = self.path.run(
-            #[inline(always)]
-            |_| beyond.fold(u64::MAX, u64::min),
-        );
-        from.checked_add(least).map(|rank| rank as u32 as usize)
+        let (last, mut best) = (self.rank(hash, last), None::<Rank<'_>>);
+        let passed = f64::from_bits(last.cost);
+        // Returns whether the place comes after `last`. As 1 − u < −ln(u) < (1 − u) / u, most
+        // places are judged without a logarithm. The margins cover rounding.
+        let mut offer = |score: u32, place: usize, weight: f64| {
+            let floor = (1.0 - uniform(score)) / weight;
+            if best.is_some_and(|best| floor * 0.999 > f64::from_bits(best.cost)) {
+                return true;
+            } else if floor * 1.001 < passed * uniform(score) && passed.is_finite() {
+                return false;
+            }
+            let rank = self.rank(hash, place);
+            if rank > last {
+                best = Some(best.map_or(rank, |best| best.min(rank)));
+            }
+            rank > last
+        };
+        for &(ref places, weight) in &self.classes {
+            if places.len() < LANES || !passed.is_finite() {
+                places.clone().for_each(|at| _ = offer(self.score_at(hash, at), at, weight));
+                continue;
+            }
+            // Start just above the score that would cost as much as `last` does.
+            let limit = libm::exp(-passed * weight) * 4_294_967_296.0 + 2.0;
+            let mut next = match limit as u32 {
+                u32::MAX => Some(self.best_in(hash, places)),
+                limit => self.next_in(hash, places, (limit, places.end)),
+            };
+            while let Some(found) = next.filter(|&(score, place)| !offer(score, place, weight)) {
+                next = self.next_in(hash, places, found);
+            }
+        }
+        best.map(|best| best.place)
     }
 }
 
@@ -225,19 +281,22 @@ impl Placement for Rendezvous {
 
     #[inline(always)]
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
-        /// Candidates found by a scan each. A walk that goes further sorts the rest once.
-        const SCANS: u64 = 32;
-        let place = match (cursor.step(), &self.classes[..]) {
+        /// Candidates found by a scan each. A walk that goes further sorts the rest once, if it may.
+        const SCANS: usize = 32;
+        let place = match (cursor.step() as usize, &self.classes[..]) {
             (0, [(places, _)]) => self.best_in(hash, places).1,
             (0, _) => self.best_of_classes(hash)?,
-            (1..SCANS, _) => self.next_after(hash, cursor.state as usize)?,
+            (step, _) if step >= self.indexes.len() => return None,
             (step, _) => {
-                if step == SCANS {
+                if step >= SCANS && !cursor.frugal && cursor.queue.is_empty() {
                     cursor.queue = (0..self.indexes.len() as u32).collect();
                     cursor.queue.sort_by_cached_key(|&at| Reverse(self.rank(hash, at as usize)));
-                    cursor.queue.truncate(self.indexes.len() - SCANS as usize);
+                    cursor.queue.truncate(self.indexes.len() - step);
                 }
-                cursor.queue.pop()? as usize
+                match cursor.queue.pop() {
+                    Some(place) => place as usize,
+                    None => self.next_after(hash, cursor.state as usize)?,
+                }
             }
         };
         cursor.state = place as u64;

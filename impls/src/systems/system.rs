@@ -4,6 +4,7 @@ use std::fmt::Debug;
 
 use super::search::Search;
 use crate::analysis::{Layout, Space};
+use crate::census::{Accuracy, Census, Counts};
 use crate::{Change, Cursor, Error, Guarantees, Members, Placement, VectorPath, bytes_of};
 
 /// How one system, with its options, places keys.
@@ -32,6 +33,7 @@ pub(super) struct System<R: Rules> {
     rules: R,
     members: Members,
     weights: Vec<f64>,
+    serving: Counts,
     guarantees: Guarantees,
     path: VectorPath,
 }
@@ -39,7 +41,8 @@ pub(super) struct System<R: Rules> {
 impl<R: Rules> System<R> {
     pub(super) fn new(members: Members, rules: R) -> Result<Self, Error> {
         let ((search, weights), guarantees) = (rules.place(&members)?, rules.guarantees(&members));
-        Ok(Self { search, rules, members, weights, guarantees, path: VectorPath::best() })
+        let serving = Counts::new(members.zones(), |index| weights[index] > 0.0);
+        Ok(Self { search, rules, members, weights, serving, guarantees, path: VectorPath::best() })
     }
 }
 
@@ -47,6 +50,11 @@ impl<R: Rules> Placement for System<R> {
     #[inline]
     fn members(&self) -> &Members {
         &self.members
+    }
+
+    #[inline(always)]
+    fn census(&self) -> Census<'_> {
+        Census::new(&self.serving, Accuracy::Ruled)
     }
 
     #[inline]
@@ -74,7 +82,8 @@ impl<R: Rules> Placement for System<R> {
     }
 
     fn heap_bytes(&self) -> usize {
-        self.members.heap_bytes() + self.search.heap_bytes() + bytes_of(&self.weights)
+        let own = self.search.heap_bytes() + bytes_of(&self.weights) + self.serving.heap_bytes();
+        self.members.heap_bytes() + own
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod memory;
+mod outages;
 mod pitfalls;
 mod policies;
 mod published;

@@ -107,6 +107,41 @@ fn slots_stay_counted_in_a_changed_copy() {
 }
 
 #[test]
+fn a_node_that_rejoins_still_holds_its_slots() {
+    let (leave, join) = (Change::Remove("cache-0".to_owned()), Change::Insert("cache-0".into()));
+    let mut old = BoundedLoads::with_factor(ring(4), 1.0).unwrap();
+    let key = keys(99).find(|key| old.health().index_of(key) == Some(0)).unwrap();
+    let mut slots: Vec<_> = (0..40).map(|_| old.acquire(&key).unwrap()).collect();
+    old.apply(&leave).unwrap();
+    // Enough visitors for the ledger to be cleared out several times.
+    for name in keys(100) {
+        old.apply(&Change::Insert((&name).into())).unwrap();
+        old.apply(&Change::Remove(name)).unwrap();
+    }
+    let mut new = old.clone();
+    for pool in [&mut old, &mut new] {
+        assert_eq!((pool.apply(&join), pool.load(3)), (Ok(3), 10));
+    }
+    slots.extend((0..40).map(|_| new.acquire(&key).unwrap()));
+    assert_eq!([old.load(3), new.load(3)], [20, 20]);
+    drop(slots);
+    assert_eq!(new.load(3), 0);
+}
+
+#[test]
+fn a_key_at_exactly_the_threshold_is_hot() {
+    for (percent, window) in (1..=50).flat_map(|at| [(at, 100_000), (at, 1000)]) {
+        let options = HotKeysOptions::default().with_threshold(f64::from(percent) / 100.0);
+        let mut hot = HotKeys::with_options(options.with_window(window)).unwrap();
+        for hundred in 1..=40 {
+            (percent..100).for_each(|_| _ = hot.observe("other"));
+            let found = (0..percent).map(|_| hot.observe("edge")).fold(false, |_, last| last);
+            assert_eq!(found, hundred * percent >= 4, "{percent}% after {hundred} hundreds");
+        }
+    }
+}
+
+#[test]
 fn a_hot_key_is_found_among_a_million_in_bounded_memory_and_then_cools() {
     let mut hot = HotKeys::default();
     let heap = allocation_counter::measure(|| {

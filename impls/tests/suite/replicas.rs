@@ -1,8 +1,8 @@
-use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use ringlab::{Change, Cursor, Error, Guarantees, Members, Node, Placement, Rendezvous, SimdRing};
+use ringlab::{Node, Placement, Rendezvous, SimdRing};
 
+use crate::outages::Counted;
 use crate::{keys, nodes, schemes};
 
 fn zoned(count: usize, zone: impl Fn(usize) -> &'static str) -> Vec<Node> {
@@ -55,43 +55,15 @@ fn fewer_zones_than_replicas_use_every_zone_and_then_distinct_nodes() {
     }
 }
 
-/// Counts the steps that the preference order takes.
-struct Counted(SimdRing, Cell<usize>);
-
-impl Placement for Counted {
-    fn members(&self) -> &Members {
-        self.0.members()
-    }
-    fn guarantees(&self) -> Guarantees {
-        self.0.guarantees()
-    }
-    fn hash_key(&self, key: &[u8]) -> u64 {
-        self.0.hash_key(key)
-    }
-    fn index_of_hash(&self, hash: u64) -> Option<usize> {
-        self.0.index_of_hash(hash)
-    }
-    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
-        self.0.apply(change)
-    }
-    fn heap_bytes(&self) -> usize {
-        self.0.heap_bytes()
-    }
-    fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
-        self.1.set(self.1.get() + 1);
-        self.0.candidate(hash, cursor)
-    }
-}
-
 #[test]
 fn a_missing_or_tiny_zone_does_not_walk_the_ring() {
     let mut tiny = zoned(1000, |index| if index == 0 { "tiny" } else { ["x", "y"][index % 2] });
     tiny[0] = tiny[0].clone().with_weight(0.001);
     for nodes in [zoned(1000, |index| ["x", "y"][index % 2]), tiny] {
-        let ring = Counted(SimdRing::new(nodes).unwrap(), Cell::new(0));
+        let ring = Counted::new(SimdRing::new(nodes).unwrap());
         for key in keys(500) {
             assert_eq!(ring.replicas(key, &mut [0; 3]).len(), 3);
-            assert!(ring.1.take() <= 100, "of 160,000 points");
+            assert!(ring.take_steps() <= 100, "of 160,000 points");
         }
     }
 }

@@ -42,23 +42,46 @@ pub(super) fn health(episode: &Episode) -> Verdict {
     Ok(())
 }
 
-/// The first N nodes that are up, each stand-in holding a hint for its own home node that is down.
+/// The home nodes that are up, then the first nodes that add a zone, then the first that are left.
+/// Each stand-in holds a hint for its own home node that is down, in its zone if one is spare.
 pub(super) fn sloppy_quorum(episode: &Episode) -> Verdict {
     let copies = usize::from(episode.settings[0] % 6);
     while_failing(episode, |pool, key| {
+        let zone = |index: usize| {
+            let node = &pool.members()[index];
+            pool.guarantees().zones.then(|| (node.region(), node.zone()))
+        };
         let order: Vec<usize> = pool.inner().preference(key).collect();
-        let homes = &order[..copies.min(order.len())];
-        let mut absent = homes.iter().copied().filter(|&home| pool.is_down(home));
-        let up = order.iter().copied().filter(|&index| !pool.is_down(index)).take(copies);
-        let expected: Vec<_> = up
-            .map(|index| (index, (!homes.contains(&index)).then(|| absent.next()).flatten()))
-            .collect();
+        let homes = order[..copies.min(order.len())].iter();
+        let (mut absent, mut expected): (Vec<usize>, Vec<usize>) =
+            homes.partition(|&&home| pool.is_down(home));
+        let present = expected.len();
+        for any_zone in [false, true] {
+            for &index in order.iter().filter(|&&index| !pool.is_down(index)) {
+                let differs = |&at: &usize| at != index && (any_zone || zone(at) != zone(index));
+                if expected.len() < copies && expected.iter().all(differs) {
+                    expected.push(index);
+                }
+            }
+        }
         let mut replicas = [Replica::default(); 5];
         let found = pool.sloppy_quorum(key, &mut replicas[..copies]);
         require!(
-            found.iter().map(|replica| (replica.index, replica.hint)).eq(expected.iter().copied()),
+            found.iter().map(|replica| replica.index).eq(expected.iter().copied())
+                && found[..present].iter().all(|replica| replica.hint.is_none()),
             "{key} has {found:?}, not {expected:?}"
         );
+        let (near, far): (Vec<&Replica>, Vec<&Replica>) =
+            found[present..].iter().partition(|at| at.hint.map(zone) == Some(zone(at.index)));
+        let one_zone = order.iter().all(|&index| zone(index) == zone(order[0]));
+        for replica in near.into_iter().chain(far) {
+            let place = absent.iter().position(|&home| Some(home) == replica.hint);
+            let nearer = absent.iter().any(|&home| zone(home) == zone(replica.index));
+            let fits = |&at: &usize| {
+                (at == 0 || !one_zone) && (!nearer || zone(absent[at]) == zone(replica.index))
+            };
+            absent.remove(place.filter(fits).ok_or_else(|| format!("{key} has hints {found:?}"))?);
+        }
         Ok(())
     })
 }

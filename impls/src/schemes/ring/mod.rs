@@ -8,6 +8,7 @@ pub use {btree::BTreeRing, simd::SimdRing, sorted::SortedRing};
 
 use super::{Weights, at_least_one};
 use crate::analysis::{Layout, Space};
+use crate::census::Census;
 use crate::search::Point;
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
@@ -124,6 +125,11 @@ impl<S: Store> Placement for Ring<S> {
     #[inline]
     fn members(&self) -> &Members {
         &self.members
+    }
+
+    #[inline(always)]
+    fn census(&self) -> Census<'_> {
+        self.members.census()
     }
 
     #[inline]

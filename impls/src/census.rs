@@ -1,0 +1,161 @@
+//! How many nodes and zones can serve, so that a walk ends when it has met them all.
+
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use crate::sync::{AtomicU32, fence};
+use crate::zones::Zones;
+use crate::{Placement, bytes_of};
+
+/// The nodes that can serve, in all and by zone. There is one writer at a time.
+#[derive(Debug, Default)]
+pub(crate) struct Counts {
+    nodes: AtomicU32,
+    zones: AtomicU32,
+    in_zone: Vec<AtomicU32>,
+}
+
+/// Returns the value before.
+fn add(counter: &AtomicU32, step: i32) -> u32 {
+    let before = counter.load(Relaxed);
+    counter.store(before.wrapping_add_signed(step), Release);
+    before
+}
+
+impl Counts {
+    pub(crate) fn new(zones: &Zones, serves: impl Fn(usize) -> bool) -> Self {
+        let count = |group: &Vec<u32>| group.iter().filter(|&&at| serves(at as usize)).count();
+        Self::of(zones.groups().iter().map(|group| count(group) as u32))
+    }
+
+    fn of(in_zone: impl Iterator<Item = u32> + Clone) -> Self {
+        Self {
+            nodes: AtomicU32::new(in_zone.clone().sum()),
+            zones: AtomicU32::new(in_zone.clone().filter(|&count| count > 0).count() as u32),
+            in_zone: in_zone.map(AtomicU32::new).collect(),
+        }
+    }
+
+    /// Notes whether a node of `zone` served before something happened to it, and does after.
+    pub(crate) fn update(&self, zone: usize, served: bool, serves: bool) {
+        let step = i32::from(serves) - i32::from(served);
+        add(&self.nodes, step);
+        if add(&self.in_zone[zone], step) == u32::from(served) {
+            add(&self.zones, step);
+        }
+    }
+
+    /// Follows `zones` through a change to a node of `zone`, which it may have opened or emptied.
+    pub(crate) fn follow(&mut self, zones: &Zones, zone: usize, served: bool, serves: bool) {
+        if zone == self.in_zone.len() {
+            self.in_zone.push(AtomicU32::new(0));
+        }
+        self.update(zone, served, serves);
+        if self.in_zone.len() > zones.groups().len() {
+            self.in_zone.swap_remove(zone);
+            if self.in_zone.capacity() > 4 * self.in_zone.len() {
+                self.in_zone.shrink_to_fit();
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn nodes(&self) -> usize {
+        self.nodes.load(Acquire) as usize
+    }
+
+    #[inline]
+    pub(crate) fn zones(&self) -> usize {
+        self.zones.load(Acquire) as usize
+    }
+
+    #[inline]
+    pub(crate) fn in_zone(&self, zone: usize) -> usize {
+        self.in_zone[zone].load(Acquire) as usize
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        bytes_of(&self.in_zone)
+    }
+}
+
+impl Clone for Counts {
+    fn clone(&self) -> Self {
+        Self::of(self.in_zone.iter().map(|count| count.load(Relaxed)))
+    }
+}
+
+/// What a placement's [`Counts`] are worth.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Accuracy {
+    /// Exact, and a node's effective weight is its own.
+    Listed,
+    /// Exact, by a system's rules: a change to one node can alter the others' effective weights.
+    #[cfg(feature = "systems")]
+    Ruled,
+    /// Exact, and other threads may change them.
+    Marked,
+    /// Never too low.
+    AtMost,
+}
+
+/// What a placement knows of the nodes that can serve. No other crate can name it.
+#[derive(Clone, Copy, Debug)]
+pub struct Census<'a> {
+    pub(crate) counts: Option<&'a Counts>,
+    pub(crate) accuracy: Accuracy,
+    /// Rises whenever a node is marked down or up.
+    pub(crate) version: usize,
+}
+
+impl<'a> Census<'a> {
+    pub(crate) const UNKNOWN: Self = Self { counts: None, accuracy: Accuracy::AtMost, version: 0 };
+
+    #[inline(always)]
+    pub(crate) fn new(counts: &'a Counts, accuracy: Accuracy) -> Self {
+        Self { counts: Some(counts), accuracy, version: 0 }
+    }
+
+    /// Whether the counts are exact and only `apply` changes them.
+    pub(crate) fn is_fixed(&self) -> bool {
+        !matches!(self.accuracy, Accuracy::Marked | Accuracy::AtMost)
+    }
+
+    #[inline]
+    pub(crate) fn exact(&self) -> Option<&'a Counts> {
+        self.counts.filter(|_| self.accuracy != Accuracy::AtMost)
+    }
+}
+
+/// A placement's counts as they stood when a walk began.
+///
+/// "All that serve have been met" follows from a count only if those met still serve. So once any
+/// mark has changed, from this thread or another, the counts are no longer given.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Since(usize);
+
+impl Since {
+    #[inline(always)]
+    pub(crate) fn now<P: Placement + ?Sized>(placement: &P) -> Self {
+        Self(placement.census().version)
+    }
+
+    /// Whether the marks read so far are those of one instant.
+    #[inline]
+    pub(crate) fn holds<P: Placement + ?Sized>(self, placement: &P) -> bool {
+        fence(Acquire);
+        placement.census().version == self.0
+    }
+
+    /// A count that is never too low, and whether it is exact.
+    #[inline]
+    pub(crate) fn count<P: Placement + ?Sized>(
+        self,
+        placement: &P,
+        count: impl FnOnce(&Counts) -> usize,
+    ) -> Option<(usize, bool)> {
+        fence(Acquire);
+        let census = placement.census();
+        let count = count(census.counts?);
+        self.holds(placement).then_some((count, census.exact().is_some()))
+    }
+}

@@ -1,0 +1,40 @@
+use crate::Placement;
+
+/// A scheme's place in its own order of candidates: see [`Placement::candidate`].
+#[derive(Clone, Debug, Default)]
+pub struct Cursor {
+    step: u64,
+    /// The scheme's to use. It starts at 0.
+    pub state: u64,
+    /// Candidates that a scheme has worked out ahead, the next one last.
+    pub(crate) queue: Vec<u32>,
+    /// The caller has promised not to allocate, so the scheme may not start a queue.
+    pub(crate) frugal: bool,
+}
+
+impl Cursor {
+    #[inline(always)]
+    pub(crate) fn frugal() -> Self {
+        Self { frugal: true, ..Self::default() }
+    }
+
+    /// How many candidates came before this one.
+    #[inline]
+    pub fn step(&self) -> u64 {
+        self.step
+    }
+
+    /// Counts a candidate that a wrapper drew and passed over.
+    #[inline]
+    pub(crate) fn skip(&mut self) {
+        self.step += 1;
+    }
+
+    /// Draws a scheme's next candidate for a hash.
+    #[inline(always)]
+    pub fn advance<P: Placement + ?Sized>(&mut self, of: &P, hash: u64) -> Option<usize> {
+        let candidate = of.candidate(hash, self)?;
+        self.step += 1;
+        Some(candidate)
+    }
+}

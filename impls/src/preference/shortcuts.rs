@@ -1,0 +1,110 @@
+//! The two questions that lookups ask of the order, answered without a [`Preference`].
+
+use super::seen::INLINE;
+use super::zone_walk::{STEPS_PER_DISTANCE, ZoneWalk, spreads_over_zones};
+use super::{Cursor, PATIENCE, Preference, serving, sole, sweep};
+use crate::Placement;
+
+/// Zones for which [`first`] has a bit on the stack. With more, it allocates.
+const STACK_ZONES: usize = 16_384;
+
+/// Writes the start of the preference order to `indexes`, and returns how many it wrote.
+#[inline(always)]
+pub(crate) fn fill<P: Placement + ?Sized>(
+    placement: &P,
+    hash: u64,
+    indexes: &mut [usize],
+) -> usize {
+    // Nearly always a few candidates are all it takes, and `indexes` can serve as the set of
+    // nodes seen. No shortcut goes past the least number of steps that `ZoneWalk` takes.
+    let zones = spreads_over_zones(placement).then(|| placement.members().zones());
+    let group = |index: usize| zones.map_or(index, |zones| zones.zone_of(index));
+    let groups = match (placement.census().counts, zones) {
+        (Some(counts), Some(_)) => counts.zones(),
+        (Some(counts), None) => counts.nodes(),
+        (None, Some(zones)) => zones.groups().len(),
+        (None, None) => placement.members().len(),
+    };
+    if indexes.len() <= INLINE.min(groups) {
+        let (mut cursor, mut found) = (Cursor::frugal(), 0);
+        while found < indexes.len()
+            && cursor.step() < STEPS_PER_DISTANCE
+            && let Some(index) = cursor.advance(placement, hash)
+        {
+            indexes[found] = index;
+            found += usize::from(indexes[..found].iter().all(|&seen| group(seen) != group(index)));
+        }
+        if found == indexes.len() {
+            return found;
+        }
+    }
+    fill_in_full(placement, hash, indexes)
+}
+
+#[inline(never)]
+fn fill_in_full<P: Placement + ?Sized>(placement: &P, hash: u64, indexes: &mut [usize]) -> usize {
+    let slots = indexes.iter_mut().zip(Preference::new(placement, hash));
+    slots.map(|(slot, index)| *slot = index).count()
+}
+
+/// The first node of the preference order that `accept` takes.
+///
+/// A node that was refused is refused again, so none need be remembered, however many are passed.
+#[inline(always)]
+pub(crate) fn first<P: Placement + ?Sized>(
+    placement: &P,
+    hash: u64,
+    accept: impl Fn(usize) -> bool,
+) -> Option<usize> {
+    if spreads_over_zones(placement) {
+        let found = match placement.members().zones().groups().len() {
+            ..=64 => first_of_zones(placement, hash, &accept, &mut [0]),
+            zones => first_of_many_zones(placement, hash, &accept, zones),
+        };
+        if found.is_some() {
+            return found;
+        }
+    }
+    let mut cursor = Cursor::frugal();
+    while let Some(index) = cursor.advance(placement, hash) {
+        if accept(index) {
+            return Some(index);
+        } else if cursor.step() == 4 * PATIENCE
+            && let Some(last) = sole(serving(placement).filter(|&index| accept(index)))
+        {
+            return last;
+        }
+    }
+    sweep(placement, hash, 0).map(|(_, index)| index).find(|&index| accept(index))
+}
+
+#[inline(always)]
+fn first_of_zones<P: Placement + ?Sized>(
+    placement: &P,
+    hash: u64,
+    accept: &impl Fn(usize) -> bool,
+    seen: &mut [u64],
+) -> Option<usize> {
+    let (mut walk, mut cursor) = (ZoneWalk::new(placement, hash), Cursor::frugal());
+    let mut index = cursor.advance(placement, hash)?;
+    walk.reach(index, seen);
+    while !accept(index) {
+        index = walk.next(&mut cursor, seen)?;
+    }
+    Some(index)
+}
+
+#[inline(never)]
+fn first_of_many_zones<P: Placement + ?Sized>(
+    placement: &P,
+    hash: u64,
+    accept: &impl Fn(usize) -> bool,
+    zones: usize,
+) -> Option<usize> {
+    let search = |seen: &mut [u64]| first_of_zones(placement, hash, accept, seen);
+    match zones {
+        ..=1024 => search(&mut [0; 1024 / 64]),
+        1025..=STACK_ZONES => search(&mut [0; STACK_ZONES / 64]),
+        _ => search(&mut vec![0; zones.div_ceil(64)]),
+    }
+}

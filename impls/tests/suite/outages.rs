@@ -1,0 +1,208 @@
+//! What lookups cost and promise while nodes are down. Steps are counted; `just goals outage` times them.
+
+use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::hint::black_box;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+
+use ringlab::policy::{BoundedLoads, Health, Regions, Replica};
+use ringlab::{Change, Cursor, Error, Guarantees, Members, Node, Placement, Rendezvous, SimdRing};
+
+use crate::{keys, nodes, schemes, weighted_schemes};
+
+/// Counts the candidates that are drawn, and the nodes that are weighed.
+pub struct Counted<P> {
+    inner: P,
+    steps: Cell<usize>,
+}
+
+impl<P> Counted<P> {
+    pub fn new(inner: P) -> Self {
+        Self { inner, steps: Cell::new(0) }
+    }
+
+    pub fn take_steps(&self) -> usize {
+        self.steps.take()
+    }
+
+    fn step(&self) -> &P {
+        self.steps.set(self.steps.get() + 1);
+        &self.inner
+    }
+}
+
+impl<P: Placement> Placement for Counted<P> {
+    fn members(&self) -> &Members {
+        self.inner.members()
+    }
+    fn guarantees(&self) -> Guarantees {
+        self.inner.guarantees()
+    }
+    fn hash_key(&self, key: &[u8]) -> u64 {
+        self.inner.hash_key(key)
+    }
+    fn index_of_hash(&self, hash: u64) -> Option<usize> {
+        self.step().index_of_hash(hash)
+    }
+    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        self.inner.apply(change)
+    }
+    fn heap_bytes(&self) -> usize {
+        self.inner.heap_bytes()
+    }
+    fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
+        self.step().candidate(hash, cursor)
+    }
+}
+
+fn zoned(count: usize, zones: usize) -> Vec<Node> {
+    let zoned = |(at, node): (usize, Node)| node.with_zone((at % zones).to_string());
+    nodes(count).into_iter().enumerate().map(zoned).collect()
+}
+
+fn mark(pool: &Health<impl Placement>, is_down: impl Fn(usize) -> bool) {
+    for (at, node) in pool.members().iter().enumerate() {
+        if is_down(at) { pool.mark_down(node.name()) } else { pool.mark_up(node.name()) }.unwrap();
+    }
+}
+
+#[test]
+fn an_outage_takes_at_most_ten_times_the_steps() {
+    let outages: [fn(usize) -> bool; 4] =
+        [|at| at == 0, |at| at % 3 == 0, |at| at % 3 != 0, |at| at.count_ones() % 2 == 0];
+    for (count, zones) in [(2, 1), (3, 1), (3, 3), (12, 3), (999, 1), (999, 3), (99, 99)] {
+        for (scheme, built) in schemes(&zoned(count, zones)).enumerate() {
+            let pool = Health::new(Counted::new(built.unwrap()));
+            let steps = |work: &dyn Fn(String)| {
+                keys(200).for_each(work);
+                pool.inner().take_steps()
+            };
+            let costs = || {
+                [
+                    steps(&|key| _ = pool.index_of(key)),
+                    steps(&|key| _ = pool.replicas(key, &mut [0; 3])),
+                    steps(&|key| _ = pool.sloppy_quorum(key, &mut [Replica::default(); 3])),
+                ]
+            };
+            let healthy = costs();
+            for (outage, is_down) in outages.into_iter().enumerate() {
+                mark(&pool, is_down);
+                let costs = costs();
+                assert!(
+                    costs.iter().zip(healthy).all(|(&cost, healthy)| cost <= 10 * healthy),
+                    "scheme {scheme}, {count} in {zones}, outage {outage}: {costs:?}, {healthy:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_drained_or_tiny_last_node_is_not_walked_for() {
+    let regions = Regions::new([("eu", 3), ("us", 1)]).unwrap();
+    for weight in [0.0, 1e-9] {
+        let mut nodes: Vec<Node> = nodes(3).into_iter().map(|at| at.with_region("eu")).collect();
+        nodes[1] = nodes[1].clone().with_weight(weight);
+        for placement in weighted_schemes(&nodes).map(|built| Counted::new(built.unwrap())) {
+            for key in keys(100) {
+                let serving = 2 + usize::from(weight > 0.0);
+                assert_eq!(regions.replicas(&placement, &key).count(), serving);
+                assert_eq!(placement.replicas(&key, &mut [0; 3]).len(), serving);
+                assert!(placement.take_steps() < 120);
+            }
+        }
+    }
+}
+
+#[test]
+fn regions_do_not_walk_a_large_ring_for_a_drained_node() {
+    let region = |(at, node): (usize, Node)| match at {
+        0 => node.with_region("us").with_weight(0),
+        _ => node.with_region("eu"),
+    };
+    let ring = Counted::new(SimdRing::new(nodes(500).into_iter().enumerate().map(region)).unwrap());
+    let regions = Regions::new([("eu", 2), ("us", 1)]).unwrap();
+    for key in keys(100) {
+        assert_eq!(regions.replicas(&ring, key).count(), 2);
+        assert!(ring.take_steps() < 20);
+    }
+}
+
+#[test]
+fn a_stand_in_keeps_the_zones_covered_and_is_hinted_for_its_own() {
+    for pool in schemes(&zoned(12, 3)).map(|built| Health::new(built.unwrap())) {
+        for down in [&[0][..], &[0, 1], &[0, 1, 2, 3, 4, 5]] {
+            mark(&pool, |at| down.contains(&at));
+            for key in keys(300) {
+                let replicas = pool.sloppy_quorum(key, &mut [Replica::default(); 3]).to_vec();
+                assert_eq!(BTreeSet::from_iter(replicas.iter().map(|at| at.index % 3)).len(), 3);
+                assert!(
+                    replicas.iter().all(|at| at.hint.is_none_or(|home| home % 3 == at.index % 3))
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn lookups_do_not_allocate_however_many_nodes_are_down() {
+    let keys: Vec<String> = keys(10).collect();
+    for zones in [1, 3, 64, 65, 1100] {
+        for pool in schemes(&zoned(1100, zones)).map(|built| Health::new(built.unwrap())) {
+            for spacing in [20, 1100] {
+                mark(&pool, |at| at % spacing > 0);
+                let heap = allocation_counter::measure(|| {
+                    for key in &keys {
+                        assert!(black_box(pool.locate(key)).is_some());
+                        black_box(pool.replicas(key, &mut [0; 3]));
+                        black_box(pool.sloppy_quorum(key, &mut [Replica::default(); 3]));
+                    }
+                });
+                assert_eq!(heap.count_total, 0, "{zones} zones");
+            }
+        }
+    }
+}
+
+#[test]
+fn marking_the_nodes_that_were_tried_does_not_end_the_order() {
+    for zones in [1, 3] {
+        for pool in schemes(&zoned(7, zones)).map(|built| Health::new(built.unwrap())) {
+            let fail = |&index: &usize| pool.mark_down(pool.members()[index].name()).unwrap();
+            assert_eq!(pool.preference("key").inspect(fail).count(), 7);
+        }
+    }
+}
+
+#[test]
+fn one_health_inside_another_is_heeded() {
+    let outer = Health::new(Health::new(SimdRing::new(zoned(6, 3)).unwrap()));
+    mark(&outer, |at| at < 2);
+    mark(outer.inner(), |at| at % 3 == 2);
+    assert_eq!(BTreeSet::from_iter(outer.preference("key")), BTreeSet::from([3, 4]));
+    mark(outer.inner(), |at| at > 1);
+    assert_eq!(outer.index_of("key"), None);
+    mark(outer.inner(), |_| false);
+    assert_eq!(outer.preference("key").count(), 4);
+}
+
+#[test]
+fn some_node_is_found_while_another_thread_passes_the_last_one_round() {
+    let pool = BoundedLoads::new(Rendezvous::new(nodes(4)).unwrap());
+    let (health, done) = (pool.health(), AtomicBool::new(false));
+    let name = |turn: usize| health.members()[turn % 4].name();
+    mark(health, |at| at > 0);
+    let misses = thread::scope(|scope| {
+        scope.spawn(|| {
+            for turn in (0..).take_while(|_| !done.load(Ordering::Relaxed)) {
+                health.mark_up(name(turn + 1)).and(health.mark_down(name(turn))).unwrap();
+            }
+        });
+        let missed = |key: &String| health.locate(key).is_none() || pool.acquire(key).is_none();
+        let misses = keys(100_000).filter(missed).count();
+        done.store(true, Ordering::Relaxed);
+        misses
+    });
+    assert_eq!(misses, 0);
+}
