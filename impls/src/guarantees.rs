@@ -16,6 +16,9 @@ pub struct Guarantees {
     pub zones: bool,
     /// Without zones, a join or a leave changes at most one member of a key's replicas.
     pub stable_replicas: bool,
+    /// The keys of a node that is [marked down](crate::policy::Health) spread over the others by
+    /// weight, or with zones over those of the other zones.
+    pub even_failover: bool,
     /// Which keys a change may move.
     pub movement: Movement,
     /// How closely shares follow weights.

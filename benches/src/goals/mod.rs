@@ -1,5 +1,6 @@
 //! The project's goals for speed and memory, each as a race of its own.
 
+mod outages;
 mod policies;
 
 use std::time::Duration;
@@ -66,6 +67,7 @@ pub fn measure(entrants: &[Entrant], filter: &str) -> anyhow::Result<Vec<Goal>> 
     goals.ring_memory()?;
     goals.ring_after_resizing()?;
     goals.policies()?;
+    goals.outages()?;
     Ok(goals.measured)
 }
 

@@ -1,9 +1,12 @@
 //! The two questions that lookups ask of the order, answered without a [`Preference`].
 
+use std::hint::select_unpredictable;
+
 use super::seen::INLINE;
 use super::zone_walk::{STEPS_PER_DISTANCE, ZoneWalk, spreads_over_zones};
 use super::{Cursor, PATIENCE, Preference, serving, sole, sweep};
 use crate::Placement;
+use crate::census::Counts;
 
 /// Zones for which [`first`] has a bit on the stack. With more, it allocates.
 const STACK_ZONES: usize = 16_384;
@@ -57,12 +60,9 @@ pub(crate) fn first<P: Placement + ?Sized>(
     accept: impl Fn(usize) -> bool,
 ) -> Option<usize> {
     if spreads_over_zones(placement) {
-        let found = match placement.members().zones().groups().len() {
-            ..=64 => first_of_zones(placement, hash, &accept, &mut [0]),
-            zones => first_of_many_zones(placement, hash, &accept, zones),
-        };
-        if found.is_some() {
-            return found;
+        let found = first_of_few_zones(placement, hash, &accept);
+        if let Some(index) = found.or_else(|| first_of_zones(placement, hash, &accept)) {
+            return Some(index);
         }
     }
     let mut cursor = Cursor::frugal();
@@ -78,33 +78,51 @@ pub(crate) fn first<P: Placement + ?Sized>(
     sweep(placement, hash, 0).map(|(_, index)| index).find(|&index| accept(index))
 }
 
+/// The answer, if the first few candidates settle it. Which of them are refused is a toss that no
+/// branch predictor can call, so both stages run at once, with one branch to leave by.
 #[inline(always)]
+fn first_of_few_zones<P: Placement + ?Sized>(
+    placement: &P,
+    hash: u64,
+    accept: &impl Fn(usize) -> bool,
+) -> Option<usize> {
+    const NONE: usize = usize::MAX;
+    let (zones, census) = (placement.members().zones(), placement.census());
+    let all = Some(zones.groups().len()).filter(|&all| all <= u64::BITS as usize)?;
+    let mut missing = census.counts.filter(|_| census.is_fixed()).map_or(all, Counts::zones);
+    let (mut cursor, mut seen, mut best) = (Cursor::frugal(), 0_u64, NONE);
+    while cursor.step() < 2 * PATIENCE {
+        let index = cursor.advance(placement, hash)?;
+        let (bit, taken) = (1 << zones.zone_of(index), accept(index));
+        let new = seen & bit == 0;
+        (seen, missing) = (seen | bit, missing.wrapping_sub(new.into()));
+        best = select_unpredictable(taken & (new | (best == NONE)), index, best);
+        if select_unpredictable((taken & new) | (missing == 0), best, NONE) != NONE {
+            return Some(best);
+        }
+    }
+    None
+}
+
+/// The first that `accept` takes of the nodes that open a zone.
+#[inline(never)]
 fn first_of_zones<P: Placement + ?Sized>(
     placement: &P,
     hash: u64,
     accept: &impl Fn(usize) -> bool,
-    seen: &mut [u64],
 ) -> Option<usize> {
-    let (mut walk, mut cursor) = (ZoneWalk::new(placement, hash), Cursor::frugal());
-    let mut index = cursor.advance(placement, hash)?;
-    walk.reach(index, seen);
-    while !accept(index) {
-        index = walk.next(&mut cursor, seen)?;
-    }
-    Some(index)
-}
-
-#[inline(never)]
-fn first_of_many_zones<P: Placement + ?Sized>(
-    placement: &P,
-    hash: u64,
-    accept: &impl Fn(usize) -> bool,
-    zones: usize,
-) -> Option<usize> {
-    let search = |seen: &mut [u64]| first_of_zones(placement, hash, accept, seen);
-    match zones {
+    let search = |seen: &mut [u64]| {
+        let (mut walk, mut cursor) = (ZoneWalk::new(placement, hash), Cursor::frugal());
+        let mut index = cursor.advance(placement, hash)?;
+        walk.reach(index, seen);
+        while !accept(index) {
+            index = walk.next(&mut cursor, seen)?;
+        }
+        Some(index)
+    };
+    match placement.members().zones().groups().len() {
         ..=1024 => search(&mut [0; 1024 / 64]),
         1025..=STACK_ZONES => search(&mut [0; STACK_ZONES / 64]),
-        _ => search(&mut vec![0; zones.div_ceil(64)]),
+        zones => search(&mut vec![0; zones.div_ceil(64)]),
     }
 }

@@ -120,6 +120,7 @@ impl Placement for Maglev {
             agreement: true,
             zones: true,
             stable_replicas: false,
+            even_failover: true,
             movement: table::movement(self.members.len(), size),
             balance: Balance::Slots(size as u32),
         }

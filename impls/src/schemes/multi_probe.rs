@@ -155,6 +155,7 @@ impl Placement for MultiProbe {
             agreement: true,
             zones: true,
             stable_replicas: true,
+            even_failover: false,
             movement: Movement::Minimal,
             balance: Balance::Probes { probes: self.options.probes, vnodes: self.options.vnodes },
         }

@@ -25,6 +25,7 @@ pub(super) const GUARANTEES: Guarantees = Guarantees {
     agreement: false,
     zones: true,
     stable_replicas: false,
+    even_failover: true,
     movement: Movement::Minimal,
     balance: Balance::Exact,
 };

@@ -257,6 +257,7 @@ impl Placement for Rendezvous {
             agreement: true,
             zones: true,
             stable_replicas: true,
+            even_failover: true,
             movement: Movement::Minimal,
             balance: Balance::Exact,
         }

@@ -78,8 +78,15 @@ impl Rules for Upstream {
         Space::new("crc32", last)
     }
 
-    fn guarantees(&self, _: &Members) -> Guarantees {
-        Guarantees { movement: Movement::Minimal, balance: Balance::Points(POINTS), ..weighted() }
+    fn guarantees(&self, members: &Members) -> Guarantees {
+        // A server that is down still hides the points that it shares with later ones, and they
+        // take keys from their neighbours when it leaves. Each of its points does so to 2^-32 of
+        // the keys on average, and so to under 20 times that for 19 sets of names in 20.
+        let down = members.iter().filter(|node| node.is_down()).map(|node| node.weight());
+        let movement = down.reduce(f64::max).map_or(Movement::Minimal, |weight| {
+            Movement::Excess(20.0 * weight * f64::from(POINTS) / 4_294_967_296.0)
+        });
+        Guarantees { movement, balance: Balance::Points(POINTS), ..weighted() }
     }
 }
 

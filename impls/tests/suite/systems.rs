@@ -172,3 +172,18 @@ fn what_a_system_would_refuse_is_refused_by_name() {
     }
     assert!(Kafka::new(nodes(3)).unwrap().remove("cache-0").is_err());
 }
+
+#[test]
+fn a_down_nginx_server_that_shares_a_point_moves_other_keys_when_it_leaves() {
+    use ringlab::analysis::Migration;
+    // Among 320,000 points of 32 bits, some collide.
+    let nodes = crate::nodes(2000);
+    let strays = |leaver: usize| {
+        let mut listed = nodes.clone();
+        listed[..leaver].iter_mut().for_each(|node| *node = node.clone().with_down(true));
+        let (before, after) = (Nginx::new(listed).unwrap(), Nginx::new(&nodes[leaver..]).unwrap());
+        (Migration::between(&before, &after, 0).moved, before.guarantees().movement)
+    };
+    assert_eq!(strays(0), (0.0, ringlab::Movement::Minimal));
+    assert!(matches!(strays(1000), (moved, ringlab::Movement::Excess(_)) if moved > 0.0));
+}

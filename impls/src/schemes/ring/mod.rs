@@ -140,6 +140,7 @@ impl<S: Store> Placement for Ring<S> {
             agreement: true,
             zones: true,
             stable_replicas: true,
+            even_failover: true,
             movement: Movement::Minimal,
             balance: Balance::Points(self.options.vnodes),
         }
