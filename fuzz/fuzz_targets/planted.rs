@@ -1,19 +1,26 @@
-//! `ring_ops` on a ring with the fault that `RINGLAB_FAULT` names. It is meant to crash.
+//! `ring_ops` on a scheme with the fault that `RINGLAB_FAULT` names, or `ring_scale` if
+//! `RINGLAB_SCALE` is set. It is meant to crash.
 #![no_main]
 
-#[path = "../../harness/tests/suite/faults.rs"]
+#[path = "../../harness/tests/suite/faults/mod.rs"]
 mod faults;
 
-use std::sync::LazyLock;
-
-use faults::{FAULTS, Fault, Faulty};
+use libfuzzer_sys::arbitrary::{Arbitrary, Unstructured};
 use ringlab_harness::laws::{History, Trial};
 
-static FAULT: LazyLock<Option<Fault>> = LazyLock::new(|| {
-    let name = std::env::var("RINGLAB_FAULT").ok()?;
-    FAULTS.into_iter().map(|(fault, _)| fault).find(|fault| format!("{fault:?}") == name)
-});
+thread_local! {
+    static TRIAL: Trial<'static> = {
+        let name = std::env::var("RINGLAB_FAULT").unwrap_or_default();
+        let found = faults::planted().find(|(fault, ..)| *fault == name);
+        found.expect("RINGLAB_FAULT must name a planted fault").2
+    };
+    static AT_SCALE: bool = std::env::var_os("RINGLAB_SCALE").is_some();
+}
 
-libfuzzer_sys::fuzz_target!(|history: History| {
-    Trial::new("faulty", |nodes, hash| Faulty::new(nodes, hash, *FAULT)).play(&history).unwrap();
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let history = match AT_SCALE.with(bool::clone) {
+        true => History::at_scale(bytes),
+        false => History::arbitrary_take_rest(Unstructured::new(bytes)).unwrap(),
+    };
+    TRIAL.with(|trial| trial.play(&history)).unwrap();
 });

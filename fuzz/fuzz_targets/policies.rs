@@ -1,4 +1,8 @@
-//! Plays failures, requests and epochs on every routing policy, against a plain model of each.
+//! Plays failures, requests and epochs on a routing policy, against a plain model of it.
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| ringlab_harness::laws::policies::fuzz(bytes).unwrap());
+use ringlab_harness::laws::policies;
+
+libfuzzer_sys::fuzz_target!(init: ringlab_fuzz::report_at_exit(), |bytes: &[u8]| {
+    policies::fuzz(bytes).unwrap();
+});

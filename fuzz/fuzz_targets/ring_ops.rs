@@ -1,6 +1,8 @@
-//! Plays a history of joins, leaves, weights and lookups on the schemes, with the laws after each step.
+//! Plays a history of changes, outages and lookups on the scheme that it picks, under the laws.
 #![no_main]
 
 use ringlab_harness::laws::{self, History};
 
-libfuzzer_sys::fuzz_target!(|history: History| laws::fuzz(&history).unwrap());
+libfuzzer_sys::fuzz_target!(init: ringlab_fuzz::report_at_exit(), |history: History| {
+    laws::fuzz(&history).unwrap();
+});

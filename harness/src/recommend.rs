@@ -189,7 +189,6 @@ pub struct Answer {
 /// Why a scheme cannot be the answer, if it cannot.
 pub fn objection(profile: &Profile, size: &Size, needs: &BTreeSet<Need>) -> Option<String> {
     let unmet: Vec<String> = needs.difference(&profile.meets).map(Need::to_string).collect();
-    let broken = profile.laws.iter().find(|(_, law)| law.declared && law.held == Some(false));
     if !unmet.is_empty() {
         Some(format!("lacks {}", text::list(&unmet)))
     } else if !size.cells.contains_key(&profile.name) {
@@ -197,7 +196,7 @@ pub fn objection(profile: &Profile, size: &Size, needs: &BTreeSet<Need>) -> Opti
             "cannot run: {}",
             size.skipped.get(&profile.name).map_or("not measured", String::as_str)
         ))
-    } else if let Some((law, _)) = broken {
+    } else if let Some(law) = profile.broken_laws().next() {
         Some(format!("broke the law of {law}"))
     } else if profile.laws.get(&Law::MinimalMovement).is_none_or(|law| !law.declared) {
         Some("sets no bound on the keys that a change moves".to_owned())

@@ -77,8 +77,15 @@ trait Peer: Sized + Send + Sync + 'static {
 }
 
 fn entrant<P: Peer>(allocated: fn() -> usize) -> Entrant {
-    // Refusals and batches would be the wrapper's doing, so they say nothing of the crate.
-    let mut exempt = vec![Law::AtomicChange, Law::SameAnswers];
+    // Refusals, batches, the hashing of keys and names, and failover would be the wrapper's doing,
+    // so they say nothing of the crate.
+    let mut exempt = vec![
+        Law::AtomicChange,
+        Law::SameAnswers,
+        Law::EveryByte,
+        Law::EvenFailover,
+        Law::BoundedWork,
+    ];
     if !P::REPLICAS {
         exempt.extend([Law::DistinctReplicas, Law::StableReplicas]);
     }

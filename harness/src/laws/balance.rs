@@ -1,27 +1,11 @@
-//! The balance law. Every bound follows from a scheme's theory and one false-alarm rate.
-
-use std::ops::RangeInclusive;
+//! The balance law: each scheme's shares, against the bound that its own theory gives.
 
 use ringlab::analysis::Shares;
 use ringlab::{Balance, Placement};
 
+use super::bounds::{self, Portion, SURPRISE, divergence};
+use super::keys::Style;
 use super::{Verdict, require};
-
-/// −ln of the chance that a sound scheme fails one comparison: 10^-12, so that a fuzzer can run for days.
-const SURPRISE: f64 = 27.7;
-
-/// The true fractions that could have given `observed` over this many samples, by Chernoff's bound.
-pub(super) fn plausible(observed: f64, samples: Option<usize>) -> RangeInclusive<f64> {
-    let slack = samples.map_or(0.0, |samples| 2.0 * SURPRISE / samples as f64);
-    let spread = (observed * slack).sqrt();
-    observed - spread..=observed + spread + slack
-}
-
-/// The relative entropy of a coin of bias `p` from one of bias `q`.
-fn divergence(p: f64, q: f64) -> f64 {
-    let term = |p: f64, q: f64| if p > 0.0 { p * (p / q).ln() } else { 0.0 };
-    term(p, q) + term(1.0 - p, 1.0 - q)
-}
 
 /// The most that one of `points` points can get from `probes` probes.
 ///
@@ -37,44 +21,110 @@ fn probe_peak(points: usize, probes: u32) -> f64 {
     (1..=points).map(|rank| (below(rank) - below(rank - 1)) / rank as f64).sum()
 }
 
-pub(super) fn balance(placement: &dyn Placement, samples: usize) -> Verdict {
-    let (theory, members) = (placement.guarantees().balance, placement.members());
-    let Shares { shares, ideal, samples, .. } = Shares::of(placement, samples);
-    let serving: Vec<usize> = (0..members.len()).filter(|&index| ideal[index] > 0.0).collect();
-    let points = |index: usize, vnodes: u32| {
-        (placement.effective_weight(index) * f64::from(vnodes)).round().max(1.0)
-    };
-    let whole = match theory {
-        Balance::Points(vnodes) => serving.iter().map(|&index| points(index, vnodes)).sum(),
-        Balance::Probes { probes, vnodes } => probe_peak(serving.len() * vnodes as usize, probes),
-        _ => 0.0,
-    };
-    for &index in &serving {
-        let due = match theory {
-            Balance::Points(vnodes) => points(index, vnodes) / whole,
-            _ => ideal[index],
+/// What a scheme's theory says of its present members.
+pub(super) struct Theory {
+    pub(super) balance: Balance,
+    /// Each node's part of the weight, or on a ring of the points.
+    pub(super) dues: Vec<f64>,
+    /// All that weight, or all those points.
+    pub(super) whole: f64,
+    serving: usize,
+    /// The most that one node can get from probes.
+    peak: f64,
+}
+
+impl Theory {
+    pub(super) fn of(placement: &dyn Placement) -> Self {
+        let balance = placement.guarantees().balance;
+        let claim = |index: usize| match (placement.effective_weight(index), balance) {
+            (0.0, _) => 0.0,
+            (weight, Balance::Points(vnodes)) => (weight * f64::from(vnodes)).round().max(1.0),
+            (weight, _) => weight,
         };
-        // Give the scheme the benefit of the sampling error, and of positions that are 32 bits wide.
-        let could_be = plausible(shares[index], samples);
-        let share = due.clamp(could_be.start() - 1e-9, could_be.end() + 1e-9);
-        let within = match theory {
+        let mut dues: Vec<f64> = (0..placement.members().len()).map(claim).collect();
+        let (whole, serving) = (dues.iter().sum(), dues.iter().filter(|&&due| due > 0.0).count());
+        dues.iter_mut().filter(|due| **due > 0.0).for_each(|due| *due /= whole);
+        let peak = match balance {
+            Balance::Probes { probes, vnodes } => {
+                probe_peak(serving * vnodes as usize, probes) * f64::from(vnodes)
+            }
+            _ => 1.0,
+        };
+        Self { balance, dues, whole, serving, peak }
+    }
+
+    /// Whether some nodes may truly have this share.
+    fn fits(&self, Portion { nodes, due, share }: Portion) -> bool {
+        match self.balance {
             // A share is Beta(k, K − k), whose tails fall as exp(−K × divergence).
-            Balance::Points(_) => whole * divergence(due, share) <= SURPRISE,
+            Balance::Points(_) => self.whole * divergence(due, share) <= SURPRISE,
             // Every node has a slot from round 1, and is otherwise within a round of its due.
             Balance::Slots(slots) => {
-                (share - due).abs() * f64::from(slots) <= serving.len() as f64 * due + 2.0
+                (share - due).abs() * f64::from(slots)
+                    <= self.serving as f64 * due + 2.0 * nodes as f64
             }
-            Balance::Probes { vnodes, .. } => share <= whole * f64::from(vnodes) + 1e-9,
+            Balance::Probes { .. } => share <= self.peak * nodes as f64 + 1e-9,
             Balance::Exact => share == due,
             _ => true,
-        };
-        let (name, share) = (members[index].name(), shares[index]);
-        require!(
-            within,
-            "{name:?} has {share:.5} of the keys for a due of {due:.5}, past {theory:?}"
-        );
+        }
     }
-    Ok(())
+
+    pub(super) fn check(
+        &self,
+        placement: &dyn Placement,
+        shares: &[f64],
+        samples: Option<usize>,
+    ) -> Verdict {
+        require!(
+            shares.len() == self.dues.len(),
+            "{} nodes have {} shares",
+            self.dues.len(),
+            shares.len()
+        );
+        let verdict = bounds::compare(placement, &self.dues, shares, samples, &|at| self.fits(at));
+        verdict.map_err(|how| format!("{how}, past {:?}", self.balance))
+    }
+
+    /// How far over its due the lightest node must be, as a part of that due, for [`Self::check`]
+    /// to see it 99 times in 100. `None` if it could have all the keys unseen.
+    pub(super) fn resolution(&self, samples: usize) -> Option<f64> {
+        let due = self.dues.iter().copied().filter(|&due| due > 0.0).reduce(f64::min)?;
+        let unseen = |truth: f64| {
+            let observed =
+                (truth - 2.33 * (truth * (1.0 - truth) / samples as f64).sqrt()).max(due);
+            let share = bounds::benefit_of_doubt(observed, Some(samples), due);
+            self.fits(Portion { nodes: 1, due, share })
+        };
+        (!unseen(1.0)).then(|| bounds::furthest(due, 1.0, unseen) / due - 1.0)
+    }
+}
+
+/// Each node's share of some keys.
+pub(super) fn count(placement: &dyn Placement, keys: usize, style: Style) -> Vec<f64> {
+    let mut counts = vec![0; placement.members().len() + 1];
+    let nobody = counts.len() - 1;
+    for owner in style.map(keys, |key| placement.index_of_hash(placement.hash_key(key))) {
+        counts[owner.map_or(nobody, |index| index.min(nobody))] += 1;
+    }
+    Shares::of_counts(placement, &counts).shares
+}
+
+/// The shares that a scheme calls exact are those that keys get.
+pub(super) fn as_claimed(
+    placement: &dyn Placement,
+    claimed: &[f64],
+    counted: &[f64],
+    keys: usize,
+) -> Verdict {
+    require!(
+        claimed.len() == counted.len(),
+        "{} nodes have {} shares",
+        counted.len(),
+        claimed.len()
+    );
+    let verdict =
+        bounds::compare(placement, claimed, counted, Some(keys), &|at| at.share == at.due);
+    verdict.map_err(|how| format!("{how} by its exact shares"))
 }
 
 #[cfg(test)]

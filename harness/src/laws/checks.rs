@@ -1,68 +1,25 @@
-//! One function for each law but balance.
+//! The laws that can follow every step, one function for each.
 
-use ringlab::analysis::{Layout, sample_keys};
 use ringlab::{Change, Error, Movement, Node, Placement, Preference, VectorPath, limits};
 
-use super::{Verdict, require};
+use super::answers::{Answers, REPLICAS};
+use super::subject::{Subject, serving, zone};
+use super::{Verdict, bounds, keys, require};
 
-/// Replicas that are compared before and after a change.
-const REPLICAS: usize = 3;
+/// The most nodes for which a whole order is asked for, which takes n² steps or more.
+pub(super) const WHOLE_ORDER: usize = 64;
 
-/// A placement's answers for some hashes, kept so that they outlive a change.
-#[derive(PartialEq)]
-pub(super) struct Answers {
-    pub(super) nodes: Vec<Node>,
-    pub(super) hashes: Vec<u64>,
-    owners: Vec<Option<usize>>,
-    replicas: Vec<[Option<usize>; REPLICAS]>,
-    pub(super) layout: Option<Layout>,
-}
-
-impl Answers {
-    pub(super) fn of(placement: &dyn Placement, hashes: Vec<u64>, layout: Option<Layout>) -> Self {
-        let replicas = |&hash: &u64| {
-            let mut indexes = [0; REPLICAS];
-            let found = placement.replicas_of_hash(hash, &mut indexes);
-            std::array::from_fn(|at| (at < found).then_some(indexes[at]))
-        };
-        Self {
-            nodes: placement.members().to_vec(),
-            owners: hashes.iter().map(|&hash| placement.index_of_hash(hash)).collect(),
-            replicas: hashes.iter().map(replicas).collect(),
-            hashes,
-            layout,
-        }
-    }
-
-    fn name(&self, index: Option<usize>) -> Option<&str> {
-        self.nodes.get(index?).map(Node::name)
-    }
-
-    pub(super) fn owner(&self, at: usize) -> Option<&str> {
-        self.name(self.owners[at])
-    }
-
-    pub(super) fn replicas(&self, at: usize) -> impl Iterator<Item = &str> + Clone {
-        self.replicas[at].iter().filter_map(|&index| self.name(index))
-    }
-}
-
-fn serving(placement: &dyn Placement) -> impl Iterator<Item = usize> {
-    (0..placement.members().len()).filter(|&index| placement.effective_weight(index) > 0.0)
-}
+/// Lookups that are repeated on each vector path: enough to end a batch's second chunk.
+pub(super) const ON_EACH_PATH: usize = 600;
 
 /// `model` is what the members should be, in the order of their indexes.
 pub(super) fn membership(placement: &dyn Placement, now: &Answers, model: &[Node]) -> Verdict {
-    let listed = |nodes: &[Node]| -> Vec<(String, f64)> {
-        nodes.iter().map(|node| (node.name().to_owned(), node.weight())).collect()
-    };
-    let same = |(a, b): (&Node, &Node)| a.name() == b.name() && a.weight() == b.weight();
-    require!(
-        now.nodes.len() == model.len() && now.nodes.iter().zip(model).all(same),
-        "the members are {:?}, not {:?}",
-        listed(&now.nodes),
-        listed(model)
-    );
+    let found = now.nodes.len();
+    require!(found == model.len(), "there are {found} members, not {}", model.len());
+    for (index, (found, due)) in now.nodes.iter().zip(model).enumerate() {
+        let [found, due] = [found, due].map(|node| (node.name(), node.weight()));
+        require!(found == due, "member {index} is {found:?}, not {due:?}");
+    }
     let anyone = serving(placement).next().is_some();
     for (hash, &owner) in now.hashes.iter().zip(&now.owners) {
         let fit = owner.map_or(!anyone, |index| {
@@ -98,8 +55,9 @@ pub(super) fn minimal_movement(
         Some(strays.map(|at| before.space().share(&at.range)).sum::<f64>())
     });
     let samples = old.hashes.len();
-    let moved = exact.unwrap_or_else(|| {
-        *super::balance::plausible(strays().count() as f64 / samples as f64, Some(samples)).start()
+    let moved = exact.unwrap_or_else(|| match strays().count() as f64 / samples as f64 {
+        seen if seen <= allowed => seen,
+        seen => bounds::benefit_of_doubt(seen, Some(samples), allowed),
     });
     require!(
         moved <= allowed,
@@ -111,125 +69,159 @@ pub(super) fn minimal_movement(
 /// `fresh` are the answers of a new build from the same members in another order.
 pub(super) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
     for (at, hash) in now.hashes.iter().enumerate() {
+        let (ours, theirs) = (now.owner(at), fresh.owner(at));
         require!(
-            now.owner(at) == fresh.owner(at) && now.replicas(at).eq(fresh.replicas(at)),
-            "hash {hash:#x} goes to {:?}, but to {:?} in a fresh build",
-            now.replicas(at).collect::<Vec<_>>(),
-            fresh.replicas(at).collect::<Vec<_>>()
+            ours == theirs,
+            "hash {hash:#x} goes to {ours:?}, but to {theirs:?} in a fresh build"
+        );
+    }
+    for ((hash, ours), (_, theirs)) in now.replicas().zip(fresh.replicas()) {
+        require!(
+            now.names(ours).eq(fresh.names(theirs)),
+            "hash {hash:#x} has replicas {:?}, but {:?} in a fresh build",
+            now.list(ours),
+            fresh.list(theirs)
         );
     }
     Ok(())
 }
 
-pub(super) fn distinct_replicas(placement: &dyn Placement, hashes: &[u64]) -> Verdict {
+/// Judges the replicas in `now`, and other numbers of them for a few hashes.
+pub(super) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Verdict {
     let members = placement.members();
-    let zone = |index: usize| (members[index].region(), members[index].zone());
-    let zones_in = |indexes: &[usize]| {
-        let first_of_zone =
-            |at: usize| indexes[..at].iter().all(|&other| zone(other) != zone(indexes[at]));
-        (0..indexes.len()).filter(|&at| first_of_zone(at)).count()
-    };
     let usable: Vec<usize> = serving(placement).collect();
-    let zones = placement.guarantees().zones.then(|| zones_in(&usable));
-    let mut indexes = vec![0; members.len() + 5];
-    for (at, &hash) in hashes.iter().enumerate() {
-        // The whole order is the dearest to ask for, so one hash does.
-        let wanted = if at == 0 { members.len() + 1 } else { 1 + at % 5 };
-        let found = placement.replicas_of_hash(hash, &mut indexes[..wanted]).min(wanted);
-        let replicas = &indexes[..found];
-        let fault = if found != wanted.min(usable.len()) {
+    // Each usable node's zone as a number, by way of the first usable node of that zone.
+    let (mut zone_of, mut zones) = (vec![0; members.len()], 0);
+    if placement.guarantees().zones {
+        let mut by_zone = usable.clone();
+        by_zone.sort_unstable_by_key(|&index| zone(&members[index]));
+        for nodes in by_zone.chunk_by(|&a, &b| zone(&members[a]) == zone(&members[b])) {
+            nodes.iter().for_each(|&index| zone_of[index] = zones);
+            zones += 1;
+        }
+    }
+    let judge = |at: usize, wanted: usize, replicas: &[usize]| {
+        let repeats = |count: usize, group: &dyn Fn(usize) -> usize| {
+            let first = &replicas[..count.min(replicas.len())];
+            (1..first.len())
+                .any(|at| first[..at].iter().any(|&other| group(other) == group(first[at])))
+        };
+        let fault = if replicas.len() != wanted.min(usable.len()) {
             "are too few or too many"
-        } else if replicas.first().copied() != placement.index_of_hash(hash) {
+        } else if replicas.first().copied() != now.owners[at].filter(|_| wanted > 0) {
             "do not start with the owner"
-        } else if (0..found).any(|at| replicas[..at].contains(&replicas[at])) {
+        } else if repeats(wanted, &|index| index) {
             "repeat a node"
         } else if replicas.iter().any(|index| usable.binary_search(index).is_err()) {
             "include a node that cannot serve"
-        } else if zones.is_some_and(|zones| zones_in(replicas) != found.min(zones)) {
+        } else if repeats(zones, &|index| zone_of[index]) {
             "leave out a zone"
         } else {
-            continue;
+            return Ok(());
         };
-        return Err(format!("{wanted} replicas of hash {hash:#x}, indexes {replicas:?}, {fault}"));
+        let hash = now.hashes[at];
+        Err(format!("{wanted} replicas of hash {hash:#x}, indexes {replicas:?}, {fault}"))
+    };
+    now.replicas().enumerate().try_for_each(|(at, (_, found))| judge(at, REPLICAS, found))?;
+
+    let most = if members.len() <= WHOLE_ORDER { members.len() + 1 } else { 10 };
+    let mut indexes = vec![0; most.max(5)];
+    // The hashes take turns as the cluster changes.
+    for (turn, wanted) in [most, 0, 1, 2, 4, 5].into_iter().enumerate() {
+        let at = (turn + members.len()) % now.hashes.len();
+        let found = placement.replicas_of_hash(now.hashes[at], &mut indexes[..wanted]).min(wanted);
+        judge(at, wanted, &indexes[..found])?;
     }
     Ok(())
 }
 
 pub(super) fn stable_replicas(old: &Answers, new: &Answers) -> Verdict {
-    for (at, hash) in old.hashes.iter().enumerate() {
-        let only_in = |a: &Answers, b: &Answers| {
-            a.replicas(at).filter(|name| b.replicas(at).all(|other| other != *name)).count()
-        };
+    for ((hash, before), (_, after)) in old.replicas().zip(new.replicas()) {
+        let (was, is) = (old.names(before), new.names(after));
+        let lost = was.clone().filter(|name| is.clone().all(|other| other != *name)).count();
+        let gained = is.filter(|name| was.clone().all(|other| other != *name)).count();
         require!(
-            only_in(old, new) <= 1 && only_in(new, old) <= 1,
+            lost <= 1 && gained <= 1,
             "the replicas of hash {hash:#x} go from {:?} to {:?}",
-            old.replicas(at).collect::<Vec<_>>(),
-            new.replicas(at).collect::<Vec<_>>()
+            old.list(before),
+            new.list(after)
         );
     }
     Ok(())
 }
 
 /// `now` are the answers of single lookups on the best vector path, on which this leaves it.
-pub(super) fn same_answers(placement: &mut impl Placement, now: &Answers) -> Verdict {
-    let mut owners = vec![0; now.hashes.len()];
+pub(super) fn same_answers(placement: &mut dyn Subject, now: &Answers) -> Verdict {
+    let mut owners = vec![0; now.hashes.len() + 1];
     for path in VectorPath::available() {
         placement.set_vector_path(path);
-        let single = now.hashes.iter().map(|&hash| placement.index_of_hash(hash));
-        require!(single.eq(now.owners.iter().copied()), "lookups differ on the {path} path");
-        let found = placement.index_hash_batch(&now.hashes, &mut owners).min(owners.len());
+        let few = now.hashes.len().min(ON_EACH_PATH);
+        let single = now.hashes[..few].iter().map(|&hash| placement.index_of_hash(hash));
+        require!(single.eq(now.owners[..few].iter().copied()), "lookups differ on the {path} path");
+        let count = if path == VectorPath::best() { now.hashes.len() } else { few };
+        owners.fill(usize::MAX);
+        let found = placement.index_hash_batch(&now.hashes[..count], &mut owners).min(owners.len());
         require!(
-            owners[..found].iter().eq(now.owners.iter().flatten()),
-            "a batch differs on the {path} path"
+            owners[..found].iter().eq(now.owners[..count].iter().flatten()),
+            "a batch of {count} differs on the {path} path"
         );
-        for (&hash, replicas) in now.hashes.iter().zip(&now.replicas).take(8) {
-            let order = Preference::new(placement, hash).take(REPLICAS);
+        for (hash, replicas) in now.replicas().take(4) {
             require!(
-                order.eq(replicas.iter().flatten().copied()),
+                Preference::new(placement, hash).take(REPLICAS).eq(replicas.iter().copied()),
                 "the replicas of hash {hash:#x} are not the start of its preference on the {path} path"
             );
         }
     }
-    let keys: Vec<[u8; 16]> = sample_keys(5).collect();
-    let found = placement.index_batch(&keys, &mut owners).min(keys.len());
-    let single = keys.iter().filter_map(|key| placement.index_of(key));
-    require!(
-        single.eq(owners[..found].iter().copied()),
-        "a batch of keys differs from single lookups"
-    );
-
     if let Some(layout) = &now.layout {
-        let ranges: Vec<_> = layout.ranges().collect();
+        let ends: Vec<(u64, usize)> =
+            layout.ranges().map(|(range, of)| (*range.end(), of)).collect();
         for (&hash, &owner) in now.hashes.iter().zip(&now.owners) {
-            let at =
-                ranges.partition_point(|(range, _)| *range.end() < layout.space().position(hash));
-            require!(
-                Some(ranges[at].1) == owner,
-                "the layout and a lookup differ on hash {hash:#x}"
-            );
+            let at = ends.partition_point(|&(end, _)| end < layout.space().position(hash));
+            require!(Some(ends[at].1) == owner, "the layout and a lookup differ on hash {hash:#x}");
         }
+    }
+    same_by_key(placement, &mut owners[..now.hashes.len().min(ON_EACH_PATH)])
+}
+
+/// The methods that take keys agree with those that take hashes.
+fn same_by_key(placement: &dyn Subject, owners: &mut [usize]) -> Verdict {
+    // One key too many, which the batch must leave out.
+    let mut text = Vec::new();
+    let keys = keys::ragged(owners.len() + 1, &mut text);
+    let by_hash = |key: &[u8]| placement.index_of_hash(placement.hash_key(key));
+    let found = placement.index_keys(&keys, owners);
+    let single = keys[..owners.len()].iter().filter_map(|key| by_hash(key));
+    require!(
+        owners.get(..found).is_some_and(|batch| single.eq(batch.iter().copied())),
+        "a batch of {} keys differs from single lookups",
+        owners.len()
+    );
+    for key in [keys[0], keys[owners.len()]] {
+        let (owner, mut replicas) = (by_hash(key), [0; 2]);
+        let found = placement.replicas_of_hash(placement.hash_key(key), &mut replicas).min(2);
+        require!(
+            placement.index_of_key(key) == owner
+                && placement.locate_key(key) == owner.and_then(|at| placement.members().get(at))
+                && placement.replicas_of_key(key, &mut [0; 2]) == &replicas[..found],
+            "the key \"{}\" and its hash get different answers",
+            key.escape_ascii()
+        );
     }
     Ok(())
 }
 
-pub(super) fn atomic_change(
-    old: &Answers,
-    new: &Answers,
+/// `known` is whether the node was a member.
+pub(super) fn refused_if_unsound(
     change: &Change,
+    known: bool,
     outcome: &Result<usize, Error>,
 ) -> Verdict {
-    let known = old.nodes.iter().any(|node| node.name() == change.name());
     let valid = |weight: f64| (0.0..=limits::MAX_WEIGHT).contains(&weight);
     let sound = match change {
         Change::Insert(node) => !known && valid(node.weight()),
         Change::SetWeight(_, weight) => known && valid(*weight),
         _ => known,
     };
-    match outcome {
-        Ok(_) if !sound => Err(format!("{change:?} should have been refused")),
-        Err(error) if old != new => {
-            Err(format!("{change:?} was refused ({error}), yet changed something"))
-        }
-        _ => Ok(()),
-    }
+    require!(sound || outcome.is_err(), "{change:?} should have been refused");
+    Ok(())
 }

@@ -4,29 +4,31 @@
 //! So a change that passes the excess is made again under other names, and breaks the law only if it
 //! does so for most of them.
 
-use ringlab::{Change, Error, Movement, Node, Placement};
+use ringlab::{Change, Movement, Node};
 
-use super::checks::{self, Answers};
+use super::answers::Answers;
+use super::checks;
+use super::subject::Build;
 
 /// If one renaming in 20 is unlucky, over half of this many are so once in 10^13.
 const RENAMINGS: usize = 31;
-
-type Build<'a> = dyn Fn(Vec<Node>) -> Result<Box<dyn Placement>, Error> + 'a;
 
 /// Whether the change keeps within `limit` for most renamings of the nodes that gave `old`.
 pub(super) fn is_rare(build: &Build<'_>, old: &Answers, change: &Change, limit: Movement) -> bool {
     let keeps = |salt: usize| {
         let name = |name: &str| format!("{name}~{salt}");
-        let node = |node: &Node| Node::new(name(node.name())).with_weight(node.weight());
+        let node = |node: &Node| {
+            Node::new(name(node.name())).with_weight(node.weight()).with_down(node.is_down())
+        };
         let change = match change {
             Change::Insert(newcomer) => Change::Insert(node(newcomer)),
             Change::SetWeight(of, weight) => Change::SetWeight(name(of), *weight),
             other => Change::Remove(name(other.name())),
         };
         let mut placement = build(old.nodes.iter().map(node).collect()).ok()?;
-        let before = Answers::of(&placement, old.hashes.clone(), placement.layout());
+        let before = Answers::of(&placement, old.hashes.clone(), 0, placement.layout());
         placement.apply(&change).ok()?;
-        let after = Answers::of(&placement, old.hashes.clone(), placement.layout());
+        let after = before.again(&placement, placement.layout());
         checks::minimal_movement(&before, &after, change.name(), limit).ok()
     };
     2 * (0..RENAMINGS).filter_map(keeps).count() > RENAMINGS
@@ -49,7 +51,7 @@ mod tests {
             };
         let nodes = crate::measure::nodes(12);
         let (old, change) =
-            (Answers::of(&build(nodes).unwrap(), vec![0], None), Change::Insert("new".into()));
+            (Answers::of(&build(nodes).unwrap(), vec![0], 0, None), Change::Insert("new".into()));
         assert!(is_rare(&build, &old, &change, Movement::Excess((13.0_f64 / 251.0).sqrt())));
         assert!(!is_rare(&build, &old, &change, Movement::Excess(0.01)));
     }

@@ -1,25 +1,42 @@
 //! The laws that a scheme must keep, and the machinery that tries to break them.
 //!
-//! Each law is one function. A [`History`] of joins, leaves, changes of weight and lookups is played
-//! on a scheme, and the functions are called after every step. [`prove`] draws histories from
-//! quickcheck, [`fuzz`] from a fuzzer's bytes, and the report from both ends of what is declared.
+//! A [`History`] of joins, leaves, changes of weight, outages and lookups is played on a scheme, and
+//! the laws are checked as it goes. [`prove`] draws histories from quickcheck and adds deep ones,
+//! [`fuzz`] draws them from a fuzzer's bytes, and the report tries undeclared laws too.
 
+mod answers;
 mod balance;
+mod bounds;
 mod checks;
 mod excess;
+mod failure;
+mod fuzzing;
 mod history;
+mod keys;
+mod model;
 mod oracle;
+mod outage;
+mod plan;
 mod player;
 #[doc(hidden)]
 pub mod policies;
+mod prices;
+mod proof;
 #[doc(hidden)]
 pub mod readers;
-mod suite;
+mod subject;
+mod trial;
+mod twins;
 
 use std::fmt;
 
+pub use failure::Failure;
+pub use fuzzing::fuzz;
+#[doc(hidden)]
+pub use fuzzing::work_done;
 pub use history::History;
-pub use suite::{Failure, Trial, fuzz, prove};
+pub use proof::Proof;
+pub use trial::{Trial, prove};
 
 use ringlab::{Balance, Guarantees, Movement};
 use serde::{Deserialize, Serialize};
@@ -45,10 +62,16 @@ pub enum Law {
     SameAnswers,
     /// A change that cannot be right is refused, and a refused change leaves everything as it was.
     AtomicChange,
+    /// Keys that differ in any byte are told apart, and so are names wherever names matter.
+    EveryByte,
+    /// The keys of a node that is down spread over the others by weight.
+    EvenFailover,
+    /// A lookup draws no more candidates than the scheme's theory allows, whatever is down.
+    BoundedWork,
 }
 
 impl Law {
-    /// Every law.
+    /// The first eight laws. Its length is part of its type, so [`Law::all`] has the later ones too.
     pub const ALL: [Self; 8] = [
         Self::Membership,
         Self::MinimalMovement,
@@ -60,13 +83,31 @@ impl Law {
         Self::AtomicChange,
     ];
 
+    const EVERY: [Self; 11] = {
+        let [a, b, c, d, e, f, g, h] = Self::ALL;
+        [a, b, c, d, e, f, g, h, Self::EveryByte, Self::EvenFailover, Self::BoundedWork]
+    };
+
+    /// Every law.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        Self::EVERY.into_iter()
+    }
+
     /// Whether a scheme with these guarantees promises this law.
     pub fn is_declared(self, guarantees: &Guarantees) -> bool {
         match self {
             Self::MinimalMovement => guarantees.movement != Movement::Unbounded,
             Self::Agreement => guarantees.agreement,
             Self::StableReplicas => guarantees.stable_replicas,
-            Self::Balance => guarantees.balance != Balance::Unbounded,
+            // No bound on shares holds for all keys and names if some are confused.
+            Self::Balance | Self::EveryByte | Self::BoundedWork => {
+                guarantees.balance != Balance::Unbounded
+            }
+            // With stable replicas down is the same as gone, and what is left must be exact.
+            Self::EvenFailover => {
+                guarantees.even_failover
+                    || guarantees.stable_replicas && guarantees.balance == Balance::Exact
+            }
             Self::Membership | Self::DistinctReplicas | Self::SameAnswers | Self::AtomicChange => {
                 true
             }
@@ -85,6 +126,9 @@ impl fmt::Display for Law {
             Self::Balance => "balance",
             Self::SameAnswers => "same answers",
             Self::AtomicChange => "atomic change",
+            Self::EveryByte => "every byte",
+            Self::EvenFailover => "even failover",
+            Self::BoundedWork => "bounded work",
         })
     }
 }

@@ -1,8 +1,9 @@
 //! Our ring as a linear scan, written from its definition and sharing no code with the library.
 
-use ringlab::KeyHash;
+use ringlab::{KeyHash, Node};
 
-use super::checks::Answers;
+use super::answers::{Answers, REPLICAS};
+use super::subject::zone;
 use super::{Verdict, require};
 
 fn position(hash: KeyHash, name: &str, index: u32) -> u32 {
@@ -18,33 +19,41 @@ fn position(hash: KeyHash, name: &str, index: u32) -> u32 {
     (word >> 32) as u32
 }
 
+/// Hashes that are checked: each costs a pass over all the points.
+pub(super) const SCANS: usize = 24;
+
 /// Ranks the nodes by their nearest point clockwise, then by name, and puts new zones first.
 pub(super) fn matches_scan(now: &Answers, hash: KeyHash, vnodes: u32) -> Verdict {
-    let serving = now.nodes.iter().filter(|node| node.weight() > 0.0);
-    let circle: Vec<(Vec<u32>, &ringlab::Node)> = serving
-        .map(|node| {
-            let points = (node.weight() * f64::from(vnodes)).round().max(1.0) as u32;
-            ((0..points).map(|index| position(hash, node.name(), index)).collect(), node)
-        })
-        .collect();
-    let mut order = Vec::new();
-    for (at, &key) in now.hashes.iter().enumerate() {
+    let points = |node: &Node| -> Vec<u32> {
+        let count = (node.weight() * f64::from(vnodes)).round().max(1.0) as u32;
+        (0..count).map(|index| position(hash, node.name(), index)).collect()
+    };
+    let serving = now.nodes.iter().enumerate().filter(|(_, node)| node.weight() > 0.0);
+    let circle: Vec<(Vec<u32>, usize)> = serving.map(|(at, node)| (points(node), at)).collect();
+    let (mut order, mut expected) = (Vec::new(), Vec::<usize>::new());
+    for ((key, replicas), owner) in now.replicas().zip(&now.owners).take(SCANS) {
         order.clear();
-        order.extend(circle.iter().map(|(points, node)| {
+        order.extend(circle.iter().map(|(points, index)| {
             let nearest = points.iter().map(|point| point.wrapping_sub((key >> 32) as u32)).min();
-            (nearest, node.name(), node.zone())
+            (nearest, now.nodes[*index].name(), *index)
         }));
         order.sort_unstable();
-        let repeats = |at: &usize| order[..*at].iter().any(|earlier| earlier.2 == order[*at].2);
-        let ranks =
-            (0..order.len()).filter(|at| !repeats(at)).chain((0..order.len()).filter(repeats));
-        let expected: Vec<&str> = ranks.take(3).map(|at| order[at].1).collect();
+        expected.clear();
+        for any_zone in [false, true] {
+            for &(.., index) in &order {
+                let apart = |at: usize| any_zone || zone(&now.nodes[at]) != zone(&now.nodes[index]);
+                if expected.len() < REPLICAS && expected.iter().all(|&at| at != index && apart(at))
+                {
+                    expected.push(index);
+                }
+            }
+        }
         require!(
-            now.owner(at) == expected.first().copied()
-                && now.replicas(at).eq(expected.iter().copied()),
-            "hash {key:#x} goes to {:?} with replicas {:?}, but a scan gives {expected:?}",
-            now.owner(at),
-            now.replicas(at).collect::<Vec<_>>()
+            *owner == expected.first().copied() && replicas == expected,
+            "hash {key:#x} goes to {:?} with replicas {:?}, but a scan gives {:?}",
+            now.name(*owner),
+            now.list(replicas),
+            now.list(&expected)
         );
     }
     Ok(())

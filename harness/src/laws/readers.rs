@@ -8,6 +8,7 @@ use crate::simulate::Scenario;
 
 /// Reads the bytes as every kind of file. A cluster that builds must survive a snapshot whole.
 pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
+    super::fuzzing::count(1, 1);
     drop((Scenario::read(bytes), Results::from_json(bytes)));
     let Ok(cluster) = Cluster::read(bytes, None).or_else(|_| Cluster::read(bytes, Some("a")))
     else {

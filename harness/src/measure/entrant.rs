@@ -92,16 +92,16 @@ impl Entrant {
     /// Its description, with the laws that it declares and those that it kept in `histories` histories.
     pub(super) fn profile(&self, histories: u64) -> Profile {
         let Some(trial) = &self.trial else { return self.profile.clone() };
-        let (promised, broken) = (trial.guarantees(), trial.survey(histories));
+        let (promised, held) = (trial.guarantees(), trial.survey(histories));
         let record = |law: Law| {
-            let declared = law.is_declared(&promised);
-            // Without a theory there is no bound to hold shares to.
-            let tried = !trial.exempt.contains(&law) && (declared || law != Law::Balance);
-            (law, LawRecord { declared, held: tried.then(|| !broken.contains(&law)) })
+            (law, LawRecord { declared: law.is_declared(&promised), held: held.get(&law).copied() })
         };
+        let (laws, further_laws) =
+            Law::all().map(record).partition(|(law, _)| Law::ALL.contains(law));
         Profile {
             meets: Need::ALL.into_iter().filter(|need| need.is_met(&promised)).collect(),
-            laws: Law::ALL.into_iter().map(record).collect(),
+            laws,
+            further_laws,
             ..self.profile.clone()
         }
     }

@@ -96,8 +96,11 @@ pub struct Profile {
     pub example: Option<String>,
     /// The needs that it declares it meets.
     pub meets: BTreeSet<Need>,
-    /// The laws, declared and observed.
+    /// The laws of [`Law::ALL`], declared and observed.
     pub laws: BTreeMap<Law, LawRecord>,
+    /// The other laws. They stand apart because a reader of version 1 may know only those eight.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub further_laws: BTreeMap<Law, LawRecord>,
 }
 
 impl Profile {
@@ -111,7 +114,19 @@ impl Profile {
             example: None,
             meets: BTreeSet::new(),
             laws: BTreeMap::new(),
+            further_laws: BTreeMap::new(),
         }
+    }
+
+    /// What is known of one law.
+    pub fn law(&self, law: Law) -> Option<&LawRecord> {
+        self.laws.get(&law).or(self.further_laws.get(&law))
+    }
+
+    /// The laws that it declares, and was seen to break.
+    pub fn broken_laws(&self) -> impl Iterator<Item = Law> {
+        Law::all()
+            .filter(|&law| self.law(law).is_some_and(|at| at.declared && at.held == Some(false)))
     }
 }
 

@@ -2,12 +2,10 @@ use arbitrary::{Arbitrary, Unstructured};
 use ringlab_harness::contenders::Scheme;
 use ringlab_harness::laws::{self, History, Trial};
 
-use crate::faults::{FAULTS, Faulty};
-
 #[test]
 fn every_scheme_keeps_its_laws_when_small() {
     for scheme in Scheme::all() {
-        Trial::of(&scheme.small()).quickcheck(300).unwrap();
+        Trial::of(&scheme.small()).prove(1).unwrap();
     }
 }
 
@@ -19,30 +17,33 @@ fn every_scheme_keeps_its_laws_with_default_options() {
 }
 
 #[test]
-fn the_fuzz_seeds_replay() {
-    for seed in crate::seeds("ring_ops") {
-        laws::fuzz(&History::arbitrary_take_rest(Unstructured::new(&seed)).unwrap()).unwrap();
+fn owners_past_sixteen_bits_keep_the_laws() {
+    let history = "crowd:65535 focus:23 keys:40 join:1 join:2 leave:7 pop".parse().unwrap();
+    for scheme in ["simd-ring:vnodes=2", "maglev", "multi-probe", "anchor", "cassandra"] {
+        Trial::of(&scheme.parse().unwrap()).play(&history).unwrap();
     }
 }
 
 #[test]
-fn a_ring_without_a_planted_fault_passes() {
-    laws::prove("sound", |nodes, hash| Faulty::new(nodes, hash, None)).unwrap();
+fn the_fuzz_corpus_and_the_written_histories_replay() {
+    for seed in crate::seeds("ring_ops") {
+        laws::fuzz(&History::arbitrary_take_rest(Unstructured::new(&seed)).unwrap()).unwrap();
+    }
+    let written = std::fs::read_to_string(crate::corpora().join("histories.txt")).unwrap();
+    for line in written.lines().filter(|line| !line.starts_with('#')) {
+        let history: History = line.parse().unwrap();
+        assert_eq!(history.to_string(), line);
+        laws::fuzz(&history).unwrap();
+    }
 }
 
 #[test]
-fn each_planted_fault_is_caught_by_its_law_and_replays() {
-    for (fault, broken) in FAULTS {
-        let trial = Trial::new("faulty", |nodes, hash| Faulty::new(nodes, hash, Some(fault)));
-        let failure = trial.quickcheck(300).expect_err(&format!("{fault:?} went unnoticed"));
-        assert!(broken.contains(&failure.law), "{fault:?}: {failure}");
-
-        let message = failure.to_string();
-        assert!(message.contains("seed:") && message.contains("faulty breaks"), "{message}");
-        let printed =
-            message.split("RINGLAB_REPLAY='faulty ").nth(1).unwrap().split('\'').next().unwrap();
-        assert!(printed.split(' ').count() <= 16, "not shrunk: {message}");
-        assert_eq!(trial.play(&printed.parse().unwrap()).unwrap_err().law, failure.law);
+fn any_history_reads_back_as_it_was_written() {
+    for seed in 0..500 {
+        let generator = &mut quickcheck::Gen::from_size_and_seed(100, seed);
+        let history: History = quickcheck::Arbitrary::arbitrary(generator);
+        let again: History = history.to_string().parse().unwrap();
+        assert_eq!(format!("{again:?}"), format!("{history:?}"));
     }
 }
 
@@ -52,7 +53,7 @@ fn every_policy_keeps_its_laws_over_every_scheme() {
         laws::policies::fuzz(&bytes)
     }
     let generator = quickcheck::Gen::from_size_and_seed(420, 0);
-    quickcheck::QuickCheck::new().rng(generator).tests(1500).quickcheck(property as fn(_) -> _);
+    quickcheck::QuickCheck::new().rng(generator).tests(20_000).quickcheck(property as fn(_) -> _);
     crate::seeds("policies").into_iter().try_for_each(property).unwrap();
 }
 

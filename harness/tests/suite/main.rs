@@ -3,6 +3,7 @@
 mod faults;
 mod frozen;
 mod laws;
+mod power;
 
 use std::path::{Path, PathBuf};
 

@@ -4,14 +4,14 @@ use ringlab::Placement;
 use ringlab::policy::{Health, Regions, Replica};
 
 use super::{Episode, Pool, REGIONS};
-use crate::laws::checks::{self, Answers};
-use crate::laws::{Verdict, require};
+use crate::laws::answers::Answers;
+use crate::laws::{Verdict, checks, require};
 
 /// Calls `check` before any node is down, and after each of the first steps has toggled one.
 fn while_failing(episode: &Episode, check: impl Fn(&Pool, &str) -> Verdict) -> Verdict {
     let pool = Health::new(episode.build()?);
     check(&pool, "key")?;
-    episode.steps.iter().take(16).try_for_each(|step| {
+    episode.steps(16).try_for_each(|step| {
         step.toggle(&pool)?;
         check(&pool, &step.key())
     })
@@ -21,14 +21,14 @@ fn while_failing(episode: &Episode, check: impl Fn(&Pool, &str) -> Verdict) -> V
 /// placement still hold.
 pub(super) fn health(episode: &Episode) -> Verdict {
     let mut pool = Health::new(episode.build()?);
-    let hashes: Vec<u64> = (0..24).map(|key| pool.hash_key(&[key])).collect();
-    let mut old = Answers::of(&pool, hashes.clone(), None);
-    for step in episode.steps.iter().take(10) {
+    let hashes: Vec<u64> = (0..8).map(|key| pool.hash_key(&[key, episode.settings[0]])).collect();
+    let mut old = Answers::of(&pool, hashes.clone(), hashes.len(), None);
+    for step in episode.steps(6) {
         let name = episode.nodes[step.toggle(&pool)?].name();
-        let new = Answers::of(&pool, hashes.clone(), pool.layout());
+        let new = old.again(&pool, (step.action >= 192).then(|| pool.layout()).flatten());
         checks::membership(&pool, &new, &episode.nodes)?;
         checks::minimal_movement(&old, &new, name, ringlab::Movement::Minimal)?;
-        checks::distinct_replicas(&pool, &hashes)?;
+        checks::distinct_replicas(&pool, &new)?;
         checks::same_answers(&mut pool, &new)?;
         for &hash in &hashes {
             let home = pool.inner().index_of_hash(hash).filter(|&home| !pool.is_down(home));

@@ -5,21 +5,32 @@
 mod failure;
 mod live;
 mod load;
+mod order;
+
+use std::sync::LazyLock;
 
 use arbitrary::Unstructured;
 use ringlab::policy::Health;
-use ringlab::{Node, Placement};
+use ringlab::{Change, Node, Placement};
+use xxhash_rust::xxh3::xxh3_64;
 
-use super::Verdict;
-use crate::contenders::{ALL, Scheme};
+use super::{Verdict, fuzzing};
+use crate::contenders::Scheme;
 use crate::measure::Subject;
 
 const REGIONS: [&str; 3] = ["eu", "us", "ap"];
 
+/// Each scheme with small options, and whether it takes weights.
+static SCHEMES: LazyLock<Vec<(Scheme, bool)>> = LazyLock::new(|| {
+    let weighted =
+        |scheme: &Scheme| scheme.build(vec!["node".into()]).is_ok_and(|at| at.guarantees().weights);
+    Scheme::all().map(|scheme| (scheme.small(), weighted(&scheme.small()))).collect()
+});
+
 /// A scheme, its nodes, and numbers that each law reads in its own way.
 #[derive(Debug)]
 struct Episode {
-    scheme: Scheme,
+    scheme: &'static Scheme,
     nodes: Vec<Node>,
     settings: [u8; 3],
     steps: Vec<Step>,
@@ -36,20 +47,30 @@ type Pool = Health<Box<dyn Subject>>;
 
 impl Episode {
     fn decode(bytes: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
-        let scheme = Scheme::all().nth(bytes.choose_index(ALL.len())?).unwrap_or_default().small();
-        let weighted = scheme.build(vec!["node".into()]).is_ok_and(|at| at.guarantees().weights);
+        // A system's thousands of points or slots cost more than all the rest, so most inputs
+        // take a scheme of our own. By a digest, which a fuzzer cannot breed for.
+        let digest = xxh3_64(bytes.peek_bytes(bytes.len()).unwrap_or_default());
+        let (cheap, choice) = (!digest.is_multiple_of(16), usize::from(bytes.arbitrary::<u8>()?));
+        let &(ref scheme, weighted) = {
+            let own = SCHEMES.iter().filter(|(scheme, _)| !cheap || !scheme.is_system());
+            own.cycle().nth(choice % SCHEMES.len()).ok_or(arbitrary::Error::EmptyChoose)?
+        };
         let (settings, zones) = (bytes.arbitrary()?, bytes.int_in_range(0..=3_u8)?);
         let mut nodes = Vec::new();
         for number in 0..bytes.int_in_range(1..=12)? {
             let traits: u8 = bytes.arbitrary()?;
-            let node = Node::new(format!("cache-{number}")).with_weight(if weighted {
-                1 + traits % 3
-            } else {
+            let drained = traits >= 216 && number > 0 && !scheme.is_system();
+            let weight = if !weighted {
                 1
-            });
+            } else if drained {
+                0
+            } else {
+                1 + traits % 3
+            };
+            let node = Node::new(format!("cache-{number}")).with_weight(weight);
             nodes.push(match (traits / 9).checked_rem(zones) {
                 Some(zone) => node
-                    .with_zone(zone.to_string())
+                    .with_zone(["x", "y", "z"][usize::from(zone)])
                     .with_region(REGIONS[usize::from(traits / 3 % 3)]),
                 None => node,
             });
@@ -57,6 +78,24 @@ impl Episode {
         let pairs = bytes.bytes(bytes.len().min(400))?.as_chunks().0.iter();
         let steps = pairs.map(|&[action, operand]| Step { action, operand });
         Ok(Self { scheme, nodes, settings, steps: steps.collect() })
+    }
+
+    /// Up to `most` steps. A law makes one check after each.
+    fn steps(&self, most: usize) -> impl Iterator<Item = &Step> {
+        self.steps.iter().take(most).inspect(|_| fuzzing::count(1, 1))
+    }
+
+    /// Makes the node that a step names leave, or join again, or take another weight. The first
+    /// node stays as it is, so that one can always serve. A scheme may refuse the change.
+    fn change(&self, step: Step, pool: &Pool) -> Option<Change> {
+        let node = self.nodes[1..].get(usize::from(step.operand) % self.nodes.len())?;
+        Some(match pool.members().index_of(node.name()) {
+            None => Change::Insert(node.clone().with_down(step.action >= 224)),
+            Some(_) if step.action >= 160 => {
+                Change::SetWeight(node.name().into(), (step.operand / 86).into())
+            }
+            Some(_) => Change::Remove(node.name().into()),
+        })
     }
 
     fn build(&self) -> Result<Box<dyn Subject>, String> {
@@ -78,10 +117,11 @@ impl Step {
     }
 }
 
-/// Holds every policy to its laws on the episode that these bytes describe.
+/// Holds the policy that the first byte picks to its laws, on the episode that the rest describe.
 pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
     type Law = fn(&Episode) -> Verdict;
-    const LAWS: [(&str, Law); 6] = [
+    const LAWS: [(&str, Law); 7] = [
+        ("the preference order", order::order),
         ("health", failure::health),
         ("sloppy quorum", failure::sloppy_quorum),
         ("regions", failure::regions),
@@ -89,10 +129,11 @@ pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
         ("hot keys", load::hot_keys),
         ("live membership", live::epochs),
     ];
+    let Some((&choice, bytes)) = bytes.split_first() else { return Ok(()) };
     let Ok(episode) = Episode::decode(&mut Unstructured::new(bytes)) else { return Ok(()) };
-    LAWS.into_iter().try_for_each(|(policy, law)| {
-        law(&episode).map_err(|how| {
-            format!("{policy} over {} breaks a law: {how}\n{episode:?}", episode.scheme)
-        })
+    let (policy, law) = LAWS[usize::from(choice) % LAWS.len()];
+    law(&episode).map_err(|how| {
+        let Episode { scheme, nodes, settings, steps, .. } = &episode;
+        format!("{policy} over {scheme} breaks a law: {how}\n{nodes:?}\n{settings:?} {steps:?}")
     })
 }

@@ -167,7 +167,9 @@ pub(super) fn hashes(results: &Results) -> Section {
 }
 
 pub(super) fn guarantees(results: &Results) -> Section {
-    let columns = std::iter::once("Scheme".to_owned()).chain(Law::ALL.map(|law| law.to_string()));
+    let laws = Law::all().filter(|&law| results.schemes.iter().any(|at| at.law(law).is_some()));
+    let columns =
+        std::iter::once("Scheme".to_owned()).chain(laws.clone().map(|law| law.to_string()));
     let mut table = Table::new("Laws: observed, and declared", columns);
     let entry = |record: Option<&LawRecord>| match record
         .map(|record| (record.declared, record.held))
@@ -183,13 +185,13 @@ pub(super) fn guarantees(results: &Results) -> Section {
     for profile in results.schemes.iter().filter(|profile| !profile.laws.is_empty()) {
         table.push_scheme(
             metric::pen(results, profile),
-            Law::ALL.map(|law| entry(profile.laws.get(&law))),
+            laws.clone().map(|law| entry(profile.law(law))),
         );
     }
-    let broken = results.schemes.iter().flat_map(|profile| {
-        let broken = profile.laws.iter().filter(|(_, law)| law.declared && law.held == Some(false));
-        broken.map(|(law, _)| format!("{} ({law})", profile.name))
-    });
+    let broken = results
+        .schemes
+        .iter()
+        .flat_map(|profile| profile.broken_laws().map(|law| format!("{} ({law})", profile.name)));
     let broken: Vec<String> = broken.collect();
     let text = format!(
         "Each scheme played {} seeded histories of joins, leaves and changes of weight, with every law tried \

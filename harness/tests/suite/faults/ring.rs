@@ -1,5 +1,4 @@
-//! A plain ring with a switch for each fault that users have met in other libraries.
-//! The tests and the fuzz target `planted` show that the laws catch every one.
+//! A ring, with faults in ties, replicas and changes.
 
 use ringlab::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
@@ -33,7 +32,7 @@ pub const FAULTS: [(Fault, &[Law]); 14] = [
     (Fault::RemovalTakesCollidingPoint, &[Law::Agreement, Law::MinimalMovement]),
     (Fault::NoWrapAround, &[Law::Membership]),
     (Fault::DrainedNodeServes, &[Law::Membership, Law::DistinctReplicas]),
-    (Fault::RepeatedReplica, &[Law::DistinctReplicas]),
+    (Fault::RepeatedReplica, &[Law::DistinctReplicas, Law::StableReplicas]),
     (Fault::ReplicaWalkStopsShort, &[Law::DistinctReplicas]),
     (Fault::ZonesIgnored, &[Law::DistinctReplicas]),
     (Fault::ReplicasFromNodeList, &[Law::StableReplicas]),

@@ -1,0 +1,46 @@
+//! What the fuzz targets call, and the count of what they have done.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{Failure, History, Trial};
+use crate::contenders::Scheme;
+
+static STEPS: AtomicU64 = AtomicU64::new(0);
+static CHECKS: AtomicU64 = AtomicU64::new(0);
+
+pub(super) fn count(steps: u64, checks: u64) {
+    STEPS.fetch_add(steps, Relaxed);
+    CHECKS.fetch_add(checks, Relaxed);
+}
+
+/// The steps that this process has played, and the checks of laws that it has made.
+pub fn work_done() -> [u64; 2] {
+    [STEPS.load(Relaxed), CHECKS.load(Relaxed)]
+}
+
+thread_local! {
+    /// Each scheme of the list, with small options and with its defaults.
+    static TRIALS: Vec<[Trial<'static>; 2]> =
+        Scheme::all().map(|scheme| [Trial::of(&scheme.small()), Trial::of(&scheme)]).collect();
+}
+
+/// What the fuzz target `ring_ops` does: plays a history on the scheme of the list that it picks.
+/// A history that was written without one is played on them all.
+pub fn fuzz(history: &History) -> Result<(), Box<Failure>> {
+    TRIALS.with(|trials| {
+        let Some((first, full)) = history.scheme else {
+            return trials.iter().try_for_each(|[small, _]| small.play(history));
+        };
+        // A scheme that is too dear for the fuel gives way to another, so that no input is idle.
+        let wanted = &trials[usize::from(first) % trials.len()][..=usize::from(full)];
+        let others = (1..trials.len())
+            .map(|turn| &trials[(usize::from(first) * 7 + turn * 3) % trials.len()][0]);
+        for trial in wanted.iter().rev().chain(others) {
+            if trial.attempt(history)?.is_some() {
+                break;
+            }
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,161 @@
+//! Histories from bytes, whether a fuzzer's or quickcheck's.
+
+use arbitrary::{Result, Unstructured};
+use quickcheck::Gen;
+use ringlab::limits::MAX_WEIGHT;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{Bulk, Focus, HASHES, History, Member, Names, Question, Spread, Step, Weights};
+use crate::laws::keys::Style;
+use crate::laws::twins::{Kind, Twins};
+
+/// Names come from a pool this small so that steps often meet the same node.
+const NAMES: u8 = 40;
+const MOST_AT_START: usize = 24;
+const MOST_STEPS: usize = 600;
+
+/// Weights that any weighted scheme takes, then those that some do, then three that none may.
+const WEIGHTS: [f64; 32] = {
+    let (most, nan, infinity) = (MAX_WEIGHT, f64::NAN, f64::INFINITY);
+    [
+        1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 3.0, 7.0, 0.0, 0.0,
+        0.5, 1.5, 0.1, 2.75, 0.001, 1e-9, 1e-30, 100.0, 70_000.0, 1e9, most, -1.0, nan, infinity,
+    ]
+};
+const VALID_WEIGHTS: usize = 28;
+
+/// What a source of histories can afford.
+#[derive(Clone, Copy)]
+struct Budget {
+    /// The fuel of seven histories in eight.
+    fuel: u64,
+    /// Each further tier has four times the fuel, and is eight times as rare. The mean is under
+    /// twice the first tier's.
+    tiers: u32,
+    /// Of 256 histories, how many ask for a crowd.
+    crowded: u8,
+}
+
+const FUZZING: Budget = Budget { fuel: 4_000, tiers: 6, crowded: 32 };
+const AT_SCALE: Budget = Budget { fuel: 2_000_000, tiers: 2, crowded: 160 };
+const TESTING: Budget = Budget { fuel: 40_000, tiers: 2, crowded: 32 };
+
+/// The first of `all` half of the time, or else any.
+fn mostly_first<T: Copy>(bytes: &mut Unstructured<'_>, all: &[T]) -> Result<T> {
+    Ok(all[bytes.int_in_range(0..=2 * all.len() - 1)?.saturating_sub(all.len())])
+}
+
+/// Up to about 2^most, each octave as likely as another, and half of the time next to a power of two.
+fn magnitude(bytes: &mut Unstructured<'_>, most: u32) -> Result<u32> {
+    let power = 1 << bytes.int_in_range(0..=most)?;
+    Ok(match bytes.arbitrary::<u8>()? {
+        near @ 0..128 => power + u32::from(near % 4) - 1,
+        far => power * u32::from(far) / 256,
+    })
+}
+
+fn member(bytes: &mut Unstructured<'_>, weights: &[f64]) -> Result<Member> {
+    let name: u8 = bytes.arbitrary()?;
+    Ok(Member { name: (name % NAMES).into(), weight: *bytes.choose(weights)?, down: name >= 232 })
+}
+
+fn twins(bytes: &mut Unstructured<'_>) -> Result<Twins> {
+    let (kind, length) = (*bytes.choose(Kind::ALL)?, magnitude(bytes, 12)?.max(1));
+    // Counted from either end, since the ends are what gets lost.
+    let (offset, from_end) = (magnitude(bytes, 8)? % length, bytes.arbitrary()?);
+    Ok(Twins { kind, length, at: if from_end { length - 1 - offset } else { offset } })
+}
+
+fn step(bytes: &mut Unstructured<'_>) -> Result<Step> {
+    let index = |bytes: &mut Unstructured<'_>| bytes.arbitrary::<u16>().map(u32::from);
+    Ok(match bytes.int_in_range(0..=31)? {
+        0..9 => Step::Join(member(bytes, &WEIGHTS)?),
+        9..14 => Step::Leave(index(bytes)?),
+        14 => Step::Pop,
+        15 => Step::Stranger,
+        16..20 => Step::Weigh(index(bytes)?, *bytes.choose(&WEIGHTS)?),
+        20 => Step::Lookup(bytes.arbitrary()?),
+        21..23 => {
+            let bulk = *bytes.choose(&[Bulk::Grow, Bulk::Shrink, Bulk::Churn])?;
+            Step::Bulk(bulk, magnitude(bytes, 10)?)
+        }
+        23 => Step::Keys(magnitude(bytes, 16)?),
+        24..26 => {
+            Step::Ask(Question::Count(64 * magnitude(bytes, 13)?, *bytes.choose(Style::ALL)?))
+        }
+        26..28 => Step::Ask(Question::TwinKeys(twins(bytes)?)),
+        28 => Step::Ask(Question::TwinNames(twins(bytes)?)),
+        29 => Step::Ask(Question::Failover(index(bytes)?, 64 * magnitude(bytes, 10)?)),
+        _ => Step::Ask(Question::Outage(index(bytes)?)),
+    })
+}
+
+impl History {
+    fn decode(bytes: &mut Unstructured<'_>, budget: Budget) -> Result<Self> {
+        // From a digest, so that a fuzzer cannot breed for fuel and slow itself down.
+        let digest = xxh3_64(bytes.peek_bytes(bytes.len()).unwrap_or_default());
+        let tier = (digest.trailing_zeros() / 3).min(budget.tiers);
+        let mut history = Self {
+            fuel: Some(budget.fuel << (2 * tier)),
+            scheme: Some((bytes.arbitrary()?, bytes.arbitrary::<u8>()? >= 224)),
+            focus: Focus(bytes.arbitrary::<u8>()? & Focus::ALL.0),
+            hash: HASHES[bytes.int_in_range(0..=7_usize)?.saturating_sub(4)],
+            zones: bytes.int_in_range(0..=7_u8)?.saturating_sub(3),
+            spread: mostly_first(bytes, Spread::ALL)?,
+            names: mostly_first(bytes, Names::ALL)?,
+            weights: *bytes.choose(Weights::ALL)?,
+            ..Self::EMPTY
+        };
+        let (chance, crowd) = (bytes.arbitrary::<u8>()?, 16 * magnitude(bytes, 8)?);
+        history.crowd = match u8::MAX - chance {
+            // Past the owners that 16 bits can tell apart.
+            0 => (1 << 16) + 1,
+            chance if chance < budget.crowded => (crowd + u32::from(chance % 4)).saturating_sub(1),
+            _ => 0,
+        };
+        // Half of the clusters start tiny, so that they are emptied and refilled.
+        let size = bytes.int_in_range(0..=2 * MOST_AT_START)?;
+        for _ in 0..size.checked_sub(MOST_AT_START).unwrap_or(size % 5) {
+            let member = member(bytes, &WEIGHTS[..VALID_WEIGHTS])?;
+            if history.start.iter().all(|other| other.name != member.name) {
+                history.start.push(member);
+            }
+        }
+        history.steps.push(Step::Keys(4 << bytes.int_in_range(0..=2)?));
+        while !bytes.is_empty() && history.steps.len() < MOST_STEPS {
+            history.steps.push(step(bytes)?);
+        }
+        Ok(history)
+    }
+
+    /// What the fuzz target `ring_scale` plays: 500 times the fuel, for large clusters and samples.
+    #[doc(hidden)]
+    pub fn at_scale(bytes: &[u8]) -> Self {
+        Self::decode(&mut Unstructured::new(bytes), AT_SCALE).unwrap_or(Self::EMPTY)
+    }
+}
+
+impl<'a> arbitrary::Arbitrary<'a> for History {
+    fn arbitrary(bytes: &mut Unstructured<'a>) -> Result<Self> {
+        Self::decode(bytes, FUZZING)
+    }
+}
+
+impl quickcheck::Arbitrary for History {
+    fn arbitrary(generator: &mut Gen) -> Self {
+        let mut byte = || u32::arbitrary(generator).to_be_bytes()[1];
+        let long = byte() < 32;
+        let bytes: Vec<u8> = (0..if long { 2000 } else { 150 }).map(|_| byte()).collect();
+        let mut history =
+            Self::decode(&mut Unstructured::new(&bytes), TESTING).unwrap_or(Self::EMPTY);
+        // No coverage steers these, so most try every law. The long ones need their fuel for steps.
+        if !long && byte() < 192 {
+            history.focus = Focus::ALL;
+        }
+        history
+    }
+
+    fn shrink(&self) -> Box<dyn Iterator<Item = Self>> {
+        Box::new(self.smaller())
+    }
+}

@@ -1,0 +1,61 @@
+//! Smaller histories, the boldest cuts first.
+
+use std::ops::Range;
+
+use super::{History, Step};
+
+/// The whole, its halves, their halves, and so on down to each one.
+fn stretches(length: usize) -> impl Iterator<Item = Range<usize>> {
+    let widths = std::iter::successors(Some(length.next_power_of_two()), |width| Some(width / 2));
+    widths.take_while(|&width| width > 0).flat_map(move |width| {
+        (0..length).step_by(width).map(move |start| start..length.min(start + width))
+    })
+}
+
+/// Less by a half, by a quarter, and so on down to one.
+fn lesser(count: u32) -> impl Iterator<Item = u32> {
+    (1..=count.checked_ilog2().unwrap_or(0)).map(move |shift| count - (count >> shift))
+}
+
+type Edit = Box<dyn Fn(&mut History)>;
+
+impl History {
+    pub(in crate::laws) fn smaller(&self) -> impl Iterator<Item = Self> + use<> {
+        let mut edits: Vec<Edit> = vec![Box::new(|history| history.crowd = 0)];
+        for stretch in stretches(self.steps.len()) {
+            edits.push(Box::new(move |history| _ = history.steps.drain(stretch.clone())));
+        }
+        for stretch in stretches(self.start.len()) {
+            edits.push(Box::new(move |history| _ = history.start.drain(stretch.clone())));
+        }
+        for crowd in lesser(self.crowd) {
+            edits.push(Box::new(move |history| history.crowd = crowd));
+        }
+        for (at, &step) in self.steps.iter().enumerate() {
+            let Step::Bulk(bulk, count) = step else { continue };
+            for count in lesser(count) {
+                edits.push(Box::new(move |history| history.steps[at] = Step::Bulk(bulk, count)));
+            }
+        }
+        for at in 0..self.start.len() {
+            edits.push(Box::new(move |history| history.start[at].weight = 1.0));
+            edits.push(Box::new(move |history| history.start[at].down = false));
+        }
+        let plainer: [fn(&mut Self); 5] = [
+            |history| history.zones = Self::EMPTY.zones,
+            |history| history.spread = Self::EMPTY.spread,
+            |history| history.names = Self::EMPTY.names,
+            |history| history.weights = Self::EMPTY.weights,
+            |history| history.hash = Self::EMPTY.hash,
+        ];
+        edits.extend(plainer.map(|edit| Box::new(edit) as Edit));
+
+        // Compared as text, because a weight of NaN does not equal itself.
+        let (whole, text) = (self.clone(), self.to_string());
+        edits.into_iter().filter_map(move |edit| {
+            let mut history = whole.clone();
+            edit(&mut history);
+            (history.to_string() != text).then_some(history)
+        })
+    }
+}

@@ -1,0 +1,123 @@
+//! A history as one line of words. What is left out has its plainest value.
+
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Context, bail};
+
+use super::{Bulk, Focus, HASHES, History, Member, Question, Step};
+use crate::laws::twins::Twins;
+
+impl fmt::Display for History {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "hash:{} zones:{}", self.hash.name(), self.zones)?;
+        let plain = Self::EMPTY;
+        let settings: [(&str, bool, &dyn fmt::Display); 6] = [
+            ("spread", self.spread != plain.spread, &self.spread),
+            ("names", self.names != plain.names, &self.names),
+            ("crowd", self.crowd != plain.crowd, &self.crowd),
+            ("weights", self.weights != plain.weights, &self.weights),
+            ("focus", self.focus != plain.focus, &self.focus.0),
+            ("fuel", self.fuel.is_some(), &self.fuel.unwrap_or_default()),
+        ];
+        for (name, _, value) in settings.into_iter().filter(|(_, is_set, _)| *is_set) {
+            write!(f, " {name}:{value}")?;
+        }
+        if let Some((number, full)) = self.scheme {
+            write!(f, " scheme:{number}*{full}")?;
+        }
+        self.start.iter().try_for_each(|member| write!(f, " with:{member}"))?;
+        self.steps.iter().try_for_each(|step| write!(f, " {step}"))
+    }
+}
+
+impl fmt::Display for Member {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}*{}{}", self.name, self.weight, if self.down { "*down" } else { "" })
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let pair = |Twins { kind, length, at }: &Twins| format!("{kind}*{length}*{at}");
+        match self {
+            Self::Join(member) => write!(f, "join:{member}"),
+            Self::Leave(index) => write!(f, "leave:{index}"),
+            Self::Pop => write!(f, "pop"),
+            Self::Stranger => write!(f, "stranger"),
+            Self::Weigh(index, weight) => write!(f, "weigh:{index}*{weight}"),
+            Self::Lookup(key) => write!(f, "lookup:{key}"),
+            Self::Bulk(Bulk::Grow, count) => write!(f, "grow:{count}"),
+            Self::Bulk(Bulk::Shrink, count) => write!(f, "shrink:{count}"),
+            Self::Bulk(Bulk::Churn, count) => write!(f, "churn:{count}"),
+            Self::Keys(count) => write!(f, "keys:{count}"),
+            Self::Ask(Question::Count(keys, style)) => write!(f, "count:{keys}*{style}"),
+            Self::Ask(Question::TwinKeys(twins)) => write!(f, "twin-keys:{}", pair(twins)),
+            Self::Ask(Question::TwinNames(twins)) => write!(f, "twin-names:{}", pair(twins)),
+            Self::Ask(Question::Failover(index, keys)) => write!(f, "failover:{index}*{keys}"),
+            Self::Ask(Question::Outage(number)) => write!(f, "outage:{number}"),
+        }
+    }
+}
+
+impl FromStr for History {
+    type Err = anyhow::Error;
+
+    fn from_str(text: &str) -> anyhow::Result<Self> {
+        let mut history = Self::EMPTY;
+        for word in text.split_whitespace() {
+            history.read(word).with_context(|| format!("cannot read {word:?} in a history"))?;
+        }
+        Ok(history)
+    }
+}
+
+impl History {
+    fn read(&mut self, word: &str) -> anyhow::Result<()> {
+        let (verb, rest) = word.split_once(':').unwrap_or((word, ""));
+        let mut parts = rest.splitn(3, '*');
+        let [first, second, third] = ["", "1", ""].map(|unsaid| parts.next().unwrap_or(unsaid));
+        let member = || match third {
+            "" | "down" => {
+                Ok(Member { name: first.parse()?, weight: second.parse()?, down: third == "down" })
+            }
+            _ => bail!("only \"down\" can follow a weight"),
+        };
+        let twins = || {
+            anyhow::Ok(Twins { kind: first.parse()?, length: second.parse()?, at: third.parse()? })
+        };
+        match verb {
+            "hash" => {
+                self.hash = *HASHES.iter().find(|at| at.name() == rest).context("no such hash")?
+            }
+            "zones" => self.zones = first.parse()?,
+            "spread" => self.spread = first.parse()?,
+            "names" => self.names = first.parse()?,
+            "crowd" => self.crowd = first.parse()?,
+            "weights" => self.weights = first.parse()?,
+            "focus" => self.focus = Focus(first.parse()?),
+            "fuel" => self.fuel = Some(first.parse()?),
+            "scheme" => self.scheme = Some((first.parse()?, second.parse()?)),
+            "with" => self.start.push(member()?),
+            _ => self.steps.push(match verb {
+                "join" => Step::Join(member()?),
+                "leave" => Step::Leave(first.parse()?),
+                "pop" => Step::Pop,
+                "stranger" => Step::Stranger,
+                "weigh" => Step::Weigh(first.parse()?, second.parse()?),
+                "lookup" => Step::Lookup(first.parse()?),
+                "grow" => Step::Bulk(Bulk::Grow, first.parse()?),
+                "shrink" => Step::Bulk(Bulk::Shrink, first.parse()?),
+                "churn" => Step::Bulk(Bulk::Churn, first.parse()?),
+                "keys" => Step::Keys(first.parse()?),
+                "count" => Step::Ask(Question::Count(first.parse()?, second.parse()?)),
+                "twin-keys" => Step::Ask(Question::TwinKeys(twins()?)),
+                "twin-names" => Step::Ask(Question::TwinNames(twins()?)),
+                "failover" => Step::Ask(Question::Failover(first.parse()?, second.parse()?)),
+                "outage" => Step::Ask(Question::Outage(first.parse()?)),
+                _ => bail!("no such step"),
+            }),
+        }
+        Ok(())
+    }
+}

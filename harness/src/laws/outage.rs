@@ -1,0 +1,206 @@
+//! The laws of an outage: a failed node's keys spread, and lookups stay as cheap as theory says.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use ringlab::policy::Health;
+use ringlab::{Balance, Change, Cursor, Error, Guarantees, Members, Placement};
+
+use super::answers::REPLICAS;
+use super::balance::Theory;
+use super::bounds::{self, Portion, SURPRISE, divergence, most_draws};
+use super::keys::{Style, scatter};
+use super::subject::{serving, zone};
+use super::{Verdict, require};
+
+/// A borrowed placement that counts the candidates drawn, and ends its order when they run out.
+pub(super) struct Metered<'a> {
+    inner: &'a dyn Placement,
+    left: Cell<u64>,
+}
+
+impl<'a> Metered<'a> {
+    pub(super) fn new(inner: &'a dyn Placement) -> Self {
+        Self { inner, left: Cell::new(u64::MAX) }
+    }
+}
+
+impl Placement for Metered<'_> {
+    fn members(&self) -> &Members {
+        self.inner.members()
+    }
+
+    fn guarantees(&self) -> Guarantees {
+        self.inner.guarantees()
+    }
+
+    fn hash_key(&self, key: &[u8]) -> u64 {
+        self.inner.hash_key(key)
+    }
+
+    fn index_of_hash(&self, hash: u64) -> Option<usize> {
+        self.inner.index_of_hash(hash)
+    }
+
+    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        Err(Error::InvalidNode { node: change.name().to_owned(), reason: "it is borrowed".into() })
+    }
+
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+
+    fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
+        self.left.set(self.left.get().checked_sub(1)?);
+        self.inner.candidate(hash, cursor)
+    }
+
+    fn distance(&self, hash: u64, index: usize) -> u64 {
+        self.inner.distance(hash, index)
+    }
+
+    fn effective_weight(&self, index: usize) -> f64 {
+        self.inner.effective_weight(index)
+    }
+}
+
+pub(super) type Pool<'a> = Health<Metered<'a>>;
+
+fn with_down(inner: &dyn Placement, is_down: impl Fn(usize) -> bool) -> Pool<'_> {
+    let pool = Health::new(Metered::new(inner));
+    for (_, node) in inner.members().iter().enumerate().filter(|(index, _)| is_down(*index)) {
+        // It is a member, so this is not refused.
+        _ = pool.mark_down(node.name());
+    }
+    pool
+}
+
+/// One node down, a zone, a random half, all but two, all but a zone, or all.
+pub(super) fn strike(placement: &dyn Placement, number: u32) -> Pool<'_> {
+    let (members, pick) = (placement.members(), number as usize / 8);
+    let one = pick % members.len().max(1);
+    with_down(placement, |index| match number % 8 {
+        0 | 1 => index == one,
+        2 => zone(&members[index]) == zone(&members[one]),
+        3 | 4 => scatter(index as u64, number.into()).is_multiple_of(2),
+        5 => index != one && index > 0,
+        6 => zone(&members[index]) != zone(&members[one]),
+        _ => !pick.is_multiple_of(2) || index % 3 == 0,
+    })
+}
+
+/// The chance that a candidate is each node.
+fn chances(placement: &dyn Placement, theory: &Theory) -> Vec<f64> {
+    // A table gives even the lightest node a slot. The law of balance ties slots to weights.
+    let slots = matches!(theory.balance, Balance::Slots(_)).then(|| placement.exact_shares());
+    slots
+        .flatten()
+        .filter(|shares| shares.len() == theory.dues.len())
+        .unwrap_or(theory.dues.clone())
+}
+
+/// The most candidates that a lookup and three replicas may draw.
+///
+/// Candidates are like draws by weight, and a walk waits longest for the lightest thing that it
+/// needs: its last replica, or a zone. It goes on a few steps before it sees that none is left.
+fn allowance(pool: &Pool<'_>) -> [u64; 2] {
+    const PATIENCE: f64 = 8.0;
+    const FIRST_TRY: f64 = 32.0;
+    let (placement, promised) = (pool.inner().inner, pool.guarantees());
+    let chances = chances(placement, &Theory::of(placement));
+    let mut up: Vec<f64> = serving(pool).map(|index| chances[index]).collect();
+    up.sort_unstable_by(|a, b| b.total_cmp(a));
+    // Each zone's chance, and that of its nodes that are up.
+    let mut zones = BTreeMap::<_, [f64; 2]>::new();
+    for index in serving(placement).filter(|_| promised.zones) {
+        let sums = zones.entry(zone(&placement.members()[index])).or_default();
+        sums[0] += chances[index];
+        sums[1] += if pool.is_down(index) { 0.0 } else { chances[index] };
+    }
+    let zoned =
+        promised.zones && placement.members().windows(2).any(|at| zone(&at[0]) != zone(&at[1]));
+    let rarest_zone =
+        zones.values().flatten().copied().filter(|&sum| sum > 0.0).fold(1.0, f64::min);
+    let repeats = if let Balance::Probes { probes, .. } = promised.balance { probes } else { 1 };
+    // An order that promises no spread may go through the members one by one.
+    let listed = if promised.even_failover { 0 } else { placement.members().len() };
+
+    // A stand-in walks the zones and then the nodes. Replicas try a short walk before those two,
+    // and each of their walks starts from the stand-in.
+    let walks = if zoned { [2.0, 9.0] } else { [1.0, 4.0] };
+    [(1, walks[0]), (REPLICAS, walks[1])].map(|(wanted, walks)| {
+        let last: f64 = up.iter().skip(wanted.min(up.len()).saturating_sub(1)).sum();
+        let chance = if up.is_empty() { rarest_zone } else { last.min(rarest_zone) };
+        let draws = most_draws((wanted + zones.len()) as f64 + PATIENCE, chance);
+        (walks * (FIRST_TRY + draws * f64::from(repeats) + listed as f64)) as u64
+    })
+}
+
+pub(super) fn bounded_work(pool: &Pool<'_>, hashes: &[u64]) -> Verdict {
+    let (allowed, left) = (allowance(pool), &pool.inner().left);
+    for &hash in hashes {
+        for (allowed, what) in allowed.into_iter().zip(["a lookup", "three replicas"]) {
+            left.set(allowed.saturating_add(1));
+            match what {
+                "a lookup" => _ = pool.index_of_hash(hash),
+                _ => _ = pool.replicas_of_hash(hash, &mut [0; REPLICAS]),
+            }
+            require!(
+                left.replace(u64::MAX) > 0,
+                "with {} of {} nodes up, {what} of hash {hash:#x} took over {allowed} candidates",
+                serving(pool).count(),
+                pool.members().len()
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Whether the keys of the node at `failed` spread by weight over those that should take them:
+/// the others, or with zones those of the other zones. `None` where theory gives no bound.
+pub(super) fn even_failover(
+    placement: &dyn Placement,
+    failed: usize,
+    keys: usize,
+) -> Option<Verdict> {
+    let (members, theory) = (placement.members(), Theory::of(placement));
+    let elsewhere = |index: usize| zone(&members[index]) != zone(&members[failed]);
+    let zoned = placement.guarantees().zones && serving(placement).any(elsewhere);
+    let mut dues = chances(placement, &theory);
+    let own = *dues.get(failed)?;
+    for (index, due) in dues.iter_mut().enumerate() {
+        *due = if index == failed || zoned && !elsewhere(index) { 0.0 } else { *due };
+    }
+    // Where the heirs are rare, the order gives up drawing and goes by name.
+    let heirs: f64 = dues.iter().sum();
+    if own <= 0.0 || heirs < if zoned { 0.4 } else { 0.15 } {
+        return None;
+    }
+    dues.iter_mut().for_each(|due| *due /= heirs);
+    let fits: &dyn Fn(Portion) -> bool = match theory.balance {
+        Balance::Exact => &|at| at.share == at.due,
+        // Each of its slots draws an heir.
+        Balance::Slots(slots) => {
+            &move |at| own * f64::from(slots) * divergence(at.share, at.due) <= SURPRISE
+        }
+        // Each run of its points draws an heir for an arc of exponential length. Chernoff's bound
+        // for one such draw is the square of the Bhattacharyya coefficient.
+        Balance::Points(_) if !zoned => &|Portion { due, share, .. }| {
+            let overlap = (due * share).sqrt() + ((1.0 - due) * (1.0 - share)).max(0.0).sqrt();
+            theory.whole * own * heirs * (1.0 - overlap * overlap) <= SURPRISE
+        },
+        _ => return None,
+    };
+
+    let (pool, mut counts) =
+        (with_down(placement, |index| index == failed), vec![0.0; members.len()]);
+    let hashes = Style::Random.map(keys, |key| placement.hash_key(key));
+    let moved = hashes.filter(|&hash| placement.index_of_hash(hash) == Some(failed));
+    moved.filter_map(|hash| pool.index_of_hash(hash)).for_each(|heir| {
+        counts.get_mut(heir).into_iter().for_each(|count| *count += 1.0);
+    });
+    let total = Some(counts.iter().sum::<f64>()).filter(|&total| total > 0.0)?;
+    counts.iter_mut().for_each(|count| *count /= total);
+    let verdict = bounds::compare(placement, &dues, &counts, Some(total as usize), fits);
+    Some(verdict.map_err(|how| format!("when {:?} is down, {how}", members[failed].name())))
+}

@@ -1,0 +1,262 @@
+//! Plays a history on a scheme, as far as its fuel goes, and calls the laws after every step.
+
+mod questions;
+mod referee;
+mod state;
+
+pub(super) use referee::Referee;
+
+use std::ops::ControlFlow::{self, Break, Continue};
+
+use ringlab::{Change, Error, Movement, Node};
+
+use super::answers::Answers;
+use super::history::{Bulk, CROWD, Focus, History, Member, Question, Step};
+use super::keys::Style;
+use super::model::{self, Model};
+use super::prices::{KEYS, Prices};
+use super::subject::Subject;
+use super::{Law, Trial, checks, excess, require};
+
+/// Keys counted at the end of a history that has the fuel, if the scheme has no exact shares.
+const LAST_COUNT: Question = Question::Count(2048, Style::Random);
+
+pub(super) struct Player<'a, 'b> {
+    trial: &'a Trial<'a>,
+    /// The start as it was cut to fit. Its steps are not read.
+    history: &'a History,
+    referee: &'a mut Referee<'b>,
+    placement: Box<dyn Subject>,
+    model: Model,
+    prices: Prices,
+    fuel: f64,
+    /// How many keys are watched.
+    keys: usize,
+    /// The hashes of those, after some at the ends of the space and those of `Step::Lookup`.
+    hashes: Vec<u64>,
+    /// The number of the next node to join in bulk.
+    newcomer: u32,
+}
+
+/// Returns whether the fuel covered a start.
+pub(super) fn play(trial: &Trial<'_>, whole: &History, referee: &mut Referee<'_>) -> bool {
+    let (keys, steps) = match whole.steps[..] {
+        [Step::Keys(keys), ref rest @ ..] => (keys as usize, rest),
+        ref all => (KEYS, all),
+    };
+    let prices = Prices::new(trial.guarantees(), trial.is_our_ring);
+    let Some((history, prices)) = prices.fit(whole, keys) else { return false };
+    referee.played = history.clone();
+    referee.played.steps.extend(&whole.steps[..whole.steps.len() - steps.len()]);
+    if let Some((placement, nodes)) = start(trial, &history, referee) {
+        let (history, model, hashes) = (&history, Model(nodes), Vec::new());
+        let fuel = whole.fuel.map_or(f64::INFINITY, |fuel| fuel as f64);
+        let newcomer = CROWD + history.crowd;
+        let mut player = Player {
+            trial,
+            history,
+            referee,
+            placement,
+            model,
+            prices,
+            fuel,
+            keys,
+            hashes,
+            newcomer,
+        };
+        _ = player.play(steps);
+    }
+    true
+}
+
+/// Builds the start, with plainer weights if the scheme does not take them as they are.
+fn start(
+    trial: &Trial<'_>,
+    history: &History,
+    referee: &mut Referee<'_>,
+) -> Option<(Box<dyn Subject>, Vec<Node>)> {
+    let weighted = trial.guarantees().weights;
+    let mut nodes: Vec<Node> =
+        history.members().map(|member| trial.node(history, member)).collect();
+    for most in [f64::INFINITY, 3.0].into_iter().filter(|most| weighted || most.is_finite()) {
+        if most.is_finite() {
+            let plain = |weight: f64| if weighted { weight.round().clamp(1.0, most) } else { 1.0 };
+            nodes = nodes
+                .into_iter()
+                .map(|node| (plain(node.weight()), node))
+                .map(|(weight, node)| node.with_weight(weight))
+                .collect();
+        }
+        match (trial.build)(nodes.clone(), history.hash) {
+            Ok(placement) => return Some((placement, nodes)),
+            Err(error) if model::is_ordinary(history, &nodes) || !model::is_excuse(&error) => {
+                _ = referee
+                    .record(Law::Membership, Err(format!("sound nodes are refused: {error}")));
+                return None;
+            }
+            Err(_) => {}
+        }
+    }
+    None
+}
+
+impl Player<'_, '_> {
+    fn play(&mut self, steps: &[Step]) -> ControlFlow<()> {
+        self.referee.proof.histories += 1;
+        self.pay(self.prices.build() + self.prices.state(self.history.focus, self.keys));
+        self.watch(self.keys);
+        let mut now = self.look(self.layout());
+        self.check_state(&now)?;
+        for &step in steps {
+            if !self.pay(self.price(step)) {
+                continue;
+            }
+            self.referee.played.steps.push(step);
+            self.referee.proof.steps += 1;
+            now = match step {
+                Step::Ask(question) => {
+                    self.ask(question, &now)?;
+                    continue;
+                }
+                Step::Lookup(key) => {
+                    let hash = self.placement.hash_key(format!("key-{key}").as_bytes());
+                    self.hashes.splice(0..0, [hash, u64::from(key) << 32 | u64::from(key)]);
+                    self.look(now.layout)
+                }
+                Step::Keys(keys) => {
+                    self.watch(keys as usize);
+                    self.look(now.layout)
+                }
+                Step::Bulk(bulk, count) => {
+                    self.bulk(bulk, count)?;
+                    self.look(self.layout())
+                }
+                _ => match self.change(step, &now)? {
+                    new if new.layout.is_some() => self.look(new.layout),
+                    new => new,
+                },
+            };
+            self.check_state(&now)?;
+        }
+        if self.history.focus.has(Focus::BALANCE) && self.pay(self.prices.question(LAST_COUNT)) {
+            self.ask(LAST_COUNT, &now)?;
+        }
+        Continue(())
+    }
+
+    /// Returns whether there was the fuel.
+    fn pay(&mut self, price: f64) -> bool {
+        let covered = price <= self.fuel;
+        if covered {
+            self.fuel -= price;
+            self.referee.proof.spent += price;
+        }
+        covered
+    }
+
+    fn price(&self, step: Step) -> f64 {
+        let (now, focus) = (self.prices, self.history.focus);
+        let (then, changes) = match step {
+            Step::Ask(question) => return now.question(question),
+            // Many keys are of use only if a change can follow.
+            Step::Keys(keys) => {
+                let price = now.state(focus, keys as usize);
+                return if 2.0 * price + now.build() <= self.fuel { price } else { f64::INFINITY };
+            }
+            Step::Lookup(_) => (now, 0),
+            Step::Join(Member { weight, .. }) | Step::Weigh(_, weight) => {
+                (now.with(1.0, weight), 1)
+            }
+            Step::Bulk(Bulk::Shrink, count) => (now, count.min(self.model.0.len() as u32)),
+            Step::Bulk(bulk, count) => {
+                let joins = if bulk == Bulk::Grow { count } else { count.min(16) };
+                (now.with_crowd(joins as usize, self.history.weights), count)
+            }
+            _ => (now, 1),
+        };
+        f64::from(changes) * then.build() + then.state(focus, self.keys)
+    }
+
+    /// Makes a step's change to the scheme and, if it is taken, to the model.
+    fn apply(&mut self, step: Step) -> ControlFlow<(), (Change, Result<usize, Error>)> {
+        let (trial, history, promised) = (self.trial, self.history, self.placement.guarantees());
+        let Some(change) = self.model.change(step, |member| trial.node(history, member)) else {
+            return Break(());
+        };
+        let (index, outcome) = (self.model.index_of(change.name()), self.placement.apply(&change));
+        self.referee.check(Law::AtomicChange, &promised, || {
+            checks::refused_if_unsound(&change, index.is_some(), &outcome)
+        })?;
+        self.referee.check(Law::Membership, &promised, || {
+            self.model.judge(history, &promised, (&change, index), &outcome)
+        })?;
+        if outcome.is_ok() {
+            let weight = |model: &Model, index: usize| model.0.get(index).map(Node::weight);
+            let at = index.unwrap_or(self.model.0.len());
+            let before = weight(&self.model, at);
+            self.model.apply(&change, index);
+            let after = weight(&self.model, at).filter(|_| !matches!(change, Change::Remove(_)));
+            self.prices = before.map_or(self.prices, |weight| self.prices.with(-1.0, weight));
+            self.prices = after.map_or(self.prices, |weight| self.prices.with(1.0, weight));
+            let proof = &mut self.referee.proof;
+            proof.changes += 1;
+            proof.longest = proof.changes;
+        }
+        Continue((change, outcome))
+    }
+
+    fn bulk(&mut self, bulk: Bulk, count: u32) -> ControlFlow<()> {
+        let promised = self.placement.guarantees();
+        let count = if bulk == Bulk::Shrink { count.min(self.model.0.len() as u32) } else { count };
+        for turn in 0..count {
+            let member = self.history.weights.member(self.newcomer);
+            let member =
+                Member { weight: if promised.weights { member.weight } else { 1.0 }, ..member };
+            let step = model::in_bulk(bulk, turn, member, &promised);
+            self.newcomer += u32::from(matches!(step, Step::Join(_)));
+            _ = self.apply(step)?;
+        }
+        Continue(())
+    }
+
+    /// Makes one change under the laws of changes, and returns the answers after it.
+    fn change(&mut self, step: Step, old: &Answers) -> ControlFlow<(), Answers> {
+        let before = self.placement.guarantees();
+        let (change, outcome) = self.apply(step)?;
+        let (new, after) =
+            (old.again(&*self.placement, self.layout()), self.placement.guarantees());
+        if let Err(error) = outcome {
+            self.referee.check(Law::AtomicChange, &before, || {
+                require!(*old == new, "{change:?} was refused ({error}), yet changed something");
+                Ok(())
+            })?;
+            return Continue(new);
+        }
+
+        // A promise about a change must hold on both sides of it.
+        let excess = [before, after].into_iter().filter_map(|promised| match promised.movement {
+            // An excess is a statement about independent hashes.
+            Movement::Excess(_) if self.history.is_narrow() => Some(f64::INFINITY),
+            Movement::Excess(excess) => Some(excess),
+            _ => None,
+        });
+        let limit = excess.reduce(f64::max).map_or(Movement::Minimal, Movement::Excess);
+        if [before, after].iter().all(|side| self.referee.applies(Law::MinimalMovement, side)) {
+            let mut verdict = checks::minimal_movement(old, &new, change.name(), limit);
+            if limit == Movement::Minimal {
+                self.referee.proof.watched = self.referee.proof.watched.max(self.keys);
+            } else if verdict.is_err() {
+                let build = |nodes| (self.trial.build)(nodes, self.history.hash);
+                verdict =
+                    if excess::is_rare(&build, old, &change, limit) { Ok(()) } else { verdict };
+            }
+            self.referee.record(Law::MinimalMovement, verdict)?;
+        }
+        let comparable = self.history.zones == 0 && !matches!(change, Change::SetWeight(..));
+        if comparable && self.history.focus.has(Focus::REPLICAS) {
+            self.referee
+                .check(Law::StableReplicas, &before, || checks::stable_replicas(old, &new))?;
+        }
+        Continue(new)
+    }
+}

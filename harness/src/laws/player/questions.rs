@@ -1,0 +1,85 @@
+//! The checks that a history asks for by a step of their own.
+
+use std::ops::ControlFlow::{self, Continue};
+
+use super::Player;
+use crate::laws::answers::Answers;
+use crate::laws::balance::{self, Theory};
+use crate::laws::history::Question;
+use crate::laws::keys::{Style, scatter};
+use crate::laws::subject::serving;
+use crate::laws::{Law, checks, outage, twins};
+
+/// Keys that are looked up in one outage.
+const IN_AN_OUTAGE: u64 = 3;
+
+/// The fewest keys for which it is worth working out what their count could have seen.
+const DEEP: usize = 1 << 17;
+
+impl Player<'_, '_> {
+    pub(super) fn ask(&mut self, question: Question, now: &Answers) -> ControlFlow<()> {
+        let (placement, promised) = (&*self.placement, self.placement.guarantees());
+        match question {
+            Question::Outage(number) => return self.outage(number, now),
+            // The rest are statements about independent hashes.
+            _ if self.history.is_narrow() => {}
+            Question::Count(keys, style) => return self.count(keys as usize, style),
+            Question::TwinKeys(pair) => {
+                self.referee.check(Law::EveryByte, &promised, || twins::keys(placement, pair))?;
+            }
+            Question::TwinNames(pair) => {
+                let build = |nodes| (self.trial.build)(nodes, self.history.hash);
+                self.referee.check(Law::EveryByte, &promised, || twins::names(&build, pair))?;
+            }
+            Question::Failover(index, keys) => {
+                if self.referee.applies(Law::EvenFailover, &promised)
+                    && let Some(failed) = (index as usize).checked_rem(self.model.0.len())
+                    && let Some(verdict) = outage::even_failover(placement, failed, keys as usize)
+                {
+                    self.referee.record(Law::EvenFailover, verdict)?;
+                }
+            }
+        }
+        Continue(())
+    }
+
+    fn count(&mut self, keys: usize, style: Style) -> ControlFlow<()> {
+        let (placement, promised) = (&*self.placement, self.placement.guarantees());
+        if keys == 0 || !self.has_theory() || serving(placement).next().is_none() {
+            return Continue(());
+        }
+        let (theory, counted) = (Theory::of(placement), balance::count(placement, keys, style));
+        self.referee
+            .check(Law::Balance, &promised, || theory.check(placement, &counted, Some(keys)))?;
+        if keys >= DEEP && self.referee.applies(Law::Balance, &promised) {
+            self.referee.proof.resolve(theory.resolution(keys));
+        }
+        if let Some(claimed) = placement.exact_shares() {
+            self.referee.check(Law::SameAnswers, &promised, || {
+                balance::as_claimed(placement, &claimed, &counted, keys)
+            })?;
+        }
+        Continue(())
+    }
+
+    fn outage(&mut self, number: u32, now: &Answers) -> ControlFlow<()> {
+        let (pool, promised) =
+            (outage::strike(&*self.placement, number), self.placement.guarantees());
+        let key = |turn: u64| scatter(number.into(), turn).to_le_bytes();
+        let hashes: Vec<u64> =
+            (0..IN_AN_OUTAGE).map(|turn| self.placement.hash_key(&key(turn))).collect();
+        // Work comes first, because it alone stops an order that never ends.
+        if !self.history.is_narrow() {
+            self.referee
+                .check(Law::BoundedWork, &promised, || outage::bounded_work(&pool, &hashes))?;
+        }
+        let answers = Answers::of(&pool, hashes, usize::MAX, None);
+        let during = |how: String| format!("in an outage, {how}");
+        self.referee.check(Law::Membership, &promised, || {
+            checks::membership(&pool, &answers, &now.nodes).map_err(during)
+        })?;
+        self.referee.check(Law::DistinctReplicas, &promised, || {
+            checks::distinct_replicas(&pool, &answers).map_err(during)
+        })
+    }
+}

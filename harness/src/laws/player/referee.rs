@@ -1,0 +1,48 @@
+//! Decides which laws apply, and keeps the record of a game.
+
+use std::ops::ControlFlow;
+
+use ringlab::Guarantees;
+
+use crate::laws::{History, Law, Proof, Verdict};
+
+/// It outlives the player, and so a panic of the scheme.
+pub(in crate::laws) struct Referee<'a> {
+    exempt: &'a [Law],
+    /// Whether to try laws that the scheme does not declare, and to play on when one is broken.
+    pub(super) surveying: bool,
+    /// The history as it was played, which needs no fuel to play the same again.
+    pub(in crate::laws) played: History,
+    pub(in crate::laws) broken: Vec<(Law, String)>,
+    pub(in crate::laws) proof: Proof,
+}
+
+impl<'a> Referee<'a> {
+    pub(in crate::laws) fn new(exempt: &'a [Law], surveying: bool) -> Self {
+        let (played, proof) = (History::EMPTY, Proof::default());
+        Self { exempt, surveying, played, broken: Vec::new(), proof }
+    }
+
+    pub(super) fn applies(&self, law: Law, promised: &Guarantees) -> bool {
+        (self.surveying || law.is_declared(promised)) && !self.exempt.contains(&law)
+    }
+
+    pub(super) fn check(
+        &mut self,
+        law: Law,
+        promised: &Guarantees,
+        verdict: impl FnOnce() -> Verdict,
+    ) -> ControlFlow<()> {
+        match self.applies(law, promised) {
+            true => self.record(law, verdict()),
+            false => ControlFlow::Continue(()),
+        }
+    }
+
+    pub(super) fn record(&mut self, law: Law, verdict: Verdict) -> ControlFlow<()> {
+        self.proof.checks[law as usize] += 1;
+        let Err(how) = verdict else { return ControlFlow::Continue(()) };
+        self.broken.push((law, how));
+        if self.surveying { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+}

@@ -1,0 +1,179 @@
+//! What a step will cost, guessed from the scheme's guarantees, so that a history can have a budget
+//! and still play the same on every machine. A unit is one node scored, or about 10 ns.
+
+use ringlab::{Balance, Guarantees, limits};
+
+use super::answers::replicated;
+use super::checks::{ON_EACH_PATH, WHOLE_ORDER};
+use super::history::{CROWD, Focus, History, Question, Weights};
+use super::oracle::SCANS;
+
+/// Steps that a cluster must leave fuel for.
+const FEWEST_STEPS: f64 = 5.0;
+
+/// Keys that the laws watch unless a step says otherwise.
+pub(super) const KEYS: usize = 32;
+
+/// Hashes at the ends of the space, and at a layout's boundaries.
+pub(super) const EDGES: usize = 6;
+pub(super) const BOUNDARIES: usize = 10;
+
+/// A scheme with some nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Prices {
+    promised: Guarantees,
+    has_oracle: bool,
+    nodes: f64,
+    /// Points on its ring, if it has one.
+    points: f64,
+}
+
+impl Prices {
+    pub(super) fn new(promised: Guarantees, has_oracle: bool) -> Self {
+        Self { promised, has_oracle, nodes: 0.0, points: 0.0 }
+    }
+
+    /// With `count` more nodes of this weight, or fewer if it is negative.
+    pub(super) fn with(self, count: f64, weight: f64) -> Self {
+        let weight =
+            if self.promised.weights && weight < limits::MAX_WEIGHT { weight } else { 1.0 };
+        let points = match self.promised.balance {
+            Balance::Points(vnodes) if self.is_past_any_ring(weight) => vnodes.into(),
+            Balance::Points(vnodes) => weight * f64::from(vnodes.max(16)),
+            Balance::Probes { vnodes, .. } => vnodes.into(),
+            Balance::Exact | Balance::Slots(_) => 0.0,
+            // It may be anything, and ketama is the likeliest.
+            _ => weight.max(1.0) * 160.0,
+        };
+        Self { nodes: self.nodes + count, points: self.points + count * points.max(0.0), ..self }
+    }
+
+    /// A change to such a weight is cheap, since it must be refused.
+    fn is_past_any_ring(&self, weight: f64) -> bool {
+        let most = limits::MAX_POINTS as f64;
+        matches!(self.promised.balance, Balance::Points(vnodes) if weight * f64::from(vnodes) > most)
+    }
+
+    /// With `count` more nodes of a crowd.
+    pub(super) fn with_crowd(self, count: usize, weights: Weights) -> Self {
+        (0..Weights::PERIOD).take(count).fold(self, |prices, turn| {
+            let alike = (count - turn as usize).div_ceil(Weights::PERIOD as usize);
+            prices.with(alike as f64, weights.member(CROWD + turn).weight)
+        })
+    }
+
+    fn slots(&self) -> Option<f64> {
+        match self.promised.balance {
+            Balance::Slots(slots) if slots as usize <= limits::MAX_POINTS => Some(slots.into()),
+            _ => None,
+        }
+    }
+
+    /// A pass over its ranges.
+    fn layout(&self) -> f64 {
+        self.points + self.slots().unwrap_or(0.0)
+    }
+
+    /// A build, or a change, which at worst is one.
+    pub(super) fn build(&self) -> f64 {
+        40.0 + 10.0 * self.nodes + 2.0 * self.layout()
+    }
+
+    fn lookup(&self) -> f64 {
+        match self.promised.balance {
+            Balance::Probes { probes, .. } => 1.0 + f64::from(probes),
+            // Without a history to go by, exact shares take a score for every node.
+            Balance::Exact if self.promised.weights || self.promised.agreement => 1.0 + self.nodes,
+            Balance::Unbounded => 2.0 + self.nodes / 4.0,
+            _ => 1.5,
+        }
+    }
+
+    fn replicas(&self) -> f64 {
+        4.0 + 4.0 * self.lookup()
+    }
+
+    /// The answers for this many keys, and the laws that follow a step.
+    pub(super) fn state(&self, focus: Focus, keys: usize) -> f64 {
+        let only = |part: Focus, cost: f64| if focus.has(part) { cost } else { 0.0 };
+        let hashes = EDGES + keys + if focus.has(Focus::LAYOUT) { BOUNDARIES } else { 0 };
+        let (lookup, replicas) = (self.lookup(), self.replicas());
+        let answers = 20.0
+            + 3.0 * self.nodes
+            + hashes as f64 * (lookup + 1.0)
+            + only(Focus::REPLICAS, replicated(hashes) as f64 * replicas);
+        let order = if self.nodes <= WHOLE_ORDER as f64 { 3.0 * self.nodes } else { 12.0 };
+        let repeated = (hashes + 7 * hashes.min(ON_EACH_PATH)) as f64 * lookup + 4.0 * replicas;
+        let scans = only(
+            Focus::REPLICAS,
+            SCANS.min(hashes) as f64 * (self.points / 4.0 + 3.0 * self.nodes),
+        );
+        let scans = if self.has_oracle { scans + self.points } else { 0.0 };
+        answers
+            + only(Focus::LAYOUT, answers + 2.0 * self.layout())
+            + only(Focus::REPLICAS, 4.0 * self.nodes + 4.0 * replicas + order * (lookup + 2.0))
+            + only(
+                Focus::AGREEMENT,
+                if self.promised.agreement { self.build() + answers } else { 0.0 },
+            )
+            + only(Focus::SAME_ANSWERS, repeated + scans)
+            + only(Focus::BALANCE, 10.0 * self.nodes + self.layout())
+    }
+
+    pub(super) fn question(&self, question: Question) -> f64 {
+        let theory = 40.0 + 15.0 * self.nodes + self.layout();
+        let counting = |keys: u32| theory + f64::from(keys) * (self.lookup() + 3.0);
+        match question {
+            Question::Count(keys, _) => counting(keys),
+            Question::Failover(_, keys) => theory + 1.5 * counting(keys),
+            Question::TwinKeys(twins) => 30.0 + f64::from(twins.length) / 4.0,
+            Question::TwinNames(twins) => {
+                let pair = Self::new(self.promised, false).with(2.0, 1.0);
+                let labels = f64::from(twins.length) * (1.0 + pair.points / 8.0) / 8.0;
+                3.0 * (pair.build() + 16.0 * pair.lookup() + labels)
+            }
+            // With all but two nodes down, a walk meets half of the rest.
+            Question::Outage(number) => {
+                let passed = if number % 8 == 5 { 4.0 + self.nodes } else { 4.0 };
+                2.0 * theory + 10.0 * passed * self.replicas()
+            }
+        }
+    }
+
+    /// The start of a history, cut down until its fuel covers some steps, or `None` if not even
+    /// a single node leaves enough.
+    pub(super) fn fit(self, history: &History, keys: usize) -> Option<(History, Self)> {
+        let start = history.start.clone();
+        let mut cut = History { scheme: None, fuel: None, start, steps: Vec::new(), ..*history };
+        cut.crowd = cut.crowd.min(self.slots().map_or(u32::MAX, |slots| slots as u32));
+        for member in cut.start.iter_mut().filter(|member| self.is_past_any_ring(member.weight)) {
+            member.weight = 1.0;
+        }
+        loop {
+            let listed =
+                cut.start.iter().fold(self, |prices, member| prices.with(1.0, member.weight));
+            let prices = listed.with_crowd(cut.size() - cut.start.len(), cut.weights);
+            let step = prices.build() + prices.state(cut.focus, keys);
+            let steps = FEWEST_STEPS.min(history.steps.len() as f64 + 1.0);
+            if history.fuel.is_none_or(|fuel| steps * step <= fuel as f64) {
+                return Some((cut, prices));
+            }
+            let heavy = cut
+                .start
+                .iter_mut()
+                .find(|member| member.weight > 7.0 && self.with(1.0, member.weight).points > 0.0);
+            if let Some(member) = heavy {
+                member.weight = 1.0;
+            } else if cut.weights == Weights::Wide && prices.points > 0.0 {
+                cut.weights = Weights::Fractions;
+            } else if cut.crowd > 0 {
+                // One over a power of two stays one over a power of two.
+                cut.crowd = if cut.crowd > 8 { cut.crowd.div_ceil(2) } else { 0 };
+            } else if cut.start.len() > 1 {
+                cut.start.truncate(cut.start.len() * 3 / 4);
+            } else {
+                return None;
+            }
+        }
+    }
+}

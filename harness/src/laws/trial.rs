@@ -1,0 +1,229 @@
+//! A scheme on trial: where its histories come from, and how one that breaks a law is shrunk.
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::str::FromStr;
+
+use quickcheck::{Arbitrary, Gen};
+use ringlab::{Error, Guarantees, KeyHash, Node, Placement};
+
+use super::history::{Bulk, Focus, Member, Step};
+use super::keys::Style;
+use super::plan::{self, Plan};
+use super::player::{self, Referee};
+use super::prices::Prices;
+use super::subject::Built;
+use super::{Failure, History, Law, Proof, fuzzing};
+use crate::contenders::{Family, Scheme};
+
+/// Random histories that [`prove`] plays for each unit of effort.
+const CASES: u64 = 300;
+
+/// The fuel after which a failure is given as it stands, although a smaller history may exist.
+const SHRINKING: f64 = 5e7;
+
+/// Holds a scheme's name and a history: that scheme then plays that history alone.
+pub(super) const REPLAY: &str = "RINGLAB_REPLAY";
+
+/// Holds the seed of the first history, which is otherwise 0.
+const SEED: &str = "RINGLAB_SEED";
+
+/// Holds the effort of [`prove`], which is otherwise 1.
+const EFFORT: &str = "RINGLAB_EFFORT";
+
+/// A scheme on trial.
+pub struct Trial<'a> {
+    name: String,
+    pub(super) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
+    pub(super) is_our_ring: bool,
+    exempt: Vec<Law>,
+    guarantees: OnceCell<Guarantees>,
+    has_down_nodes: OnceCell<bool>,
+}
+
+/// Holds any implementation of [`Placement`] to every law that it declares.
+///
+/// `build` makes it from nodes and a hash. Passing the hash on lets the laws force collisions.
+/// The [`Proof`] goes to standard error, and `RINGLAB_EFFORT=10` asks for ten times the work.
+///
+/// ```
+/// ringlab_harness::laws::prove("jump", ringlab::Jump::with_hash).unwrap();
+/// ```
+pub fn prove<P: Placement + 'static>(
+    name: &str,
+    build: impl Fn(Vec<Node>, KeyHash) -> Result<P, Error>,
+) -> Result<(), Box<Failure>> {
+    let proof = Trial::new(name, build).prove(setting(EFFORT).unwrap_or(1))?;
+    eprintln!("{proof}");
+    Ok(())
+}
+
+fn setting<T: FromStr>(variable: &str) -> Option<T> {
+    let text = std::env::var(variable).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("{variable} must be a whole number, not {text:?}")))
+}
+
+fn history_of(seed: u64) -> History {
+    History::arbitrary(&mut Gen::from_size_and_seed(100, seed))
+}
+
+impl<'a> Trial<'a> {
+    /// Puts on trial whatever `build` makes from nodes and a hash.
+    pub fn new<P: Placement + 'static>(
+        name: &str,
+        build: impl Fn(Vec<Node>, KeyHash) -> Result<P, Error> + 'a,
+    ) -> Self {
+        Self {
+            name: name.to_owned(),
+            build: Box::new(move |nodes, hash| Ok(Box::new(build(nodes, hash)?) as _)),
+            is_our_ring: false,
+            exempt: Vec::new(),
+            guarantees: OnceCell::new(),
+            has_down_nodes: OnceCell::new(),
+        }
+    }
+
+    /// Puts a scheme of the list on trial.
+    pub fn of(scheme: &Scheme) -> Self {
+        let is_our_ring = scheme.contender().family == Family::Ring;
+        let (name, scheme) = (scheme.to_string(), scheme.clone());
+        Self {
+            is_our_ring,
+            ..Self::new(&name, move |nodes, hash| scheme.with_hash(hash).build(nodes))
+        }
+    }
+
+    /// Leaves out laws that have no meaning for this scheme.
+    #[must_use]
+    pub fn without(self, exempt: &[Law]) -> Self {
+        Self { exempt: exempt.to_vec(), ..self }
+    }
+
+    pub(crate) fn guarantees(&self) -> Guarantees {
+        *self.guarantees.get_or_init(|| {
+            let placement = (self.build)(vec![Node::new("node")], KeyHash::XXH3);
+            placement.map(|placement| placement.guarantees()).unwrap_or_default()
+        })
+    }
+
+    /// Whether it has a rule for nodes that are listed as down, and does not refuse or ignore them.
+    fn has_down_nodes(&self) -> bool {
+        *self.has_down_nodes.get_or_init(|| {
+            let nodes = vec![Node::new("down").with_down(true), Node::new("a"), Node::new("b")];
+            (self.build)(nodes, KeyHash::XXH3).is_ok_and(|placement| {
+                let mut owners = Style::Random.map(64, |key| placement.index_of_key(key));
+                placement.members().first().is_some_and(Node::is_down)
+                    && (placement.effective_weight(0) > 0.0 || owners.all(|at| at != Some(0)))
+            })
+        })
+    }
+
+    pub(super) fn node(&self, history: &History, member: Member) -> Node {
+        history.node(Member { down: member.down && self.has_down_nodes(), ..member })
+    }
+
+    /// Plays random histories and then deep ones, and shrinks the first that breaks a declared law.
+    ///
+    /// An effort of 1 takes a few seconds for a scheme that scores every node. Time and samples
+    /// grow in proportion to it.
+    pub fn prove(&self, effort: u32) -> Result<Proof, Box<Failure>> {
+        let effort = effort.max(1);
+        let planned = Plan::histories(setting(SEED).unwrap_or(0), effort);
+        self.run(CASES * u64::from(effort), planned)
+    }
+
+    /// Plays `cases` seeded histories, and shrinks the first that breaks a declared law.
+    pub fn quickcheck(&self, cases: u64) -> Result<(), Box<Failure>> {
+        self.run(cases, std::iter::empty()).map(drop)
+    }
+
+    fn run(
+        &self,
+        cases: u64,
+        planned: impl Iterator<Item = History>,
+    ) -> Result<Proof, Box<Failure>> {
+        let mut proof = Proof { scheme: self.name.clone(), ..Proof::default() };
+        let mut play = |history: &History| {
+            self.attempt(history).map(|part| proof.add(&part.unwrap_or_default()))
+        };
+        let replay = std::env::var(REPLAY).unwrap_or_default();
+        if let Some(history) = replay.strip_prefix(&format!("{} ", self.name)) {
+            play(&history.parse().unwrap_or_else(|error| panic!("{REPLAY}: {error:#}")))?;
+        } else {
+            let first: u64 = setting(SEED).unwrap_or(0);
+            for seed in (0..cases).map(|case| first.wrapping_add(case)) {
+                let mut history = history_of(seed);
+                // However dear the scheme is to build, it plays.
+                let least = Prices::new(self.guarantees(), self.is_our_ring).with(4.0, 1.0).build();
+                history.fuel = history.fuel.map(|fuel| fuel.max(30 * least as u64));
+                play(&history)
+                    .map_err(|failure| Box::new(Failure { seed: Some(seed), ..*failure }))?;
+            }
+            planned.into_iter().try_for_each(|history| play(&history))?;
+        }
+        Ok(Proof { tried_down: self.has_down_nodes.get() == Some(&true), ..proof })
+    }
+
+    /// Plays one history, and shrinks it if it breaks a declared law.
+    pub fn play(&self, history: &History) -> Result<(), Box<Failure>> {
+        if self.attempt(history)?.is_none() {
+            // Its fuel does not cover this scheme, so a little of it is played without.
+            let (start, steps) = (history.start.iter().take(3), history.steps.iter());
+            let steps =
+                steps.filter(|step| matches!(step, Step::Leave(_) | Step::Pop | Step::Stranger));
+            let start = start.map(|member| Member { weight: 1.0, ..*member }).collect();
+            let steps = steps.take(2).copied().collect();
+            self.attempt(&History { fuel: None, crowd: 0, start, steps, ..*history })?;
+        }
+        Ok(())
+    }
+
+    /// The same, but gives `None` and plays nothing if the history's fuel does not cover a start.
+    pub(super) fn attempt(&self, history: &History) -> Result<Option<Proof>, Box<Failure>> {
+        let Some(mut game) = self.game(history, false) else { return Ok(None) };
+        let Some((law, mut detail)) = game.broken.pop() else { return Ok(Some(game.proof)) };
+        let (mut history, mut spent) = (game.played, 0.0);
+        while let Some(mut smaller) = history.smaller().find_map(|history| {
+            let game = (spent < SHRINKING).then(|| self.game(&history, false)).flatten()?;
+            spent += game.proof.spent;
+            game.broken.last().is_some_and(|found| found.0 == law).then_some(game)
+        }) {
+            (history, detail) = (smaller.played, smaller.broken.remove(0).1);
+        }
+        Err(Box::new(Failure { scheme: self.name.clone(), law, detail, seed: None, history }))
+    }
+
+    fn game(&self, history: &History, surveying: bool) -> Option<Referee<'_>> {
+        let mut referee = Referee::new(&self.exempt, surveying);
+        let played = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut referee)));
+        if played.is_err() {
+            referee.broken.push((Law::Membership, "it panicked".to_owned()));
+        }
+        fuzzing::count(referee.proof.steps, referee.proof.checks.iter().sum());
+        played.unwrap_or(true).then_some(referee)
+    }
+
+    /// Each law that could be tried, declared or not, and whether it held in `cases` histories.
+    /// They are small and use xxh3, so that any crate can play them.
+    pub(crate) fn survey(&self, cases: u64) -> BTreeMap<Law, bool> {
+        let random = (0..cases).map(history_of).map(|mut history| {
+            history.steps.retain(|step| !matches!(step, Step::Bulk(Bulk::Grow | Bulk::Churn, _)));
+            History {
+                hash: KeyHash::XXH3,
+                focus: Focus::ALL,
+                crowd: 0,
+                fuel: Some(500_000),
+                ..history
+            }
+        });
+        let mut held = BTreeMap::new();
+        for game in random.chain(plan::survey()).filter_map(|history| self.game(&history, true)) {
+            for law in Law::all().filter(|&law| game.proof.checks(law) > 0) {
+                held.entry(law).or_insert(true);
+            }
+            held.extend(game.broken.into_iter().map(|(law, _)| (law, false)));
+        }
+        held
+    }
+}

@@ -1,0 +1,43 @@
+//! The laws themselves on trial: they pass what is sound, and catch each planted fault.
+
+use ringlab_harness::laws::{Law, Trial};
+
+use crate::faults::{planted, rendezvous, ring};
+
+#[test]
+fn a_ring_without_a_planted_fault_passes() {
+    Trial::new("sound", |nodes, hash| ring::Faulty::new(nodes, hash, None)).prove(1).unwrap();
+}
+
+#[test]
+fn a_sound_rendezvous_passes_and_is_told_what_could_have_been_seen() {
+    let trial = Trial::new("sound", |nodes, hash| rendezvous::Faulty::new(nodes, hash, None));
+    let proof = trial.prove(1).unwrap();
+    assert!(Law::all().all(|law| (proof.checks(law) > 0) == (law != Law::StableReplicas)));
+
+    let text = proof.to_string();
+    let figure = |before: &str| {
+        let word = text.split(before).nth(1).unwrap().split([' ', '%']).next().unwrap();
+        word.replace(',', "").parse::<f64>().unwrap()
+    };
+    assert!(figure("a node ") <= 5.0 && figure("stray key in ") >= 10_000.0, "{text}");
+    assert!(figure("reached:    ") >= 4096.0 && figure("up to ") >= 1000.0, "{text}");
+    assert!(text.ends_with("not tried:  stable replicas, for want of a promise"), "{text}");
+}
+
+#[test]
+fn each_planted_fault_is_caught_by_its_law_and_replays() {
+    for (fault, broken, trial) in planted() {
+        let start = std::time::Instant::now();
+        let failure = trial.prove(1).expect_err(&format!("{fault} went unnoticed"));
+        println!("{fault} {:?}: {failure}", start.elapsed());
+        assert!(broken.contains(&failure.law), "{fault}: {failure}");
+
+        let message = failure.to_string();
+        assert!(message.contains("faulty breaks"), "{message}");
+        let printed =
+            message.split("RINGLAB_REPLAY='faulty ").nth(1).unwrap().split('\'').next().unwrap();
+        assert!(printed.split(' ').count() <= 16, "not shrunk: {message}");
+        assert_eq!(trial.play(&printed.parse().unwrap()).unwrap_err().law, failure.law);
+    }
+}
