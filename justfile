@@ -44,13 +44,25 @@ scale:
 packages:
     scripts/packages
 
-# Fuzz ring_ops, policies or readers for some seconds
+# Fuzz ring_ops, ring_scale, policies or readers on every core, and print the rates
 fuzz seconds="60" target="ring_ops":
-    cargo fuzz run "$2" -- -max_total_time="$1"
+    scripts/fuzz "$1" "$2"
+
+# Minimise what the fuzzer has found into corpora/fuzz/TARGET/minimised
+fuzz-keep target:
+    scripts/fuzz-keep "$1"
 
 # Show that the fuzzer finds each planted fault within a minute
 fuzz-faults:
     scripts/fuzz-faults
+
+# The lines of the library that the kept fuzz corpus reaches (needs llvm-cov)
+fuzz-coverage:
+    scripts/fuzz-coverage
+
+# Run the tests on one in EVERY of cargo-mutants' changes to the library
+mutants every="100" first="0":
+    scripts/mutants "$1" "$2"
 
 # rustfmt, clippy and rustdoc, with warnings denied
 lint:

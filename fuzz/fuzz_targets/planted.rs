@@ -1,6 +1,5 @@
 //! `ring_ops` on a scheme with the fault that `RINGLAB_FAULT` names, or `ring_scale` if
-//! `RINGLAB_SCALE` is set. It is meant to crash.
-#![no_main]
+//! `RINGLAB_TARGET` names that. It is meant to crash.
 
 #[path = "../../harness/tests/suite/faults/mod.rs"]
 mod faults;
@@ -14,7 +13,7 @@ thread_local! {
         let found = faults::planted().find(|(fault, ..)| *fault == name);
         found.expect("RINGLAB_FAULT must name a planted fault").2
     };
-    static AT_SCALE: bool = std::env::var_os("RINGLAB_SCALE").is_some();
+    static AT_SCALE: bool = std::env::var("RINGLAB_TARGET").is_ok_and(|name| name == "ring_scale");
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -24,3 +23,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     TRIAL.with(|trial| trial.play(&history)).unwrap();
 });
+
+fn main() {
+    ringlab_fuzz::run();
+}

@@ -1,16 +1,48 @@
-//! What the targets share: a last line that says how much they did.
+//! What the targets share: libFuzzer's settings, and a last line that says how much they did.
 
-use std::ffi::c_int;
+use std::ffi::{CString, c_char, c_int};
+
+type Target = unsafe extern "C" fn(*const u8, usize) -> c_int;
 
 unsafe extern "C" {
     safe fn atexit(callback: extern "C" fn()) -> c_int;
+    fn LLVMFuzzerRunDriver(argc: &mut c_int, argv: &mut *const *const c_char, of: Target) -> c_int;
+    fn LLVMFuzzerTestOneInput(bytes: *const u8, length: usize) -> c_int;
 }
 
-/// Prints the steps played and the checks made when libFuzzer exits. `scripts/fuzz` reads the line.
-pub fn report_at_exit() {
+/// Nearly every history runs some loop a new number of times. If libFuzzer keeps an input for that,
+/// ranks them all by rarity and looks for shorter twins, its books take four fifths of the time.
+const DEFAULTS: [&str; 3] = ["-use_counters=0", "-entropic=0", "-reduce_inputs=0"];
+
+/// Runs libFuzzer on this program's `fuzz_target!`. Flags on the command line override `DEFAULTS`.
+pub fn run() {
     extern "C" fn report() {
+        // `scripts/fuzz` reads this line.
         let [steps, checks] = ringlab_harness::laws::work_done();
         eprintln!("ringlab: {steps} steps, {checks} checks");
     }
     atexit(report);
+
+    let mut words: Vec<_> = std::env::args_os().collect();
+    words.splice(1..1, DEFAULTS.map(Into::into));
+    let words = words.into_iter().map(|word| CString::new(word.into_encoded_bytes()));
+    let words: Vec<CString> = words.collect::<Result<_, _>>().expect("an argument holds no NUL");
+    let argv: Vec<_> = words.iter().map(|word| word.as_ptr()).chain([std::ptr::null()]).collect();
+    // SAFETY: `argv` holds that many C strings and then a null, and all outlive the call.
+    let status = unsafe {
+        LLVMFuzzerRunDriver(&mut (words.len() as c_int), &mut argv.as_ptr(), LLVMFuzzerTestOneInput)
+    };
+    std::process::exit(status);
 }
+
+/// AddressSanitizer makes every check as usual, but keeps less history: freed memory is held back
+/// for dozens of inputs, not a thousand, and a report has two frames of where it was allocated.
+/// `ASAN_OPTIONS` overrides this.
+#[unsafe(no_mangle)]
+extern "C" fn __asan_default_options() -> *const c_char {
+    c"quarantine_size_mb=8:malloc_context_size=2".as_ptr()
+}
+
+/// What `build.rs` puts in the place of the callbacks for comparisons.
+#[unsafe(no_mangle)]
+extern "C" fn untraced() {}

@@ -78,11 +78,14 @@ fn find_header(text: &str) -> Option<Header> {
         if line.chars().all(|c| c.is_whitespace() || ",;".contains(c)) || line.starts_with("sep=") {
             continue;
         }
-        for delimiter in DELIMITERS {
+        // A CSV reader takes longer to set up than to read a line, so most lines are spared one.
+        let is_name =
+            |cell: &str| matches!(field_of(cell), Some((Field::Name | Field::Address, _)));
+        let may_head = |&at: &u8| line.contains('"') || line.split(char::from(at)).any(is_name);
+        for delimiter in DELIMITERS.into_iter().filter(may_head) {
             let Some((_, row)) = rows(line, delimiter).next() else { continue };
             let known: Vec<(Field, bool)> = row.iter().filter_map(field_of).collect();
-            let named =
-                known.iter().any(|(field, _)| matches!(field, Field::Name | Field::Address));
+            let named = row.iter().any(is_name);
             // Among prose or a list of names, a lone "server" is only a word.
             let plausible = match (delimiter, &known[..]) {
                 (b' ', _) => known.len() == row.len() && known.len() > 1,

@@ -67,7 +67,8 @@ pub(super) fn compare(
             return Ok(());
         }
         let keys = samples.map_or("the".to_owned(), |samples| samples.to_string());
-        Err(format!("{share:.5} of {keys} keys go to {}, for a due of {due:.5}", who()))
+        let due = if due < 1e-3 { format!("{due:.2e}") } else { format!("{due:.5}") };
+        Err(format!("{share:.5} of {keys} keys go to {}, for a due of {due}", who()))
     };
     let mut order: Vec<usize> = (0..members.len()).filter(|&index| dues[index] > 0.0).collect();
     for &index in &order {

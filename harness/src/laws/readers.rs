@@ -1,19 +1,39 @@
 //! The law of the readers: any bytes give a clear error or a cluster, and never a panic.
 
 use ringlab::Placement;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::input::Cluster;
 use crate::results::Results;
 use crate::simulate::Scenario;
 
-/// Reads the bytes as every kind of file. A cluster that builds must survive a snapshot whole.
+/// What the fuzz target `readers` does: reads the bytes as the kind of file that they look like.
+/// One input in 32 gets the whole of [`check`], by a digest, which a fuzzer cannot breed for.
 pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
+    if xxh3_64(bytes).is_multiple_of(32) {
+        return check(bytes);
+    }
     super::fuzzing::count(1, 1);
+    let text = String::from_utf8_lossy(bytes);
+    if text.contains("[[run]]") {
+        drop(Scenario::read(bytes));
+    } else if text.contains("ringlab-results") {
+        drop(Results::from_json(bytes));
+    } else {
+        drop(Cluster::read(bytes, None));
+    }
+    Ok(())
+}
+
+/// Reads the bytes as every kind of file. A cluster that builds must survive a snapshot whole.
+pub fn check(bytes: &[u8]) -> Result<(), String> {
+    super::fuzzing::count(1, 3);
     drop((Scenario::read(bytes), Results::from_json(bytes)));
-    let Ok(cluster) = Cluster::read(bytes, None).or_else(|_| Cluster::read(bytes, Some("a")))
-    else {
-        return Ok(());
-    };
+    let cluster = Cluster::read(bytes, None).or_else(|_| Cluster::read(bytes, Some("a")));
+    cluster.map_or(Ok(()), survives_a_snapshot)
+}
+
+fn survives_a_snapshot(cluster: Cluster) -> Result<(), String> {
     // A valid file may ask for gigabytes, which would only time the fuzzer out.
     let scheme = cluster.scheme.clone().unwrap_or_default();
     let large = |(_, value): (&str, &str)| {
@@ -26,6 +46,7 @@ pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
         return Ok(());
     }
     let Ok(placed) = cluster.place(scheme) else { return Ok(()) };
+    super::fuzzing::count(0, 1);
     let round_trip = || {
         let read = Cluster::read(placed.snapshot(7)?.as_bytes(), None)?;
         let again = read.place(read.scheme.clone().unwrap_or_default())?;

@@ -27,17 +27,19 @@ fn a_sound_rendezvous_passes_and_is_told_what_could_have_been_seen() {
 
 #[test]
 fn each_planted_fault_is_caught_by_its_law_and_replays() {
+    let mut seeded = 0;
     for (fault, broken, trial) in planted() {
-        let start = std::time::Instant::now();
         let failure = trial.prove(1).expect_err(&format!("{fault} went unnoticed"));
-        println!("{fault} {:?}: {failure}", start.elapsed());
         assert!(broken.contains(&failure.law), "{fault}: {failure}");
 
         let message = failure.to_string();
         assert!(message.contains("faulty breaks"), "{message}");
+        assert_eq!(failure.seed.is_some(), message.contains("seed:"), "{message}");
+        seeded += usize::from(failure.seed.is_some());
         let printed =
             message.split("RINGLAB_REPLAY='faulty ").nth(1).unwrap().split('\'').next().unwrap();
         assert!(printed.split(' ').count() <= 16, "not shrunk: {message}");
         assert_eq!(trial.play(&printed.parse().unwrap()).unwrap_err().law, failure.law);
     }
+    assert!(seeded > planted().count() / 2, "random histories find only {seeded}");
 }

@@ -3,9 +3,9 @@
 use arbitrary::{Result, Unstructured};
 use quickcheck::Gen;
 use ringlab::limits::MAX_WEIGHT;
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Bulk, Focus, HASHES, History, Member, Names, Question, Spread, Step, Weights};
+use crate::laws::fuzzing::{PADDING, padded};
 use crate::laws::keys::Style;
 use crate::laws::twins::{Kind, Twins};
 
@@ -13,6 +13,9 @@ use crate::laws::twins::{Kind, Twins};
 const NAMES: u8 = 40;
 const MOST_AT_START: usize = 24;
 const MOST_STEPS: usize = 600;
+
+/// An input that holds fewer goes on into its padding.
+const FEWEST_STEPS: usize = 8;
 
 /// Weights that any weighted scheme takes, then those that some do, then three that none may.
 const WEIGHTS: [f64; 32] = {
@@ -27,18 +30,18 @@ const VALID_WEIGHTS: usize = 28;
 /// What a source of histories can afford.
 #[derive(Clone, Copy)]
 struct Budget {
-    /// The fuel of seven histories in eight.
+    /// The fuel of fifteen histories in sixteen.
     fuel: u64,
-    /// Each further tier has four times the fuel, and is eight times as rare. The mean is under
-    /// twice the first tier's.
+    /// Each further tier has four times the fuel, and is sixteen times as rare. The mean is a
+    /// quarter more than the first tier's.
     tiers: u32,
     /// Of 256 histories, how many ask for a crowd.
     crowded: u8,
 }
 
-const FUZZING: Budget = Budget { fuel: 4_000, tiers: 6, crowded: 32 };
+const FUZZING: Budget = Budget { fuel: 3_000, tiers: 5, crowded: 32 };
 const AT_SCALE: Budget = Budget { fuel: 2_000_000, tiers: 2, crowded: 160 };
-const TESTING: Budget = Budget { fuel: 40_000, tiers: 2, crowded: 32 };
+const TESTING: Budget = Budget { fuel: 50_000, tiers: 2, crowded: 32 };
 
 /// The first of `all` half of the time, or else any.
 fn mostly_first<T: Copy>(bytes: &mut Unstructured<'_>, all: &[T]) -> Result<T> {
@@ -91,10 +94,11 @@ fn step(bytes: &mut Unstructured<'_>) -> Result<Step> {
 }
 
 impl History {
-    fn decode(bytes: &mut Unstructured<'_>, budget: Budget) -> Result<Self> {
-        // From a digest, so that a fuzzer cannot breed for fuel and slow itself down.
-        let digest = xxh3_64(bytes.peek_bytes(bytes.len()).unwrap_or_default());
-        let tier = (digest.trailing_zeros() / 3).min(budget.tiers);
+    fn decode(input: &[u8], budget: Budget) -> Result<Self> {
+        let (digest, padded) = padded(input);
+        let bytes = &mut Unstructured::new(&padded);
+        // From the digest, so that a fuzzer cannot breed for fuel and slow itself down.
+        let tier = (digest.trailing_zeros() / 4).min(budget.tiers);
         let mut history = Self {
             fuel: Some(budget.fuel << (2 * tier)),
             scheme: Some((bytes.arbitrary()?, bytes.arbitrary::<u8>()? >= 224)),
@@ -122,7 +126,7 @@ impl History {
             }
         }
         history.steps.push(Step::Keys(4 << bytes.int_in_range(0..=2)?));
-        while !bytes.is_empty() && history.steps.len() < MOST_STEPS {
+        while history.steps.len() <= if bytes.len() > PADDING { MOST_STEPS } else { FEWEST_STEPS } {
             history.steps.push(step(bytes)?);
         }
         Ok(history)
@@ -131,13 +135,13 @@ impl History {
     /// What the fuzz target `ring_scale` plays: 500 times the fuel, for large clusters and samples.
     #[doc(hidden)]
     pub fn at_scale(bytes: &[u8]) -> Self {
-        Self::decode(&mut Unstructured::new(bytes), AT_SCALE).unwrap_or(Self::EMPTY)
+        Self::decode(bytes, AT_SCALE).unwrap_or(Self::EMPTY)
     }
 }
 
 impl<'a> arbitrary::Arbitrary<'a> for History {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> Result<Self> {
-        Self::decode(bytes, FUZZING)
+        Self::decode(bytes.bytes(bytes.len())?, FUZZING)
     }
 }
 
@@ -146,8 +150,7 @@ impl quickcheck::Arbitrary for History {
         let mut byte = || u32::arbitrary(generator).to_be_bytes()[1];
         let long = byte() < 32;
         let bytes: Vec<u8> = (0..if long { 2000 } else { 150 }).map(|_| byte()).collect();
-        let mut history =
-            Self::decode(&mut Unstructured::new(&bytes), TESTING).unwrap_or(Self::EMPTY);
+        let mut history = Self::decode(&bytes, TESTING).unwrap_or(Self::EMPTY);
         // No coverage steers these, so most try every law. The long ones need their fuel for steps.
         if !long && byte() < 192 {
             history.focus = Focus::ALL;

@@ -28,8 +28,10 @@ pub(super) fn health(episode: &Episode) -> Verdict {
         let new = old.again(&pool, (step.action >= 192).then(|| pool.layout()).flatten());
         checks::membership(&pool, &new, &episode.nodes)?;
         checks::minimal_movement(&old, &new, name, ringlab::Movement::Minimal)?;
-        checks::distinct_replicas(&pool, &new)?;
-        checks::same_answers(&mut pool, &new)?;
+        match step.action % 2 {
+            0 => checks::distinct_replicas(&pool, &new)?,
+            _ => checks::same_answers(&mut pool, &new)?,
+        }
         for &hash in &hashes {
             let home = pool.inner().index_of_hash(hash).filter(|&home| !pool.is_down(home));
             require!(

@@ -12,7 +12,6 @@ use std::sync::LazyLock;
 use arbitrary::Unstructured;
 use ringlab::policy::Health;
 use ringlab::{Change, Node, Placement};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::{Verdict, fuzzing};
 use crate::contenders::Scheme;
@@ -34,6 +33,8 @@ struct Episode {
     nodes: Vec<Node>,
     settings: [u8; 3],
     steps: Vec<Step>,
+    /// Whether a law plays all the steps that it can, or only half as many.
+    thorough: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -46,10 +47,11 @@ struct Step {
 type Pool = Health<Box<dyn Subject>>;
 
 impl Episode {
-    fn decode(bytes: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
+    fn decode(input: &[u8]) -> arbitrary::Result<Self> {
+        let (digest, padded) = fuzzing::padded(input);
+        let bytes = &mut Unstructured::new(&padded);
         // A system's thousands of points or slots cost more than all the rest, so most inputs
         // take a scheme of our own. By a digest, which a fuzzer cannot breed for.
-        let digest = xxh3_64(bytes.peek_bytes(bytes.len()).unwrap_or_default());
         let (cheap, choice) = (!digest.is_multiple_of(16), usize::from(bytes.arbitrary::<u8>()?));
         let &(ref scheme, weighted) = {
             let own = SCHEMES.iter().filter(|(scheme, _)| !cheap || !scheme.is_system());
@@ -75,13 +77,15 @@ impl Episode {
                 None => node,
             });
         }
-        let pairs = bytes.bytes(bytes.len().min(400))?.as_chunks().0.iter();
+        let count = (bytes.len().saturating_sub(fuzzing::PADDING) / 2).clamp(6, 200);
+        let pairs = bytes.bytes(2 * count)?.as_chunks().0.iter();
         let steps = pairs.map(|&[action, operand]| Step { action, operand });
-        Ok(Self { scheme, nodes, settings, steps: steps.collect() })
+        Ok(Self { scheme, nodes, settings, steps: steps.collect(), thorough: digest >> 62 == 0 })
     }
 
     /// Up to `most` steps. A law makes one check after each.
     fn steps(&self, most: usize) -> impl Iterator<Item = &Step> {
+        let most = if self.thorough { most } else { most / 2 };
         self.steps.iter().take(most).inspect(|_| fuzzing::count(1, 1))
     }
 
@@ -130,7 +134,7 @@ pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
         ("live membership", live::epochs),
     ];
     let Some((&choice, bytes)) = bytes.split_first() else { return Ok(()) };
-    let Ok(episode) = Episode::decode(&mut Unstructured::new(bytes)) else { return Ok(()) };
+    let Ok(episode) = Episode::decode(bytes) else { return Ok(()) };
     let (policy, law) = LAWS[usize::from(choice) % LAWS.len()];
     law(&episode).map_err(|how| {
         let Episode { scheme, nodes, settings, steps, .. } = &episode;

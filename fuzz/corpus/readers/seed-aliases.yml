@@ -1,1 +1,0 @@
-../../../corpora/fuzz/readers/aliases.yml

@@ -1,1 +1,0 @@
-../../../corpora/fuzz/readers/ring-murmur2.yml
