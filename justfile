@@ -70,5 +70,6 @@ lint:
     cargo fmt --manifest-path fuzz/Cargo.toml --check
     cargo clippy --workspace --all-targets -- -D warnings
     cargo clippy --package ringlab --all-targets -- -D warnings
+    cargo clippy --package ringlab-harness --no-default-features -- -D warnings
     cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps

@@ -17,6 +17,7 @@ pub fn entrants(allocated: fn() -> usize) -> Vec<Entrant> {
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/architecture.md")]
+#[doc = include_str!("../../docs/formats.md")]
 #[doc = include_str!("../../docs/laws.md")]
 #[doc = include_str!("../../docs/policies.md")]
 #[doc = include_str!("../../docs/systems.md")]

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use ringlab_harness::input::{MAX_KEY_BYTES, marked_encoding};
+use ringlab_cluster::input::{MAX_KEY_BYTES, marked_encoding};
 
 use crate::files;
 

@@ -4,9 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use ringlab::Scheme;
 use ringlab::{Change, Placement};
-use ringlab_harness::contenders::Scheme;
-use ringlab_harness::input::{Cluster, MAX_FILE_BYTES, Placed, parse_node};
+use ringlab_cluster::input::{Cluster, MAX_FILE_BYTES, Placed, parse_node};
+use ringlab_cluster::review;
 
 use crate::files;
 use crate::terminal::note;
@@ -62,7 +63,7 @@ pub fn place(path: &Path, cluster: &Cluster, asked: Option<&str>) -> anyhow::Res
 
 pub fn place_as(path: &Path, cluster: &Cluster, scheme: Scheme) -> anyhow::Result<Placed> {
     let placed = cluster.place(scheme).with_context(|| files::label(path))?;
-    for remark in placed.scheme.remarks(&placed.nodes) {
+    for remark in review::remarks(&placed) {
         note(&format!("{}: {remark}", files::label(path)));
     }
     ensure_serving(&placed).with_context(|| files::label(path))?;
@@ -83,9 +84,7 @@ pub fn replicas(placed: &Placed, asked: NonZeroUsize) -> usize {
     if usable < asked.get() {
         note(&format!("only {usable} of the {asked} replicas exist, so each key gets {usable}"));
     }
-    if let Some(kept) =
-        placed.scheme.replication_factor(&placed.nodes).filter(|&kept| kept < usable)
-    {
+    if let Some(kept) = review::replication_factor(placed).filter(|&kept| kept < usable) {
         note(&format!(
             "rf keeps {kept} replicas; the nodes after those are only the next on the ring"
         ));

@@ -1,9 +1,26 @@
-//! Reads any bytes as a nodes file, a system's configuration, a snapshot, a scenario and results.
+//! Reads any bytes as a nodes file, a system's configuration, a snapshot, a scenario or results.
 
-use ringlab_harness::laws::readers;
+use ringlab_cluster::input::{Cluster, decode, parse_node};
+use ringlab_harness::{laws, results::Results, simulate::Scenario};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    readers::fuzz(bytes).unwrap();
+    // Most inputs are read only as what they look like. One in 32 is read as everything, built and
+    // written again, chosen by a digest, which the fuzzer cannot breed for.
+    let thorough = xxhash_rust::xxh3::xxh3_64(bytes).is_multiple_of(32);
+    let text = String::from_utf8_lossy(bytes);
+    let [scenario, results] = ["[[run]]", "ringlab-results"].map(|mark| text.contains(mark));
+    if thorough || scenario {
+        _ = decode(bytes).and_then(|file| Scenario::read(&file.text, parse_node));
+    }
+    if thorough || results {
+        _ = decode(bytes).and_then(|file| Results::from_json(&file.text));
+    }
+    if thorough {
+        ringlab_cluster::law::check(bytes).unwrap();
+    } else if !scenario && !results {
+        _ = Cluster::read(bytes, None);
+    }
+    laws::count_work(1, if thorough { 3 } else { 1 });
 });
 
 fn main() {

@@ -1,29 +1,34 @@
 //! What proves, measures and reports on the schemes of the `ringlab` crate.
 //!
-//! To hold an implementation of your own to the laws, call [`laws::prove`]. That module is this
-//! crate's public interface; the others serve the command line, the benches and the fuzz targets,
-//! and change with them.
+//! To hold an implementation of your own to the laws, call [`laws::prove`], and turn the default
+//! features off. That module is this crate's public interface; the others serve the command line,
+//! the benches and the fuzz targets, and change with them.
+
+#![warn(clippy::missing_errors_doc)]
 
 pub mod laws;
 
-#[doc(hidden)]
-pub mod contenders;
-#[doc(hidden)]
-pub mod input;
+#[cfg(feature = "timing")]
 #[doc(hidden)]
 pub mod measure;
+#[cfg(feature = "results")]
 #[doc(hidden)]
 pub mod recommend;
 #[cfg(feature = "report")]
 #[doc(hidden)]
 pub mod report;
+#[cfg(feature = "results")]
 #[doc(hidden)]
 pub mod results;
-#[doc(hidden)]
-pub mod review;
+#[cfg(feature = "results")]
 #[doc(hidden)]
 pub mod simulate;
+#[cfg(feature = "results")]
 #[doc(hidden)]
 pub mod text;
 
-mod versioned;
+/// Another path to the argument of [`laws::Trial::of`], which programs may have written.
+#[doc(hidden)]
+pub mod contenders {
+    pub use ringlab::Scheme;
+}

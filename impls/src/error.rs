@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::limits::MAX_WEIGHT;
+use crate::node::MAX_WEIGHT;
 
 /// Why a placement could not be built or changed. A refused change leaves everything as it was.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,6 +77,12 @@ pub enum Error {
         /// The epoch that is being migrated to.
         epoch: u64,
     },
+    /// Text is not a [`Scheme`](crate::Scheme). This says why.
+    InvalidScheme(String),
+    /// A snapshot cannot be read, trusted or made. This says why.
+    InvalidSnapshot(String),
+    /// A placement was to change through a `&` or an `Arc` that others hold too.
+    Shared,
 }
 
 impl Error {
@@ -129,6 +135,10 @@ impl fmt::Display for Error {
             }
             Self::Migrating { epoch } => {
                 write!(f, "the migration to epoch {epoch} is still going on; finish it first")
+            }
+            Self::InvalidScheme(reason) | Self::InvalidSnapshot(reason) => f.write_str(reason),
+            Self::Shared => {
+                write!(f, "the placement is shared, so it cannot change; publish a changed copy")
             }
         }
     }

@@ -17,7 +17,7 @@ pub struct KeyHash {
     naming: Naming,
 }
 
-/// How a node's name becomes the words that its points, wish list or score are made from.
+/// How a node's name becomes the words that its points, permutation or score are made from.
 #[derive(Clone, Copy)]
 enum Naming {
     /// SplitMix64, seeded with this hash of the name.

@@ -24,7 +24,8 @@
 //! | [`Jump`] | O(log n) | exact | no | no | no |
 //!
 //! [`SortedRing`], [`BTreeRing`] and [`Modulo`] are there to be compared with. [`analysis`] gives
-//! shares and movement, and [`policy`] deals with failure, load and live changes.
+//! shares and movement, [`policy`] deals with failure, load and live changes, and [`Scheme`] builds
+//! any of them from a name in your configuration.
 //!
 //! Placement is a stored format: the same scheme, options and members put a key on the same node
 //! on every platform and in every later release.
@@ -33,6 +34,13 @@
 //! - `hashes`: Murmur3, MD5, CRC32, FNV-1a and aHash as a [`KeyHash`].
 //! - `systems`: the module `systems`, whose schemes match nginx, HAProxy, libmemcached, twemproxy,
 //!   Redis Cluster, Cassandra, Kafka and Envoy key for key.
+//! - `serde`: `Snapshot`, which reads and writes the file of `ringlab snapshot`.
+//! - `suggestions`: the error for a misspelt scheme or option names the nearest.
+
+#![warn(clippy::missing_errors_doc)]
+
+// So that a scheme's file reads the same inside this crate as outside it.
+extern crate self as ringlab;
 
 pub mod analysis;
 pub mod limits;
@@ -44,24 +52,32 @@ mod census;
 mod error;
 mod guarantees;
 mod hash;
+mod layout;
+mod list;
 mod members;
 mod mix;
 mod node;
 mod placement;
-mod preference;
 mod schemes;
 mod search;
+#[cfg(feature = "serde")]
+mod snapshot;
 mod sync;
+#[doc(hidden)]
+pub mod text;
 mod vector;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub mod versioned;
 mod zones;
 
 pub use error::Error;
 pub use guarantees::{Balance, Guarantees, Movement};
 pub use hash::KeyHash;
+pub use list::{AnyPlacement, Scheme};
 pub use members::{Change, Members};
 pub use node::Node;
-pub use placement::Placement;
-pub use preference::{Cursor, Preference};
+pub use placement::{Cursor, Placement, Preference};
 pub use schemes::anchor::Anchor;
 pub use schemes::jump::Jump;
 pub use schemes::jumpback::JumpBack;
@@ -70,7 +86,19 @@ pub use schemes::modulo::Modulo;
 pub use schemes::multi_probe::{MultiProbe, MultiProbeOptions};
 pub use schemes::rendezvous::Rendezvous;
 pub use schemes::ring::{BTreeRing, RingOptions, SimdRing, SortedRing};
+#[cfg(feature = "serde")]
+pub use snapshot::Snapshot;
 pub use vector::VectorPath;
+
+/// What ringlab's other crates share. It is no promise to anyone else.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::analysis::migration::{Tally, successors};
+    pub use crate::layout::Sweep;
+    pub use crate::list::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
+    #[cfg(feature = "serde")]
+    pub use crate::snapshot::File as SnapshotFile;
+}
 
 /// The bytes that a vector holds on the heap.
 fn bytes_of<T>(vector: &Vec<T>) -> usize {

@@ -1,15 +1,13 @@
 //! Sizes past which a request is refused, before any memory is spent on it.
 
 use crate::Error;
+pub use crate::node::MAX_WEIGHT;
 
 /// The most nodes in one placement.
 pub const MAX_NODES: usize = 1_000_000;
 
 /// The most points on a ring, or slots in a table.
 pub const MAX_POINTS: usize = 1 << 26;
-
-/// The largest weight. Sums and ratios of weights stay finite below it.
-pub const MAX_WEIGHT: f64 = 4_294_967_296.0;
 
 /// Takes a float so that a caller can add up a size without overflow before it asks.
 pub(crate) fn check(what: &'static str, requested: f64, limit: usize) -> Result<usize, Error> {

@@ -1,4 +1,5 @@
 use std::cmp::Ordering;
+use std::fmt;
 use std::ops::Deref;
 
 use crate::census::{Accuracy, Census, Counts};
@@ -33,7 +34,7 @@ impl Change {
 /// A node's index is its place in that slice. A newcomer is pushed on the end, and when a node
 /// leaves the last one takes its index, exactly as in [`Vec::swap_remove`]. Do the same to a
 /// parallel array and it stays in step, whatever the scheme.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Members {
     nodes: Vec<Node>,
     by_name: Vec<u32>,
@@ -44,6 +45,10 @@ pub struct Members {
 
 impl Members {
     /// Checks names, weights and the number of nodes.
+    ///
+    /// # Errors
+    /// Refuses an empty or repeated name, a weight that is not from 0 to [`MAX_WEIGHT`], and over
+    /// [`MAX_NODES`] nodes.
     pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
         let nodes = nodes.into_iter();
         limits::check("nodes", nodes.size_hint().0 as f64, MAX_NODES)?;
@@ -70,6 +75,9 @@ impl Members {
     }
 
     /// Makes a change, and returns the index that the node has, or had if it left.
+    ///
+    /// # Errors
+    /// Refuses a name that is no member, and a newcomer or weight that [`Members::new`] would.
     pub fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let index = self.check(change)?;
         let (Ok(rank) | Err(rank)) = self.rank_of(change.name());
@@ -89,6 +97,8 @@ impl Members {
         let (zone, served) = before.unwrap_or_else(|| (self.zones.zone_of(index), false));
         let serves = !matches!(change, Change::Remove(_)) && serves(&self[index]);
         self.serving.follow(&self.zones, zone, served, serves);
+        debug_assert!(self.by_name.len() == self.len() && self.listed.len() == self.len());
+        debug_assert!(self.get(index).is_none_or(|node| self.index_of(node.name()) == Some(index)));
         Ok(index)
     }
 
@@ -193,6 +203,12 @@ fn check_node(name: &str, weight: f64) -> Result<(), Error> {
         Err(Error::InvalidWeight { node: name.to_owned(), weight })
     } else {
         Ok(())
+    }
+}
+
+impl fmt::Debug for Members {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.nodes.fmt(f)
     }
 }
 

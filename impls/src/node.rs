@@ -1,6 +1,9 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+/// The largest weight. Sums and ratios of weights stay finite below it.
+pub const MAX_WEIGHT: f64 = 4_294_967_296.0;
+
 /// A server, shard or partition that keys are placed on. Cloning one is cheap.
 ///
 /// ```

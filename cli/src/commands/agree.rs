@@ -3,7 +3,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use ringlab_harness::review::{self, Disagreement};
+use ringlab_cluster::review::{self, Disagreement};
 use ringlab_harness::text::{self, printable};
 
 use crate::source::Choice;

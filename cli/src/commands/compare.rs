@@ -3,11 +3,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use ringlab::Node;
+use ringlab::Scheme;
+use ringlab::internal::Quirk;
 use ringlab::limits::MAX_NODES;
-use ringlab_harness::contenders::Scheme;
 use ringlab_harness::measure::{self, Entrant, Key, Keys, Plan};
-use ringlab_harness::recommend::{self, Need, Priority};
-use ringlab_harness::results::Results;
+use ringlab_harness::recommend;
+use ringlab_harness::results::{Need, Priority, Results};
 use ringlab_harness::{report, text};
 
 use crate::files::{self, DEFAULT_OUT, Folder};
@@ -60,7 +61,7 @@ impl Compare {
         let plan = self.plan()?;
         let mut entrants = Entrant::all();
         for scheme in self.scheme {
-            scheme.build(Vec::new()).with_context(|| format!("--scheme {scheme}"))?;
+            scheme.build(Vec::<Node>::new()).with_context(|| format!("--scheme {scheme}"))?;
             if entrants.iter().all(|entrant| entrant.name() != scheme.to_string()) {
                 entrants.push(Entrant::of(scheme));
             }
@@ -163,9 +164,11 @@ fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
     terminal::table(&mut out, &table)?;
     writeln!(
         out,
-        "\nPeak and min: fullest and emptiest node over its due. Moved: over the least possible.\n\
-        For cassandra, a node without tokens gets 16 derived from its name."
+        "\nPeak and min: fullest and emptiest node over its due. Moved: over the least possible."
     )?;
+    for scheme in Scheme::all().filter(|scheme| scheme.has(Quirk::DerivesTokens)) {
+        writeln!(out, "For {scheme}, a node without tokens gets 16 derived from its name.")?;
+    }
 
     let answer = recommend::answer(results, question);
     if !answer.excluded.is_empty() {

@@ -1,8 +1,9 @@
 use std::io::Write;
 
-use ringlab_harness::contenders::{HASHES, Scheme};
-use ringlab_harness::recommend::Need;
+use ringlab::internal::HASHES;
+use ringlab::{Placement, Scheme};
 use ringlab_harness::report::{Entry, Table};
+use ringlab_harness::results::Need;
 
 use crate::terminal;
 
@@ -18,8 +19,7 @@ impl List {
         let mut abilities = Table::new("", needs);
         let mut options = Table::new("", ["scheme", "what it is", "options, with their defaults"]);
         for scheme in Scheme::all() {
-            let (about, promised) =
-                (scheme.contender(), scheme.build(vec!["node".into()])?.guarantees());
+            let (about, promised) = (scheme.entry(), scheme.build(["node"])?.guarantees());
             let meets = Need::ALL.map(|need| if need.is_met(&promised) { "yes" } else { "-" });
             abilities.push([about.name].into_iter().chain(meets).map(Entry::text));
             let settings: Vec<String> =

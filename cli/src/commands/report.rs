@@ -2,6 +2,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use ringlab_cluster::input::decode;
 use ringlab_harness::results::Results;
 use ringlab_harness::{report, text};
 
@@ -44,6 +45,7 @@ impl Report {
 }
 
 fn read(path: &Path) -> anyhow::Result<Results> {
-    Results::from_json(&files::read(path, 64 << 20, "a results file")?)
-        .with_context(|| files::label(path))
+    let bytes = files::read(path, 64 << 20, "a results file")?;
+    let results = decode(&bytes).and_then(|file| Results::from_json(&file.text));
+    results.with_context(|| files::label(path))
 }

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::ensure;
 use ringlab::Placement;
-use ringlab_harness::input::{MAX_KEY_BYTES, Placed};
-use ringlab_harness::review::Explainer;
+use ringlab_cluster::input::{MAX_KEY_BYTES, Placed};
+use ringlab_cluster::review::Explainer;
 use ringlab_harness::text::printable;
 
 use crate::source::{self, Source};

@@ -2,6 +2,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use ringlab_cluster::input::{decode, parse_node};
 use ringlab_harness::report::{self, Page};
 use ringlab_harness::results::Simulation;
 use ringlab_harness::simulate::{BUILT_IN, Scenario, Simulator, Traffic};
@@ -36,7 +37,8 @@ pub struct Simulate {
 impl Simulate {
     pub fn run(self) -> anyhow::Result<()> {
         let (bytes, label) = (self.read()?, || files::label(&self.scenario));
-        let mut scenario = Scenario::read(&bytes).with_context(label)?;
+        let scenario = decode(&bytes).and_then(|file| Scenario::read(&file.text, parse_node));
+        let mut scenario = scenario.with_context(label)?;
         if self.print {
             return Ok(terminal::stdout().write_all(&bytes)?);
         }

@@ -5,8 +5,8 @@
 mod example;
 
 use rand::RngExt;
+use ringlab::Scheme;
 use ringlab::{Node, Placement};
-use ringlab_harness::contenders::Scheme;
 use ringlab_harness::simulate::{Scenario, Simulator};
 
 use crate::{Server, ports, random};
@@ -64,9 +64,9 @@ fn replay(scheme: &str, capacity: usize, seed: u32) -> Vec<(f64, f64)> {
         "seed = {seed}\nnodes = {first:?}\ncache = {capacity}\nkeys = 100_000\nzipf = 0.8\nwarm_up = {WARM_UP}\n\
          requests = {REQUESTS}\n[[run]]\nscheme = {scheme:?}\n[[event]]\nat = {GROWTH}\njoin = {joining:?}"
     );
-    let scenario = Scenario::read(text.as_bytes()).unwrap();
+    let scenario = Scenario::read(&text, ringlab_cluster::input::parse_node).unwrap();
     let placement: Box<dyn Placement> =
-        scheme.parse::<Scheme>().unwrap().build(first.iter().map(Node::new).collect()).unwrap();
+        Box::new(scheme.parse::<Scheme>().unwrap().build(first.iter().map(Node::new)).unwrap());
     let (mut cache, mut simulator) =
         (example::Cache::new(placement).unwrap(), Simulator::new(&scenario).unwrap());
 

@@ -3,8 +3,10 @@
 mod agree;
 mod balance;
 mod inputs;
+mod layers;
 mod manual;
 mod plan;
+mod readers;
 mod recordings;
 mod reports;
 mod route;
@@ -102,7 +104,7 @@ fn names(count: usize) -> String {
 }
 
 fn schemes() -> impl Iterator<Item = &'static str> {
-    ringlab_harness::contenders::ALL.iter().map(|contender| contender.name)
+    ringlab::Scheme::all().map(|scheme| scheme.name())
 }
 
 fn number(value: &Value) -> f64 {

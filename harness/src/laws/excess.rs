@@ -1,6 +1,6 @@
 //! A stated excess of movement is a claim about most names, not all.
 //!
-//! Maglev has no useful worst case: nodes whose strides are in a small ratio wish for the same slots.
+//! Maglev has no useful worst case: nodes whose strides are in a small ratio prefer the same slots.
 //! So a change that passes the excess is made again under other names, and breaks the law only if it
 //! does so for most of them.
 
@@ -49,7 +49,7 @@ mod tests {
                     MaglevOptions::default().with_table_size(251),
                 )?) as _)
             };
-        let nodes = crate::measure::nodes(12);
+        let nodes = (1..=12).map(|at| format!("10.0.0.{at}:11211").into()).collect();
         let (old, change) =
             (Answers::of(&build(nodes).unwrap(), vec![0], 0, None), Change::Insert("new".into()));
         assert!(is_rare(&build, &old, &change, Movement::Excess((13.0_f64 / 251.0).sqrt())));

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::keys::scatter;
 use super::{Failure, History, Trial};
-use crate::contenders::Scheme;
+use ringlab::Scheme;
 
 static STEPS: AtomicU64 = AtomicU64::new(0);
 static CHECKS: AtomicU64 = AtomicU64::new(0);
@@ -23,7 +23,8 @@ pub(super) fn padded(input: &[u8]) -> (u64, Vec<u8>) {
     (digest, [input, padding.as_flattened()].concat())
 }
 
-pub(super) fn count(steps: u64, checks: u64) {
+/// Adds to what [`work_done`] gives.
+pub fn count(steps: u64, checks: u64) {
     STEPS.fetch_add(steps, Relaxed);
     CHECKS.fetch_add(checks, Relaxed);
 }
@@ -41,6 +42,9 @@ thread_local! {
 
 /// What the fuzz target `ring_ops` does: plays a history on the scheme of the list that it picks.
 /// A history that was written without one is played on them all.
+///
+/// # Errors
+/// The first law that is broken, with a shrunk history that breaks it.
 pub fn fuzz(history: &History) -> Result<(), Box<Failure>> {
     TRIALS.with(|trials| {
         let Some((first, full)) = history.scheme else {

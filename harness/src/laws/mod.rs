@@ -22,8 +22,6 @@ mod player;
 pub mod policies;
 mod prices;
 mod proof;
-#[doc(hidden)]
-pub mod readers;
 mod subject;
 mod trial;
 mod twins;
@@ -33,7 +31,7 @@ use std::fmt;
 pub use failure::Failure;
 pub use fuzzing::fuzz;
 #[doc(hidden)]
-pub use fuzzing::work_done;
+pub use fuzzing::{count as count_work, work_done};
 pub use history::History;
 pub use proof::Proof;
 pub use trial::{Trial, prove};

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Law;
-use crate::text::{count, list};
+use ringlab::text::{count, list};
 
 /// The record of a scheme that broke no law. It prints as a few lines for people.
 #[derive(Clone, Debug, Default)]

@@ -6,7 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::str::FromStr;
 
 use quickcheck::{Arbitrary, Gen};
-use ringlab::{Error, Guarantees, KeyHash, Node, Placement};
+use ringlab::internal::Kind;
+use ringlab::{Error, Guarantees, KeyHash, Node, Placement, Scheme};
 
 use super::history::{Bulk, Focus, Member, Step};
 use super::keys::Style;
@@ -15,12 +16,12 @@ use super::player::{self, Referee};
 use super::prices::Prices;
 use super::subject::Built;
 use super::{Failure, History, Law, Proof, fuzzing};
-use crate::contenders::{Family, Scheme};
 
 /// Random histories that [`prove`] plays for each unit of effort.
 const CASES: u64 = 300;
 
 /// The fuel after which a failure is given as it stands, although a smaller history may exist.
+/// One that is still too long to read gets ten times as much.
 const SHRINKING: f64 = 5e7;
 
 /// Holds a scheme's name and a history: that scheme then plays that history alone.
@@ -50,6 +51,9 @@ pub struct Trial<'a> {
 /// ```
 /// ringlab_harness::laws::prove("jump", ringlab::Jump::with_hash).unwrap();
 /// ```
+///
+/// # Errors
+/// The first law that is broken, with a shrunk history that breaks it.
 pub fn prove<P: Placement + 'static>(
     name: &str,
     build: impl Fn(Vec<Node>, KeyHash) -> Result<P, Error>,
@@ -86,7 +90,7 @@ impl<'a> Trial<'a> {
 
     /// Puts a scheme of the list on trial.
     pub fn of(scheme: &Scheme) -> Self {
-        let is_our_ring = scheme.contender().family == Family::Ring;
+        let is_our_ring = scheme.entry().kind == Kind::Ring;
         let (name, scheme) = (scheme.to_string(), scheme.clone());
         Self {
             is_our_ring,
@@ -127,6 +131,9 @@ impl<'a> Trial<'a> {
     ///
     /// An effort of 1 takes a few seconds for a scheme that scores every node. Time and samples
     /// grow in proportion to it.
+    ///
+    /// # Errors
+    /// The first law that is broken, with a shrunk history that breaks it.
     pub fn prove(&self, effort: u32) -> Result<Proof, Box<Failure>> {
         let effort = effort.max(1);
         let planned = Plan::histories(setting(SEED).unwrap_or(0), effort);
@@ -134,6 +141,9 @@ impl<'a> Trial<'a> {
     }
 
     /// Plays `cases` seeded histories, and shrinks the first that breaks a declared law.
+    ///
+    /// # Errors
+    /// The first law that is broken, with a shrunk history that breaks it.
     pub fn quickcheck(&self, cases: u64) -> Result<(), Box<Failure>> {
         self.run(cases, std::iter::empty()).map(drop)
     }
@@ -166,6 +176,9 @@ impl<'a> Trial<'a> {
     }
 
     /// Plays one history, and shrinks it if it breaks a declared law.
+    ///
+    /// # Errors
+    /// The first law that is broken, with a shrunk history that breaks it.
     pub fn play(&self, history: &History) -> Result<(), Box<Failure>> {
         if self.attempt(history)?.is_none() {
             // Its fuel does not cover this scheme, so a little of it is played without.
@@ -185,7 +198,9 @@ impl<'a> Trial<'a> {
         let Some((law, mut detail)) = game.broken.pop() else { return Ok(Some(game.proof)) };
         let (mut history, mut spent) = (game.played, 0.0);
         while let Some(mut smaller) = history.smaller().find_map(|history| {
-            let game = (spent < SHRINKING).then(|| self.game(&history, false)).flatten()?;
+            let is_long = history.start.len() + history.steps.len() > 12;
+            let budget = if is_long { 10.0 * SHRINKING } else { SHRINKING };
+            let game = (spent < budget).then(|| self.game(&history, false)).flatten()?;
             spent += game.proof.spent;
             game.broken.last().is_some_and(|found| found.0 == law).then_some(game)
         }) {
@@ -206,7 +221,8 @@ impl<'a> Trial<'a> {
 
     /// Each law that could be tried, declared or not, and whether it held in `cases` histories.
     /// They are small and use xxh3, so that any crate can play them.
-    pub(crate) fn survey(&self, cases: u64) -> BTreeMap<Law, bool> {
+    #[doc(hidden)]
+    pub fn survey(&self, cases: u64) -> BTreeMap<Law, bool> {
         let random = (0..cases).map(history_of).map(|mut history| {
             history.steps.retain(|step| !matches!(step, Step::Bulk(Bulk::Grow | Bulk::Churn, _)));
             History {

@@ -4,10 +4,12 @@ use std::hint::black_box;
 use std::sync::Barrier;
 use std::time::{Duration, Instant};
 
+use ringlab::internal::Visitor;
 use ringlab::{Error, KeyHash, Node, Placement};
 
-use super::workload::{self, Key, Keys, Op};
-use crate::contenders::Scheme;
+use super::workload::{self, Key, Keys};
+use crate::results::Op;
+use ringlab::Scheme;
 
 /// Sums the answers for inputs that do not wait for each other.
 #[inline(never)]
@@ -62,9 +64,20 @@ impl<P: Placement + Send + Sync> Runner for P {
 }
 
 /// A placement, chosen at run time, with loops that were compiled for it.
-pub trait Subject: Placement + Runner {}
+pub(super) trait Subject: Placement + Runner {}
 
 impl<P: Placement + Send + Sync> Subject for P {}
+
+/// Compiles the loops for each type of the list.
+pub(super) struct WithLoops;
+
+impl Visitor for WithLoops {
+    type Output = Box<dyn Subject>;
+
+    fn visit<P: Placement + Send + Sync + 'static>(self, placement: P) -> Self::Output {
+        Box::new(placement)
+    }
+}
 
 /// Something whose builds, joins and leaves can be timed too.
 pub trait Changing: Send + Sync {
@@ -94,7 +107,7 @@ impl Changing for Listed {
     }
 
     fn build(&self) -> Result<Box<dyn Send>, Error> {
-        Ok(Box::new(self.scheme.build(self.nodes.clone())?))
+        Ok(Box::new(self.scheme.visit(self.nodes.clone(), WithLoops)?))
     }
 
     fn add(&mut self, node: Node) -> Result<(), Error> {
@@ -162,7 +175,7 @@ impl Case {
     }
 
     /// The lookups of any placement.
-    pub fn of(placement: impl Subject + 'static, keys: Keys) -> Self {
+    pub fn of(placement: impl Placement + Send + Sync + 'static, keys: Keys) -> Self {
         let bytes = placement.heap_bytes();
         Self::new(Racer::Fixed(Box::new(placement)), keys, bytes)
     }

@@ -1,13 +1,12 @@
 use std::rc::Rc;
 
-use ringlab::{Node, Placement};
+use ringlab::{Node, Placement, Scheme};
 
-use super::case::{Case, Floor, Listed, Racer};
+use super::case::{Case, Floor, Listed, Racer, WithLoops};
 use super::workload::Keys;
-use crate::contenders::{Family, Scheme};
 use crate::laws::{Law, Trial};
-use crate::recommend::Need;
-use crate::results::{LawRecord, Profile};
+use crate::results::Need;
+use crate::results::{Family, LawRecord, Profile};
 
 type Place = dyn Fn(Vec<Node>) -> Result<Box<dyn Placement>, ringlab::Error>;
 type Prepare = dyn Fn(&[Node], Keys) -> anyhow::Result<Case>;
@@ -31,16 +30,16 @@ impl Entrant {
 
     /// A scheme of the list.
     pub fn of(scheme: Scheme) -> Self {
-        let contender = scheme.contender();
+        let entry = scheme.entry();
         let name = scheme.to_string();
         let profile = Profile {
-            example: (name == contender.name).then(|| contender.example.to_owned()),
+            example: (name == entry.name).then(|| entry.example.to_owned()),
             spec: format!("{scheme:#}"),
-            ..Profile::new(&name, contender.family, contender.summary)
+            ..Profile::new(&name, Family::of(&scheme), entry.summary)
         };
         let (trial, placed) = (Some(Rc::new(Trial::of(&scheme.small()))), scheme.clone());
         let prepare = move |nodes: &[Node], keys| {
-            let subject = scheme.build(nodes.to_vec())?;
+            let subject = scheme.visit(nodes.to_vec(), WithLoops)?;
             let (bytes, any_removal) = (subject.heap_bytes(), subject.guarantees().any_removal);
             let racer = Box::new(Listed { scheme: scheme.clone(), nodes: nodes.to_vec(), subject });
             Ok(Case::new(
@@ -49,7 +48,7 @@ impl Entrant {
                 bytes,
             ))
         };
-        let place: Rc<Place> = Rc::new(move |nodes| Ok(placed.build(nodes)?));
+        let place: Rc<Place> = Rc::new(move |nodes| Ok(placed.visit(nodes, WithLoops)?));
         Self { profile, prepare: Rc::new(prepare), place: Some(place), trial }
     }
 

@@ -3,10 +3,10 @@
 use std::hash::Hasher;
 
 use ringlab::analysis::Shares;
+use ringlab::internal::HASHES;
 use ringlab::{KeyHash, RingOptions, SimdRing};
 
 use super::{Case, Key, Keys, Op, Pace, Racer, Runner, independent, quality, race};
-use crate::contenders::HASHES;
 use crate::results::HashRecord;
 
 /// The two weak hashes as a textbook ring would use them, without the library's mixer.

@@ -11,8 +11,10 @@ mod race;
 mod run;
 mod workload;
 
-pub use case::{Case, Changing, Floor, Racer, Runner, Subject, chained, independent};
+pub use case::{Case, Changing, Floor, Racer, Runner, chained, independent};
 pub use entrant::Entrant;
 pub use race::{Pace, Timer, race};
 pub use run::{Plan, Progress, run};
-pub use workload::{Key, Keys, Op, nodes};
+pub use workload::{Key, Keys, nodes};
+
+pub use crate::results::Op;

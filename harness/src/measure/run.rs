@@ -5,7 +5,7 @@ use std::time::Duration;
 use ringlab::Node;
 
 use super::{Case, Entrant, Keys, Op, Pace, hashes, machine, quality, race, workload};
-use crate::recommend::Question;
+use crate::results::Question;
 use crate::results::{Cell, Interval, Results, Size};
 use crate::text;
 

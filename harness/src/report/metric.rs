@@ -4,8 +4,8 @@ use super::axis::Axis;
 use super::chart::{Chart, Series, Style};
 use super::svg::{Pen, SHADES};
 use super::{Entry, Figure, Table, nodes};
-use crate::contenders::Family;
-use crate::measure::Op;
+use crate::results::Family;
+use crate::results::Op;
 use crate::results::{Interval, Profile, Results, Size};
 use crate::text;
 

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::contenders::Family;
-use crate::recommend::{self, Answer, Need, Priority, Question};
-use crate::results::Results;
+use crate::recommend::{self, Answer};
+use crate::results::Family;
+use crate::results::{Need, Priority, Question, Results};
 use crate::text;
 
 /// A control's value and its label.

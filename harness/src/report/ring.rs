@@ -4,22 +4,24 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use minijinja::HtmlEscape;
-use ringlab::Placement;
+use ringlab::{AnyPlacement, Placement};
 
 use super::svg::Pen;
 use super::{Entry, Figure, Row, Table};
-use crate::input::Placed;
 use crate::text;
 
 /// Slices of the circle: about one for each unit of its length on the page.
 const SLICES: usize = 1440;
 
 /// The owner in the middle of each slice. A scheme without a layout has its hashes laid round it.
-fn owners(placed: &Placed) -> Vec<Option<usize>> {
-    let layout = placed.placement.layout();
-    let size = u128::from(layout.map_or(u64::MAX, |layout| layout.space().last)) + 1;
+fn owners(placed: &AnyPlacement) -> Vec<Option<usize>> {
+    let size = u128::from(placed.sweep().map_or(u64::MAX, |sweep| sweep.space.last)) + 1;
     let middle = |slice: usize| (size * (2 * slice as u128 + 1) / (2 * SLICES as u128)) as u64;
-    (0..SLICES).map(|slice| placed.placement.index_of_hash(middle(slice))).collect()
+    (0..SLICES).map(|slice| placed.index_of_hash(middle(slice))).collect()
+}
+
+fn name(of: &AnyPlacement, index: Option<usize>) -> Option<&str> {
+    Some(of.members().get(index?)?.name())
 }
 
 /// A path of the runs of slices that `wanted` accepts, clockwise from the top.
@@ -44,18 +46,18 @@ fn arcs(radius: f64, wanted: impl Fn(usize) -> bool) -> String {
 }
 
 /// A node keeps the shade of its place in `first`; newcomers take those after.
-fn pen(first: &Placed, of: &Placed, index: usize) -> Pen {
-    let known = |index: usize| first.placement.members().index_of(of.nodes[index].name());
+fn pen(first: &AnyPlacement, of: &AnyPlacement, index: usize) -> Pen {
+    let known = |index: usize| first.members().index_of(of.members()[index].name());
     let earlier = || (0..index).rev().take(64).filter(|&at| known(at).is_none()).count();
     Pen::shade(
-        of.nodes[index].name(),
-        known(index).unwrap_or_else(|| first.nodes.len() + earlier()),
+        of.members()[index].name(),
+        known(index).unwrap_or_else(|| first.members().len() + earlier()),
     )
 }
 
 impl Figure {
     /// The ring of `placed`. If it follows another, an outer band marks what changed owner.
-    pub fn ring(title: &str, placed: &Placed, before: Option<&Placed>) -> Self {
+    pub fn ring(title: &str, placed: &AnyPlacement, before: Option<&AnyPlacement>) -> Self {
         let (now, mut body) = (owners(placed), String::new());
         let mut shown: Vec<usize> = now.iter().copied().flatten().collect();
         shown.sort_unstable();
@@ -68,7 +70,7 @@ impl Figure {
                 r#"<path class="{class} arc" data-scheme="{name}" d="{path}"><title>{name}</title></path>"#
             );
         }
-        let space = |of: &Placed| of.placement.layout().map(|layout| layout.space().clone());
+        let space = |of: &AnyPlacement| of.sweep().map(|sweep| sweep.space);
         let (ours, count) = (space(placed), text::count(SLICES));
         let mut finding = match &ours {
             Some(space) => {
@@ -78,22 +80,20 @@ impl Figure {
                 "This scheme has no ring: these are the owners of {count} evenly spaced hashes."
             ),
         };
-        let same_hash = |before: &&Placed| {
-            before.placement.hash_key(b"key") == placed.placement.hash_key(b"key")
-        };
+        let same_hash = |before: &&AnyPlacement| before.hash_key(b"key") == placed.hash_key(b"key");
         if let Some(before) = before.filter(same_hash).filter(|before| space(before) == ours) {
             let then = owners(before);
-            let path = arcs(148.0, |slice| before.name(then[slice]) != placed.name(now[slice]));
+            let path = arcs(148.0, |slice| name(before, then[slice]) != name(placed, now[slice]));
             _ = write!(body, r#"<path class="moved" d="{path}"/>"#);
             finding += " The outer marks changed owner.";
         }
         let (label, nodes) = (
             HtmlEscape(&format!("{title}. {finding}")).to_string(),
-            super::nodes(placed.nodes.len()),
+            super::nodes(placed.members().len()),
         );
         let svg = format!(
             r#"<svg viewBox="0 0 480 320" role="img" aria-label="{label}">{body}<text class="centre" x="240" y="158">{nodes}</text><text class="centre muted" x="240" y="180">{}</text></svg>"#,
-            placed.scheme.contender().name
+            placed.scheme().name()
         );
         Self { title: title.to_owned(), finding, svg, only_at: None }
     }
@@ -103,12 +103,13 @@ impl Table {
     /// Adds a row about a node of `of`, in the shade that it has in the pictures.
     pub fn push_node(
         &mut self,
-        first: &Placed,
-        of: &Placed,
+        first: &AnyPlacement,
+        of: &AnyPlacement,
         index: usize,
         entries: impl IntoIterator<Item = Entry>,
     ) {
-        let entries = std::iter::once(Entry::text(of.nodes[index].name())).chain(entries).collect();
+        let entries =
+            std::iter::once(Entry::text(of.members()[index].name())).chain(entries).collect();
         self.rows.push(Row { entries, pen: Some(pen(first, of, index)) });
     }
 }

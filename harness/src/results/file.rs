@@ -1,16 +1,17 @@
 //! Reading and writing `results.json`.
 
 use anyhow::{Context, ensure};
+use ringlab::versioned;
+use serde_json::from_str;
 
-use super::{Machine, Results};
-use crate::recommend::Question;
-use crate::versioned;
+use super::{Machine, Question, Results};
 
 const FORMAT: &str = "ringlab-results";
 const VERSION: u32 = 1;
 
 impl Results {
-    pub(crate) fn new(machine: Machine, workload: String, question: Question) -> Self {
+    /// A run that has measured nothing yet.
+    pub fn new(machine: Machine, workload: String, question: Question) -> Self {
         Self {
             format: FORMAT.to_owned(),
             version: VERSION,
@@ -28,8 +29,9 @@ impl Results {
     }
 
     /// Reads a results file. The error says whether it is damaged, newer, or something else.
-    pub fn from_json(bytes: &[u8]) -> anyhow::Result<Self> {
-        let results: Self = versioned::read(&crate::input::decode(bytes)?.text, FORMAT, VERSION)?;
+    pub fn from_json(text: &str) -> anyhow::Result<Self> {
+        let results = versioned::read(from_str(text), || from_str(text), (FORMAT, VERSION));
+        let results: Self = results.map_err(anyhow::Error::msg)?;
         results.check().context("the file is damaged")?;
         Ok(results)
     }

@@ -1,20 +1,23 @@
 //! `results.json`: everything that a run measured. A report is a pure function of it.
 
+mod family;
 mod file;
 mod interval;
+mod op;
+mod question;
 mod simulation;
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+pub use family::Family;
 pub use interval::Interval;
+pub use op::Op;
+pub use question::{Need, Priority, Question};
 pub use simulation::{Milestone, Simulation, Trajectory};
 
-use crate::contenders::Family;
 use crate::laws::Law;
-use crate::measure::Op;
-use crate::recommend::{Need, Question};
 
 /// One run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -104,7 +107,8 @@ pub struct Profile {
 }
 
 impl Profile {
-    pub(crate) fn new(name: &str, family: Family, summary: &str) -> Self {
+    /// One of which nothing more is known yet.
+    pub fn new(name: &str, family: Family, summary: &str) -> Self {
         let (name, spec, summary) = (name.to_owned(), name.to_owned(), summary.to_owned());
         Self {
             name,

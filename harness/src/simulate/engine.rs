@@ -11,6 +11,9 @@ use crate::results::{Milestone, Simulation, Trajectory};
 /// Points on a chart.
 const WINDOWS: u64 = 100;
 
+/// Keys whose owners are compared before and after an event.
+const SAMPLES: usize = 1 << 16;
+
 const VIRAL_KEY: &[u8] = b"viral";
 
 /// A scenario in progress.
@@ -34,11 +37,14 @@ impl<'a> Simulator<'a> {
             let context = |line: usize| move || format!("line {line}: run {:?}", run.name);
             let build = || Tier::new(scenario, run).with_context(context(run.line));
             let mut rehearsal = build()?;
-            let moved = scenario
-                .events
-                .iter()
-                .map(|event| rehearsal.apply(&event.action).with_context(context(event.line)));
-            let (name, moved) = (run.name.clone(), moved.collect::<Result<_, _>>()?);
+            let (mut owners, mut moved) = (rehearsal.owners(SAMPLES), Vec::new());
+            for event in &scenario.events {
+                rehearsal.apply(&event.action).with_context(context(event.line))?;
+                let before = std::mem::replace(&mut owners, rehearsal.owners(SAMPLES));
+                let changed = before.iter().zip(&owners).filter(|(old, new)| old != new).count();
+                moved.push(changed as f64 / SAMPLES as f64);
+            }
+            let name = run.name.clone();
             runs.push(Trajectory { name, moved, hit_rate: Vec::new(), busiest: Vec::new() });
             tiers.push(build()?);
         }
@@ -98,9 +104,7 @@ impl<'a> Simulator<'a> {
         while self.next_event() == Some(self.played) {
             match &self.scenario.events[self.fired].action {
                 Action::Viral(share) => self.viral = *share,
-                action => {
-                    self.tiers.iter_mut().try_for_each(|tier| tier.apply(action).map(drop))?
-                }
+                action => self.tiers.iter_mut().try_for_each(|tier| tier.apply(action))?,
             }
             self.fired += 1;
         }

@@ -5,13 +5,12 @@ use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 
 use anyhow::{Context, anyhow, bail, ensure};
-use ringlab::Node;
 use ringlab::policy::{HotKeys, HotKeysOptions};
+use ringlab::{Node, Scheme};
 use serde::Deserialize;
 use toml::{Spanned, Value};
 
 use super::scenario::{Action, Event, Policy, Run, Scenario, Traffic};
-use crate::input::{decode, parse_node};
 use crate::text;
 
 const VERSION: u64 = 1;
@@ -19,6 +18,9 @@ const MOST_NODES: usize = 10_000;
 const MOST_REQUESTS: u64 = 10_000_000_000;
 const MOST_RUNS: usize = 10;
 const MOST_EVENTS: usize = 1000;
+
+/// Reads `NAME[,column=value]`.
+type ParseNode = fn(&str) -> anyhow::Result<Node>;
 
 type Given<T> = Option<Spanned<T>>;
 
@@ -63,6 +65,7 @@ type EventTable = BTreeMap<String, Spanned<Value>>;
 /// Reads the parts in order, keeping the members as they stand at each point of the timeline.
 struct Checker<'a> {
     text: &'a str,
+    parse_node: ParseNode,
     zones: u64,
     members: Vec<Node>,
     /// How many nodes have been given a number for a name.
@@ -70,10 +73,10 @@ struct Checker<'a> {
 }
 
 impl Scenario {
-    /// Reads a scenario. An error names its line and cause.
-    pub fn read(bytes: &[u8]) -> anyhow::Result<Self> {
-        let text = &decode(bytes)?.text;
-        let mut checker = Checker { text, zones: 0, members: Vec::new(), numbered: 0 };
+    /// Reads a scenario, whose nodes are written as `parse_node` takes them. An error names its line
+    /// and cause.
+    pub fn read(text: &str, parse_node: ParseNode) -> anyhow::Result<Self> {
+        let mut checker = Checker { text, parse_node, zones: 0, members: Vec::new(), numbered: 0 };
         let located = |error: toml::de::Error| {
             anyhow!(
                 "line {}: {}",
@@ -182,8 +185,9 @@ impl Checker<'_> {
 
     fn run(&self, table: &Spanned<RunTable>) -> anyhow::Result<Run> {
         let (line, run) = (self.line(table.span()), table.get_ref());
-        let scheme = run.scheme.as_ref().map(|text| self.at(text.span(), text.get_ref().parse()));
-        let scheme: crate::contenders::Scheme = scheme.transpose()?.unwrap_or_default();
+        let parse = |text: &str| Ok(text.parse::<Scheme>()?);
+        let scheme = run.scheme.as_ref().map(|text| self.at(text.span(), parse(text.get_ref())));
+        let scheme = scheme.transpose()?.unwrap_or_default();
         let factor = self.number("factor", run.factor.as_ref(), 1.0..=1e6)?;
         let in_flight = self.number("in_flight", run.in_flight.as_ref(), 1..=1_000_000)?;
         let threshold = self.number("threshold", run.threshold.as_ref(), 0.0001..=1.0)?;
@@ -308,7 +312,7 @@ impl Checker<'_> {
         };
         let nodes: Vec<Node> = match value {
             Value::Integer(_) => (0..count).map(&mut invent).collect(),
-            _ => words(value)?.into_iter().map(parse_node).collect::<Result<_, _>>()?,
+            _ => words(value)?.into_iter().map(self.parse_node).collect::<Result<_, _>>()?,
         };
         for node in &nodes {
             ensure!(

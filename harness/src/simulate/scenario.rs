@@ -9,7 +9,7 @@ use rand_distr::Zipf;
 use ringlab::Node;
 use ringlab::policy::HotKeys;
 
-use crate::contenders::Scheme;
+use ringlab::Scheme;
 
 /// Nodes, traffic, a timeline, and the schemes and policies to compare on them.
 #[derive(Clone, Debug)]

@@ -5,14 +5,10 @@ use std::collections::VecDeque;
 use lru::LruCache;
 use ringlab::analysis::sample_keys;
 use ringlab::policy::{BoundedLoads, Slot};
-use ringlab::{Change, Node, Placement};
+use ringlab::{AnyPlacement, Change, Node, Placement};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::scenario::{Action, Policy, Run, Scenario};
-use crate::measure::Subject;
-
-/// Keys whose owners are compared before and after an event.
-const SAMPLES: usize = 1 << 16;
 
 struct Server {
     /// By the hash of a key. It grows as it fills, so a large capacity costs nothing at the start.
@@ -33,7 +29,7 @@ impl Server {
 
 pub(super) struct Tier {
     /// Every policy goes through its `Health`; only `Bounded` takes slots.
-    router: BoundedLoads<Box<dyn Subject>>,
+    router: BoundedLoads<AnyPlacement>,
     run: Run,
     cache: u64,
     servers: Vec<Server>,
@@ -44,8 +40,7 @@ pub(super) struct Tier {
 
 impl Tier {
     pub(super) fn new(scenario: &Scenario, run: &Run) -> anyhow::Result<Self> {
-        let placement =
-            run.scheme.build(scenario.nodes.iter().map(|node| seen_by(run, node)).collect())?;
+        let placement = run.scheme.build(scenario.nodes.iter().map(|node| seen_by(run, node)))?;
         let factor = if let Policy::Bounded(factor, _) = run.policy { factor } else { 1.0 };
         let mut tier = Self {
             router: BoundedLoads::with_factor(placement, factor)?,
@@ -99,9 +94,7 @@ impl Tier {
         }
     }
 
-    /// Makes a change, and returns the fraction of the key space that it gives another owner.
-    pub(super) fn apply(&mut self, action: &Action) -> anyhow::Result<f64> {
-        let before = self.owners();
+    pub(super) fn apply(&mut self, action: &Action) -> anyhow::Result<()> {
         match action {
             Action::Join(nodes) => {
                 for node in nodes {
@@ -126,14 +119,13 @@ impl Tier {
             }
             Action::Viral(_) => {}
         }
-        let moved = before.iter().zip(self.owners()).filter(|(old, new)| *old != new).count();
-        Ok(moved as f64 / SAMPLES as f64)
+        Ok(())
     }
 
-    /// A digest of the owner's name, for each sample key.
-    fn owners(&self) -> Vec<u64> {
+    /// A digest of the owner's name, for each of some sample keys.
+    pub(super) fn owners(&self, samples: usize) -> Vec<u64> {
         let name = |key| self.router.health().locate(key).map_or("", Node::name);
-        sample_keys(SAMPLES).map(|key| xxh3_64(name(key).as_bytes())).collect()
+        sample_keys(samples).map(|key| xxh3_64(name(key).as_bytes())).collect()
     }
 
     /// Ends a window. Returns its hit rate, and the busiest node's requests over its due.

@@ -3,7 +3,7 @@
 
 use ringlab::policy::{Health, Regions};
 use ringlab::{Node, Placement};
-use ringlab_harness::contenders::{HASHES, Scheme};
+use ringlab::{Scheme, internal::HASHES};
 use xxhash_rust::xxh3::Xxh3;
 
 /// The owners and replicas of 20,000 keys, with and without zones, before and after some changes.
@@ -20,7 +20,7 @@ fn checksum(scheme: &Scheme) -> u64 {
                 node.with_zone(format!("zone-{}", number.min(20) % 19 % zones))
             }
         };
-        let mut placement = scheme.build((0..37).map(node).collect()).unwrap();
+        let mut placement = scheme.build((0..37).map(node)).unwrap();
         for round in 0..2 {
             for key in 0..5000 {
                 for &index in placement.replicas(format!("key-{round}-{key}"), &mut [0; 4]) {
@@ -52,7 +52,7 @@ fn outage_checksum(scheme: &Scheme) -> u64 {
             let node = Node::new(format!("10.1.0.{at}:11211")).with_weight(weight);
             node.with_zone(zone(at).to_string()).with_region((zone(at) % 2).to_string())
         };
-        let pool = Health::new(scheme.build((0..size).map(node).collect()).unwrap());
+        let pool = Health::new(scheme.build((0..size).map(node)).unwrap());
         for is_down in outages {
             for (at, node) in pool.members().iter().enumerate() {
                 let name = node.name();
@@ -72,7 +72,7 @@ fn outage_checksum(scheme: &Scheme) -> u64 {
 }
 
 fn shipped() -> impl Iterator<Item = Scheme> {
-    Scheme::all().filter(|scheme| scheme.contender().example.contains("= ringlab::"))
+    Scheme::all().filter(|scheme| scheme.entry().is_exported)
 }
 
 fn compare(file: &str, schemes: impl Iterator<Item = Scheme>, checksum: fn(&Scheme) -> u64) {

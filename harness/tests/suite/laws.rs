@@ -1,5 +1,5 @@
 use arbitrary::{Arbitrary, Unstructured};
-use ringlab_harness::contenders::Scheme;
+use ringlab::Scheme;
 use ringlab_harness::laws::{self, History, Trial};
 
 #[test]
@@ -26,8 +26,11 @@ fn owners_past_sixteen_bits_keep_the_laws() {
 
 #[test]
 fn the_fuzz_corpus_and_the_written_histories_replay() {
-    for seed in crate::inputs("ring_ops/minimised") {
+    for seed in crate::inputs("ring_ops") {
         laws::fuzz(&History::arbitrary_take_rest(Unstructured::new(&seed)).unwrap()).unwrap();
+    }
+    for seed in crate::inputs("ring_scale") {
+        laws::fuzz(&History::at_scale(&seed)).unwrap();
     }
     let written = std::fs::read_to_string(crate::corpora().join("histories.txt")).unwrap();
     for line in written.lines().filter(|line| !line.starts_with('#')) {
@@ -54,16 +57,5 @@ fn every_policy_keeps_its_laws_over_every_scheme() {
     }
     let generator = quickcheck::Gen::from_size_and_seed(420, 0);
     quickcheck::QuickCheck::new().rng(generator).tests(20_000).quickcheck(property as fn(_) -> _);
-    crate::inputs("policies/minimised").into_iter().try_for_each(property).unwrap();
-}
-
-#[test]
-fn a_reader_survives_every_cut_and_every_lost_byte_of_the_seeds() {
-    crate::inputs("readers/minimised").iter().try_for_each(|at| laws::readers::check(at)).unwrap();
-    for seed in crate::inputs("readers") {
-        for at in (0..=seed.len()).step_by(1 + seed.len() / 300) {
-            laws::readers::check(&seed[..at]).unwrap();
-            laws::readers::check(&[&seed[..at], &seed[seed.len().min(at + 1)..]].concat()).unwrap();
-        }
-    }
+    crate::inputs("policies").into_iter().try_for_each(property).unwrap();
 }

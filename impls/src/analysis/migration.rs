@@ -31,21 +31,29 @@ pub struct Flow {
     pub share: f64,
 }
 
-/// The flows found so far, and the new index of each old node that stays.
-struct Tally {
+/// The new index of each old node that stays.
+pub fn successors(
+    before: &(impl Placement + ?Sized),
+    after: &(impl Placement + ?Sized),
+) -> Vec<Option<usize>> {
+    before.members().iter().map(|node| after.members().index_of(node.name())).collect()
+}
+
+/// The flows found so far.
+pub struct Tally {
     stays_as: Vec<Option<usize>>,
     /// By both ends in one word, each as its index plus one, or 0 for none.
     flows: WordMap<f64>,
 }
 
 impl Tally {
-    fn new(before: &(impl Placement + ?Sized), after: &(impl Placement + ?Sized)) -> Self {
-        let stays_as = before.members().iter().map(|node| after.members().index_of(node.name()));
-        Self { stays_as: stays_as.collect(), flows: WordMap::default() }
+    /// Starts with none.
+    pub fn new(before: &(impl Placement + ?Sized), after: &(impl Placement + ?Sized)) -> Self {
+        Self { stays_as: successors(before, after), flows: WordMap::default() }
     }
 
     /// Returns whether this is a move.
-    fn add(&mut self, from: Option<usize>, to: Option<usize>, amount: f64) -> bool {
+    pub fn add(&mut self, from: Option<usize>, to: Option<usize>, amount: f64) -> bool {
         let stays = match from {
             Some(from) => to.is_some() && self.stays_as.get(from) == Some(&to),
             None => to.is_none(),
@@ -57,18 +65,22 @@ impl Tally {
         !stays
     }
 
-    fn finish(self, old: &[f64], new: &[f64], samples: Option<usize>) -> Migration {
-        let total = samples.map_or(1.0, |samples| samples as f64);
-        let flow = |(ends, amount): (u64, f64)| {
+    /// The flows as fractions of `total`, largest first.
+    pub fn flows(&self, total: f64) -> Vec<Flow> {
+        let flow = |(&ends, &amount): (&u64, &f64)| {
             let [from, to] =
                 [ends >> 32, ends & 0xffff_ffff].map(|end| (end as usize).checked_sub(1));
             Flow { from, to, share: amount / total }
         };
-        let mut flows: Vec<Flow> = self.flows.into_iter().map(flow).collect();
+        let mut flows: Vec<Flow> = self.flows.iter().map(flow).collect();
         flows.sort_unstable_by(|a, b| {
             b.share.total_cmp(&a.share).then((a.from, a.to).cmp(&(b.from, b.to)))
         });
+        flows
+    }
 
+    fn finish(self, old: &[f64], new: &[f64], samples: Option<usize>) -> Migration {
+        let flows = self.flows(samples.map_or(1.0, |samples| samples as f64));
         let kept =
             self.stays_as.iter().zip(old).map(|(at, old)| at.map_or(0.0, |at| old.min(new[at])));
         let whole = old.iter().sum::<f64>().max(new.iter().sum());
@@ -93,11 +105,12 @@ impl Migration {
         before: &(impl Placement + ?Sized),
         after: &(impl Placement + ?Sized),
     ) -> Option<Self> {
-        let (old, new) = (before.layout()?, after.layout()?);
+        let (old, new) = (before.sweep()?, after.sweep()?);
+        let space = old.space.clone();
         let mut tally = Tally::new(before, after);
         let mut ranges: Vec<Overlap> = Vec::new();
-        for next in old.overlay(&new)? {
-            if !tally.add(Some(next.from), Some(next.to), old.space().share(&next.range)) {
+        for next in old.overlay(new)? {
+            if !tally.add(Some(next.from), Some(next.to), space.share(&next.range)) {
                 continue;
             }
             match ranges.last_mut() {
@@ -111,7 +124,7 @@ impl Migration {
             }
         }
         let migration = tally.finish(&ideal_shares(before), &ideal_shares(after), None);
-        Some(Self { ranges: Some((old.space().clone(), ranges)), ..migration })
+        Some(Self { ranges: Some((space, ranges)), ..migration })
     }
 
     /// What moves of these keys. A key counts as often as it comes.

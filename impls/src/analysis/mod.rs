@@ -16,14 +16,13 @@
 //! # Ok::<(), ringlab::Error>(())
 //! ```
 
-mod layout;
-mod migration;
+pub(crate) mod migration;
 mod shares;
 
-pub use layout::{Layout, Overlap, Space};
 pub use migration::{Flow, Migration};
 pub use shares::Shares;
 
+pub use crate::layout::{Layout, Overlap, Space};
 use crate::{Placement, mix};
 
 /// The first `count` keys of the sample that figures are drawn from: 16 random bytes each.
@@ -42,6 +41,7 @@ fn ideal_shares<P: Placement + ?Sized>(placement: &P) -> Vec<f64> {
 }
 
 /// The standard error of a fraction that was counted over `samples` keys.
-fn standard_error(fraction: f64, samples: Option<usize>) -> f64 {
+#[doc(hidden)]
+pub fn standard_error(fraction: f64, samples: Option<usize>) -> f64 {
     samples.map_or(0.0, |samples| (fraction * (1.0 - fraction) / samples.max(1) as f64).sqrt())
 }

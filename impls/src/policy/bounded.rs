@@ -1,9 +1,10 @@
 use std::collections::HashMap;
+use std::fmt;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
 use std::sync::{Arc, PoisonError, Weak};
 
 use super::Health;
-use crate::census::Since;
+use crate::placement::Since;
 use crate::sync::{AtomicUsize, Mutex};
 use crate::{Change, Error, Placement, Preference};
 
@@ -25,7 +26,6 @@ use crate::{Change, Error, Placement, Preference};
 /// assert_eq!(pool.in_flight(), 0);
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct BoundedLoads<P> {
     health: Health<P>,
     /// The factor in millionths. As a plain float, ⌈1.1 × 100⌉ would be 111.
@@ -86,6 +86,9 @@ impl<P: Placement> BoundedLoads<P> {
     }
 
     /// The same with another factor, from 1 to 1,000,000. A lower one diverts more requests.
+    ///
+    /// # Errors
+    /// Refuses a factor outside that range.
     pub fn with_factor(placement: P, factor: f64) -> Result<Self, Error> {
         if !(1.0..=MILLION).contains(&factor) {
             let reason = format!("{factor} is not from 1 to {MILLION}; below 1 there is no room");
@@ -120,6 +123,9 @@ impl<P: Placement> BoundedLoads<P> {
 
     /// Changes the members, as [`Placement::apply`] does. Slots that are held stay counted, and
     /// count against a node of their name if it leaves and joins again.
+    ///
+    /// # Errors
+    /// As [`Placement::apply`].
     pub fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let index = self.health.apply(change)?;
         if matches!(change, Change::Remove(_)) {
@@ -179,6 +185,16 @@ impl<P: Placement> BoundedLoads<P> {
     #[inline]
     pub fn in_flight(&self) -> usize {
         self.total.load(Acquire)
+    }
+}
+
+impl<P: fmt::Debug> fmt::Debug for BoundedLoads<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BoundedLoads")
+            .field("health", &self.health)
+            .field("factor", &(self.millionths / 1e6))
+            .field("in_flight", &self.total)
+            .finish_non_exhaustive()
     }
 }
 

@@ -1,11 +1,12 @@
+use std::fmt;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use crate::analysis::Layout;
-use crate::census::{Accuracy, Census, Counts, Since};
-use crate::placement::forward;
+use crate::census::{Accuracy, Census, Counts};
+use crate::layout::{Layout, Sweep};
+use crate::placement::{Since, forward, preference};
 use crate::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
-use crate::{Change, Cursor, Error, Placement, bytes_of, preference};
+use crate::{Change, Cursor, Error, Placement, bytes_of};
 
 /// A placement whose nodes can be marked down and up, from any thread and with no rebuild.
 ///
@@ -28,7 +29,6 @@ use crate::{Change, Cursor, Error, Placement, bytes_of, preference};
 /// assert_eq!(pool.locate("user:42").unwrap().name(), home);
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Debug)]
 pub struct Health<P> {
     inner: P,
     down: Vec<AtomicBool>,
@@ -75,11 +75,17 @@ impl<P: Placement> Health<P> {
     }
 
     /// Marks a node down, if it was not already.
+    ///
+    /// # Errors
+    /// Refuses a name that is no member.
     pub fn mark_down(&self, name: &str) -> Result<(), Error> {
         self.mark(name, true)
     }
 
     /// Marks a node up, if it was not already.
+    ///
+    /// # Errors
+    /// Refuses a name that is no member.
     pub fn mark_up(&self, name: &str) -> Result<(), Error> {
         self.mark(name, false)
     }
@@ -171,6 +177,13 @@ impl<P: Placement> Health<P> {
             }
         }
         None
+    }
+}
+
+impl<P: fmt::Debug> fmt::Debug for Health<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (inner, down) = (&self.inner, self.down_count.load(Relaxed));
+        f.debug_struct("Health").field("inner", inner).field("down", &down).finish_non_exhaustive()
     }
 }
 
@@ -269,19 +282,23 @@ impl<P: Placement> Placement for Health<P> {
     }
 
     fn layout(&self) -> Option<Layout> {
+        self.sweep()?.into_layout()
+    }
+
+    fn sweep(&self) -> Option<Sweep<'_>> {
         if self.all_up() {
-            return self.inner.layout();
+            return self.inner.sweep();
         }
         // Only on a ring do all the keys of a range have one preference order.
-        let layout = self.inner.guarantees().stable_replicas.then(|| self.inner.layout())??;
-        let heirs = layout.points().filter_map(|(end, _)| Some((end, self.index_of_hash(end)?)));
-        Layout::circle(layout.space().clone(), heirs)
+        let sweep = self.inner.guarantees().stable_replicas.then(|| self.inner.sweep())??;
+        let heir = |(end, _): (u64, usize)| Some((end, self.index_of_hash(end)?));
+        Sweep::new(sweep.space.clone(), sweep.points().filter_map(heir))
     }
 
     fn exact_shares(&self) -> Option<Vec<f64>> {
         match self.all_up() {
             true => self.inner.exact_shares(),
-            false => Some(self.layout()?.shares(self.down.len())),
+            false => Some(self.sweep()?.shares(self.down.len())),
         }
     }
 }

@@ -1,3 +1,5 @@
+use std::fmt;
+
 use crate::mix::WordMap;
 use crate::{Error, KeyHash, Placement};
 
@@ -20,11 +22,11 @@ use crate::{Error, KeyHash, Placement};
 /// assert!(hot.holders(&ring, "viral").all(|index| served[index] > 290));
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct HotKeys {
     options: HotKeysOptions,
     /// By the key's hash, so that a key that is seen once costs no allocation.
-    tallies: WordMap<Tally>,
+    counters: WordMap<Counter>,
     capacity: usize,
     /// Counts are floats, which halve without rounding.
     seen: f64,
@@ -32,8 +34,18 @@ pub struct HotKeys {
     lost: f64,
 }
 
-#[derive(Clone, Debug, Default)]
-struct Tally {
+impl fmt::Debug for HotKeys {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (options, seen) = (&self.options, &self.seen);
+        f.debug_struct("HotKeys")
+            .field("options", options)
+            .field("seen", seen)
+            .finish_non_exhaustive()
+    }
+}
+
+#[derive(Clone, Default)]
+struct Counter {
     count: f64,
     /// Kept once the key is hot.
     key: Option<Box<[u8]>>,
@@ -85,6 +97,9 @@ impl Default for HotKeys {
 
 impl HotKeys {
     /// A summary with other options than the default.
+    ///
+    /// # Errors
+    /// Refuses a threshold that is not from 0.00001 to 1, no copies, and a window too short for it.
     pub fn with_options(options: HotKeysOptions) -> Result<Self, Error> {
         let HotKeysOptions { threshold, copies, window } = options;
         let shortest = (2.0 * FEWEST_REQUESTS / threshold).ceil();
@@ -101,7 +116,7 @@ impl HotKeys {
 
     fn unchecked(options: HotKeysOptions) -> Self {
         let capacity = (4.0 / options.threshold).ceil() as usize;
-        Self { options, tallies: WordMap::default(), capacity, seen: 0.0, lost: 0.0 }
+        Self { options, counters: WordMap::default(), capacity, seen: 0.0, lost: 0.0 }
     }
 
     /// The least count, of those kept, that is hot.
@@ -117,40 +132,40 @@ impl HotKeys {
         self.count(key.as_ref()).is_some()
     }
 
-    /// The key's tally, if it is hot.
+    /// The key's counter, if it is hot.
     #[inline]
-    fn count(&mut self, key: &[u8]) -> Option<&mut Tally> {
+    fn count(&mut self, key: &[u8]) -> Option<&mut Counter> {
         if self.seen >= self.options.window as f64 {
             (self.seen, self.lost) = (self.seen / 2.0, self.lost / 2.0);
             self.shrink(|count| count / 2.0);
         }
         self.seen += 1.0;
         let hash = KeyHash::XXH3.hash(key);
-        if self.tallies.len() == self.capacity && !self.tallies.contains_key(&hash) {
+        if self.counters.len() == self.capacity && !self.counters.contains_key(&hash) {
             self.lost += 1.0;
             self.shrink(|count| count - 1.0);
             return None;
         }
-        let (bar, tally) = (self.bar(), self.tallies.entry(hash).or_default());
-        tally.count += 1.0;
-        (tally.count >= bar).then(|| {
-            tally.key.get_or_insert_with(|| key.into());
-            tally
+        let (bar, counter) = (self.bar(), self.counters.entry(hash).or_default());
+        counter.count += 1.0;
+        (counter.count >= bar).then(|| {
+            counter.key.get_or_insert_with(|| key.into());
+            counter
         })
     }
 
     #[cold]
     fn shrink(&mut self, lessen: impl Fn(f64) -> f64) {
-        self.tallies.retain(|_, tally| {
-            tally.count = lessen(tally.count);
-            tally.count > 0.0
+        self.counters.retain(|_, counter| {
+            counter.count = lessen(counter.count);
+            counter.count > 0.0
         });
     }
 
     /// The keys that are hot, hottest first, each with its share of the requests. A share is too
     /// low by at most a quarter of the threshold.
     pub fn hottest(&self) -> Vec<(&[u8], f64)> {
-        let hot = self.tallies.values().filter(|tally| tally.count >= self.bar());
+        let hot = self.counters.values().filter(|counter| counter.count >= self.bar());
         let shares = hot.filter_map(|at| Some((&**at.key.as_ref()?, at.count / self.seen)));
         let mut shares: Vec<(&[u8], f64)> = shares.collect();
         shares.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(b.0)));
@@ -162,10 +177,10 @@ impl HotKeys {
     #[inline]
     pub fn route(&mut self, placement: &impl Placement, key: impl AsRef<[u8]>) -> Option<usize> {
         let (key, copies) = (key.as_ref(), self.options.copies);
-        let Some(tally) = self.count(key) else { return placement.index_of(key) };
-        tally.turn = (tally.turn + 1) % copies;
-        placement.preference(key).nth(tally.turn).or_else(|| {
-            tally.turn = 0;
+        let Some(counter) = self.count(key) else { return placement.index_of(key) };
+        counter.turn = (counter.turn + 1) % copies;
+        placement.preference(key).nth(counter.turn).or_else(|| {
+            counter.turn = 0;
             placement.index_of(key)
         })
     }

@@ -78,18 +78,26 @@ impl<P> Live<P> {
         self.0.load_full()
     }
 
-    /// Puts a placement in force. It is refused unless its epoch is higher and no migration is on.
+    /// Puts a placement in force.
+    ///
+    /// # Errors
+    /// Refuses an epoch that is not higher, and any while a migration is on.
     pub fn publish(&self, epoch: u64, placement: P) -> Result<(), Error> {
         self.advance(epoch, placement, false)
     }
 
     /// The same, but [`View::owners`] also gives the previous owner until the migration is finished.
+    ///
+    /// # Errors
+    /// As [`Live::publish`].
     pub fn migrate(&self, epoch: u64, placement: P) -> Result<(), Error> {
         self.advance(epoch, placement, true)
     }
 
-    /// Forgets the previous owners. It is refused unless `epoch` is the one in force, so that a
-    /// late message cannot end a later migration.
+    /// Forgets the previous owners.
+    ///
+    /// # Errors
+    /// Refuses any epoch but the one in force, so that a late message cannot end a later migration.
     pub fn finish_migration(&self, epoch: u64) -> Result<(), Error> {
         self.replace(|now| match epoch.cmp(&now.epoch) {
             std::cmp::Ordering::Less => {

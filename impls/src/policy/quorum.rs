@@ -1,6 +1,7 @@
 use super::Health;
-use crate::census::{Counts, Since};
-use crate::preference::{self, spreads_over_zones};
+use crate::census::Counts;
+use crate::placement::Since;
+use crate::placement::preference::{self, spreads_over_zones};
 use crate::{Placement, Preference};
 
 /// One of the nodes that a [sloppy quorum](Health::sloppy_quorum) sends to.

@@ -26,6 +26,9 @@ pub struct Regions(Vec<(Box<str>, u32)>);
 
 impl Regions {
     /// Takes up to 32 regions and their counts. A region that is not named holds no replica.
+    ///
+    /// # Errors
+    /// Refuses more regions, one that is given twice, and counts that are all 0.
     pub fn new(counts: impl IntoIterator<Item = (impl AsRef<str>, u32)>) -> Result<Self, Error> {
         let mut regions: Vec<(Box<str>, u32)> = Vec::new();
         for (name, count) in counts {

@@ -2,6 +2,7 @@ use super::Weights;
 use super::jumpback::bucket_and_words;
 use super::numbered::{self, members_and_hash};
 use crate::limits::{self, MAX_NODES};
+use crate::placement::summary;
 use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, bytes_of, mix};
 
 /// JumpBackAnchorHash: equal shares and minimal movement, and any node can leave.
@@ -29,7 +30,7 @@ use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, bytes_
 /// assert_eq!(copy.locate("key"), pool.locate("key"));
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Anchor {
     members: Members,
     hash: KeyHash,
@@ -40,21 +41,29 @@ pub struct Anchor {
     vacancies: Vec<u32>,
 }
 
+summary!(Anchor, hash);
+
 #[derive(Clone, Copy, Debug)]
 struct Bucket {
-    /// 0 while it works; then the number of buckets that worked just after it was vacated.
+    /// The paper's A: 0 while it works; then the number of buckets that worked just after it was vacated.
     size: u32,
-    /// While it works, its node's index; then the bucket that took its place in that list.
+    /// While it works, its node's index; then the paper's K, the bucket that took its place.
     link: u32,
 }
 
 impl Anchor {
     /// Gives the nodes buckets in the order given, and hashes keys by xxh3.
+    ///
+    /// # Errors
+    /// Refuses what [`Members::new`] does, a node that is down, and weights that differ or are 0.
     pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
         Self::with_hash(nodes, KeyHash::XXH3)
     }
 
     /// The same with another hash.
+    ///
+    /// # Errors
+    /// As [`Anchor::new`].
     pub fn with_hash(
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         hash: KeyHash,
@@ -64,6 +73,9 @@ impl Anchor {
 
     /// Rebuilds an `Anchor` from its nodes, in [`build_order`](Placement::build_order), and its
     /// [`vacancies`](Placement::vacancies): the buckets that nodes have left, oldest first.
+    ///
+    /// # Errors
+    /// Refuses what [`Anchor::new`] does, and a vacancy that is repeated or is no bucket.
     pub fn restore(
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         vacancies: &[u32],
@@ -102,8 +114,8 @@ impl Anchor {
 
     fn vacate(&mut self, bucket: u32) {
         let size = (self.buckets.len() - self.vacancies.len() - 1) as u32;
-        let heir = self.in_view(size, size + 1).0;
-        self.buckets[bucket as usize] = Bucket { size, link: heir };
+        let successor = self.in_view(size, size + 1).0;
+        self.buckets[bucket as usize] = Bucket { size, link: successor };
         self.vacancies.push(bucket);
     }
 
@@ -171,6 +183,10 @@ impl Placement for Anchor {
             Change::Remove(_) => self.leave(index),
             Change::SetWeight(..) => {}
         }
+        debug_assert_eq!(self.buckets.len(), self.members.len() + self.vacancies.len());
+        debug_assert!(self.bucket_of.get(index).is_none_or(|&at| {
+            matches!(self.buckets[at as usize], Bucket { size: 0, link } if link as usize == index)
+        }));
         Ok(index)
     }
 

@@ -1,5 +1,6 @@
 use super::Weights;
 use super::numbered::{self, members_and_hash};
+use crate::placement::summary;
 use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, VectorPath};
 
 /// Jump consistent hash: perfect balance from no memory, for numbered shards.
@@ -23,12 +24,14 @@ use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, Vector
 /// assert_eq!(Jump::bucket(123_456, 1000), Some(984));
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Jump {
     members: Members,
     hash: KeyHash,
     path: VectorPath,
 }
+
+summary!(Jump, hash);
 
 /// Adding this to a float from 0 to 2^52 rounds it to a whole number, held in its low bits.
 const TWO_52: f64 = 4_503_599_627_370_496.0;
@@ -44,11 +47,17 @@ fn stretch(state: &mut u64) -> f64 {
 
 impl Jump {
     /// Numbers the nodes in the order given, and hashes keys by xxh3.
+    ///
+    /// # Errors
+    /// Refuses what [`Members::new`] does, a node that is down, and weights that differ or are 0.
     pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
         Self::with_hash(nodes, KeyHash::XXH3)
     }
 
     /// The same with another hash.
+    ///
+    /// # Errors
+    /// As [`Jump::new`].
     pub fn with_hash(
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         hash: KeyHash,

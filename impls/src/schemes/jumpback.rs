@@ -2,6 +2,7 @@ use std::hint::select_unpredictable;
 
 use super::Weights;
 use super::numbered::{self, members_and_hash};
+use crate::placement::summary;
 use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, mix};
 
 /// JumpBackHash: what [`Jump`](crate::Jump) promises, in constant time and without floats.
@@ -24,19 +25,27 @@ use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, mix};
 /// assert_eq!(shards.index_of_hash(0x85ef_23a0_b545_d53b), Some(2));
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct JumpBack {
     members: Members,
     hash: KeyHash,
 }
 
+summary!(JumpBack, hash);
+
 impl JumpBack {
     /// Numbers the nodes in the order given, and hashes keys by xxh3.
+    ///
+    /// # Errors
+    /// Refuses what [`Members::new`] does, a node that is down, and weights that differ or are 0.
     pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
         Self::with_hash(nodes, KeyHash::XXH3)
     }
 
     /// The same with another hash.
+    ///
+    /// # Errors
+    /// As [`JumpBack::new`].
     pub fn with_hash(
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         hash: KeyHash,

@@ -1,13 +1,14 @@
 use super::Weights;
-use super::table::{self, Table, Wish};
-use crate::analysis::{Layout, Space};
+use super::table::{self, Permutation, Table};
 use crate::census::Census;
+use crate::layout::{Layout, Space, Sweep};
+use crate::placement::summary;
 use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, mix};
 
 /// Maglev: one load from a table, and shares that are right to within a slot.
 ///
-/// Each node has its own order of wishes for the slots of a table, and the nodes take turns at
-/// claiming their first free wish, heavier nodes more often (Eisenbud et al., *Maglev*, 2016).
+/// Each node has its own permutation of the slots of a table, and the nodes take turns at
+/// claiming their first free slot, heavier nodes more often (Eisenbud et al., *Maglev*, 2016).
 /// Turns go by name, so the order of the list does not matter.
 ///
 /// **Costs.** O(1) a lookup and 2 bytes a slot. Every change refills the table, in O(M log M) for
@@ -16,7 +17,7 @@ use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, 
 ///
 /// **Guarantees.** Weights, any node can leave, and agreement without shared history. Movement is
 /// not minimal: a change also passes some slots between bystanders. A node's progress through its
-/// wishes wavers by about √(n/M) of the whole, and that is the excess declared; the usual one is
+/// permutation wavers by about √(n/M) of the whole, and that is the excess declared; the usual one is
 /// far smaller. It is no worst case: two names whose strides are equal, or in a small ratio, can
 /// trade a quarter of a small cluster's keys. Check a change with
 /// [`Migration`](crate::analysis::Migration), or use [`SimdRing`](crate::SimdRing) if no needless
@@ -30,12 +31,14 @@ use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, 
 /// assert!(slots.eq([21_846.0, 43_691.0]));
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Maglev {
     table: Table,
     options: MaglevOptions,
     members: Members,
 }
+
+summary!(Maglev, options);
 
 /// The options of [`Maglev`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,11 +69,19 @@ impl MaglevOptions {
 
 impl Maglev {
     /// A table of 65,537 slots, hashed by xxh3.
+    ///
+    /// # Errors
+    /// Refuses what [`Members::new`] does, a node that is down, weights that are all 0, and more
+    /// nodes than slots.
     pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
         Self::with_options(nodes, MaglevOptions::default())
     }
 
     /// A table with other options.
+    ///
+    /// # Errors
+    /// Refuses what [`Maglev::new`] does, and a size that is no prime or is past the
+    /// [limit](crate::limits).
     pub fn with_options(
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         options: MaglevOptions,
@@ -81,13 +92,14 @@ impl Maglev {
     fn build(members: Members, options: MaglevOptions) -> Result<Self, Error> {
         let MaglevOptions { table_size, hash } = options;
         table::check_size(table_size, members.iter().filter(|node| node.weight() > 0.0).count())?;
-        let wishes = members.by_name().iter().filter_map(|&index| {
+        let permutations = members.by_name().iter().filter_map(|&index| {
             let node = &members[index as usize];
-            let wish = || Wish::new(index, hash.word_pair(node.name()), node.weight(), table_size);
-            (node.weight() > 0.0).then(wish)
+            let permutation =
+                || Permutation::new(index, hash.word_pair(node.name()), node.weight(), table_size);
+            (node.weight() > 0.0).then(permutation)
         });
         Ok(Self {
-            table: table::fill(table_size, members.len(), wishes.collect()),
+            table: table::populate(table_size, members.len(), permutations.collect()),
             options,
             members,
         })
@@ -153,11 +165,12 @@ impl Placement for Maglev {
     }
 
     fn layout(&self) -> Option<Layout> {
+        self.sweep()?.into_layout()
+    }
+
+    fn sweep(&self) -> Option<Sweep<'_>> {
         let size = self.table.len() as u128;
-        let last_hash = |slot: u128| (((slot + 1) << 64).div_ceil(size) - 1) as u64;
-        Layout::circle(
-            Space::of(self.options.hash),
-            (0..size).map(last_hash).zip(self.table.owners()),
-        )
+        let last_hash = move |slot: u128| (((slot + 1) << 64).div_ceil(size) - 1) as u64;
+        Sweep::new(Space::of(self.options.hash), (0..size).map(last_hash).zip(self.table.owners()))
     }
 }

@@ -1,5 +1,6 @@
 use super::Weights;
 use super::numbered::{self, members_and_hash};
+use crate::placement::summary;
 use crate::{Change, Error, Guarantees, KeyHash, Members, Movement, Node, Placement};
 
 /// `hash % n`: not consistent hashing, but the baseline that shows why it matters.
@@ -15,19 +16,27 @@ use crate::{Change, Error, Guarantees, KeyHash, Members, Movement, Node, Placeme
 /// assert_eq!(Modulo::new(["a", "b", "c"])?.index_of_hash(7), Some(1));
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Modulo {
     members: Members,
     hash: KeyHash,
 }
 
+summary!(Modulo, hash);
+
 impl Modulo {
     /// Numbers the nodes in the order given, and hashes keys by xxh3.
+    ///
+    /// # Errors
+    /// Refuses what [`Members::new`] does, a node that is down, and weights that differ or are 0.
     pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
         Self::with_hash(nodes, KeyHash::XXH3)
     }
 
     /// The same with another hash.
+    ///
+    /// # Errors
+    /// As [`Modulo::new`].
     pub fn with_hash(
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         hash: KeyHash,

@@ -1,5 +1,6 @@
 use super::{Weights, at_least_one};
 use crate::census::Census;
+use crate::placement::summary;
 use crate::search::wide::Wide;
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
@@ -25,7 +26,7 @@ use crate::{
 /// assert!(pool.exact_shares().unwrap().iter().all(|&share| share < 0.012));
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct MultiProbe {
     /// A point is its position, and below that its owner's rank by name. Subtracting a probe then
     /// gives a number that orders points by distance and settles ties by name.
@@ -33,6 +34,8 @@ pub struct MultiProbe {
     options: MultiProbeOptions,
     members: Members,
 }
+
+summary!(MultiProbe, options);
 
 /// The options of [`MultiProbe`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -73,11 +76,17 @@ const POSITION: u64 = !0 << 32;
 
 impl MultiProbe {
     /// 21 probes and one point a node, hashed by xxh3.
+    ///
+    /// # Errors
+    /// Refuses what [`Members::new`] does, a node that is down, and weights that differ or are 0.
     pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
         Self::with_options(nodes, MultiProbeOptions::default())
     }
 
     /// The same with other options.
+    ///
+    /// # Errors
+    /// Refuses what [`MultiProbe::new`] does, and probes or points that are 0 or past their limits.
     pub fn with_options(
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         options: MultiProbeOptions,

@@ -3,6 +3,7 @@ use std::ops::Range;
 
 use super::Weights;
 use super::numbered::members_and_hash;
+use crate::placement::summary;
 use crate::vector::LANES;
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
@@ -27,7 +28,7 @@ use crate::{
 /// assert_eq!(pool.preference("key").count(), 2);
 /// # Ok::<(), ringlab::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Rendezvous {
     members: Members,
     hash: KeyHash,
@@ -39,6 +40,8 @@ pub struct Rendezvous {
     /// The places of each weight.
     classes: Vec<(Range<usize>, f64)>,
 }
+
+summary!(Rendezvous, hash);
 
 /// Two rounds of multiplying, in 32-bit lanes. All 64 bits of the key and of the node take part,
 /// so two names do not tie on every key, as 32-bit seeds now and then would.
@@ -101,11 +104,17 @@ fn best_of_many(
 
 impl Rendezvous {
     /// Hashes keys and names by xxh3.
+    ///
+    /// # Errors
+    /// Refuses what [`Members::new`] does, a node that is down, and weights that are all 0.
     pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
         Self::with_hash(nodes, KeyHash::XXH3)
     }
 
     /// The same with another hash.
+    ///
+    /// # Errors
+    /// As [`Rendezvous::new`].
     pub fn with_hash(
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         hash: KeyHash,

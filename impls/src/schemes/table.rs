@@ -41,6 +41,7 @@ impl Table {
 
     #[inline]
     pub(crate) fn set(&mut self, slot: usize, owner: u32) {
+        debug_assert!(owner >> 16 == 0 || !self.high.is_empty(), "an owner fits its slot");
         self.low[slot] = owner as u16;
         if let Some(high) = self.high.get_mut(slot) {
             *high = (owner >> 16) as u16;
@@ -68,30 +69,30 @@ impl Table {
     }
 }
 
-/// A node's wish list: `next`, `next + skip`, … modulo the table's size.
+/// A node's permutation of the slots: `next`, `next + skip`, … modulo the table's size.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Wish {
+pub(crate) struct Permutation {
     pub(crate) owner: u32,
     pub(crate) next: u32,
     pub(crate) skip: u32,
     pub(crate) weight: f64,
 }
 
-impl Wish {
+impl Permutation {
     pub(crate) fn new(owner: u32, [offset, skip]: [u64; 2], weight: f64, size: usize) -> Self {
         let size = size as u64;
         Self { owner, next: (offset % size) as u32, skip: (skip % (size - 1)) as u32 + 1, weight }
     }
 }
 
-/// With a composite size, a wish list could cycle without reaching the free slots.
+/// With a composite size, a permutation could cycle without reaching the free slots.
 pub(crate) fn check_size(size: usize, nodes: usize) -> Result<(), Error> {
     limits::check("slots", size as f64, MAX_POINTS)?;
     let prime = size >= 2 && (2..=size.isqrt()).all(|divisor| !size.is_multiple_of(divisor));
     if prime && size >= nodes { Ok(()) } else { Err(Error::InvalidTableSize { size, nodes }) }
 }
 
-/// A node's progress through its wishes wavers by about √(nodes / size) of the whole.
+/// A node's progress through its permutation wavers by about √(nodes / size) of the whole.
 pub(crate) fn movement(nodes: usize, size: usize) -> Movement {
     Movement::Excess((nodes as f64 / size as f64).sqrt())
 }
@@ -100,41 +101,42 @@ pub(crate) fn movement(nodes: usize, size: usize) -> Movement {
 ///
 /// In round t a node sits out if t × weight is below its due, which grows by the largest weight
 /// with each slot that it claims. This is Envoy's rule, in Envoy's floating-point steps.
-pub(crate) fn fill(size: usize, owners: usize, mut wishes: Vec<Wish>) -> Table {
-    let Some(top) = wishes.iter().map(|wish| wish.weight).reduce(f64::max) else {
+pub(crate) fn populate(size: usize, owners: usize, mut permutations: Vec<Permutation>) -> Table {
+    let Some(top) = permutations.iter().map(|permutation| permutation.weight).reduce(f64::max)
+    else {
         return Table::default();
     };
-    let mut filling = Filling::new(size, owners);
-    if wishes.iter().all(|wish| wish.weight == top) {
-        while filling.free > 0 {
-            let turns = filling.free.min(wishes.len());
-            wishes[..turns].iter_mut().for_each(|wish| filling.claim(wish));
+    let mut population = Population::new(size, owners);
+    if permutations.iter().all(|permutation| permutation.weight == top) {
+        while population.free > 0 {
+            let turns = population.free.min(permutations.len());
+            permutations[..turns].iter_mut().for_each(|permutation| population.claim(permutation));
         }
-        return filling.table;
+        return population.table;
     }
 
     // Nodes wait in a queue for their next round, so that light ones cost nothing while they sit out.
-    let mut dues = vec![0.0; wishes.len()];
+    let mut dues = vec![0.0; permutations.len()];
     let mut queue: BinaryHeap<_> =
-        (0..wishes.len()).map(|node| Reverse((1_u32, node as u32))).collect();
-    while filling.free > 0
+        (0..permutations.len()).map(|node| Reverse((1_u32, node as u32))).collect();
+    while population.free > 0
         && let Some(mut turn) = queue.peek_mut()
     {
         let Reverse((round, node)) = &mut *turn;
-        let (wish, due) = (&mut wishes[*node as usize], &mut dues[*node as usize]);
-        filling.claim(wish);
+        let (permutation, due) = (&mut permutations[*node as usize], &mut dues[*node as usize]);
+        population.claim(permutation);
         *due += top;
         // The heaviest node claims a slot in every round, so no round past `size` comes.
         let last = size as u32 + 1;
-        *round = ((*due / wish.weight - 1.0) as u32).min(last).max(*round + 1);
-        while *round < last && f64::from(*round) * wish.weight < *due {
+        *round = ((*due / permutation.weight - 1.0) as u32).min(last).max(*round + 1);
+        while *round < last && f64::from(*round) * permutation.weight < *due {
             *round += 1;
         }
     }
-    filling.table
+    population.table
 }
 
-struct Filling {
+struct Population {
     table: Table,
     taken: Vec<bool>,
     free: usize,
@@ -142,35 +144,36 @@ struct Filling {
     last_free: Vec<u32>,
 }
 
-impl Filling {
+impl Population {
     fn new(size: usize, owners: usize) -> Self {
         let table = Table::new(size, owners);
         Self { table, taken: vec![false; size], free: size, last_free: Vec::new() }
     }
 
     #[inline(always)]
-    fn claim(&mut self, wish: &mut Wish) {
+    fn claim(&mut self, permutation: &mut Permutation) {
         let size = self.taken.len() as u32;
         // Probing takes size / free steps, and solving for each free slot takes `free`.
         let slot = if self.free * self.free > size as usize / 2 {
-            self.probe(wish)
+            self.probe(permutation)
         } else {
-            self.solve(wish)
+            self.solve(permutation)
         };
+        debug_assert!(!self.taken[slot as usize], "a slot is claimed once");
         self.taken[slot as usize] = true;
-        self.table.set(slot as usize, wish.owner);
+        self.table.set(slot as usize, permutation.owner);
         self.free -= 1;
-        wish.next = add(slot, wish.skip, size);
+        permutation.next = add(slot, permutation.skip, size);
     }
 
-    /// Tries four wishes at a time: their loads overlap, and one branch in four is left to mispredict.
+    /// Tries four slots at a time: their loads overlap, and one branch in four is left to mispredict.
     #[inline(always)]
-    fn probe(&self, wish: &Wish) -> u32 {
+    fn probe(&self, permutation: &Permutation) -> u32 {
         let size = self.taken.len() as u32;
-        let double = add(wish.skip, wish.skip, size);
-        let (mut first, stride) = (wish.next, add(double, double, size));
+        let double = add(permutation.skip, permutation.skip, size);
+        let (mut first, stride) = (permutation.next, add(double, double, size));
         loop {
-            let (second, third) = (add(first, wish.skip, size), add(first, double, size));
+            let (second, third) = (add(first, permutation.skip, size), add(first, double, size));
             let slots = [first, second, third, add(second, double, size)];
             let taken = slots
                 .iter()
@@ -183,18 +186,20 @@ impl Filling {
         }
     }
 
-    /// A slot's place on a wish list is (slot − next) / skip, modulo the size: take the earliest.
+    /// A slot's place in a permutation is (slot − next) / skip, modulo the size: take the earliest.
     /// This also spares the worst case of probing, a walk of the whole table for each last slot.
-    fn solve(&mut self, wish: &Wish) -> u32 {
+    fn solve(&mut self, permutation: &Permutation) -> u32 {
         let size = self.taken.len() as u64;
         if self.last_free.is_empty() {
             self.last_free = (0..size as u32).filter(|&slot| !self.taken[slot as usize]).collect();
         }
         // The fractional part of steps × inverse / size orders the slots as the remainder would,
         // and 64 bits of it are exact enough for sizes up to 2^26.
-        let ratio =
-            ((u128::from(inverse(wish.skip, size as u32)) << 64) / u128::from(size)) as u64 + 1;
-        let place = |slot: u32| (u64::from(slot) + size - u64::from(wish.next)).wrapping_mul(ratio);
+        let ratio = ((u128::from(inverse(permutation.skip, size as u32)) << 64) / u128::from(size))
+            as u64
+            + 1;
+        let place =
+            |slot: u32| (u64::from(slot) + size - u64::from(permutation.next)).wrapping_mul(ratio);
         let earliest = (0..self.last_free.len()).min_by_key(|&at| place(self.last_free[at]));
         self.last_free.swap_remove(earliest.unwrap_or_default())
     }
@@ -220,16 +225,16 @@ fn inverse(value: u32, prime: u32) -> u32 {
 mod tests {
     use super::*;
 
-    fn filled(size: usize, wishes: &[Wish]) -> Vec<usize> {
-        fill(size, wishes.len(), wishes.to_vec()).owners().collect()
+    fn filled(size: usize, permutations: &[Permutation]) -> Vec<usize> {
+        populate(size, permutations.len(), permutations.to_vec()).owners().collect()
     }
 
     #[test]
     fn reproduces_the_papers_worked_example() {
-        let wish = |owner, next, skip| Wish { owner, next, skip, weight: 1.0 };
-        let wishes = [wish(0, 3, 4), wish(1, 0, 2), wish(2, 3, 1)];
-        assert_eq!(filled(7, &wishes), [1, 0, 1, 0, 2, 2, 0]);
-        assert_eq!(filled(7, &[wishes[0], wishes[2]]), [0, 0, 0, 0, 2, 2, 2]);
+        let permutation = |owner, next, skip| Permutation { owner, next, skip, weight: 1.0 };
+        let permutations = [permutation(0, 3, 4), permutation(1, 0, 2), permutation(2, 3, 1)];
+        assert_eq!(filled(7, &permutations), [1, 0, 1, 0, 2, 2, 0]);
+        assert_eq!(filled(7, &[permutations[0], permutations[2]]), [0, 0, 0, 0, 2, 2, 2]);
     }
 
     #[test]
@@ -241,22 +246,23 @@ mod tests {
             };
             let words = |node| [mix::word(seed, 2 * node), mix::word(seed, 2 * node + 1)];
             let nodes = 0..1 + seed % 11;
-            let mut wishes: Vec<Wish> =
-                nodes.map(|node| Wish::new(node as u32, words(node), weight(node), size)).collect();
-            wishes[0].weight = 1.0;
-            let fast = filled(size, &wishes);
+            let mut permutations: Vec<Permutation> = nodes
+                .map(|node| Permutation::new(node as u32, words(node), weight(node), size))
+                .collect();
+            permutations[0].weight = 1.0;
+            let fast = filled(size, &permutations);
 
-            let top = wishes.iter().map(|wish| wish.weight).fold(0.0, f64::max);
-            let (mut table, mut dues) = (vec![None; size], vec![0.0; wishes.len()]);
+            let top = permutations.iter().map(|permutation| permutation.weight).fold(0.0, f64::max);
+            let (mut table, mut dues) = (vec![None; size], vec![0.0; permutations.len()]);
             let (mut free, mut round) = (size, 0.0);
             while free > 0 {
                 round += 1.0;
-                for (wish, due) in wishes.iter_mut().zip(&mut dues) {
-                    if free > 0 && round * wish.weight >= *due {
-                        while table[wish.next as usize].is_some() {
-                            wish.next = (wish.next + wish.skip) % size as u32;
+                for (permutation, due) in permutations.iter_mut().zip(&mut dues) {
+                    if free > 0 && round * permutation.weight >= *due {
+                        while table[permutation.next as usize].is_some() {
+                            permutation.next = (permutation.next + permutation.skip) % size as u32;
                         }
-                        table[wish.next as usize] = Some(wish.owner as usize);
+                        table[permutation.next as usize] = Some(permutation.owner as usize);
                         (*due, free) = (*due + top, free - 1);
                     }
                 }

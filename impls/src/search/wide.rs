@@ -19,6 +19,7 @@ pub(crate) struct Wide {
 impl Wide {
     /// Takes positions in ascending order.
     pub(crate) fn new(mut positions: Vec<u64>) -> Self {
+        debug_assert!(positions.is_sorted());
         let bits = (positions.len() + positions.len() / 2).max(2).next_power_of_two().ilog2();
         let shift = u64::BITS - bits;
         let mut directory = vec![0_u32; 1 << bits];

@@ -2,11 +2,11 @@
 
 use xxhash_rust::xxh64::xxh64;
 
-use super::search::Circle64;
+use super::search::TokenRing;
 use super::system::{Rules, System, system_type};
 use super::{Labels, total_weight, weighted, whole_weights};
-use crate::analysis::Space;
-use crate::schemes::table::{self, Table, Wish};
+use crate::layout::Space;
+use crate::schemes::table::{self, Permutation, Table};
 use crate::{Balance, Error, Guarantees, KeyHash, Members, Movement, Node, VectorPath, limits};
 
 /// Envoy's `RING_HASH`, as of 1.40.2.
@@ -117,9 +117,9 @@ fn hosts_in_use(members: &Members) -> Result<(Vec<f64>, f64), Error> {
 }
 
 impl Rules for EnvoyRingOptions {
-    type Search = Circle64;
+    type Search = TokenRing;
 
-    fn place(&self, members: &Members) -> Result<(Circle64, Vec<f64>), Error> {
+    fn place(&self, members: &Members) -> Result<(TokenRing, Vec<f64>), Error> {
         let most = limits::check("points", self.max_ring_size as f64, MOST_POINTS)?;
         if !(1..=most).contains(&self.min_ring_size) {
             return Err(Error::option("min_ring_size", format!("must be from 1 to {most}")));
@@ -142,7 +142,7 @@ impl Rules for EnvoyRingOptions {
             }
         }
         points.sort_unstable();
-        Ok((Circle64::new(&points), weights))
+        Ok((TokenRing::new(&points), weights))
     }
 
     #[inline(always)]
@@ -167,11 +167,11 @@ impl Rules for EnvoyMaglevOptions {
         table::check_size(size, members.len().min(size))?;
         let (weights, total) = hosts_in_use(members)?;
         let in_use = members.by_name().iter().filter(|&&index| weights[index as usize] > 0.0);
-        let wishes = in_use.map(|&index| {
+        let permutations = in_use.map(|&index| {
             let words = [0, 1].map(|seed| xxh64(members[index as usize].name().as_bytes(), seed));
-            Wish::new(index, words, weights[index as usize] / total, size)
+            Permutation::new(index, words, weights[index as usize] / total, size)
         });
-        Ok((table::fill(size, members.len(), wishes.collect()), weights))
+        Ok((table::populate(size, members.len(), permutations.collect()), weights))
     }
 
     #[inline(always)]

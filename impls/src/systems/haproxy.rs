@@ -1,10 +1,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::crc::crc32;
-use super::search::{Circle32, listed_first};
+use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
 use super::{weighted, whole_weights};
-use crate::analysis::Space;
+use crate::layout::Space;
 use crate::search::Point;
 use crate::{Balance, Error, Guarantees, Members, Movement, VectorPath, limits};
 
@@ -105,9 +105,9 @@ fn bases(members: &Members) -> Result<Vec<u32>, Error> {
 }
 
 impl Rules for HaProxyOptions {
-    type Search = Circle32;
+    type Search = Continuum;
 
-    fn place(&self, members: &Members) -> Result<(Circle32, Vec<f64>), Error> {
+    fn place(&self, members: &Members) -> Result<(Continuum, Vec<f64>), Error> {
         let weights = whole_weights(members, 0..=MOST_WEIGHT)?;
         let count = limits::check_points(weights.iter().sum::<f64>() * f64::from(POINTS))?;
         let mut points = Vec::with_capacity(count);
@@ -122,7 +122,7 @@ impl Rules for HaProxyOptions {
             let halfway = next.position.wrapping_sub(point.position) / 2;
             Point { position: point.position.wrapping_add(halfway), ..*point }
         });
-        Ok((Circle32::new(moved, count, members, listed_first(members)), weights))
+        Ok((Continuum::new(moved, count, members, listed_first(members)), weights))
     }
 
     #[inline(always)]

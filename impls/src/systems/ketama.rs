@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::search::{Circle32, listed_first};
+use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
 use super::{Labels, split_port, tagged, total_weight, weighted, whole_weights};
-use crate::analysis::Space;
 use crate::hash::md5;
+use crate::layout::Space;
 use crate::search::Point;
 use crate::{Error, Guarantees, Members, Node, VectorPath, limits};
 
@@ -88,7 +88,7 @@ fn circle(
     weights: &[f64],
     label: impl Fn(&Node) -> &str,
     tie: impl Fn(u32, u32) -> Ordering,
-) -> Result<Circle32, Error> {
+) -> Result<Continuum, Error> {
     let total = total_weight(weights)? as f32;
     let up = weights.iter().filter(|&&weight| weight > 0.0).count() as f32;
     // Both libraries': 32-bit floats in this order, which gives 25 equal nodes 39 digests, not 40.
@@ -99,16 +99,16 @@ fn circle(
         let positions = (0..digests(weight)).flat_map(move |_| md5_words(labels.next()));
         positions.map(move |position| Point { position, owner })
     });
-    Ok(Circle32::new(points, count, members, tie))
+    Ok(Continuum::new(points, count, members, tie))
 }
 
 #[derive(Clone, Debug, Default)]
 struct Client;
 
 impl Rules for Client {
-    type Search = Circle32;
+    type Search = Continuum;
 
-    fn place(&self, members: &Members) -> Result<(Circle32, Vec<f64>), Error> {
+    fn place(&self, members: &Members) -> Result<(Continuum, Vec<f64>), Error> {
         let mut weights = whole_weights(members, 0..=u32::MAX)?;
         // libmemcached's: a weight of 0 does not drain.
         let up = weights.iter_mut().zip(members.iter()).filter(|(_, node)| !node.is_down());
@@ -137,9 +137,9 @@ fn alias_or_host(node: &Node) -> &str {
 }
 
 impl Rules for TwemproxyOptions {
-    type Search = Circle32;
+    type Search = Continuum;
 
-    fn place(&self, members: &Members) -> Result<(Circle32, Vec<f64>), Error> {
+    fn place(&self, members: &Members) -> Result<(Continuum, Vec<f64>), Error> {
         let weights = whole_weights(members, 1..=u32::MAX)?;
         // twemproxy's: it sorts servers by the length of their labels first.
         let rank = |index: u32| {

@@ -1,8 +1,8 @@
 use super::crc::{crc32, slice};
-use super::search::{Circle32, listed_first};
+use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
 use super::{split_port, weighted, whole_weights};
-use crate::analysis::Space;
+use crate::layout::Space;
 use crate::search::Point;
 use crate::{Balance, Error, Guarantees, Members, Movement, VectorPath, limits};
 
@@ -49,22 +49,22 @@ fn points(name: &str, weight: f64, owner: u32) -> impl Iterator<Item = Point> + 
 }
 
 impl Rules for Upstream {
-    type Search = Circle32;
+    type Search = Continuum;
 
-    fn place(&self, members: &Members) -> Result<(Circle32, Vec<f64>), Error> {
+    fn place(&self, members: &Members) -> Result<(Continuum, Vec<f64>), Error> {
         let weights = whole_weights(members, 1..=u32::MAX)?;
         let count = members.iter().map(|node| node.weight() * f64::from(POINTS)).sum();
         let count = limits::check_points(count)?;
         let all =
             members.iter().zip(0..).flat_map(|(node, at)| points(node.name(), node.weight(), at));
-        let mut circle = Circle32::new(all, count, members, listed_first(members));
+        let mut circle = Continuum::new(all, count, members, listed_first(members));
         if weights.contains(&0.0) {
             // nginx's: a down server still takes a shared point, which is then stepped over.
             let mut kept: Vec<Point> = circle.lines.points().collect();
             kept.dedup_by_key(|point| point.position);
             kept.retain(|point| weights[point.owner as usize] > 0.0);
             circle =
-                Circle32::new(kept.iter().copied(), kept.len(), members, listed_first(members));
+                Continuum::new(kept.iter().copied(), kept.len(), members, listed_first(members));
         }
         Ok((circle, weights))
     }

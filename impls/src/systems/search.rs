@@ -1,4 +1,5 @@
-//! The three structures that the systems share: a 32-bit circle, a 64-bit circle and a table.
+//! The three structures that the systems share: ketama's continuum of 32 bits, a ring of 64-bit
+//! tokens, and a table.
 
 use std::cmp::Ordering;
 use std::fmt::Debug;
@@ -37,12 +38,12 @@ pub(super) fn listed_first(members: &Members) -> impl Fn(u32, u32) -> Ordering +
 
 /// A position is the low half of a hash.
 #[derive(Clone, Debug)]
-pub(super) struct Circle32 {
+pub(super) struct Continuum {
     pub(super) lines: Lines,
     count: usize,
 }
 
-impl Circle32 {
+impl Continuum {
     /// Takes `count` points in any order. `tie` orders the owners of equal points.
     pub(super) fn new(
         points: impl Iterator<Item = Point>,
@@ -54,7 +55,7 @@ impl Circle32 {
     }
 }
 
-impl Search for Circle32 {
+impl Search for Continuum {
     #[inline(always)]
     fn owner(&self, hash: u64) -> Option<usize> {
         self.lines.owner(hash as u32)
@@ -87,12 +88,12 @@ impl Search for Circle32 {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Circle64 {
+pub(super) struct TokenRing {
     positions: Wide,
     owners: Vec<u32>,
 }
 
-impl Circle64 {
+impl TokenRing {
     /// Takes positions and their owners, in ascending order.
     pub(super) fn new(points: &[(u64, u32)]) -> Self {
         let (positions, owners) = points.iter().copied().unzip();
@@ -115,7 +116,7 @@ impl Circle64 {
     }
 }
 
-impl Search for Circle64 {
+impl Search for TokenRing {
     #[inline(always)]
     fn owner(&self, hash: u64) -> Option<usize> {
         self.owners.get(self.positions.find(hash)).map(|&owner| owner as usize)

@@ -3,8 +3,9 @@
 use std::fmt::Debug;
 
 use super::search::Search;
-use crate::analysis::{Layout, Space};
 use crate::census::{Accuracy, Census, Counts};
+use crate::layout::{Layout, Space, Sweep};
+use crate::placement::summary;
 use crate::{Change, Cursor, Error, Guarantees, Members, Placement, VectorPath, bytes_of};
 
 /// How one system, with its options, places keys.
@@ -27,7 +28,7 @@ pub(super) trait Rules: Clone + Debug {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) struct System<R: Rules> {
     search: R::Search,
     rules: R,
@@ -37,6 +38,8 @@ pub(super) struct System<R: Rules> {
     guarantees: Guarantees,
     path: VectorPath,
 }
+
+summary!(System<R: Rules>, rules);
 
 impl<R: Rules> System<R> {
     pub(super) fn new(members: Members, rules: R) -> Result<Self, Error> {
@@ -102,7 +105,11 @@ impl<R: Rules> Placement for System<R> {
     }
 
     fn layout(&self) -> Option<Layout> {
-        Layout::circle(self.rules.space(self.search.last()?), self.search.points())
+        self.sweep()?.into_layout()
+    }
+
+    fn sweep(&self) -> Option<Sweep<'_>> {
+        Sweep::new(self.rules.space(self.search.last()?), self.search.points())
     }
 
     fn set_vector_path(&mut self, path: VectorPath) {
@@ -116,6 +123,10 @@ macro_rules! system_type {
     ($name:ident $(, $options:ident)?) => {
         impl $name {
             /// Takes the nodes in the order of the system's configuration, with its default settings.
+            ///
+            /// # Errors
+            /// Refuses what [`Members::new`](crate::Members::new) does, a size past the
+            /// [limits](crate::limits), and a weight, id, token or slot that the system would refuse.
             pub fn new(
                 nodes: impl IntoIterator<Item = impl Into<$crate::Node>>,
             ) -> Result<Self, $crate::Error> {
@@ -124,6 +135,9 @@ macro_rules! system_type {
 
             $(
                 /// The same with other settings.
+                ///
+                /// # Errors
+                /// Refuses what [`Self::new`] does, and a setting that the system would.
                 pub fn with_options(
                     nodes: impl IntoIterator<Item = impl Into<$crate::Node>>,
                     options: $options,

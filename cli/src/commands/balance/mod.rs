@@ -6,8 +6,8 @@ use anyhow::{Context, ensure};
 use ringlab::Placement;
 use ringlab::analysis::Shares;
 use ringlab::policy::{HotKeys, HotKeysOptions};
-use ringlab_harness::input::Placed;
-use ringlab_harness::review::{self, Heirs, Tuning};
+use ringlab_cluster::input::Placed;
+use ringlab_cluster::review::{self, Heirs, Tuning};
 use ringlab_harness::text;
 
 use crate::files::{self, Folder};
@@ -84,7 +84,7 @@ impl Balance {
             traffic: self.keys.as_deref().map(|path| traffic(&placed, path)).transpose()?,
             tuning: misses.then(|| review::tuning(&placed, target)).transpose()?,
             heirs: review::heirs(&placed),
-            gap: largest_gap(&placed),
+            gap: review::largest_gap(&placed),
             target,
             shares,
             placed,
@@ -95,16 +95,6 @@ impl Balance {
         let failure = failure.map(|most| format!("the peak is {peak:.4}, over --max-peak {most}"));
         super::conclude(failure, findings.print(self.format, page.as_deref()))
     }
-}
-
-fn largest_gap(placed: &Placed) -> Option<(f64, usize)> {
-    let layout = placed.placement.layout()?;
-    let size = layout.space().last as f64 + 1.0;
-    let mut previous = layout.points().next_back()?.0 as f64 - size;
-    let gaps = layout.points().map(|(at, owner)| {
-        ((at as f64 - std::mem::replace(&mut previous, at as f64)) / size, owner)
-    });
-    gaps.max_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 fn traffic(placed: &Placed, path: &Path) -> anyhow::Result<Traffic> {

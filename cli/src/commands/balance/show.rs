@@ -32,7 +32,7 @@ impl Findings {
 
     pub(super) fn page(&self) -> Page {
         let mut page = Page::new("How even is this cluster?", self.heading());
-        let ring = Figure::ring("Who owns what", &self.placed, None);
+        let ring = Figure::ring("Who owns what", &self.placed.placement, None);
         page.sections
             .push(Section::new("Balance", self.summary().join(" ")).with([ring], self.tables()));
         page
@@ -78,7 +78,12 @@ impl Findings {
                 [weight, Entry::number(self.shares.ideal[index], text::percent)].into_iter();
             let entries =
                 entries.chain(of(&self.shares)).chain(self.real().into_iter().flat_map(of));
-            table.push_node(placed, placed, index, entries.chain([Entry::text(self.fate(index))]));
+            table.push_node(
+                &placed.placement,
+                &placed.placement,
+                index,
+                entries.chain([Entry::text(self.fate(index))]),
+            );
         }
         table.add_bars(&[table.columns.len() - 2]);
 
@@ -150,10 +155,8 @@ impl Findings {
 
     fn json(&self) -> Value {
         let (placed, shares) = (&self.placed, &self.shares);
-        // With many nodes, the largest heir alone keeps the file in proportion to the input.
-        let most_heirs = if placed.nodes.len() > 1000 { 1 } else { usize::MAX };
         let node = |index: usize| {
-            let heirs = self.heirs_of(index).iter().take(most_heirs);
+            let heirs = self.heirs_of(index).iter();
             let heirs =
                 heirs.map(|&(heir, part)| json!({"name": placed.name(Some(heir)), "part": part}));
             json!({

@@ -1,6 +1,6 @@
 //! A plan for a migration job: CSV and JSON.
 
-use ringlab_harness::review::{self, Route, Transfers};
+use ringlab_cluster::review::{self, Route, Transfers};
 use serde::Serialize;
 use serde_json::{Value, json};
 

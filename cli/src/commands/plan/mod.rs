@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use bytesize::ByteSize;
-use ringlab_harness::input::Placed;
-use ringlab_harness::review::{Copier, Route, Transfers};
+use ringlab_cluster::input::Placed;
+use ringlab_cluster::review::{Copier, Route, Transfers};
 use ringlab_harness::text;
 
 use crate::files::{self, Folder};

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::path::Path;
 
+use ringlab::Placement;
 use ringlab::analysis::Shares;
-use ringlab_harness::input::Placed;
+use ringlab_cluster::input::Placed;
 use ringlab_harness::report::{Entry, Figure, Page, Section, Table};
 use ringlab_harness::text::{self, printable};
 
@@ -26,8 +27,8 @@ impl Findings {
             self.heading(),
         );
         let rings = [
-            Figure::ring("Before", &self.before, None),
-            Figure::ring("After", &self.after, Some(&self.before)),
+            Figure::ring("Before", &self.before.placement, None),
+            Figure::ring("After", &self.after.placement, Some(&self.before.placement)),
         ];
         let tables = [self.shares()].into_iter().chain(self.tables());
         page.sections
@@ -141,8 +142,8 @@ impl Findings {
         let mut table = Table::new("Shares, largest change first", ["Node", "Before", "After"]);
         for (side, index, shares) in rows.into_iter().take(200) {
             table.push_node(
-                &self.before,
-                sides[side],
+                &self.before.placement,
+                &sides[side].placement,
                 index,
                 shares.map(|share| Entry::number(share, text::percent)),
             );

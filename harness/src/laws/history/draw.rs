@@ -37,11 +37,13 @@ struct Budget {
     tiers: u32,
     /// Of 256 histories, how many ask for a crowd.
     crowded: u8,
+    /// Keys to count at the start of a small cluster, where they tell most.
+    counted: u32,
 }
 
-const FUZZING: Budget = Budget { fuel: 3_000, tiers: 5, crowded: 32 };
-const AT_SCALE: Budget = Budget { fuel: 2_000_000, tiers: 2, crowded: 160 };
-const TESTING: Budget = Budget { fuel: 50_000, tiers: 2, crowded: 32 };
+const FUZZING: Budget = Budget { fuel: 3_000, tiers: 5, crowded: 32, counted: 0 };
+const AT_SCALE: Budget = Budget { fuel: 2_000_000, tiers: 2, crowded: 160, counted: 3 << 16 };
+const TESTING: Budget = Budget { fuel: 50_000, tiers: 2, crowded: 32, counted: 0 };
 
 /// The first of `all` half of the time, or else any.
 fn mostly_first<T: Copy>(bytes: &mut Unstructured<'_>, all: &[T]) -> Result<T> {
@@ -126,6 +128,9 @@ impl History {
             }
         }
         history.steps.push(Step::Keys(4 << bytes.int_in_range(0..=2)?));
+        if budget.counted > 0 && (2..=5).contains(&history.size()) {
+            history.steps.push(Step::Ask(Question::Count(budget.counted, Style::Random)));
+        }
         while history.steps.len() <= if bytes.len() > PADDING { MOST_STEPS } else { FEWEST_STEPS } {
             history.steps.push(step(bytes)?);
         }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{History, Step};
+use super::{Bulk, History, Step};
 
 /// The whole, its halves, their halves, and so on down to each one.
 fn stretches(length: usize) -> impl Iterator<Item = Range<usize>> {
@@ -22,6 +22,29 @@ type Edit = Box<dyn Fn(&mut History)>;
 impl History {
     pub(in crate::laws) fn smaller(&self) -> impl Iterator<Item = Self> + use<> {
         let mut edits: Vec<Edit> = vec![Box::new(|history| history.crowd = 0)];
+        let plainer: [fn(&mut Self); 5] = [
+            |history| history.zones = Self::EMPTY.zones,
+            |history| history.spread = Self::EMPTY.spread,
+            |history| history.names = Self::EMPTY.names,
+            |history| history.weights = Self::EMPTY.weights,
+            |history| history.hash = Self::EMPTY.hash,
+        ];
+        edits.extend(plainer.map(|edit| Box::new(edit) as Edit));
+        // Questions change nothing, so all but a last one can go at once.
+        edits.push(Box::new(|history| {
+            let last = history.steps.pop();
+            history.steps.retain(|step| !matches!(step, Step::Ask(_)));
+            history.steps.extend(last);
+        }));
+        // A fault may need only some number of changes. Some of these may have been refused.
+        let changes = |step: &Step| if let Step::Bulk(_, count) = step { *count } else { 1 };
+        let most: u32 = self.steps.iter().map(changes).sum();
+        if let [_, _, _, .., last] = self.steps[..] {
+            for count in (1..most).rev().take(self.steps.len()) {
+                let steps = [Step::Bulk(Bulk::Churn, count), last];
+                edits.push(Box::new(move |history| history.steps = steps.into()));
+            }
+        }
         for stretch in stretches(self.steps.len()) {
             edits.push(Box::new(move |history| _ = history.steps.drain(stretch.clone())));
         }
@@ -41,14 +64,6 @@ impl History {
             edits.push(Box::new(move |history| history.start[at].weight = 1.0));
             edits.push(Box::new(move |history| history.start[at].down = false));
         }
-        let plainer: [fn(&mut Self); 5] = [
-            |history| history.zones = Self::EMPTY.zones,
-            |history| history.spread = Self::EMPTY.spread,
-            |history| history.names = Self::EMPTY.names,
-            |history| history.weights = Self::EMPTY.weights,
-            |history| history.hash = Self::EMPTY.hash,
-        ];
-        edits.extend(plainer.map(|edit| Box::new(edit) as Edit));
 
         // Compared as text, because a weight of NaN does not equal itself.
         let (whole, text) = (self.clone(), self.to_string());

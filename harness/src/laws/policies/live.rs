@@ -11,8 +11,7 @@ use crate::laws::{Verdict, require};
 /// sees what was published last; and a previous owner is given exactly while it differs.
 pub(super) fn epochs(episode: &Episode) -> Verdict {
     // Few sizes, each built once and shared, since building costs more than the rest.
-    let build =
-        |count: usize| episode.scheme.build(episode.nodes.iter().take(count).cloned().collect());
+    let build = |count: usize| episode.scheme.build(episode.nodes.iter().take(count));
     let built: Result<Vec<_>, _> = [1, 2, 5].into_iter().map(build).collect();
     let built = built.map_err(|error| error.to_string())?;
     let first = |size: usize| Metered::new(&built[size]);

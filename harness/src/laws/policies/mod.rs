@@ -11,18 +11,16 @@ use std::sync::LazyLock;
 
 use arbitrary::Unstructured;
 use ringlab::policy::Health;
-use ringlab::{Change, Node, Placement};
+use ringlab::{AnyPlacement, Change, Node, Placement};
 
 use super::{Verdict, fuzzing};
-use crate::contenders::Scheme;
-use crate::measure::Subject;
+use ringlab::Scheme;
 
 const REGIONS: [&str; 3] = ["eu", "us", "ap"];
 
 /// Each scheme with small options, and whether it takes weights.
 static SCHEMES: LazyLock<Vec<(Scheme, bool)>> = LazyLock::new(|| {
-    let weighted =
-        |scheme: &Scheme| scheme.build(vec!["node".into()]).is_ok_and(|at| at.guarantees().weights);
+    let weighted = |scheme: &Scheme| scheme.build(["node"]).is_ok_and(|at| at.guarantees().weights);
     Scheme::all().map(|scheme| (scheme.small(), weighted(&scheme.small()))).collect()
 });
 
@@ -44,7 +42,7 @@ struct Step {
     operand: u8,
 }
 
-type Pool = Health<Box<dyn Subject>>;
+type Pool = Health<AnyPlacement>;
 
 impl Episode {
     fn decode(input: &[u8]) -> arbitrary::Result<Self> {
@@ -102,8 +100,8 @@ impl Episode {
         })
     }
 
-    fn build(&self) -> Result<Box<dyn Subject>, String> {
-        self.scheme.build(self.nodes.clone()).map_err(|error| error.to_string())
+    fn build(&self) -> Result<AnyPlacement, String> {
+        self.scheme.build(&self.nodes).map_err(|error| error.to_string())
     }
 }
 

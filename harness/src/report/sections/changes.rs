@@ -1,8 +1,8 @@
 //! One run against an earlier one.
 
-use crate::measure::Op;
 use crate::report::metric::{self, Metric};
 use crate::report::{Entry, Mark, Section, Table, nodes};
+use crate::results::Op;
 use crate::results::{Interval, Machine, Results, Size};
 use crate::text;
 

@@ -1,8 +1,8 @@
 //! Time, instructions and memory.
 
-use crate::measure::Op;
 use crate::report::metric::{self, Metric};
 use crate::report::{Entry, Mark, Section, Table, nodes};
+use crate::results::Op;
 use crate::results::{Goal, Results, Size, Target};
 use crate::text;
 

@@ -1,12 +1,12 @@
 //! All schemes side by side, at the size that the reader chose.
 
-use crate::contenders::Family;
-use crate::measure::Op;
 use crate::report::axis::Axis;
 use crate::report::chart::{Chart, Series, Style};
 use crate::report::metric::{self, LEAST_DEVIATION, Metric};
 use crate::report::svg::Pen;
 use crate::report::{Entry, Figure, Section, Table, nodes};
+use crate::results::Family;
+use crate::results::Op;
 use crate::results::{Interval, Results, Size};
 use crate::text;
 

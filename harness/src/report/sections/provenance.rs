@@ -1,8 +1,8 @@
 //! What the run was made on, and what it leaves out.
 
-use crate::contenders::Family;
 use crate::report::metric;
 use crate::report::{Entry, Section, Table, nodes};
+use crate::results::Family;
 use crate::results::Results;
 
 pub(super) fn machine(results: &Results) -> Section {

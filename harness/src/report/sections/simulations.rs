@@ -1,19 +1,23 @@
 //! Cache tiers over time.
 
-use crate::contenders::ALL;
+use ringlab::Scheme;
+
 use crate::report::axis::Axis;
 use crate::report::chart::{Chart, Series, Style};
 use crate::report::metric;
 use crate::report::svg::Pen;
 use crate::report::{Entry, Figure, Section, Table, nodes};
-use crate::results::{Interval, Simulation, Trajectory};
+use crate::results::{Family, Interval, Simulation, Trajectory};
 use crate::text;
 
 /// A run that is named after a scheme has that scheme's shade; the others take those left over.
 fn pen(simulation: &Simulation, run: usize) -> Pen {
-    let schemes = ALL.iter().map(|scheme| (scheme.name, scheme.family));
-    let own: Vec<Option<usize>> =
-        simulation.runs.iter().map(|run| metric::shade(schemes.clone(), &run.name)).collect();
+    let schemes: Vec<_> = Scheme::all().map(|at| (at.name(), Family::of(&at))).collect();
+    let own: Vec<Option<usize>> = simulation
+        .runs
+        .iter()
+        .map(|run| metric::shade(schemes.iter().copied(), &run.name))
+        .collect();
     let spare = (1..)
         .filter(|&shade| !own.contains(&Some(shade)))
         .nth(own[..run].iter().filter(|shade| shade.is_none()).count());

@@ -7,8 +7,9 @@ mod sorted;
 pub use {btree::BTreeRing, simd::SimdRing, sorted::SortedRing};
 
 use super::{Weights, at_least_one};
-use crate::analysis::{Layout, Space};
 use crate::census::Census;
+use crate::layout::{Layout, Space, Sweep};
+use crate::placement::summary;
 use crate::search::Point;
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
@@ -98,7 +99,7 @@ fn compare(a: &Point, b: &Point, members: &Members) -> std::cmp::Ordering {
     a.position.cmp(&b.position).then_with(|| members.compare_names(a.owner, b.owner))
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Ring<S> {
     store: S,
     options: RingOptions,
@@ -106,6 +107,8 @@ struct Ring<S> {
     points: usize,
     path: VectorPath,
 }
+
+summary!(Ring<S: Store>, options);
 
 impl<S: Store> Ring<S> {
     fn new(
@@ -212,8 +215,12 @@ impl<S: Store> Placement for Ring<S> {
     }
 
     fn layout(&self) -> Option<Layout> {
+        self.sweep()?.into_layout()
+    }
+
+    fn sweep(&self) -> Option<Sweep<'_>> {
         let last_hash = |at: Point| (u64::from(at.position) << 32 | 0xffff_ffff, at.owner as usize);
-        Layout::circle(Space::of(self.options.hash), self.store.points().map(last_hash))
+        Sweep::new(Space::of(self.options.hash), self.store.points().map(last_hash))
     }
 
     fn set_vector_path(&mut self, path: VectorPath) {
@@ -227,6 +234,10 @@ macro_rules! ring_type {
     ($name:ident) => {
         impl $name {
             /// A ring of 160 points for each unit of weight, hashed by xxh3.
+            ///
+            /// # Errors
+            /// Refuses what [`Members::new`](crate::Members::new) does, a node that is down, weights
+            /// that are all 0, and more points than the [limit](crate::limits).
             pub fn new(
                 nodes: impl IntoIterator<Item = impl Into<$crate::Node>>,
             ) -> Result<Self, $crate::Error> {
@@ -234,6 +245,9 @@ macro_rules! ring_type {
             }
 
             /// A ring with other options.
+            ///
+            /// # Errors
+            /// Refuses what [`Self::new`] does, and 0 points for each unit of weight.
             pub fn with_options(
                 nodes: impl IntoIterator<Item = impl Into<$crate::Node>>,
                 options: $crate::RingOptions,

@@ -80,6 +80,7 @@ impl Store for Sorted {
             self.0[at + earlier] = *point;
             end = at;
         }
+        debug_assert!(self.0.is_sorted_by_key(|point| point.position));
         if self.0.capacity() > 4 * self.0.len() {
             self.0.shrink_to_fit();
         }

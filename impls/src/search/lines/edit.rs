@@ -36,6 +36,10 @@ impl Lines {
         };
         let overflow = this.scatter(points);
         this.finish(overflow, &tie);
+        debug_assert!(owners <= this.owner_mask as usize, "no owner's index is all ones");
+        debug_assert!(this.spill.is_sorted_by_key(|&(bucket, _)| bucket));
+        // Some buckets of each build, so that the fuzzer's time does not all go here.
+        debug_assert!((count % 8..buckets).step_by(8).all(|bucket| this.is_sound(bucket)));
         this
     }
 
@@ -169,6 +173,23 @@ impl Lines {
                 self.announce_first_point(bucket);
             }
         }
+        debug_assert!(old.iter().chain(new).step_by(4).all(|point| {
+            let bucket = self.split(point.position).0;
+            self.is_sound(bucket)
+                && self.is_sound(bucket.checked_sub(1).unwrap_or(self.lens.len() - 1))
+        }));
+    }
+
+    /// What a lookup relies on: a bucket's points are in order, and its spare lanes come after them
+    /// all and name the next point's owner, or else send the lookup to the side list.
+    fn is_sound(&self, bucket: usize) -> bool {
+        let (Line(lanes), len) = (&self.lines[bucket], usize::from(self.lens[bucket]));
+        let spare = self.lines[self.after(bucket)].0[0] | !self.owner_mask;
+        self.lanes(bucket).is_sorted_by_key(|lane| lane | self.owner_mask)
+            && (len > ROOM) != self.spill_of(bucket).is_empty()
+            && lanes[len.min(ROOM)..]
+                .iter()
+                .all(|&lane| lane == if len > ROOM { ELSEWHERE } else { spare & ELSEWHERE })
     }
 
     /// The usual edit, to a line with room and no tie: the lanes shift by one, spare ones too.

@@ -4,9 +4,9 @@ mod topology;
 use topology::{MOST_REPLICAS, Replicated};
 
 use super::Labels;
-use super::search::Circle64;
+use super::search::TokenRing;
 use super::system::{Rules, System, system_type};
-use crate::analysis::Space;
+use crate::layout::Space;
 use crate::{Balance, Error, Guarantees, Members, Movement, Node, VectorPath, limits};
 
 /// Cassandra's Murmur3Partitioner, with SimpleStrategy or NetworkTopologyStrategy.
@@ -109,7 +109,7 @@ impl Rules for CassandraOptions {
         let weight = |node: &Node| if holds(node) { token_count(node) } else { 0.0 };
         let weights: Vec<f64> = members.iter().map(weight).collect();
         points.retain(|&(_, index)| weights[index as usize] > 0.0);
-        Ok((Replicated::new(Circle64::new(&points), members, &factors), weights))
+        Ok((Replicated::new(TokenRing::new(&points), members, &factors), weights))
     }
 
     #[inline]

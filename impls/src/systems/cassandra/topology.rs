@@ -1,6 +1,6 @@
 //! NetworkTopologyStrategy: which of the nodes met round the ring are taken as replicas.
 
-use crate::systems::search::{Circle64, Search};
+use crate::systems::search::{Search, TokenRing};
 use crate::{Cursor, Members, bytes_of};
 
 /// The most replicas in all data centres together, which lets a walk keep them on the stack.
@@ -9,7 +9,7 @@ pub(super) const MOST_REPLICAS: usize = 64;
 /// A ring whose order of candidates starts with the strategy's replicas.
 #[derive(Clone, Debug)]
 pub(in crate::systems) struct Replicated {
-    circle: Circle64,
+    circle: TokenRing,
     /// By index. Empty under SimpleStrategy, whose replicas are the ring's own order.
     sites: Vec<Site>,
     /// The replicas that a key has.
@@ -29,7 +29,7 @@ struct Site {
 
 impl Replicated {
     /// `factors` sum to at most [`MOST_REPLICAS`], and none is 0.
-    pub(super) fn new(circle: Circle64, members: &Members, factors: &[(String, u32)]) -> Self {
+    pub(super) fn new(circle: TokenRing, members: &Members, factors: &[(String, u32)]) -> Self {
         let mut sites = vec![Site::default(); if factors.is_empty() { 0 } else { members.len() }];
         let mut replicas = 0;
         for ((name, factor), data_centre) in factors.iter().zip(0..) {

@@ -1,0 +1,38 @@
+//! Snapshots as nodes files. The format itself is the library's.
+
+use anyhow::ensure;
+use ringlab::internal::SnapshotFile;
+use ringlab::{Snapshot, versioned};
+use serde_json::from_str;
+
+use super::{Cluster, MAX_FILE_BYTES, Placed};
+
+pub(super) fn recognise(text: &str) -> bool {
+    text.trim_start().starts_with('{') && text.contains("\"format\"") && text.contains("\"ringlab-")
+}
+
+pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
+    let file =
+        versioned::read(from_str(text), || from_str::<SnapshotFile>(text), SnapshotFile::FORMAT);
+    let snapshot = Snapshot::try_from(file.map_err(anyhow::Error::msg)?)?;
+    let mut cluster = Cluster { scheme: Some(snapshot.scheme().clone()), ..Cluster::default() };
+    snapshot.nodes().iter().try_for_each(|node| cluster.push(node.clone(), 0))?;
+    Ok(Cluster { snapshot: Some(snapshot), ..cluster })
+}
+
+impl Placed {
+    /// The text of a snapshot, which every command reads as a nodes file.
+    pub fn snapshot(&self, epoch: u64) -> anyhow::Result<String> {
+        let snapshot = Snapshot::of(&self.placement, epoch)?;
+        let mut text = serde_json::to_string_pretty(&snapshot)? + "\n";
+        // Without its indentation a large cluster may still fit.
+        if text.len() > MAX_FILE_BYTES {
+            text = serde_json::to_string(&snapshot)?;
+        }
+        ensure!(
+            text.len() <= MAX_FILE_BYTES,
+            "it would be past the limit of 64 MiB for a nodes file"
+        );
+        Ok(text)
+    }
+}

@@ -1,0 +1,136 @@
+//! What a migration has to stream: owners' keys, or every replica's copy of them.
+
+use std::ops::RangeInclusive;
+
+use ringlab::Placement;
+use ringlab::analysis::{Flow, Migration, Space, sample_keys, standard_error};
+use ringlab::internal::{Tally, successors};
+
+use super::has_uniform_ranges;
+use crate::input::Placed;
+
+/// A node's index before the change and another's after it; `None` where no node can serve.
+pub type Route = (Option<usize>, Option<usize>);
+
+/// The copies that a change creates. Amounts are in units of all keys, so they can pass 1.
+#[derive(Default)]
+pub struct Transfers {
+    /// All that is streamed.
+    pub total: f64,
+    /// The fraction of the keys that has any copy streamed.
+    pub affected: f64,
+    /// From the node that gives up its copy, or else the old owner, to the one that gains it.
+    /// Largest first.
+    pub flows: Vec<(Route, f64)>,
+    /// The space of `ranges`, if the figures are exact.
+    pub space: Option<Space>,
+    /// The ranges that are streamed, in order of their start.
+    pub ranges: Vec<(RangeInclusive<u64>, Route)>,
+    /// The keys counted, or `None` if the figures are exact.
+    pub samples: Option<usize>,
+    /// With one replica, the least that must move.
+    pub minimum: Option<f64>,
+}
+
+impl Transfers {
+    pub(super) fn of_owners(before: &Placed, after: &Placed) -> Self {
+        let samples = before.samples().min(after.samples());
+        let Migration { moved, minimum, flows, ranges, samples, .. } =
+            Migration::between(&before.placement, &after.placement, samples);
+        let (space, ranges) = ranges.unzip();
+        let ranges =
+            ranges.into_iter().flatten().map(|at| (at.range, (Some(at.from), Some(at.to))));
+        let (flows, ranges, minimum) = (routed(flows), ranges.collect(), Some(minimum));
+        Self { total: moved, affected: moved, flows, space, ranges, samples, minimum }
+    }
+
+    /// What moves when each key has this many replicas.
+    pub fn of(before: &Placed, after: &Placed, replicas: usize) -> Self {
+        if replicas == 1 {
+            return Self::of_owners(before, after);
+        }
+        let (mut this, mut flows) =
+            (Self::default(), Tally::new(&before.placement, &after.placement));
+        let mut copier = Copier::new(before, after, replicas);
+        let mut count = |this: &mut Self, routes: &[Route], share: f64| {
+            routes.iter().for_each(|&(from, to)| _ = flows.add(from, to, share));
+            this.total += share * routes.len() as f64;
+            this.affected += if routes.is_empty() { 0.0 } else { share };
+        };
+        let sweeps = [before, after]
+            .map(|at| has_uniform_ranges(&at.placement).then(|| at.placement.sweep())?);
+        if let [Some(old), Some(new)] = sweeps
+            && let space = old.space.clone()
+            && let Some(overlaps) = old.overlay(new)
+        {
+            for range in overlaps.map(|overlap| overlap.range) {
+                let routes = copier.of_hashes([*range.end(); 2]);
+                count(&mut this, routes, space.share(&range));
+                routes.iter().for_each(|&route| this.extend_range(range.clone(), route, replicas));
+            }
+            this.space = Some(space);
+        } else {
+            let samples = (before.samples().min(after.samples()) / (2 * replicas)).max(1024);
+            for key in sample_keys(samples) {
+                count(&mut this, copier.of_key(&key), 1.0 / samples as f64);
+            }
+            this.samples = Some(samples);
+        }
+        this.flows = routed(flows.flows(1.0));
+        this
+    }
+
+    /// Joins a range to one of the last few, if it goes on from there by the same route.
+    fn extend_range(&mut self, range: RangeInclusive<u64>, route: Route, few: usize) {
+        let mut recent = self.ranges.iter_mut().rev().take(few);
+        match recent.find(|at| at.1 == route && at.0.end().checked_add(1) == Some(*range.start())) {
+            Some((earlier, _)) => *earlier = *earlier.start()..=*range.end(),
+            None => self.ranges.push((range, route)),
+        }
+    }
+
+    /// The standard error of `affected`; 0 if it is exact.
+    pub fn error(&self) -> f64 {
+        standard_error(self.affected.min(1.0), self.samples)
+    }
+}
+
+fn routed(flows: Vec<Flow>) -> Vec<(Route, f64)> {
+    flows.into_iter().map(|flow| ((flow.from, flow.to), flow.share)).collect()
+}
+
+/// Finds the copies that one key needs.
+pub struct Copier<'a> {
+    sides: [&'a Placed; 2],
+    /// The new index of each old node that stays.
+    stays_as: Vec<Option<usize>>,
+    sets: [Vec<usize>; 2],
+    routes: Vec<Route>,
+}
+
+impl<'a> Copier<'a> {
+    /// For keys with this many replicas.
+    pub fn new(before: &'a Placed, after: &'a Placed, replicas: usize) -> Self {
+        let stays_as = successors(&before.placement, &after.placement);
+        let sets = [before, after].map(|side| vec![0; replicas.min(side.nodes.len())]);
+        Self { sides: [before, after], stays_as, sets, routes: Vec::new() }
+    }
+
+    /// The route of each copy of a key that has to be made.
+    pub fn of_key(&mut self, key: &[u8]) -> &[Route] {
+        self.of_hashes(self.sides.map(|side| side.placement.hash_key(key)))
+    }
+
+    fn of_hashes(&mut self, hashes: [u64; 2]) -> &[Route] {
+        let found = [0, 1]
+            .map(|at| self.sides[at].placement.replicas_of_hash(hashes[at], &mut self.sets[at]));
+        let (old, new) = (&self.sets[0][..found[0]], &self.sets[1][..found[1]]);
+        let mut losers =
+            old.iter().filter(|&&at| self.stays_as[at].is_none_or(|at| !new.contains(&at)));
+        let gainers =
+            new.iter().filter(|&&at| old.iter().all(|&other| self.stays_as[other] != Some(at)));
+        self.routes.clear();
+        self.routes.extend(gainers.map(|&to| (losers.next().or(old.first()).copied(), Some(to))));
+        &self.routes
+    }
+}

@@ -1,0 +1,20 @@
+//! The longest stretch between two points of a ring.
+
+use ringlab::Placement;
+
+use crate::input::Placed;
+
+/// That stretch as a fraction of the key space, and its owner; the last, if several are as long.
+pub fn largest_gap(placed: &Placed) -> Option<(f64, usize)> {
+    let sweep = placed.placement.sweep()?;
+    let (size, mut points) = (sweep.space.last as f64 + 1.0, sweep.points());
+    let (first, first_owner) = points.next()?;
+    let mut previous = first as f64;
+    let gaps = points.map(|(at, owner)| {
+        ((at as f64 - std::mem::replace(&mut previous, at as f64)) / size, owner)
+    });
+    let longer = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
+    let inner = gaps.max_by(longer);
+    let round = ((first as f64 - (previous - size)) / size, first_owner);
+    [round].into_iter().chain(inner).max_by(longer)
+}

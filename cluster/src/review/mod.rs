@@ -1,0 +1,33 @@
+//! Questions about one user's cluster, beyond the shares and flows that the library gives.
+
+mod agreement;
+mod copies;
+mod explanation;
+mod gap;
+mod heirs;
+mod quirks;
+mod tuning;
+
+pub use agreement::{Disagreement, disagreement};
+pub use copies::{Copier, Route, Transfers};
+pub use explanation::Explainer;
+pub use gap::largest_gap;
+pub use heirs::{Heirs, heirs};
+pub use quirks::{remarks, replication_factor};
+pub use tuning::{Tuning, tuning};
+
+use ringlab::Placement;
+use ringlab::analysis::Space;
+
+/// A position as its system writes it: Cassandra's are signed.
+pub fn position(space: &Space, position: u64) -> i128 {
+    i128::from(space.origin) + i128::from(position)
+}
+
+/// Whether all the keys of one of its ranges have the same replicas. A table that spreads over
+/// zones does not promise that.
+fn has_uniform_ranges(placement: &dyn Placement) -> bool {
+    let (promised, members) = (placement.guarantees(), placement.members());
+    let site = |index: usize| (members[index].region(), members[index].zone());
+    promised.stable_replicas || !promised.zones || (1..members.len()).all(|at| site(at) == site(0))
+}

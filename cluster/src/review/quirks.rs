@@ -1,0 +1,60 @@
+//! What follows for a cluster from its scheme's entry in the list.
+
+use ringlab::internal::Quirk;
+use ringlab::{AnyPlacement, Error, Node, Scheme};
+
+use crate::input::Placed;
+
+/// What the scheme does with these nodes that their file does not show.
+pub fn remarks(Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
+    let (name, mut remarks) = (scheme.name(), Vec::new());
+    let tokenless = nodes.iter().filter(|node| node.tokens().is_empty()).count();
+    if scheme.has(Quirk::DerivesTokens) && tokenless > 0 {
+        remarks.push(format!(
+            "{tokenless} of the nodes have no tokens, so each gets 16 derived from its name; \
+             a real cluster has others"
+        ));
+    }
+    for centre in scheme.replication_factors().into_iter().flatten().filter_map(|(name, _)| name) {
+        if nodes.iter().all(|node| node.region() != Some(centre)) {
+            remarks.push(format!("rf names {centre:?}, but no node has that as its region"));
+        }
+    }
+    let is_weighted = nodes.windows(2).any(|pair| pair[0].weight() != pair[1].weight());
+    if scheme.has(Quirk::IgnoresWeights) && is_weighted {
+        remarks.push(format!("{name} has no weights, so these have no effect"));
+    }
+    if scheme.has(Quirk::DownKeepsKeys) && nodes.iter().any(Node::is_down) {
+        remarks.push(format!("in {name} a node that is down keeps its keys"));
+    }
+    if scheme.is_process_local() {
+        remarks.push("ahash differs from process to process, so the next run will too".into());
+    }
+    remarks
+}
+
+/// The copies that the system itself keeps of a key, if it sets that.
+pub fn replication_factor(Placed { scheme, nodes, .. }: &Placed) -> Option<usize> {
+    let held = |(name, factor): (Option<&str>, u32)| {
+        let there = nodes.iter().filter(|node| name.is_none() || node.region() == name);
+        there.count().min(factor as usize)
+    };
+    Some(scheme.replication_factors()?.into_iter().map(held).sum())
+}
+
+/// Whether a failed node's keys go to the next of their preference.
+pub(super) fn fails_over_in_order(scheme: &Scheme) -> bool {
+    !scheme.is_system() || scheme.has(Quirk::FailsOverInOrder)
+}
+
+/// A placement whose candidates include the nodes that this one meets and passes over.
+pub(super) fn unfiltered(placed: &Placed) -> Result<AnyPlacement, Error> {
+    let (scheme, nodes) = (&placed.scheme, placed.placement.listing());
+    if scheme.has(Quirk::FiltersByOptions) {
+        scheme.plain().build(nodes)
+    } else if fails_over_in_order(scheme) {
+        scheme.build(nodes.into_iter().map(|node| node.with_down(false)))
+    } else {
+        scheme.build(nodes)
+    }
+}

@@ -1,0 +1,38 @@
+//! The groups that entrants are shown in.
+
+use ringlab::Scheme;
+use ringlab::internal::Kind;
+use serde::{Deserialize, Serialize};
+
+/// The group that a scheme is shown in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Family {
+    /// ringlab's ring, in any structure. These are checked against a linear scan.
+    Ring,
+    /// ringlab's other schemes: tables, arithmetic and scores.
+    Formula,
+    /// A match for a real system, key for key.
+    System,
+    /// Somebody else's crate.
+    Peer,
+    /// No scheme, but the least that a lookup can cost.
+    Floor,
+}
+
+impl Family {
+    /// The group of a scheme of the list.
+    pub fn of(scheme: &Scheme) -> Self {
+        match scheme.entry().kind {
+            Kind::Ring => Self::Ring,
+            Kind::Formula => Self::Formula,
+            Kind::System => Self::System,
+        }
+    }
+
+    /// Whether this is a scheme of ringlab's own design, which it may recommend.
+    pub fn is_own(self) -> bool {
+        matches!(self, Self::Ring | Self::Formula)
+    }
+}

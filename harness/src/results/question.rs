@@ -1,0 +1,113 @@
+//! What a user asks of a run.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::str::FromStr;
+
+use ringlab::{Guarantees, Movement};
+use serde::{Deserialize, Serialize};
+
+use crate::text;
+
+/// Something that a scheme must be able to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Need {
+    /// Nodes of different sizes.
+    Weights,
+    /// Any node can leave.
+    AnyRemoval,
+    /// No key moves between nodes that did not change.
+    MinimalMovement,
+    /// Replica sets that change by one node at a time.
+    Replicas,
+    /// Hosts agree without sharing a history.
+    Agreement,
+}
+
+impl Need {
+    /// Every need.
+    pub const ALL: [Self; 5] =
+        [Self::Weights, Self::AnyRemoval, Self::MinimalMovement, Self::Replicas, Self::Agreement];
+
+    /// Whether a scheme with these guarantees meets it.
+    pub fn is_met(self, guarantees: &Guarantees) -> bool {
+        match self {
+            Self::Weights => guarantees.weights,
+            Self::AnyRemoval => guarantees.any_removal,
+            Self::MinimalMovement => guarantees.movement == Movement::Minimal,
+            Self::Replicas => guarantees.stable_replicas,
+            Self::Agreement => guarantees.agreement,
+        }
+    }
+}
+
+/// What matters most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Priority {
+    /// Time for a lookup by key, over independent keys.
+    Speed,
+    /// Deviation of the shares, beyond sampling noise.
+    Balance,
+    /// Heap.
+    Memory,
+    /// Time for a join.
+    Resize,
+}
+
+impl Priority {
+    /// Every priority.
+    pub const ALL: [Self; 4] = [Self::Speed, Self::Balance, Self::Memory, Self::Resize];
+}
+
+/// Gives an enum the spelling of its serialised form, in both directions.
+macro_rules! spelt {
+    ($type:ty, $noun:literal) => {
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.serialize(f)
+            }
+        }
+
+        impl FromStr for $type {
+            type Err = anyhow::Error;
+
+            fn from_str(word: &str) -> anyhow::Result<Self> {
+                let words = Self::ALL.map(|known| known.to_string());
+                let at = words.iter().position(|known| known.eq_ignore_ascii_case(word.trim()));
+                at.map(|at| Self::ALL[at]).ok_or_else(|| {
+                    let advice = text::suggest(word, words.iter().map(String::as_str));
+                    anyhow::anyhow!("unknown {} {word:?}; {advice}", $noun)
+                })
+            }
+        }
+    };
+}
+spelt!(Need, "need");
+spelt!(Priority, "priority");
+
+/// What a user wants to know.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Question {
+    /// The cluster's size, which must be one that was measured.
+    pub nodes: usize,
+    /// What the scheme must do.
+    pub needs: BTreeSet<Need>,
+    /// What matters most.
+    pub priority: Priority,
+    /// The scheme of a real system that must be matched.
+    pub system: Option<String>,
+}
+
+impl Default for Question {
+    /// A cache tier of 100 uneven nodes, any of which may fail, routed by many clients.
+    fn default() -> Self {
+        let needs =
+            [Need::Weights, Need::AnyRemoval, Need::MinimalMovement, Need::Agreement].into();
+        Self { nodes: 100, needs, priority: Priority::Speed, system: None }
+    }
+}

@@ -1,0 +1,140 @@
+//! A placement whose scheme is chosen at run time.
+
+use std::ops::{Deref, DerefMut};
+
+use super::{Scheme, Visitor};
+use crate::placement::{forward, summary};
+use crate::policy::Health;
+use crate::{Error, Node, Placement};
+
+/// What [`Scheme::build`] gives: any scheme as one type, which is `Clone`, `Send` and `Sync`.
+///
+/// It gives the answers of the scheme's own type, for one indirect call on each lookup.
+///
+/// ```
+/// use ringlab::policy::Health;
+/// use ringlab::{Placement, Scheme};
+///
+/// let pool = Health::new("rendezvous".parse::<Scheme>()?.build(["a", "b"])?);
+/// pool.mark_down("a")?;
+/// assert_eq!(pool.locate("user:42").map(|node| node.name()), Some("b"));
+/// # Ok::<(), ringlab::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct AnyPlacement {
+    /// As it was built: see [`AnyPlacement::scheme`].
+    scheme: Scheme,
+    inner: Inner,
+}
+
+summary!(AnyPlacement, scheme);
+
+#[derive(Clone)]
+enum Inner {
+    Bare(Box<dyn Erased>),
+    /// One of ringlab's own schemes, built from a list that has nodes that are down.
+    Marked(Box<Health<Box<dyn Erased>>>),
+}
+
+trait Erased: Placement + Send + Sync {
+    fn copy(&self) -> Box<dyn Erased>;
+
+    fn index_of_key(&self, key: &[u8]) -> Option<usize>;
+}
+
+impl<P: Placement + Clone + Send + Sync + 'static> Erased for P {
+    fn copy(&self) -> Box<dyn Erased> {
+        Box::new(self.clone())
+    }
+
+    fn index_of_key(&self, key: &[u8]) -> Option<usize> {
+        self.index_of(key)
+    }
+}
+
+impl Clone for Box<dyn Erased> {
+    fn clone(&self) -> Self {
+        (**self).copy()
+    }
+}
+
+impl Deref for Inner {
+    type Target = dyn Erased;
+
+    #[inline(always)]
+    fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Bare(bare) => &**bare,
+            Self::Marked(marked) => &**marked,
+        }
+    }
+}
+
+impl DerefMut for Inner {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        match self {
+            Self::Bare(bare) => &mut **bare,
+            Self::Marked(marked) => &mut **marked,
+        }
+    }
+}
+
+struct Erase;
+
+impl Visitor for Erase {
+    type Output = Box<dyn Erased>;
+
+    fn visit<P: Placement + Clone + Send + Sync + 'static>(self, placement: P) -> Self::Output {
+        Box::new(placement)
+    }
+}
+
+impl AnyPlacement {
+    pub(super) fn new(scheme: &Scheme, nodes: Vec<Node>) -> Result<Self, Error> {
+        let inner = if scheme.is_system() || !nodes.iter().any(Node::is_down) {
+            Inner::Bare(scheme.visit(nodes, Erase)?)
+        } else {
+            let all_up = nodes.iter().map(|node| node.clone().with_down(false));
+            let health = Health::new(scheme.visit(all_up.collect(), Erase)?);
+            let mut down = nodes.iter().filter(|node| node.is_down());
+            down.try_for_each(|node| health.mark_down(node.name()))?;
+            Inner::Marked(Box::new(health))
+        };
+        Ok(Self { scheme: scheme.clone(), inner })
+    }
+
+    /// Its scheme. The options hold the history that a fresh build needs: `anchor`'s `vacancies`.
+    pub fn scheme(&self) -> Scheme {
+        let mut scheme = self.scheme.clone();
+        if !self.vacancies().is_empty() || scheme.options().any(|(name, _)| name == "vacancies") {
+            let buckets: Vec<String> = self.vacancies().iter().map(u32::to_string).collect();
+            _ = scheme.set("vacancies", buckets.join("+"));
+        }
+        scheme
+    }
+
+    /// The member at an index, listed as down if it was so given.
+    #[doc(hidden)]
+    pub fn listed(&self, index: usize) -> Option<Node> {
+        let node = self.members().get(index)?.clone();
+        Some(match &self.inner {
+            Inner::Bare(_) => node,
+            Inner::Marked(health) => node.with_down(health.is_down(index)),
+        })
+    }
+
+    /// The nodes from which its scheme builds this placement again.
+    #[doc(hidden)]
+    pub fn listing(&self) -> Vec<Node> {
+        self.build_order().into_iter().filter_map(|index| self.listed(index)).collect()
+    }
+}
+
+impl Placement for AnyPlacement {
+    forward!(self => self.inner; all);
+
+    #[inline]
+    fn index_of(&self, key: impl AsRef<[u8]>) -> Option<usize> {
+        self.inner.index_of_key(key.as_ref())
+    }
+}

@@ -1,0 +1,137 @@
+//! What the list says of a scheme, and the macro that writes the list.
+
+use std::fmt::Debug;
+
+use super::options::Setting;
+use crate::Placement;
+
+/// Whose design a scheme is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// ringlab's ring, in any structure. These are checked against a linear scan.
+    Ring,
+    /// ringlab's other schemes: tables, arithmetic and scores.
+    Formula,
+    /// A match for a real system, key for key.
+    System,
+}
+
+/// Something that is true of a scheme, and that its guarantees do not say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quirk {
+    /// A lookup takes time for each node.
+    ScoresEveryNode,
+    /// It takes weights, and they have no effect.
+    IgnoresWeights,
+    /// A node that is listed as down keeps its keys.
+    DownKeepsKeys,
+    /// A system that sends a failed node's keys to the next of their preference, as ringlab's own
+    /// schemes do. The others build again without the node, or leave its keys where they are.
+    FailsOverInOrder,
+    /// A node without tokens gets some from its name.
+    DerivesTokens,
+    /// Its options pass over nodes that its default options would take.
+    FiltersByOptions,
+}
+
+/// One entry of the list.
+#[derive(Debug)]
+pub struct Entry {
+    /// The name on the command line.
+    pub name: &'static str,
+    /// Whose design it is.
+    pub kind: Kind,
+    /// What else is true of it.
+    pub quirks: &'static [Quirk],
+    /// The idea, in a few words.
+    pub summary: &'static str,
+    /// The options that it takes.
+    pub settings: &'static [Setting],
+    /// A program that uses it with its default options.
+    pub example: &'static str,
+    /// Whether the crate exports its type, and so has frozen its placement.
+    pub is_exported: bool,
+}
+
+/// Code that is compiled for each type of the list.
+pub trait Visitor {
+    /// What it makes of a placement.
+    type Output;
+
+    /// Takes a placement as its own type.
+    fn visit<P>(self, placement: P) -> Self::Output
+    where
+        P: Placement + Clone + Debug + Send + Sync + 'static;
+}
+
+macro_rules! schemes {
+    ($(#[cfg($when:meta)] {$(
+        $name:literal $(in $file:ident)?: $kind:ident $(+ $quirk:ident)*,
+        $first:ident $(:: $rest:ident)*, $summary:literal
+        $(, [$($setting:expr),*] => |$nodes:ident, $with:ident| $build:expr)?;
+    )*})*) => {
+        $($($(mod $file;)?)*)*
+
+        /// Every name, those that need a feature included.
+        const NAMES: &[&str] = &[$($($name,)*)*];
+
+        /// Every scheme, the default first.
+        static ALL: &[Entry] = &[$($(#[cfg($when)] Entry {
+            name: $name,
+            kind: Kind::$kind,
+            quirks: &[$(Quirk::$quirk),*],
+            summary: $summary,
+            settings: &[$($($setting),*)?],
+            example: schemes!(@example $name $first $($rest)*),
+            is_exported: schemes!(@exported $first),
+        },)*)*];
+
+        fn construct<V: Visitor>(
+            name: &str,
+            nodes: Vec<Node>,
+            options: &Options,
+            visitor: V,
+        ) -> Result<V::Output, Error> {
+            match name {
+                $($(#[cfg($when)] $name => {
+                    let built = schemes!(@build nodes options $first $(:: $rest)* $(, $nodes, $with, $build)?);
+                    Ok(visitor.visit(built?))
+                })*)*
+                _ => Err(Error::InvalidScheme(format!("unknown scheme {name:?}"))),
+            }
+        }
+
+        /// The code that the report offers, compiled and run.
+        $($(#[cfg_attr($when, doc = concat!("```\n", schemes!(@example $name $first $($rest)*), "```"))])*)*
+        #[cfg(doctest)]
+        struct Examples;
+    };
+    (@build $given:ident $options:ident $type:path) => { <$type>::new($given) };
+    (@build $given:ident $options:ident $type:path, $nodes:ident, $with:ident, $build:expr) => {{
+        let ($nodes, $with) = ($given, $options);
+        $build
+    }};
+    (@exported ringlab) => { true };
+    (@exported $file:ident) => { false };
+    (@example $name:literal ringlab $($rest:ident)*) => {
+        schemes!(@program concat!("ringlab", $("::", stringify!($rest),)* "::new"))
+    };
+    (@example $name:literal $($path:ident)*) => {
+        schemes!(@program concat!(stringify!($name), ".parse::<ringlab::Scheme>()?.build"))
+    };
+    (@program $constructor:expr) => {
+        concat!(
+            "use ringlab::Placement;\n\n",
+            "fn main() -> Result<(), ringlab::Error> {\n",
+            "    let nodes = [\"10.0.0.1:11211\", \"10.0.0.2:11211\"];\n",
+            "    let mut pool = ", $constructor, "(nodes)?;\n",
+            "    pool.insert(\"10.0.0.3:11211\")?;\n",
+            "    if let Some(node) = pool.locate(\"user:42\") {\n",
+            "        println!(\"{}\", node.name());\n",
+            "    }\n",
+            "    Ok(())\n",
+            "}\n",
+        )
+    };
+}
+pub(super) use schemes;

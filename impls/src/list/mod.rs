@@ -1,0 +1,66 @@
+//! The one list of schemes. Tests, fuzzers, benches, the command line and the report all read it.
+
+mod any;
+mod entry;
+mod options;
+mod scheme;
+#[cfg(feature = "systems")]
+mod systems;
+
+pub use any::AnyPlacement;
+pub use entry::{Entry, Kind, Quirk, Visitor};
+pub use options::{HASHES, Setting};
+pub use scheme::Scheme;
+
+use entry::schemes;
+use options::{HASH, Options, PROBE_VNODES, PROBES, TABLE_SIZE, VACANCIES, VNODES};
+#[cfg(feature = "systems")]
+use systems::{
+    AVALANCHE, ENVOY_HASH, HAPROXY_HASH, HASH_TAG, MAX_RING, MIN_RING, RF, TWEMPROXY_HASH,
+};
+
+use crate::{Error, Node};
+
+// An entry is `"name": Kind + Quirk, Type, "summary";`, built by `Type::new(nodes)`. One with options
+// adds their list and a constructor. `"name" in file:` also declares `file.rs`, in this folder.
+schemes! {
+    #[cfg(all())] {
+        "simd-ring": Ring, ringlab::SimdRing, "A ring that answers from one cache line",
+            [VNODES, HASH] => |nodes, with| ringlab::SimdRing::with_options(nodes, with.ring()?);
+        "sorted-ring": Ring, ringlab::SortedRing, "The same ring as a sorted Vec",
+            [VNODES, HASH] => |nodes, with| ringlab::SortedRing::with_options(nodes, with.ring()?);
+        "btree-ring": Ring, ringlab::BTreeRing, "The same ring as a BTreeMap",
+            [VNODES, HASH] => |nodes, with| ringlab::BTreeRing::with_options(nodes, with.ring()?);
+        "maglev": Formula, ringlab::Maglev, "A table that nodes fill in turns",
+            [TABLE_SIZE, HASH] => |nodes, with| ringlab::Maglev::with_options(nodes, with.maglev()?);
+        "jump": Formula, ringlab::Jump, "Numbered shards, no memory",
+            [HASH] => |nodes, with| ringlab::Jump::with_hash(nodes, with.hash()?);
+        "jumpback": Formula, ringlab::JumpBack, "Numbered shards in constant time",
+            [HASH] => |nodes, with| ringlab::JumpBack::with_hash(nodes, with.hash()?);
+        "anchor": Formula, ringlab::Anchor, "Jumpback from which any node can leave",
+            [HASH, VACANCIES] => |nodes, with| ringlab::Anchor::restore(nodes, &with.vacancies()?, with.hash()?);
+        "rendezvous": Formula + ScoresEveryNode, ringlab::Rendezvous, "Every node scores the key",
+            [HASH] => |nodes, with| ringlab::Rendezvous::with_hash(nodes, with.hash()?);
+        "multi-probe": Formula, ringlab::MultiProbe, "One point a node, several probes a key",
+            [PROBES, PROBE_VNODES, HASH] => |nodes, with| ringlab::MultiProbe::with_options(nodes, with.multi_probe()?);
+        "modulo": Formula, ringlab::Modulo, "hash % n, the baseline",
+            [HASH] => |nodes, with| ringlab::Modulo::with_hash(nodes, with.hash()?);
+    }
+    #[cfg(feature = "systems")] {
+        "nginx": System + FailsOverInOrder, ringlab::systems::Nginx, "nginx's hash $key consistent";
+        "haproxy": System, ringlab::systems::HaProxy, "HAProxy's hash-type consistent",
+            [HAPROXY_HASH, AVALANCHE] => |nodes, with| ringlab::systems::HaProxy::with_options(nodes, with.haproxy()?);
+        "libmemcached": System, ringlab::systems::Libmemcached, "libmemcached's weighted ketama";
+        "twemproxy": System, ringlab::systems::Twemproxy, "twemproxy's ketama",
+            [TWEMPROXY_HASH, HASH_TAG] => |nodes, with| ringlab::systems::Twemproxy::with_options(nodes, with.twemproxy()?);
+        "redis": System + IgnoresWeights + DownKeepsKeys, ringlab::systems::Redis, "Redis Cluster's hash slots";
+        "cassandra": System + IgnoresWeights + DownKeepsKeys + FailsOverInOrder + DerivesTokens + FiltersByOptions,
+            ringlab::systems::Cassandra, "Cassandra's tokens; 16 a node are derived if none are given",
+            [RF] => |nodes, with| ringlab::systems::Cassandra::with_options(nodes, with.cassandra()?);
+        "kafka": System + IgnoresWeights + DownKeepsKeys, ringlab::systems::Kafka, "Kafka's murmur2 partitioner";
+        "envoy-ring": System, ringlab::systems::EnvoyRing, "Envoy's RING_HASH",
+            [MIN_RING, MAX_RING, ENVOY_HASH] => |nodes, with| ringlab::systems::EnvoyRing::with_options(nodes, with.envoy_ring()?);
+        "envoy-maglev": System, ringlab::systems::EnvoyMaglev, "Envoy's MAGLEV",
+            [TABLE_SIZE] => |nodes, with| ringlab::systems::EnvoyMaglev::with_options(nodes, with.envoy_maglev()?);
+    }
+}

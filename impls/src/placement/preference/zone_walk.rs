@@ -1,0 +1,105 @@
+//! The first stage of the order: one node from each zone.
+
+use super::seen::Set;
+use super::{Cursor, PATIENCE, sole};
+use crate::Placement;
+use crate::census::Counts;
+use crate::placement::Since;
+
+/// Steps of a walk that cost about as much as one call of [`Placement::distance`] on a ring.
+pub(super) const STEPS_PER_DISTANCE: u64 = 32;
+
+#[inline(always)]
+pub(crate) fn spreads_over_zones<P: Placement + ?Sized>(placement: &P) -> bool {
+    placement.members().zones().groups().len() > 1 && placement.guarantees().zones
+}
+
+/// How far a walk over the zones has come. Its caller keeps the set of zones reached.
+#[derive(Debug)]
+pub(super) struct ZoneWalk<'a, P: ?Sized> {
+    pub(super) placement: &'a P,
+    pub(super) hash: u64,
+    pub(super) since: Since,
+    reached: usize,
+    /// The nodes of the zones not yet reached, whether they can serve or not.
+    unreached: usize,
+}
+
+impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
+    #[inline(always)]
+    pub(super) fn new(placement: &'a P, hash: u64) -> Self {
+        let (since, unreached) = (Since::now(placement), placement.members().len());
+        Self { placement, hash, since, reached: 0, unreached }
+    }
+
+    /// Returns whether the node's zone is new.
+    #[inline(always)]
+    pub(super) fn reach(&mut self, index: usize, seen: &mut (impl Set + ?Sized)) -> bool {
+        let zones = self.placement.members().zones();
+        let zone = zones.zone_of(index);
+        let new = seen.insert(zone);
+        if new {
+            self.reached += 1;
+            self.unreached -= zones.groups()[zone].len();
+        }
+        new
+    }
+
+    /// Walks while that is the cheaper way to meet a missing zone, and then asks its nodes.
+    /// Where the two differ, this threshold decides the node: it is part of the placement.
+    #[inline(always)]
+    pub(super) fn next(
+        &mut self,
+        cursor: &mut Cursor,
+        seen: &mut (impl Set + ?Sized),
+    ) -> Option<usize> {
+        let known = self.since.count(self.placement, Counts::zones);
+        if self.unreached == 0 || known.is_some_and(|(zones, _)| zones <= self.reached) {
+            return None;
+        }
+        let mut misses = 0;
+        while cursor.step() < STEPS_PER_DISTANCE * (self.unreached as u64 + 1)
+            && let Some(index) = cursor.advance(self.placement, self.hash)
+        {
+            if self.reach(index, seen) {
+                return Some(index);
+            }
+            misses += 1;
+            if misses == PATIENCE
+                && let Some(last) = self.last(seen)
+            {
+                return last.inspect(|&index| _ = self.reach(index, seen));
+            }
+        }
+        self.nearest(seen).inspect(|&index| _ = self.reach(index, seen))
+    }
+
+    /// The nodes that can serve in the zones not yet reached.
+    fn missing(&self, seen: &(impl Set + ?Sized)) -> impl Iterator<Item = usize> {
+        let (placement, counts) = (self.placement, self.placement.census().counts);
+        let groups = placement.members().zones().groups().iter().enumerate();
+        groups
+            .filter(move |&(zone, _)| {
+                !seen.contains(zone) && counts.is_none_or(|counts| counts.in_zone(zone) > 0)
+            })
+            .flat_map(|(_, group)| group.iter().map(|&index| index as usize))
+            .filter(|&index| placement.effective_weight(index) > 0.0)
+    }
+
+    /// The answer, if at most one node is left that could be it.
+    #[cold]
+    fn last(&self, seen: &(impl Set + ?Sized)) -> Option<Option<usize>> {
+        let zones = 0..self.placement.members().zones().groups().len();
+        let several = self.placement.census().exact().is_some_and(|counts| {
+            zones.into_iter().any(|zone| !seen.contains(zone) && counts.in_zone(zone) > 1)
+        });
+        if several { None } else { sole(self.missing(seen)) }
+    }
+
+    #[cold]
+    fn nearest(&self, seen: &(impl Set + ?Sized)) -> Option<usize> {
+        let (placement, members) = (self.placement, self.placement.members());
+        let rank = |&index: &usize| (placement.distance(self.hash, index), members[index].name());
+        self.missing(seen).min_by_key(rank)
+    }
+}

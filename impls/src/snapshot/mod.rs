@@ -1,0 +1,178 @@
+//! Snapshots: a scheme, its options and its members in one versioned file.
+
+mod member;
+
+use std::collections::BTreeMap;
+
+use member::{Member, field};
+use serde::{Deserialize, Deserializer, Serialize, de};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::analysis::sample_keys;
+use crate::{AnyPlacement, Error, Node, Placement, Scheme, versioned};
+
+const FORMAT: &str = "ringlab-snapshot";
+const VERSION: u32 = 1;
+
+/// Keys whose owners go into the fingerprint. Part of the format.
+const WITNESSES: usize = 1024;
+
+/// All that it takes to build one placement on any host: the file of `ringlab snapshot`.
+///
+/// ```
+/// use ringlab::{Placement, Scheme, Snapshot};
+///
+/// let mut here = "anchor".parse::<Scheme>()?.build(["a", "b", "c"])?;
+/// here.remove("a")?;
+/// let text = serde_json::to_string_pretty(&Snapshot::of(&here, 2)?)?;
+///
+/// let there = serde_json::from_str::<Snapshot>(&text)?.build()?;
+/// assert_eq!(there.locate("user:42"), here.locate("user:42"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// Deserialising refuses another format, a newer version, an unknown field and an unknown scheme.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "File")]
+pub struct Snapshot {
+    epoch: u64,
+    fingerprint: Option<String>,
+    scheme: Scheme,
+    nodes: Vec<Node>,
+}
+
+/// A snapshot as it is written.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "struct Snapshot")]
+pub struct File {
+    #[serde(deserialize_with = "known_format")]
+    format: String,
+    #[serde(deserialize_with = "known_version")]
+    version: u32,
+    epoch: u64,
+    fingerprint: Option<String>,
+    scheme: String,
+    options: BTreeMap<String, String>,
+    members: Vec<Member>,
+}
+
+// These two come first in a file, so they are judged before any field that a later version adds.
+fn known_format<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
+    let format = String::deserialize(from)?;
+    versioned::check_format(Some(&format), FORMAT).map(|()| format).map_err(de::Error::custom)
+}
+
+fn known_version<'de, D: Deserializer<'de>>(from: D) -> Result<u32, D::Error> {
+    let version = u32::deserialize(from)?;
+    versioned::check_version(version.into(), VERSION).map(|()| version).map_err(de::Error::custom)
+}
+
+fn invalid(reason: impl Into<String>) -> Error {
+    Error::InvalidSnapshot(reason.into())
+}
+
+impl Snapshot {
+    /// Describes a placement as it is now. `epoch` orders the snapshots of one cluster.
+    ///
+    /// # Errors
+    /// Refuses a placement with no nodes, and one hashed by `ahash`, which no file can reproduce.
+    pub fn of(placement: &AnyPlacement, epoch: u64) -> Result<Self, Error> {
+        let (scheme, nodes) = (placement.scheme(), placement.listing());
+        if scheme.is_process_local() {
+            return Err(invalid(
+                "ahash differs from process to process, so no file can reproduce it; choose another hash",
+            ));
+        } else if nodes.is_empty() {
+            return Err(invalid("no node is left to write"));
+        }
+        Ok(Self { epoch, fingerprint: Some(placement.fingerprint()), scheme, nodes })
+    }
+
+    /// Builds the placement.
+    ///
+    /// # Errors
+    /// Refuses what [`Scheme::build`] does, and a snapshot whose fingerprint does not match.
+    pub fn build(&self) -> Result<AnyPlacement, Error> {
+        let placement = self.scheme.build(&self.nodes)?;
+        self.verify(&placement).map(|()| placement)
+    }
+
+    /// Refuses a placement that has not this fingerprint.
+    #[doc(hidden)]
+    pub fn verify(&self, placement: &AnyPlacement) -> Result<(), Error> {
+        match &self.fingerprint {
+            Some(stored) if *stored != placement.fingerprint() => Err(invalid(
+                "its fingerprint does not match, so it was edited or damaged; restore it, or \
+                 delete the fingerprint to take it as it is",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// The epoch.
+    pub fn epoch(&self) -> u64 {
+        self.epoch
+    }
+
+    /// The scheme, with its options.
+    pub fn scheme(&self) -> &Scheme {
+        &self.scheme
+    }
+
+    /// The nodes, in the order in which the scheme is built from them.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+}
+
+impl File {
+    /// The format's name, and its newest version.
+    pub const FORMAT: (&str, u32) = (FORMAT, VERSION);
+}
+
+#[doc(hidden)]
+impl TryFrom<File> for Snapshot {
+    type Error = Error;
+
+    fn try_from(file: File) -> Result<Self, Error> {
+        let mut scheme: Scheme = file.scheme.parse()?;
+        file.options.iter().try_for_each(|(option, value)| scheme.set(option, value))?;
+        let node = |member: &Member| {
+            member.node().map_err(|reason| invalid(format!("member {:?}: {reason}", member.name)))
+        };
+        let nodes = file.members.iter().map(node).collect::<Result<_, _>>()?;
+        Ok(Self { epoch: file.epoch, fingerprint: file.fingerprint, scheme, nodes })
+    }
+}
+
+impl Serialize for Snapshot {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let options = self.scheme.options().map(|(name, value)| (name.into(), value.into()));
+        let file = File {
+            format: FORMAT.to_owned(),
+            version: VERSION,
+            epoch: self.epoch,
+            fingerprint: self.fingerprint.clone(),
+            scheme: self.scheme.name().to_owned(),
+            options: options.collect(),
+            members: self.nodes.iter().map(Member::of).collect(),
+        };
+        file.serialize(serializer)
+    }
+}
+
+impl AnyPlacement {
+    /// A digest of the members and of the owners of some keys, as a [`Snapshot`] holds it. Where the
+    /// scheme does not mind the order of the members, that plays no part.
+    pub fn fingerprint(&self) -> String {
+        let (mut sum, mut nodes) = (Xxh3::new(), self.listing());
+        if self.guarantees().agreement {
+            nodes.sort_unstable_by(|a, b| a.name().cmp(b.name()));
+        }
+        nodes.iter().for_each(|node| Member::of(node).digest(&mut sum));
+        for key in sample_keys(WITNESSES) {
+            field(&mut sum, self.locate(key).map_or("", Node::name));
+        }
+        format!("{:016x}", sum.digest())
+    }
+}
