@@ -197,10 +197,10 @@ impl<'a> Trial<'a> {
         let Some(mut game) = self.game(history, false) else { return Ok(None) };
         let Some((law, mut detail)) = game.broken.pop() else { return Ok(Some(game.proof)) };
         let (mut history, mut spent) = (game.played, 0.0);
-        while let Some(mut smaller) = history.smaller().find_map(|history| {
+        while let Some(mut smaller) = history.smaller().find_map(|candidate| {
             let is_long = history.start.len() + history.steps.len() > 12;
             let budget = if is_long { 10.0 * SHRINKING } else { SHRINKING };
-            let game = (spent < budget).then(|| self.game(&history, false)).flatten()?;
+            let game = (spent < budget).then(|| self.game(&candidate, false)).flatten()?;
             spent += game.proof.spent;
             game.broken.last().is_some_and(|found| found.0 == law).then_some(game)
         }) {
