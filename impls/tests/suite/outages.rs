@@ -206,3 +206,18 @@ fn some_node_is_found_while_another_thread_passes_the_last_one_round() {
     });
     assert_eq!(misses, 0);
 }
+
+#[test]
+fn health_over_health_follows_the_marks_underneath() {
+    let inner = Health::new(ringlab::SimdRing::new(["a", "b", "c"]).unwrap());
+    inner.mark_down("a").unwrap();
+    inner.mark_down("b").unwrap();
+    let outer = Health::new(inner);
+    outer.mark_down("c").unwrap();
+    assert_eq!(outer.locate("key"), None);
+    outer.inner().mark_up("a").unwrap();
+    outer.inner().mark_up("b").unwrap();
+    for key in 0..50_u8 {
+        assert_eq!(outer.replicas([key], &mut [0; 3]).len(), 2);
+    }
+}

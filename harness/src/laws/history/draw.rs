@@ -37,12 +37,12 @@ struct Budget {
     tiers: u32,
     /// Of 256 histories, how many ask for a crowd.
     crowded: u8,
-    /// Keys to count at the start of a small cluster, where they tell most.
+    /// Keys that one history in four counts at its start, on four nodes, where they tell most.
     counted: u32,
 }
 
 const FUZZING: Budget = Budget { fuel: 3_000, tiers: 5, crowded: 32, counted: 0 };
-const AT_SCALE: Budget = Budget { fuel: 2_000_000, tiers: 2, crowded: 160, counted: 3 << 16 };
+const AT_SCALE: Budget = Budget { fuel: 2_000_000, tiers: 2, crowded: 160, counted: 1 << 17 };
 const TESTING: Budget = Budget { fuel: 50_000, tiers: 2, crowded: 32, counted: 0 };
 
 /// The first of `all` half of the time, or else any.
@@ -128,7 +128,10 @@ impl History {
             }
         }
         history.steps.push(Step::Keys(4 << bytes.int_in_range(0..=2)?));
-        if budget.counted > 0 && (2..=5).contains(&history.size()) {
+        if budget.counted > 0 && digest >> 62 == 0 {
+            history.start.clear();
+            (history.crowd, history.hash) = (4, HASHES[0]);
+            history.weights = *bytes.choose(&[Weights::Whole, Weights::Fractions])?;
             history.steps.push(Step::Ask(Question::Count(budget.counted, Style::Random)));
         }
         while history.steps.len() <= if bytes.len() > PADDING { MOST_STEPS } else { FEWEST_STEPS } {
