@@ -1,3 +1,4 @@
+mod data;
 mod show;
 
 use std::path::{Path, PathBuf};

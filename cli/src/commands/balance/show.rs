@@ -1,4 +1,4 @@
-//! The findings as a table, CSV, JSON or a page.
+//! The findings for a person: a table or a page.
 
 use std::io::Write;
 use std::path::Path;
@@ -7,10 +7,9 @@ use ringlab::Placement;
 use ringlab::analysis::Shares;
 use ringlab_harness::report::{Entry, Figure, Page, Section, Table};
 use ringlab_harness::text::{self, printable};
-use serde_json::{Value, json};
 
 use super::Findings;
-use crate::output::{self, Cell, Csv, Format};
+use crate::output::Format;
 use crate::terminal;
 
 /// Rows in a table for a person. Past that it has the fullest and emptiest nodes.
@@ -21,7 +20,7 @@ impl Findings {
     pub(super) fn print(&self, format: Format, page: Option<&Path>) -> anyhow::Result<()> {
         match format {
             Format::Csv => self.csv(),
-            Format::Json => output::json(&self.json()),
+            Format::Json => self.json(),
             Format::Table => {
                 let mut out = terminal::stdout();
                 writeln!(out, "{}", printable(&self.heading()))?;
@@ -43,11 +42,11 @@ impl Findings {
         format!("{scheme:#} on {nodes}; shares are {}.", terminal::basis(self.shares.samples))
     }
 
-    fn real(&self) -> Option<&Shares> {
+    pub(super) fn real(&self) -> Option<&Shares> {
         self.traffic.as_ref().map(|traffic| &traffic.shares)
     }
 
-    fn heirs_of(&self, index: usize) -> &[(usize, f64)] {
+    pub(super) fn heirs_of(&self, index: usize) -> &[(usize, f64)] {
         self.heirs.as_ref().map_or(&[], |heirs| &heirs[index].largest)
     }
 
@@ -114,80 +113,11 @@ impl Findings {
         }
     }
 
-    fn hot_keys(&self) -> Vec<(&[u8], f64)> {
+    pub(super) fn hot_keys(&self) -> Vec<(&[u8], f64)> {
         self.traffic.as_ref().map(|traffic| traffic.hot.hottest()).unwrap_or_default()
     }
 
-    fn owner(&self, key: &[u8]) -> &str {
+    pub(super) fn owner(&self, key: &[u8]) -> &str {
         self.placed.name(self.placed.placement.index_of(key))
-    }
-
-    fn csv(&self) -> anyhow::Result<()> {
-        let mut csv = Csv::new(&[
-            "name",
-            "weight",
-            "due",
-            "share",
-            "load",
-            "keys_share",
-            "keys_load",
-            "heir",
-            "heir_part",
-        ])?;
-        for (index, node) in self.placed.nodes.iter().enumerate() {
-            let (shares, real, heir) = (&self.shares, self.real(), self.heirs_of(index).first());
-            let figures = [
-                Some(node.weight()),
-                Some(shares.ideal[index]),
-                Some(shares.shares[index]),
-                shares.load(index),
-                real.map(|real| real.shares[index]),
-                real.and_then(|real| real.load(index)),
-            ];
-            let heir = [
-                self.placed.name(heir.map(|heir| heir.0)).into(),
-                Cell::figure(heir.map(|heir| heir.1)),
-            ];
-            csv.row([node.name().into()].into_iter().chain(figures.map(Cell::figure)).chain(heir))?;
-        }
-        Ok(csv.finish()?)
-    }
-
-    fn json(&self) -> Value {
-        let (placed, shares) = (&self.placed, &self.shares);
-        let node = |index: usize| {
-            let heirs = self.heirs_of(index).iter();
-            let heirs =
-                heirs.map(|&(heir, part)| json!({"name": placed.name(Some(heir)), "part": part}));
-            json!({
-                "name": placed.nodes[index].name(),
-                "weight": placed.nodes[index].weight(),
-                "due": shares.ideal[index],
-                "share": shares.shares[index],
-                "load": shares.load(index),
-                "keys_share": self.real().map(|real| real.shares[index]),
-                "keys_load": self.real().and_then(|real| real.load(index)),
-                "heirs": heirs.collect::<Value>(),
-            })
-        };
-        let hot = self.hot_keys().into_iter();
-        let hot: Value = hot.map(|(key, share)| json!({"key": output::json_key(key), "share": share, "node": self.owner(key)})).collect();
-        json!({
-            "version": 1,
-            "scheme": format!("{:#}", placed.scheme),
-            "samples": shares.samples,
-            "peak": shares.peak(),
-            "minimum": shares.minimum(),
-            "deviation": shares.deviation(),
-            "noise": shares.noise(),
-            "largest_gap": self.gap.map(|(share, owner)| json!({"share": share, "node": placed.name(Some(owner))})),
-            "tuning": self.tuning.as_ref().map(|at| {
-                json!({"target": self.target, "scheme": at.scheme.to_string(), "vnodes": at.vnodes, "peak": at.peak})
-            }),
-            "keys": self.real().map(|real| {
-                json!({"count": real.samples, "peak": real.peak(), "minimum": real.minimum(), "deviation": real.deviation(), "hot": hot})
-            }),
-            "nodes": (0..placed.nodes.len()).map(node).collect::<Value>(),
-        })
     }
 }

@@ -2,7 +2,7 @@
 
 use ringlab_cluster::review::{self, Route, Transfers};
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::Findings;
 use crate::output::{self, Cell, Csv};
@@ -39,6 +39,20 @@ struct Copies<'a> {
 }
 
 #[derive(Serialize)]
+struct Move<'a> {
+    key: Value,
+    from: &'a str,
+    to: &'a str,
+}
+
+#[derive(Serialize)]
+struct Keys<'a> {
+    count: usize,
+    moved: usize,
+    moves: Vec<Move<'a>>,
+}
+
+#[derive(Serialize)]
 struct Document<'a> {
     version: u32,
     from_scheme: String,
@@ -49,7 +63,7 @@ struct Document<'a> {
     #[serde(flatten)]
     owners: Streams<'a>,
     replication: Option<Copies<'a>>,
-    keys: Option<Value>,
+    keys: Option<Keys<'a>>,
 }
 
 impl Findings {
@@ -117,9 +131,9 @@ impl Findings {
         let keys = self.keys.as_ref().map(|keys| {
             let moves = keys.listed.iter().map(|(key, route)| {
                 let [from, to] = self.names(*route);
-                json!({"key": output::json_key(key), "from": from, "to": to})
+                Move { key: output::json_key(key), from, to }
             });
-            json!({"count": keys.count, "moved": keys.moved, "moves": moves.collect::<Value>()})
+            Keys { count: keys.count, moved: keys.moved, moves: moves.collect() }
         });
         output::json(&Document {
             version: 1,

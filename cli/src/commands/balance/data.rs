@@ -1,0 +1,95 @@
+//! The findings for a program: CSV and JSON.
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::Findings;
+use crate::output::{self, Cell, Csv};
+
+/// Nodes have types of their own, because a tree of values takes kilobytes for each.
+#[derive(Serialize)]
+struct Document<'a> {
+    #[serde(flatten)]
+    summary: Value,
+    nodes: Vec<Row<'a>>,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    name: &'a str,
+    weight: f64,
+    due: f64,
+    share: f64,
+    load: Option<f64>,
+    keys_share: Option<f64>,
+    keys_load: Option<f64>,
+    heirs: Vec<Heir<'a>>,
+}
+
+#[derive(Serialize)]
+struct Heir<'a> {
+    name: &'a str,
+    part: f64,
+}
+
+impl Findings {
+    fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let heir = |&(heir, part): &(usize, f64)| Heir { name: self.placed.name(Some(heir)), part };
+        self.placed.nodes.iter().enumerate().map(move |(index, node)| Row {
+            name: node.name(),
+            weight: node.weight(),
+            due: self.shares.ideal[index],
+            share: self.shares.shares[index],
+            load: self.shares.load(index),
+            keys_share: self.real().map(|real| real.shares[index]),
+            keys_load: self.real().and_then(|real| real.load(index)),
+            heirs: self.heirs_of(index).iter().map(heir).collect(),
+        })
+    }
+
+    pub(super) fn csv(&self) -> anyhow::Result<()> {
+        let mut csv = Csv::new(&[
+            "name",
+            "weight",
+            "due",
+            "share",
+            "load",
+            "keys_share",
+            "keys_load",
+            "heir",
+            "heir_part",
+        ])?;
+        for Row { name, weight, due, share, load, keys_share, keys_load, heirs } in self.rows() {
+            let figures = [Some(weight), Some(due), Some(share), load, keys_share, keys_load];
+            let heir = [
+                heirs.first().map_or("", |heir| heir.name).into(),
+                Cell::figure(heirs.first().map(|heir| heir.part)),
+            ];
+            csv.row([name.into()].into_iter().chain(figures.map(Cell::figure)).chain(heir))?;
+        }
+        Ok(csv.finish()?)
+    }
+
+    pub(super) fn json(&self) -> anyhow::Result<()> {
+        let (placed, shares) = (&self.placed, &self.shares);
+        let hot = self.hot_keys().into_iter();
+        let hot: Value = hot.map(|(key, share)| json!({"key": output::json_key(key), "share": share, "node": self.owner(key)})).collect();
+        let summary = json!({
+            "version": 1,
+            "scheme": format!("{:#}", placed.scheme),
+            "samples": shares.samples,
+            "peak": shares.peak(),
+            "minimum": shares.minimum(),
+            "deviation": shares.deviation(),
+            "noise": shares.noise(),
+            "largest_gap": self.gap.map(|(share, owner)| json!({"share": share, "node": placed.name(Some(owner))})),
+            "tuning": self.tuning.as_ref().map(|at| {
+                json!({"target": self.target, "scheme": at.scheme.to_string(), "vnodes": at.vnodes, "peak": at.peak})
+            }),
+            "keys": self.real().map(|real| {
+                json!({"count": real.samples, "peak": real.peak(), "minimum": real.minimum(), "deviation": real.deviation(), "hot": hot})
+            }),
+        });
+        output::json(&Document { summary, nodes: self.rows().collect() })
+    }
+}
