@@ -116,7 +116,6 @@ pub(super) fn keys(placement: &dyn Placement, twins: Twins) -> Verdict {
 
 /// Renames one node of two. If a wholly different name moves keys, so must its twin.
 pub(super) fn names(build: &Build<'_>, twins: Twins) -> Verdict {
-    // The other name sorts last, so that no renaming changes the order.
     let owners = |name: &[u8]| {
         let placement =
             build(vec![Node::new(str::from_utf8(name).ok()?), Node::new("~other")]).ok()?;
@@ -130,7 +129,10 @@ pub(super) fn names(build: &Build<'_>, twins: Twins) -> Verdict {
         let Some(same) = owners(&first).filter(|&found| Some(found) == owners(&second)) else {
             return Ok(());
         };
-        names_matter = names_matter || owners(b"Control").is_some_and(|other| other != same);
+        // The control sorts on the same side of the other name, or it would change the order too.
+        let control = if first[0].is_ascii() { "Control" } else { "Écran" };
+        names_matter =
+            names_matter || owners(control.as_bytes()).is_some_and(|other| other != same);
         if !names_matter && number == 1 {
             return Ok(());
         }
