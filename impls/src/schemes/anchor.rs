@@ -1,5 +1,7 @@
+use std::hint::select_unpredictable;
+
 use super::Weights;
-use super::jumpback::bucket_and_words;
+use super::jumpback::Buckets;
 use super::numbered::{self, members_and_hash};
 use crate::limits::{self, MAX_NODES};
 use crate::placement::summary;
@@ -20,6 +22,9 @@ use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, bytes_
 /// **Guarantees.** Equal shares and minimal movement. There are no weights, and placement depends
 /// on the order of joins and leaves: hosts must share that history, or a snapshot of it.
 ///
+/// US patents 10,540,207 and 11,150,953 claim a method that resembles AnchorHash; whether they are
+/// in force has not been checked.
+///
 /// ```
 /// use ringlab::{Anchor, Placement};
 ///
@@ -35,6 +40,8 @@ pub struct Anchor {
     members: Members,
     hash: KeyHash,
     buckets: Vec<Bucket>,
+    /// Their number, ready to draw from.
+    first: Buckets,
     /// The bucket of each member.
     bucket_of: Vec<u32>,
     /// Vacated buckets, oldest first.
@@ -84,8 +91,9 @@ impl Anchor {
         let members = Weights::Equal.members(nodes)?;
         let count = limits::check("buckets", (members.len() + vacancies.len()) as f64, MAX_NODES)?;
         let buckets = vec![Bucket { size: 0, link: 0 }; count];
+        let first = Buckets::new(count as u32);
         let mut this =
-            Self { members, hash, buckets, bucket_of: Vec::new(), vacancies: Vec::new() };
+            Self { members, hash, buckets, first, bucket_of: Vec::new(), vacancies: Vec::new() };
         for &bucket in vacancies {
             let works = this.buckets.get(bucket as usize).is_some_and(|bucket| bucket.size == 0);
             if !works || this.members.is_empty() {
@@ -134,6 +142,18 @@ impl Anchor {
         bucket.link as usize
     }
 
+    /// One turn of [`Anchor::follow`] without a branch, or none if the bucket works or the turn is long.
+    #[inline(always)]
+    fn leap(&self, hash: u64, (words, bucket): (u64, Bucket)) -> (u64, Bucket) {
+        let product = u64::from(mix::word(hash, words) as u32) * u64::from(bucket.size);
+        let place = (product >> 32) as u32;
+        let drawn = self.buckets[place as usize];
+        let found = self.buckets
+            [select_unpredictable(drawn.size >= bucket.size, drawn.link, place) as usize];
+        let settled = (found.size < bucket.size) & (product as u32 >= bucket.size);
+        select_unpredictable(settled, (words + 1, found), (words, bucket))
+    }
+
     fn join(&mut self, index: usize) {
         let working = Bucket { size: 0, link: index as u32 };
         let bucket = self.vacancies.pop().unwrap_or(self.buckets.len() as u32);
@@ -168,11 +188,16 @@ impl Placement for Anchor {
 
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
-        if self.buckets.is_empty() {
-            return None;
+        let (first, words) = self.first.draw(hash)?;
+        if self.vacancies.is_empty() {
+            return Some(self.buckets.get(first as usize)?.link as usize);
         }
-        let (first, words) = bucket_and_words(hash, self.buckets.len() as u32);
-        Some(self.follow(hash, words, self.buckets[first as usize]))
+        let mut at = (words, self.buckets[first as usize]);
+        // With many vacancies, whether a key draws again is a toss that no branch predictor can call.
+        if self.vacancies.len() > self.buckets.len() / 4 {
+            at = self.leap(hash, at);
+        }
+        Some(self.follow(hash, at.0, at.1))
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
@@ -183,6 +208,7 @@ impl Placement for Anchor {
             Change::Remove(_) => self.leave(index),
             Change::SetWeight(..) => {}
         }
+        self.first = Buckets::new(self.buckets.len() as u32);
         debug_assert_eq!(self.buckets.len(), self.members.len() + self.vacancies.len());
         debug_assert!(self.bucket_of.get(index).is_none_or(|&at| {
             matches!(self.buckets[at as usize], Bucket { size: 0, link } if link as usize == index)

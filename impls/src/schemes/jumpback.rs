@@ -29,6 +29,7 @@ use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, mix};
 pub struct JumpBack {
     members: Members,
     hash: KeyHash,
+    buckets: Buckets,
 }
 
 summary!(JumpBack, hash);
@@ -50,61 +51,98 @@ impl JumpBack {
         nodes: impl IntoIterator<Item = impl Into<Node>>,
         hash: KeyHash,
     ) -> Result<Self, Error> {
-        Ok(Self { members: Weights::Equal.members(nodes)?, hash })
+        let members = Weights::Equal.members(nodes)?;
+        Ok(Self { buckets: Buckets::new(members.len() as u32), members, hash })
     }
 
     /// The bare algorithm: a hash's bucket, or `None` if there are no buckets.
     #[inline(always)]
     pub fn bucket(hash: u64, buckets: u32) -> Option<u32> {
-        (buckets > 0).then(|| bucket_and_words(hash, buckets).0)
+        Some(Buckets::new(buckets).draw(hash)?.0)
     }
 }
 
-/// The top jump of the highest octave in `occupied`, or 0. The parity of the octaves picks the half
-/// of the word that gives the offset.
-#[inline(always)]
-fn top(occupied: u32, half: u32) -> u32 {
-    let octave = 1 << (occupied | 1).ilog2();
-    (octave | half & (octave - 1)) & select_unpredictable(occupied == 0, 0, u32::MAX)
+/// For each small set of octaves, the bits below the highest, and in the sign their parity. A load is
+/// far cheaper than the bit scan and count that x86-64 has without target flags.
+static OCTAVES: [i16; 1024] = {
+    let (mut octaves, mut set) = ([0; 1024], 1_usize);
+    while set < octaves.len() {
+        octaves[set] = ((1 << set.ilog2()) - 1) | (set.count_ones() as i16) << 15;
+        set += 1;
+    }
+    octaves
+};
+
+/// A number of buckets, and what follows from it for every key.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Buckets {
+    count: u32,
+    /// The octaves that hold buckets.
+    mask: u32,
+    /// Whether nearly every first draw is a bucket, as just below a power of two.
+    is_dense: bool,
 }
 
-/// A hash's bucket, and how many words of its stream that took. `buckets` is at least 1.
-///
-/// Whether the first word is enough is a coin toss that no branch predictor can call, so the second
-/// is always drawn and the answer selected. Only the few keys that need a third take a branch.
-#[inline(always)]
-pub(super) fn bucket_and_words(hash: u64, buckets: u32) -> (u32, u64) {
-    if buckets == 1 {
-        return (0, 0);
-    }
-    let mask = u32::MAX >> (buckets - 1).leading_zeros();
-    let word = mix::word(hash, 0);
-    let (low, high) = (word as u32, (word >> 32) as u32);
-    // The highest octave is known beforehand, so only those below it need a bit scan. If it holds
-    // a jump too the parity flips, so the other half gives its offset.
-    let (occupied, lower) = (low ^ high, mask >> 1);
-    let half = select_unpredictable((occupied & lower).count_ones() % 2 == 1, high, low);
-    let below = top(occupied & lower, half);
-    let above = (lower + 1) | (half ^ occupied) & lower;
-    let first = select_unpredictable(occupied & (lower + 1) == 0, below, above);
-    // Just below a power of two the toss is rare, and a branch is cheaper after all.
-    if mask - (buckets - 1) <= mask / 8 && first < buckets {
-        return (first, 1);
+impl Buckets {
+    #[inline]
+    pub(super) fn new(count: u32) -> Self {
+        let last = count.saturating_sub(1);
+        let mask = u32::MAX.checked_shr(last.leading_zeros()).unwrap_or(0);
+        Self { count, mask, is_dense: mask - last <= mask / 8 }
     }
 
-    let redraw = |words: u64| {
-        let word = mix::word(hash, words - 1);
-        let (low, high) = (word as u32 & mask, (word >> 32) as u32 & mask);
-        select_unpredictable(low < buckets, low, high)
-    };
-    let (cut, mut words) = (first >= buckets, 2);
-    let mut drawn = redraw(words);
-    while first.min(drawn) >= buckets {
-        words += 1;
-        drawn = redraw(words);
+    /// The top jump of the highest of some octaves, or 0. Each has a bit in the word that says whether
+    /// it holds a jump, and the parity of those picks the half of the word that gives the offset.
+    /// The other half comes with it: that gives the offset if one more octave holds a jump.
+    #[inline(always)]
+    fn top(self, word: u64, octaves: u32) -> (u32, u32) {
+        let (low, high) = (word as u32, (word >> 32) as u32);
+        let occupied = (low ^ high) & octaves;
+        // The mask is the same for every key, so this branch is predicted.
+        let (offsets, odd) = if (self.mask as usize) < OCTAVES.len() {
+            let entry = OCTAVES[occupied as usize % OCTAVES.len()];
+            (entry as u32, entry < 0)
+        } else {
+            ((1 << (occupied | 1).ilog2()) - 1, occupied.count_ones() % 2 == 1)
+        };
+        // Under the highest bit, `occupied` is the two halves together, so the other one cancels.
+        let other = select_unpredictable(odd, low, high);
+        (occupied ^ other & offsets & octaves, other)
     }
-    let second = select_unpredictable(drawn > lower, drawn, below);
-    select_unpredictable(cut, (second, words), (first, 1))
+
+    /// A hash's bucket, if there are any, and how many words of its stream that took.
+    ///
+    /// Whether the first word is enough is mostly a toss that no branch predictor can call, so the
+    /// second is drawn too and the answer selected. Only the few keys that need a third take a branch.
+    #[inline(always)]
+    pub(super) fn draw(self, hash: u64) -> Option<(u32, u64)> {
+        let Self { count, mask, is_dense } = self;
+        let word = mix::word(hash, 0);
+        if is_dense {
+            match self.top(word, mask).0 {
+                first if first < count => return Some((first, 1)),
+                _ if count == 0 => return None,
+                _ => {}
+            }
+        }
+        // The highest octave is known beforehand, so only those below it need a scan.
+        let (lower, highest) = (mask >> 1, mask ^ mask >> 1);
+        let (below, other) = self.top(word, lower);
+        let jumps = (word ^ word >> 32) as u32 & highest != 0;
+        let first = select_unpredictable(jumps, highest | other & lower, below);
+        let redraw = |words: u64| {
+            let word = mix::word(hash, words - 1);
+            let (low, high) = (word as u32 & mask, (word >> 32) as u32 & mask);
+            select_unpredictable(low < count, low, high)
+        };
+        let (mut drawn, mut words) = (redraw(2), 2);
+        while first.min(drawn) >= count {
+            words += 1;
+            drawn = redraw(words);
+        }
+        let second = select_unpredictable(drawn > lower, drawn, below);
+        Some(select_unpredictable(first >= count, (second, words), (first, 1)))
+    }
 }
 
 impl Placement for JumpBack {
@@ -116,11 +154,13 @@ impl Placement for JumpBack {
 
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
-        Self::bucket(hash, self.members.len() as u32).map(|bucket| bucket as usize)
+        Some(self.buckets.draw(hash)?.0 as usize)
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
-        numbered::apply_at_end(&mut self.members, change)
+        let index = numbered::apply_at_end(&mut self.members, change)?;
+        self.buckets = Buckets::new(self.members.len() as u32);
+        Ok(index)
     }
 
     fn heap_bytes(&self) -> usize {
@@ -136,7 +176,7 @@ mod tests {
     fn reads_the_published_number_of_words() {
         for (buckets, alpha) in [(1024, 1.0), (1025, 2048.0 / 1025.0), (100, 1.28_f64)] {
             let words: u64 =
-                (0..100_000).map(|key| bucket_and_words(mix::mix(key), buckets).1).sum();
+                (0..100_000).map(|key| Buckets::new(buckets).draw(mix::mix(key)).unwrap().1).sum();
             let expected = 1.0 + alpha * (alpha - 1.0) / (2.0 * alpha - 1.0);
             // A key's count deviates by less than 1, so this is over four standard errors.
             assert!((words as f64 / 1e5 - expected).abs() < 0.013, "{buckets}: {words}");

@@ -1,4 +1,5 @@
 use std::cmp::Reverse;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::Weights;
@@ -14,7 +15,8 @@ use crate::{
 ///
 /// The idea is Thaler and Ravishankar's (*Using Name-Based Mappings to Increase Hit Rates*, 1998),
 /// with Schindelhauer and Schomaker's weights (2005): a score u in (0, 1) costs −ln(u) / weight.
-/// Nodes of one weight are scored 16 at a time, and only their best needs a logarithm.
+/// Nodes of one weight are scored 16 at a time, and a logarithm is taken only when bounds on it
+/// leave the winner in doubt.
 ///
 /// **Costs.** O(n) a lookup, and 12 bytes a node. It suits up to a few hundred nodes.
 ///
@@ -76,6 +78,7 @@ fn best_of(hash: u64, low_seeds: &[u32], high_seeds: &[u32]) -> (u32, usize) {
 /// at its place counts as 0.
 #[inline(always)]
 fn best_of_many(
+    path: VectorPath,
     hash: u64,
     low_seeds: &[u32],
     high_seeds: &[u32],
@@ -94,11 +97,7 @@ fn best_of_many(
             scores[lane] = scores[lane].max(score);
         }
     }
-    let best = scores.into_iter().fold(0, u32::max);
-    let mut first = u32::MAX;
-    for lane in 0..LANES {
-        first = first.min(if scores[lane] == best { starts[lane] + lane as u32 } else { u32::MAX });
-    }
+    let (best, first) = path.first_highest(&scores, &starts);
     (best, first as usize)
 }
 
@@ -145,13 +144,46 @@ impl Rendezvous {
         } else {
             self.path.run(
                 #[inline(always)]
-                |_| best_of_many(hash, low, high, |_, _| true),
+                |path| best_of_many(path, hash, low, high, |_, _| true),
             )
         };
         (score, places.start + at)
     }
 
+    /// The winner, if bounds on the classes' costs settle it without a logarithm, as they nearly
+    /// always do. For v = 1 − u up to 0.8, v + v²/2 < −ln(u) < v + v²/2 + v³.
+    fn clear_winner(&self, hash: u64) -> Option<usize> {
+        self.path.run(
+            #[inline(always)]
+            |path| {
+                let (mut least, mut second, mut best) = (f64::INFINITY, f64::INFINITY, (1.0, 0));
+                for (places, weight) in &self.classes {
+                    let (low, high) =
+                        (&self.low_seeds[places.clone()], &self.high_seeds[places.clone()]);
+                    let (score, at) = match low.len() < LANES {
+                        true => best_of(hash, low, high),
+                        false => best_of_many(path, hash, low, high, |_, _| true),
+                    };
+                    let v = uniform(!score);
+                    let floor = v * (1.0 + 0.5 * v) / weight;
+                    let greater = if floor > least { floor } else { least };
+                    second = if greater < second { greater } else { second };
+                    best = select_unpredictable(floor < least, (v, places.start + at), best);
+                    least = if floor < least { floor } else { least };
+                }
+                let (v, place) = best;
+                // The margin covers rounding.
+                (v <= 0.8 && least * (1.000_001 + v * v) < second && second.is_finite())
+                    .then_some(place)
+            },
+        )
+    }
+
+    #[inline(never)]
     fn best_of_classes(&self, hash: u64) -> Option<usize> {
+        if let Some(place) = self.clear_winner(hash) {
+            return Some(place);
+        }
         let mut best: Option<Rank<'_>> = None;
         for (places, weight) in &self.classes {
             let (score, place) = self.best_in(hash, places);
@@ -189,7 +221,7 @@ impl Rendezvous {
         if low.len() >= LANES {
             let (score, at) = self.path.run(
                 #[inline(always)]
-                |_| best_of_many(hash, low, high, admit),
+                |path| best_of_many(path, hash, low, high, admit),
             );
             if score > 0 {
                 return Some((score, places.start + at));

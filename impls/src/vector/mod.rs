@@ -91,6 +91,21 @@ impl VectorPath {
             _ => self.count_below(line, key),
         }
     }
+
+    /// The highest score, and the least start + lane among the lanes that have it. The compiler
+    /// makes a chain of branches of this.
+    #[inline(always)]
+    pub(crate) fn first_highest(self, scores: &[u32; LANES], starts: &[u32; LANES]) -> (u32, u32) {
+        #[cfg(target_arch = "x86_64")]
+        if let Isa::Avx2 | Isa::Avx512 = self.0 {
+            // SAFETY: these values exist only if `has_avx2` was true.
+            return unsafe { x86::first_highest(scores, starts) };
+        }
+        let ranked = (0..LANES)
+            .map(|lane| u64::from(scores[lane]) << 32 | u64::from(!(starts[lane] + lane as u32)));
+        let best = ranked.fold(0, u64::max);
+        ((best >> 32) as u32, !(best as u32))
+    }
 }
 
 #[cfg(feature = "systems")]
@@ -145,6 +160,20 @@ mod tests {
     use std::io::Write;
 
     use super::*;
+
+    #[test]
+    fn every_offered_path_finds_the_first_highest_lane() {
+        for seed in 0..500 {
+            let draw = |at: usize| crate::mix::word(seed, at as u64);
+            let scores = std::array::from_fn(|lane| (draw(lane) % 5) as u32 * (u32::MAX / 4));
+            let starts = std::array::from_fn(|lane| (draw(lane) >> 60) as u32);
+            let ranked = (0..LANES).map(|lane| (!scores[lane], starts[lane] + lane as u32));
+            let (lowest, first) = ranked.min().unwrap();
+            for path in VectorPath::available() {
+                assert_eq!(path.first_highest(&scores, &starts), (!lowest, first), "{path}");
+            }
+        }
+    }
 
     #[test]
     fn every_offered_path_counts_like_a_scan() {

@@ -5,7 +5,7 @@ use std::arch::x86_64::{
     __m256i, _mm256_cmpgt_epi32, _mm256_movemask_epi8, _mm256_packs_epi32, _mm256_set1_epi32,
 };
 
-use super::{Isa, Line, VectorPath};
+use super::{Isa, LANES, Line, VectorPath};
 
 pub(super) fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
@@ -152,4 +152,37 @@ pub(super) unsafe fn crc32(first: &[u8; 16], rest: &[[u8; 16]]) -> u32 {
         let multiple = multiply!(multiply!(sum, barrett, 0x00), barrett, 0x10);
         _mm_cvtsi128_si32(_mm_srli_si128::<8>(_mm_xor_si128(sum, multiple))) as u32
     }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn first_highest(scores: &[u32; LANES], starts: &[u32; LANES]) -> (u32, u32) {
+    use std::arch::x86_64::{
+        _mm256_and_si256, _mm256_cmpeq_epi32, _mm256_cvtsi256_si32, _mm256_max_epu32,
+        _mm256_permute2x128_si256, _mm256_shuffle_epi32, _mm256_sub_epi32,
+    };
+
+    /// The greatest lane, in every lane.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn greatest(low: __m256i, high: __m256i) -> __m256i {
+        let all = _mm256_max_epu32(low, high);
+        let all = _mm256_max_epu32(all, _mm256_permute2x128_si256::<1>(all, all));
+        let all = _mm256_max_epu32(all, _mm256_shuffle_epi32::<0b0100_1110>(all));
+        _mm256_max_epu32(all, _mm256_shuffle_epi32::<0b1011_0001>(all))
+    }
+    // SAFETY: both types are 64 bytes of integers, for which any bits are valid.
+    let halves =
+        |lanes: &[u32; LANES]| unsafe { std::mem::transmute::<[u32; LANES], [__m256i; 2]>(*lanes) };
+    let (scores, starts) = (halves(scores), halves(starts));
+    let (best, lanes) =
+        (greatest(scores[0], scores[1]), halves(&std::array::from_fn(|lane| !(lane as u32))));
+    // !lane − start is !(start + lane), so the greatest of these is the first.
+    let place = |half: usize| {
+        _mm256_and_si256(
+            _mm256_cmpeq_epi32(scores[half], best),
+            _mm256_sub_epi32(lanes[half], starts[half]),
+        )
+    };
+    (_mm256_cvtsi256_si32(best) as u32, !_mm256_cvtsi256_si32(greatest(place(0), place(1))) as u32)
 }
