@@ -110,6 +110,8 @@ impl Edits {
     }
 
     pub fn apply(&self, placed: &mut Placed) -> anyhow::Result<()> {
+        let sizing = |placed: &Placed| review::sizing(&placed.scheme, placed.nodes.iter());
+        let said = sizing(placed);
         for name in &self.remove {
             placed
                 .apply(&Change::Remove(name.clone()))
@@ -121,6 +123,10 @@ impl Edits {
             if placed.placement.effective_weight(placed.nodes.len() - 1) == 0.0 {
                 note(&format!("--add {text}: in {} this node gets no keys", placed.scheme));
             }
+        }
+        let now = sizing(placed);
+        for remark in now.iter().filter(|remark| now.len() > said.len() && !said.contains(remark)) {
+            note(&format!("after the change, {remark}"));
         }
         ensure_serving(placed)
     }

@@ -126,7 +126,14 @@ impl fmt::Display for Error {
                  the number of nodes ({nodes}), and 100 times that keeps shares within 1%"
             ),
             Self::TooLarge { what, requested, limit } => {
-                write!(f, "{requested} {what} are past the limit of {limit} {what}")
+                write!(f, "{requested} {what} are past the limit of {limit} {what}")?;
+                f.write_str(match *what {
+                    "points" => {
+                        "; a ring's points grow with its weights, so scale those down, or use \
+                         rendezvous-table, which takes weights at any scale"
+                    }
+                    _ => "",
+                })
             }
             Self::InvalidOption { option, reason } => write!(f, "option {option}: {reason}"),
             Self::InvalidNode { node, reason } => write!(f, "node {node:?}: {reason}"),

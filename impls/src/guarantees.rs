@@ -58,4 +58,6 @@ pub enum Balance {
     /// No promise.
     #[default]
     Unbounded,
+    /// Each of this many slots draws its owner by weight: shares vary no more than binomial ones.
+    Draws(u32),
 }

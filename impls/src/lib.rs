@@ -1,21 +1,23 @@
 //! Consistent hashing: which node does a key belong to, and how few keys move when nodes change?
 //!
 //! ```
-//! use ringlab::{Node, Placement, SimdRing};
+//! use ringlab::{Node, Placement, RendezvousTable};
 //!
-//! let mut ring = SimdRing::new(["cache-a", "cache-b", "cache-c"])?;
-//! ring.insert(Node::new("cache-d").with_weight(2).with_zone("eu-1"))?;
-//! let owner: Option<&Node> = ring.locate("user:42");
+//! let mut pool = RendezvousTable::new(["cache-a", "cache-b", "cache-c"])?;
+//! pool.insert(Node::new("cache-d").with_weight(2).with_zone("eu-1"))?;
+//! let owner: Option<&Node> = pool.locate("user:42");
 //! assert!(owner.is_some_and(|node| node.name().starts_with("cache-")));
-//! ring.remove("cache-b")?;
+//! pool.remove("cache-b")?;
 //! # Ok::<(), ringlab::Error>(())
 //! ```
 //!
-//! Every scheme implements [`Placement`]. Start with [`SimdRing`].
+//! Every scheme implements [`Placement`]. Start with [`RendezvousTable`].
 //!
 //! | scheme | lookup | balance | weights | any node can leave | needs no shared history |
 //! |---|---|---|---|---|---|
-//! | [`SimdRing`] | O(1) | ±8% | yes | yes | yes |
+//! | [`RendezvousTable`] | O(1) | ±1.4% at 100 nodes | yes | yes | yes |
+//! | [`SlotTable`] | O(1) | the least peak | yes | yes | no |
+//! | [`SimdRing`] | O(1) | ±8% | near 1 | yes | yes |
 //! | [`Maglev`] | O(1) | within a slot | yes | yes, moving a little extra | yes |
 //! | [`Rendezvous`] | O(n) | exact | yes | yes | yes |
 //! | [`MultiProbe`] | O(probes) | low peak | no | yes | yes |
@@ -86,6 +88,7 @@ pub use schemes::modulo::Modulo;
 pub use schemes::multi_probe::{MultiProbe, MultiProbeOptions};
 pub use schemes::rendezvous::Rendezvous;
 pub use schemes::ring::{BTreeRing, RingOptions, SimdRing, SortedRing};
+pub use schemes::slots::{RendezvousTable, RendezvousTableOptions, SlotTable, SlotTableOptions};
 #[cfg(feature = "serde")]
 pub use snapshot::Snapshot;
 pub use vector::VectorPath;

@@ -23,6 +23,11 @@ pub(crate) fn scale(hash: u64, size: usize) -> usize {
     ((u128::from(hash) * size as u128) >> 64) as usize
 }
 
+/// The greatest hash that [`scale`] takes to `place`.
+pub(crate) fn last_scaled_to(place: usize, size: usize) -> u64 {
+    (((place as u128 + 1) << 64).div_ceil(size as u128) - 1) as u64
+}
+
 /// A map that is cheap to hash into. It has no defence against flooding, so keep it to bounded
 /// sizes or to keys of our own making.
 pub(crate) type WordMap<V> = HashMap<u64, V, BuildHasherDefault<WordHasher>>;

@@ -1,8 +1,10 @@
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use ringlab_cluster::input::{decode, parse_node};
+use ringlab_cluster::review;
 use ringlab_harness::report::{self, Page};
 use ringlab_harness::results::Simulation;
 use ringlab_harness::simulate::{BUILT_IN, Scenario, Simulator, Traffic};
@@ -60,6 +62,11 @@ impl Simulate {
                 Ok(())
             })?;
             scenario.fit_to_trace(count).with_context(label)?;
+        }
+        let remarks =
+            scenario.schemes().flat_map(|scheme| review::sizing(scheme, scenario.nodes()));
+        for remark in remarks.collect::<BTreeSet<_>>() {
+            terminal::note(&format!("{}: {remark}", label()));
         }
         let mut simulator = Simulator::new(&scenario).with_context(label)?;
         let (folder, bar) = (Folder::create(&self.out)?, terminal::progress());

@@ -38,9 +38,9 @@ fn a_snapshot_keeps_history() {
 #[test]
 fn stored_snapshots_open_and_match_their_fingerprints() {
     let desk = Desk::new();
-    for name in ["anchor", "cassandra", "simd-ring"] {
+    for name in ["1-anchor", "1-cassandra", "1-simd-ring", "1-rendezvous-table", "2-slot-table"] {
         let stored =
-            std::fs::read_to_string(root().join(format!("corpora/formats/snapshot-1-{name}.json")))
+            std::fs::read_to_string(root().join(format!("corpora/formats/snapshot-{name}.json")))
                 .unwrap();
         desk.write("stored", &stored);
         assert_eq!(desk.ok("snapshot --nodes stored"), stored);
@@ -53,7 +53,7 @@ fn a_damaged_newer_or_edited_snapshot_is_refused() {
     let good = desk.ok("snapshot --nodes nodes.csv");
     for (bad, cause) in [
         (good[..good.len() / 2].to_owned(), "damaged"),
-        (good.replace("\"version\": 1", "\"version\": 2"), "newer ringlab"),
+        (good.replace("\"version\": 1", "\"version\": 3"), "newer ringlab"),
         (good.replace("1.5", "2.5"), "fingerprint"),
         (good.replace("160", "161"), "fingerprint"),
         (good.replace("\"zone\"", "\"zome\""), "zome"),

@@ -11,7 +11,9 @@ mod recordings;
 mod reports;
 mod route;
 mod simulate;
+mod sizing;
 mod systems;
+mod tables;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};

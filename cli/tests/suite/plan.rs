@@ -10,8 +10,11 @@ fn every_schemes_plan_is_what_route_shows() {
     for scheme in schemes() {
         let plan = desk
             .json(&format!("plan --from old --add 10.0.0.5:80 --scheme {scheme} --keys keys.txt"));
+        desk.ok(&format!("snapshot --nodes old --add 10.0.0.5:80 --scheme {scheme} --out grown"));
+        // A fresh `slot-table` is not the one that a join leaves.
+        let new = if scheme == "slot-table" { "grown" } else { "new" };
         let [old, new] =
-            ["old", "new"].map(|file| desk.routes(&format!("--nodes {file} --scheme {scheme}")));
+            ["old", new].map(|file| desk.routes(&format!("--nodes {file} --scheme {scheme}")));
         let moved = old.iter().zip(&new).filter(|(old, new)| old != new).count();
         assert!(
             plan["keys"]["moved"] == moved

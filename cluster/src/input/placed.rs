@@ -20,18 +20,20 @@ pub struct Placed {
 impl Cluster {
     /// Builds a scheme on these nodes. An error about one node names its line.
     pub fn place(&self, scheme: Scheme) -> anyhow::Result<Placed> {
-        let placement = scheme.build(&self.nodes).map_err(|error| {
+        let built = match &self.snapshot {
+            Some(snapshot) => snapshot.build_as(&scheme),
+            None => scheme.build(&self.nodes),
+        };
+        let placement = built.map_err(|error| {
             let line = match &error {
                 Error::InvalidWeight { node, .. }
                 | Error::WeightsUnsupported { node, .. }
                 | Error::InvalidNode { node, .. } => self.lines.get(node).copied(),
+                Error::InvalidSnapshot(_) => return error.into(),
                 _ => None,
             };
             at_line(line.unwrap_or(0), anyhow::Error::new(error).context(scheme.name()))
         })?;
-        if let Some(snapshot) = self.snapshot.as_ref().filter(|of| *of.scheme() == scheme) {
-            snapshot.verify(&placement)?;
-        }
         let epoch = self.snapshot.as_ref().map(Snapshot::epoch);
         Ok(Placed { scheme, placement, nodes: self.nodes.clone(), epoch })
     }

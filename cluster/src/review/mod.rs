@@ -6,6 +6,7 @@ mod explanation;
 mod gap;
 mod heirs;
 mod quirks;
+mod sizing;
 mod tuning;
 
 pub use agreement::{Disagreement, disagreement};
@@ -14,7 +15,8 @@ pub use explanation::Explainer;
 pub use gap::largest_gap;
 pub use heirs::{Heirs, heirs};
 pub use quirks::{remarks, replication_factor};
-pub use tuning::{Tuning, tuning};
+pub use sizing::sizing;
+pub use tuning::{Knob, Tuning, tuning};
 
 use ringlab::Placement;
 use ringlab::analysis::Space;

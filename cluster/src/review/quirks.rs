@@ -30,6 +30,7 @@ pub fn remarks(Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
     if scheme.is_process_local() {
         remarks.push("ahash differs from process to process, so the next run will too".into());
     }
+    remarks.extend(super::sizing(scheme, nodes.iter()));
     remarks
 }
 
@@ -50,7 +51,9 @@ pub(super) fn fails_over_in_order(scheme: &Scheme) -> bool {
 /// A placement whose candidates include the nodes that this one meets and passes over.
 pub(super) fn unfiltered(placed: &Placed) -> Result<AnyPlacement, Error> {
     let (scheme, nodes) = (&placed.scheme, placed.placement.listing());
-    if scheme.has(Quirk::FiltersByOptions) {
+    if !scheme.is_system() {
+        Ok(placed.placement.without_marks())
+    } else if scheme.has(Quirk::FiltersByOptions) {
         scheme.plain().build(nodes)
     } else if fails_over_in_order(scheme) {
         scheme.build(nodes.into_iter().map(|node| node.with_down(false)))

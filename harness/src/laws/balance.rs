@@ -63,6 +63,7 @@ impl Theory {
                 (share - due).abs() * f64::from(slots)
                     <= self.serving as f64 * due + 2.0 * nodes as f64
             }
+            Balance::Draws(slots) => f64::from(slots) * divergence(share, due) <= SURPRISE,
             Balance::Probes { .. } => share <= self.peak * nodes as f64 + 1e-9,
             Balance::Exact => share == due,
             _ => true,

@@ -56,7 +56,7 @@ pub enum Law {
     StableReplicas,
     /// Shares follow weights, within a bound that follows from the scheme's theory.
     Balance,
-    /// Batches, vector paths, layouts and, for our rings, a linear scan all agree with a lookup.
+    /// Batches, vector paths, layouts and, for our rings and the rendezvous table, a linear scan all agree with a lookup.
     SameAnswers,
     /// A change that cannot be right is refused, and a refused change leaves everything as it was.
     AtomicChange,

@@ -180,7 +180,7 @@ pub(super) fn even_failover(
     let fits: &dyn Fn(Portion) -> bool = match theory.balance {
         Balance::Exact => &|at| at.share == at.due,
         // Each of its slots draws an heir.
-        Balance::Slots(slots) => {
+        Balance::Slots(slots) | Balance::Draws(slots) => {
             &move |at| own * f64::from(slots) * divergence(at.share, at.due) <= SURPRISE
         }
         // Each run of its points draws an heir for an arc of exponential length. Chernoff's bound

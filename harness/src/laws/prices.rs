@@ -41,7 +41,7 @@ impl Prices {
             Balance::Points(vnodes) if self.is_past_any_ring(weight) => vnodes.into(),
             Balance::Points(vnodes) => weight * f64::from(vnodes.max(16)),
             Balance::Probes { vnodes, .. } => vnodes.into(),
-            Balance::Exact | Balance::Slots(_) => 0.0,
+            Balance::Exact | Balance::Slots(_) | Balance::Draws(_) => 0.0,
             // It may be anything, and ketama is the likeliest.
             _ => weight.max(1.0) * 160.0,
         };
@@ -64,7 +64,11 @@ impl Prices {
 
     fn slots(&self) -> Option<f64> {
         match self.promised.balance {
-            Balance::Slots(slots) if slots as usize <= limits::MAX_POINTS => Some(slots.into()),
+            Balance::Slots(slots) | Balance::Draws(slots)
+                if slots as usize <= limits::MAX_POINTS =>
+            {
+                Some(slots.into())
+            }
             _ => None,
         }
     }
@@ -76,7 +80,8 @@ impl Prices {
 
     /// A build, or a change, which at worst is one.
     pub(super) fn build(&self) -> f64 {
-        40.0 + 10.0 * self.nodes + 2.0 * self.layout()
+        let draws = matches!(self.promised.balance, Balance::Draws(_));
+        40.0 + 10.0 * self.nodes + if draws { 5.0 } else { 2.0 } * self.layout()
     }
 
     fn lookup(&self) -> f64 {
@@ -89,8 +94,14 @@ impl Prices {
         }
     }
 
+    /// A candidate after the owner. A table that stores only winners scans for it.
+    fn candidate(&self) -> f64 {
+        let scans = matches!(self.promised.balance, Balance::Draws(_));
+        self.lookup() + if scans { self.nodes / 2.0 } else { 0.0 }
+    }
+
     fn replicas(&self) -> f64 {
-        4.0 + 4.0 * self.lookup()
+        4.0 + 4.0 * self.candidate()
     }
 
     /// The answers for this many keys, and the laws that follow a step.
@@ -111,7 +122,10 @@ impl Prices {
         let scans = if self.has_oracle { scans + self.points } else { 0.0 };
         answers
             + only(Focus::LAYOUT, answers + 2.0 * self.layout())
-            + only(Focus::REPLICAS, 4.0 * self.nodes + 4.0 * replicas + order * (lookup + 2.0))
+            + only(
+                Focus::REPLICAS,
+                4.0 * self.nodes + 4.0 * replicas + order * (self.candidate() + 2.0),
+            )
             + only(
                 Focus::AGREEMENT,
                 if self.promised.agreement { self.build() + answers } else { 0.0 },

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::str::FromStr;
 
 use quickcheck::{Arbitrary, Gen};
-use ringlab::internal::Kind;
+use ringlab::internal::{Kind, Quirk};
 use ringlab::{Error, Guarantees, KeyHash, Node, Placement, Scheme};
 
 use super::history::{Bulk, Focus, Member, Step};
@@ -37,7 +37,7 @@ const EFFORT: &str = "RINGLAB_EFFORT";
 pub struct Trial<'a> {
     name: String,
     pub(super) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
-    pub(super) is_our_ring: bool,
+    pub(super) has_oracle: bool,
     exempt: Vec<Law>,
     guarantees: OnceCell<Guarantees>,
     has_down_nodes: OnceCell<bool>,
@@ -81,7 +81,7 @@ impl<'a> Trial<'a> {
         Self {
             name: name.to_owned(),
             build: Box::new(move |nodes, hash| Ok(Box::new(build(nodes, hash)?) as _)),
-            is_our_ring: false,
+            has_oracle: false,
             exempt: Vec::new(),
             guarantees: OnceCell::new(),
             has_down_nodes: OnceCell::new(),
@@ -90,10 +90,10 @@ impl<'a> Trial<'a> {
 
     /// Puts a scheme of the list on trial.
     pub fn of(scheme: &Scheme) -> Self {
-        let is_our_ring = scheme.entry().kind == Kind::Ring;
+        let has_oracle = scheme.entry().kind == Kind::Ring || scheme.has(Quirk::DrawsSlots);
         let (name, scheme) = (scheme.to_string(), scheme.clone());
         Self {
-            is_our_ring,
+            has_oracle,
             ..Self::new(&name, move |nodes, hash| scheme.with_hash(hash).build(nodes))
         }
     }
@@ -165,7 +165,7 @@ impl<'a> Trial<'a> {
             for seed in (0..cases).map(|case| first.wrapping_add(case)) {
                 let mut history = history_of(seed);
                 // However dear the scheme is to build, it plays.
-                let least = Prices::new(self.guarantees(), self.is_our_ring).with(4.0, 1.0).build();
+                let least = Prices::new(self.guarantees(), self.has_oracle).with(4.0, 1.0).build();
                 history.fuel = history.fuel.map(|fuel| fuel.max(30 * least as u64));
                 play(&history)
                     .map_err(|failure| Box::new(Failure { seed: Some(seed), ..*failure }))?;

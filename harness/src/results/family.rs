@@ -26,7 +26,7 @@ impl Family {
     pub fn of(scheme: &Scheme) -> Self {
         match scheme.entry().kind {
             Kind::Ring => Self::Ring,
-            Kind::Formula => Self::Formula,
+            Kind::Table | Kind::Formula => Self::Formula,
             Kind::System => Self::System,
         }
     }

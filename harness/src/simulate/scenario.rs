@@ -78,6 +78,20 @@ pub(super) enum Action {
 }
 
 impl Scenario {
+    /// The scheme of each run.
+    pub fn schemes(&self) -> impl Iterator<Item = &Scheme> {
+        self.runs.iter().map(|run| &run.scheme)
+    }
+
+    /// The nodes at the start, and those that join.
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        let joining = self.events.iter().flat_map(|event| match &event.action {
+            Action::Join(nodes) => &nodes[..],
+            _ => &[],
+        });
+        self.nodes.iter().chain(joining)
+    }
+
     /// All the requests that it plays, the warm-up included.
     pub fn length(&self) -> u64 {
         self.warm_up + self.requests

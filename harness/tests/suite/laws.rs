@@ -17,9 +17,24 @@ fn every_scheme_keeps_its_laws_with_default_options() {
 }
 
 #[test]
+fn the_rendezvous_table_keeps_its_laws_however_many_replicas_it_stores() {
+    for scheme in ["rendezvous-table:slots=1024", "rendezvous-table:slots=128,replicas=5"] {
+        Trial::of(&scheme.parse().unwrap()).quickcheck(300).unwrap();
+    }
+}
+
+#[test]
 fn owners_past_sixteen_bits_keep_the_laws() {
     let history = "crowd:65535 focus:23 keys:40 join:1 join:2 leave:7 pop".parse().unwrap();
-    for scheme in ["simd-ring:vnodes=2", "maglev", "multi-probe", "anchor", "cassandra"] {
+    for scheme in [
+        "simd-ring:vnodes=2",
+        "rendezvous-table",
+        "slot-table",
+        "maglev",
+        "multi-probe",
+        "anchor",
+        "cassandra",
+    ] {
         Trial::of(&scheme.parse().unwrap()).play(&history).unwrap();
     }
 }

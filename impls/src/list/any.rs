@@ -100,10 +100,44 @@ impl AnyPlacement {
             down.try_for_each(|node| health.mark_down(node.name()))?;
             Inner::Marked(Box::new(health))
         };
-        Ok(Self { scheme: scheme.clone(), inner })
+        let mut scheme = scheme.clone();
+        scheme.options.table = None;
+        Ok(Self { scheme, inner })
     }
 
-    /// Its scheme. The options hold the history that a fresh build needs: `anchor`'s `vacancies`.
+    /// Builds a scheme that [keeps its table](super::Quirk::KeepsItsTable) on the owners of its slots.
+    #[cfg(feature = "serde")]
+    pub(crate) fn restore(
+        scheme: &Scheme,
+        nodes: Vec<Node>,
+        table: Vec<u32>,
+    ) -> Result<Self, Error> {
+        let mut scheme = scheme.clone();
+        scheme.options.table = Some(table.into());
+        Self::new(&scheme, nodes)
+    }
+
+    fn bare(&self) -> &(dyn Erased + 'static) {
+        match &self.inner {
+            Inner::Bare(bare) => &**bare,
+            Inner::Marked(health) => &**health.inner(),
+        }
+    }
+
+    /// What lies underneath any marks.
+    #[cfg(feature = "serde")]
+    pub(crate) fn unmarked(&self) -> &dyn Placement {
+        self.bare()
+    }
+
+    /// A copy with the same history, and no node marked down. A real system keeps its own rule.
+    #[doc(hidden)]
+    pub fn without_marks(&self) -> Self {
+        Self { scheme: self.scheme.clone(), inner: Inner::Bare(self.bare().copy()) }
+    }
+
+    /// Its scheme. The options hold `anchor`'s history, as `vacancies`. That of `slot-table` is too
+    /// long for an option, and only a snapshot holds it.
     pub fn scheme(&self) -> Scheme {
         let mut scheme = self.scheme.clone();
         if !self.vacancies().is_empty() || scheme.options().any(|(name, _)| name == "vacancies") {

@@ -10,7 +10,9 @@ use crate::Placement;
 pub enum Kind {
     /// ringlab's ring, in any structure. These are checked against a linear scan.
     Ring,
-    /// ringlab's other schemes: tables, arithmetic and scores.
+    /// ringlab's tables whose shares grow more even with the option `slots`.
+    Table,
+    /// ringlab's other schemes: Maglev, arithmetic and scores.
     Formula,
     /// A match for a real system, key for key.
     System,
@@ -32,6 +34,10 @@ pub enum Quirk {
     DerivesTokens,
     /// Its options pass over nodes that its default options would take.
     FiltersByOptions,
+    /// Each slot goes to the node that scores it best, which is checked against a linear scan.
+    DrawsSlots,
+    /// Its history is in the owners of its slots, so a snapshot must hold those.
+    KeepsItsTable,
 }
 
 /// One entry of the list.

@@ -13,7 +13,10 @@ pub use options::{HASHES, Setting};
 pub use scheme::Scheme;
 
 use entry::schemes;
-use options::{HASH, Options, PROBE_VNODES, PROBES, TABLE_SIZE, VACANCIES, VNODES};
+use options::{
+    HASH, Options, PROBE_VNODES, PROBES, REPLICAS, SHARED_SLOTS, SLOTS, TABLE_SIZE, VACANCIES,
+    VNODES,
+};
 #[cfg(feature = "systems")]
 use systems::{
     AVALANCHE, ENVOY_HASH, HAPROXY_HASH, HASH_TAG, MAX_RING, MIN_RING, RF, TWEMPROXY_HASH,
@@ -31,6 +34,10 @@ schemes! {
             [VNODES, HASH] => |nodes, with| ringlab::SortedRing::with_options(nodes, with.ring()?);
         "btree-ring": Ring, ringlab::BTreeRing, "The same ring as a BTreeMap",
             [VNODES, HASH] => |nodes, with| ringlab::BTreeRing::with_options(nodes, with.ring()?);
+        "rendezvous-table": Table + DrawsSlots, ringlab::RendezvousTable, "A table of rendezvous winners",
+            [SLOTS, REPLICAS, HASH] => |nodes, with| ringlab::RendezvousTable::with_options(nodes, with.rendezvous_table()?);
+        "slot-table": Table + KeepsItsTable, ringlab::SlotTable, "A table of quotas, which hosts share",
+            [SHARED_SLOTS, HASH] => |nodes, with| with.slot_table(nodes);
         "maglev": Formula, ringlab::Maglev, "A table that nodes fill in turns",
             [TABLE_SIZE, HASH] => |nodes, with| ringlab::Maglev::with_options(nodes, with.maglev()?);
         "jump": Formula, ringlab::Jump, "Numbered shards, no memory",

@@ -1,9 +1,13 @@
 //! Options as text, and their way into the library's types.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
 use crate::text::suggest;
-use crate::{Error, KeyHash, MaglevOptions, MultiProbeOptions, RingOptions};
+use crate::{
+    Error, KeyHash, MaglevOptions, MultiProbeOptions, Node, RendezvousTableOptions, RingOptions,
+    SlotTable, SlotTableOptions,
+};
 
 /// Every hash that a scheme of our own can take.
 pub const HASHES: [KeyHash; if cfg!(feature = "hashes") { 7 } else { 2 }] = [
@@ -39,6 +43,9 @@ pub(super) const fn setting(name: &'static str, default: &'static str) -> Settin
 pub(super) const HASH: Setting = setting("hash", "xxh3");
 pub(super) const VNODES: Setting = Setting { small: "12", ..setting("vnodes", "160") };
 pub(super) const TABLE_SIZE: Setting = Setting { small: "251", ..setting("table_size", "65537") };
+pub(super) const SLOTS: Setting = Setting { small: "256", ..setting("slots", "262144") };
+pub(super) const REPLICAS: Setting = Setting { small: "2", ..setting("replicas", "1") };
+pub(super) const SHARED_SLOTS: Setting = Setting { small: "250", ..setting("slots", "65536") };
 pub(super) const PROBES: Setting = Setting { small: "3", ..setting("probes", "21") };
 pub(super) const PROBE_VNODES: Setting = Setting { small: "2", ..setting("vnodes", "1") };
 pub(super) const VACANCIES: Setting = setting("vacancies", "");
@@ -49,9 +56,16 @@ pub(super) struct Options {
     pub(super) values: Vec<(&'static str, String)>,
     /// Takes the place of the hash that `values` names.
     pub(super) hash: Option<KeyHash>,
+    /// The owner of each slot, while a snapshot is being built.
+    pub(super) table: Option<Arc<[u32]>>,
 }
 
 impl Options {
+    pub(super) fn new(values: impl Iterator<Item = (&'static str, &'static str)>) -> Self {
+        let values = values.map(|(name, value)| (name, value.to_owned())).collect();
+        Self { values, hash: None, table: None }
+    }
+
     pub(super) fn text(&self, name: &str) -> &str {
         self.values.iter().find(|(option, _)| *option == name).map_or("", |(_, value)| value)
     }
@@ -89,6 +103,21 @@ impl Options {
         Ok(MaglevOptions::default()
             .with_table_size(self.number("table_size")?)
             .with_hash(self.hash()?))
+    }
+
+    pub(super) fn rendezvous_table(&self) -> Result<RendezvousTableOptions, Error> {
+        let options = RendezvousTableOptions::default().with_slots(self.number("slots")?);
+        Ok(options.with_replicas(self.number("replicas")?).with_hash(self.hash()?))
+    }
+
+    /// A stored table is of no use to one of another size, which is built afresh.
+    pub(super) fn slot_table(&self, nodes: Vec<Node>) -> Result<SlotTable, Error> {
+        let (slots, hash) = (self.number("slots")?, self.hash()?);
+        let options = SlotTableOptions::default().with_slots(slots).with_hash(hash);
+        match self.table.as_deref().filter(|table| table.len() == slots) {
+            Some(table) => SlotTable::restore(nodes, table.iter().map(|&at| at as usize), hash),
+            None => SlotTable::with_options(nodes, options),
+        }
     }
 
     pub(super) fn multi_probe(&self) -> Result<MultiProbeOptions, Error> {

@@ -57,8 +57,7 @@ impl Scheme {
     }
 
     fn of(entry: &'static Entry) -> Self {
-        let values = entry.settings.iter().map(|at| (at.name, at.default.to_owned())).collect();
-        Self { entry, options: Options { values, hash: None } }
+        Self { entry, options: Options::new(entry.settings.iter().map(|at| (at.name, at.default))) }
     }
 }
 
@@ -89,6 +88,11 @@ impl Scheme {
     pub fn options(&self) -> impl Iterator<Item = (&'static str, &str)> {
         let values = self.options.values.iter().map(|(name, value)| (*name, value.as_str()));
         values.filter(|(_, value)| !value.is_empty())
+    }
+
+    /// The value of an option, if it has that and it is a number.
+    pub fn number(&self, option: &'static str) -> Option<usize> {
+        self.options.number(option).ok()
     }
 
     /// Whether it has an option of this name.
@@ -136,8 +140,8 @@ impl Scheme {
 
     /// The same scheme with few points or slots, so that the laws can build it often.
     pub fn small(&self) -> Self {
-        let values = self.entry.settings.iter().map(|at| (at.name, at.small.to_owned()));
-        Self { options: Options { values: values.collect(), hash: None }, ..*self }
+        let values = self.entry.settings.iter().map(|at| (at.name, at.small));
+        Self { options: Options::new(values), ..*self }
     }
 
     /// The same scheme with any hash. A real system keeps its own.

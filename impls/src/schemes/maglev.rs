@@ -20,8 +20,8 @@ use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, 
 /// permutation wavers by about √(n/M) of the whole, and that is the excess declared; the usual one is
 /// far smaller. It is no worst case: two names whose strides are equal, or in a small ratio, can
 /// trade a quarter of a small cluster's keys. Check a change with
-/// [`Migration`](crate::analysis::Migration), or use [`SimdRing`](crate::SimdRing) if no needless
-/// move is acceptable.
+/// [`Migration`](crate::analysis::Migration), or use
+/// [`RendezvousTable`](crate::RendezvousTable) if no needless move is acceptable.
 ///
 /// ```
 /// use ringlab::{Maglev, Node, Placement};
@@ -169,8 +169,8 @@ impl Placement for Maglev {
     }
 
     fn sweep(&self) -> Option<Sweep<'_>> {
-        let size = self.table.len() as u128;
-        let last_hash = move |slot: u128| (((slot + 1) << 64).div_ceil(size) - 1) as u64;
-        Sweep::new(Space::of(self.options.hash), (0..size).map(last_hash).zip(self.table.owners()))
+        let size = self.table.len();
+        let last_hashes = (0..size).map(move |slot| mix::last_scaled_to(slot, size));
+        Sweep::new(Space::of(self.options.hash), last_hashes.zip(self.table.owners()))
     }
 }

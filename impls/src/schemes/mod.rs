@@ -8,6 +8,7 @@ pub(crate) mod modulo;
 pub(crate) mod multi_probe;
 pub(crate) mod rendezvous;
 pub(crate) mod ring;
+pub(crate) mod slots;
 
 pub(crate) mod numbered;
 pub(crate) mod table;

@@ -52,20 +52,26 @@ impl Table {
         (0..self.len()).filter_map(|slot| self.get(slot))
     }
 
-    /// The owner of `slot`, and then of slots drawn from it. All keys of a slot share one order.
     #[inline]
     pub(crate) fn candidate(&self, slot: usize, cursor: &Cursor) -> Option<usize> {
-        match cursor.step() {
-            0 => self.get(slot),
-            step if step < self.len() as u64 => {
-                self.get(mix::scale(mix::word(mix::mix(slot as u64), step), self.len()))
-            }
-            _ => None,
-        }
+        self.get(drawn_slot(slot, self.len(), cursor)?)
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
         bytes_of(&self.low) + bytes_of(&self.high)
+    }
+}
+
+/// The slot of a key's next candidate: its own, and then slots drawn from that. All the keys of a
+/// slot share one order.
+#[inline(always)]
+pub(crate) fn drawn_slot(slot: usize, size: usize, cursor: &Cursor) -> Option<usize> {
+    match cursor.step() {
+        0 => Some(slot),
+        step if step < size as u64 => {
+            Some(mix::scale(mix::word(mix::mix(slot as u64), step), size))
+        }
+        _ => None,
     }
 }
 

@@ -1,18 +1,23 @@
 //! Snapshots: a scheme, its options and its members in one versioned file.
 
 mod member;
+mod table;
 
 use std::collections::BTreeMap;
 
 use member::{Member, field};
 use serde::{Deserialize, Deserializer, Serialize, de};
+use table::Table;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::analysis::sample_keys;
+use crate::list::Quirk;
 use crate::{AnyPlacement, Error, Node, Placement, Scheme, versioned};
 
 const FORMAT: &str = "ringlab-snapshot";
-const VERSION: u32 = 1;
+
+/// Version 2 adds `table`. A snapshot without one is written as version 1, which older readers know.
+const VERSION: u32 = 2;
 
 /// Keys whose owners go into the fingerprint. Part of the format.
 const WITNESSES: usize = 1024;
@@ -39,6 +44,7 @@ pub struct Snapshot {
     fingerprint: Option<String>,
     scheme: Scheme,
     nodes: Vec<Node>,
+    table: Option<Table>,
 }
 
 /// A snapshot as it is written.
@@ -54,6 +60,8 @@ pub struct File {
     scheme: String,
     options: BTreeMap<String, String>,
     members: Vec<Member>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    table: Option<Table>,
 }
 
 // These two come first in a file, so they are judged before any field that a later version adds.
@@ -75,7 +83,8 @@ impl Snapshot {
     /// Describes a placement as it is now. `epoch` orders the snapshots of one cluster.
     ///
     /// # Errors
-    /// Refuses a placement with no nodes, and one hashed by `ahash`, which no file can reproduce.
+    /// Refuses a placement with no nodes, a `slot-table` whose nodes are all drained, and one hashed
+    /// by `ahash`, which no file can reproduce.
     pub fn of(placement: &AnyPlacement, epoch: u64) -> Result<Self, Error> {
         let (scheme, nodes) = (placement.scheme(), placement.listing());
         if scheme.is_process_local() {
@@ -85,7 +94,11 @@ impl Snapshot {
         } else if nodes.is_empty() {
             return Err(invalid("no node is left to write"));
         }
-        Ok(Self { epoch, fingerprint: Some(placement.fingerprint()), scheme, nodes })
+        let table = Table::of(placement);
+        if table.is_none() && scheme.has(Quirk::KeepsItsTable) {
+            return Err(Error::AllDrained);
+        }
+        Ok(Self { epoch, fingerprint: Some(placement.fingerprint()), scheme, nodes, table })
     }
 
     /// Builds the placement.
@@ -93,13 +106,26 @@ impl Snapshot {
     /// # Errors
     /// Refuses what [`Scheme::build`] does, and a snapshot whose fingerprint does not match.
     pub fn build(&self) -> Result<AnyPlacement, Error> {
-        let placement = self.scheme.build(&self.nodes)?;
-        self.verify(&placement).map(|()| placement)
+        self.build_as(&self.scheme)
     }
 
-    /// Refuses a placement that has not this fingerprint.
+    /// Builds any scheme on its nodes. A table that still fits is kept.
     #[doc(hidden)]
-    pub fn verify(&self, placement: &AnyPlacement) -> Result<(), Error> {
+    pub fn build_as(&self, scheme: &Scheme) -> Result<AnyPlacement, Error> {
+        let placement = match self.table.as_ref().filter(|_| scheme.name() == self.scheme.name()) {
+            Some(table) => {
+                let owners = table.owners(&self.nodes, &self.scheme).map_err(invalid)?;
+                AnyPlacement::restore(scheme, self.nodes.clone(), owners)?
+            }
+            None => scheme.build(&self.nodes)?,
+        };
+        if *scheme == self.scheme {
+            self.verify(&placement)?;
+        }
+        Ok(placement)
+    }
+
+    fn verify(&self, placement: &AnyPlacement) -> Result<(), Error> {
         match &self.fingerprint {
             Some(stored) if *stored != placement.fingerprint() => Err(invalid(
                 "its fingerprint does not match, so it was edited or damaged; restore it, or \
@@ -141,7 +167,15 @@ impl TryFrom<File> for Snapshot {
             member.node().map_err(|reason| invalid(format!("member {:?}: {reason}", member.name)))
         };
         let nodes = file.members.iter().map(node).collect::<Result<_, _>>()?;
-        Ok(Self { epoch: file.epoch, fingerprint: file.fingerprint, scheme, nodes })
+        let File { epoch, fingerprint, table, version, .. } = file;
+        match (scheme.has(Quirk::KeepsItsTable), &table) {
+            (true, None) => Err(invalid("its table is missing, and with it where the keys are")),
+            (false, Some(_)) => {
+                Err(invalid(format!("it has a table, which {scheme} does not keep")))
+            }
+            (true, Some(_)) if version < 2 => Err(invalid("it has a table, which takes version 2")),
+            _ => Ok(Self { epoch, fingerprint, scheme, nodes, table }),
+        }
     }
 }
 
@@ -150,26 +184,29 @@ impl Serialize for Snapshot {
         let options = self.scheme.options().map(|(name, value)| (name.into(), value.into()));
         let file = File {
             format: FORMAT.to_owned(),
-            version: VERSION,
+            version: if self.table.is_some() { 2 } else { 1 },
             epoch: self.epoch,
             fingerprint: self.fingerprint.clone(),
             scheme: self.scheme.name().to_owned(),
             options: options.collect(),
             members: self.nodes.iter().map(Member::of).collect(),
+            table: self.table.clone(),
         };
         file.serialize(serializer)
     }
 }
 
 impl AnyPlacement {
-    /// A digest of the members and of the owners of some keys, as a [`Snapshot`] holds it. Where the
+    /// A digest of the members, of any table and of the owners of some keys, as a [`Snapshot`] holds it. Where the
     /// scheme does not mind the order of the members, that plays no part.
     pub fn fingerprint(&self) -> String {
         let (mut sum, mut nodes) = (Xxh3::new(), self.listing());
-        if self.guarantees().agreement {
+        let table = Table::of(self);
+        if self.guarantees().agreement || table.is_some() {
             nodes.sort_unstable_by(|a, b| a.name().cmp(b.name()));
         }
         nodes.iter().for_each(|node| Member::of(node).digest(&mut sum));
+        table.iter().for_each(|table| field(&mut sum, &table.owners));
         for key in sample_keys(WITNESSES) {
             field(&mut sum, self.locate(key).map_or("", Node::name));
         }

@@ -11,10 +11,11 @@ mod recordings;
 mod replicas;
 #[cfg(feature = "systems")]
 mod systems;
+mod tables;
 
 use ringlab::{
     Anchor, BTreeRing, Error, Jump, JumpBack, Maglev, Modulo, MultiProbe, Node, Placement,
-    Rendezvous, SimdRing, SortedRing,
+    Rendezvous, RendezvousTable, SimdRing, SlotTable, SortedRing,
 };
 
 type Built = Result<Box<dyn Placement>, Error>;
@@ -23,13 +24,15 @@ fn boxed(placement: Result<impl Placement + 'static, Error>) -> Built {
     Ok(Box::new(placement?))
 }
 
-fn weighted_schemes(nodes: &[Node]) -> [Built; 5] {
+fn weighted_schemes(nodes: &[Node]) -> [Built; 7] {
     [
         boxed(SimdRing::new(nodes)),
         boxed(SortedRing::new(nodes)),
         boxed(BTreeRing::new(nodes)),
         boxed(Maglev::new(nodes)),
         boxed(Rendezvous::new(nodes)),
+        boxed(RendezvousTable::new(nodes)),
+        boxed(SlotTable::new(nodes)),
     ]
 }
 

@@ -8,7 +8,7 @@ use ringlab::Placement;
 use ringlab::analysis::Shares;
 use ringlab::policy::{HotKeys, HotKeysOptions};
 use ringlab_cluster::input::Placed;
-use ringlab_cluster::review::{self, Heirs, Tuning};
+use ringlab_cluster::review::{self, Heirs, Knob, Tuning};
 use ringlab_harness::text;
 
 use crate::files::{self, Folder};
@@ -35,7 +35,7 @@ pub struct Balance {
     #[arg(long, value_name = "RATIO", value_parser = ratio)]
     max_peak: Option<f64>,
 
-    /// Say how many virtual nodes would reach this peak [default: --max-peak, or 1.1]
+    /// Say how many virtual nodes or slots would reach this peak [default: --max-peak, or 1.1]
     #[arg(long, value_name = "RATIO", value_parser = ratio)]
     target_peak: Option<f64>,
 
@@ -83,7 +83,7 @@ impl Balance {
         let misses = shares.peak() - 5.0 * shares.noise() > target && target > 1.0;
         let findings = Findings {
             traffic: self.keys.as_deref().map(|path| traffic(&placed, path)).transpose()?,
-            tuning: misses.then(|| review::tuning(&placed, target)).transpose()?,
+            tuning: misses.then(|| review::tuning(&placed, target)).transpose()?.flatten(),
             heirs: review::heirs(&placed),
             gap: review::largest_gap(&placed),
             target,
@@ -147,22 +147,34 @@ impl Findings {
                 self.placed.name(Some(owner))
             )
         }));
-        let target = self.target;
-        lines.extend(self.tuning.as_ref().map(|Tuning { scheme, vnodes, peak }| {
-            let (vnodes, how) =
-                (text::count(*vnodes as usize), peak.map(|peak| format!("gives {peak:.3}")));
-            let how =
-                how.unwrap_or_else(|| "is theory's estimate, too large a ring to try".to_owned());
-            format!("For a peak of {target}, use {vnodes} virtual nodes: --scheme {scheme} {how}.")
-        }));
-        if self.tuning.is_none() && self.shares.peak() <= target {
-            lines.push(format!(
-                "The key space's peak is within {target}, so it needs no more virtual nodes."
-            ));
-        }
+        lines.extend(self.advice());
         if self.heirs.is_none() {
             lines.push("This system rebuilds when a node fails, and has too many to try each; use `plan --remove`.".to_owned());
         }
         lines
+    }
+
+    /// What would reach the target peak.
+    fn advice(&self) -> Option<String> {
+        let (target, is_table) = (self.target, self.placed.scheme.takes("slots"));
+        let Some(Tuning { scheme, knob, peak }) = &self.tuning else {
+            let more = if is_table { "slots" } else { "virtual nodes" };
+            return match self.shares.peak() <= target {
+                true => Some(format!("The key space's peak is within {target}, so it needs no more {more}.")),
+                false => is_table.then(|| format!("No table is large enough for a peak of {target}; the shares of rendezvous are exact.")),
+            };
+        };
+        let (lead, size, unit, whole) = match *knob {
+            Knob::Vnodes(vnodes) => ("", vnodes, "virtual nodes", "ring"),
+            Knob::Slots(slots) => {
+                ("This cluster has outgrown its table. ", slots, "slots", "table")
+            }
+        };
+        let how = match peak {
+            Some(peak) => format!("gives {peak:.3}"),
+            None => format!("is theory's estimate, too large a {whole} to try"),
+        };
+        let size = text::count(size as usize);
+        Some(format!("{lead}For a peak of {target}, use {size} {unit}: --scheme {scheme} {how}."))
     }
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use bytesize::ByteSize;
+use ringlab::internal::Quirk;
 use ringlab_cluster::input::Placed;
 use ringlab_cluster::review::{Copier, Route, Transfers};
 use ringlab_harness::text;
@@ -152,11 +153,15 @@ impl Plan {
             cluster = source::read(path, pool)?;
             // A plain list has no scheme of its own, and none of the history of the first file.
             let mut scheme = before.scheme.clone();
-            if scheme.takes("vacancies") && cluster.scheme.is_none() && self.to_scheme.is_none() {
-                scheme.set("vacancies", "")?;
-                terminal::note(
-                    "anchor depends on history, and --to is built afresh; --add and --remove keep the history",
-                );
+            let has_history = scheme.takes("vacancies") || scheme.has(Quirk::KeepsItsTable);
+            if has_history && cluster.scheme.is_none() && self.to_scheme.is_none() {
+                if scheme.takes("vacancies") {
+                    scheme.set("vacancies", "")?;
+                }
+                terminal::note(&format!(
+                    "{} depends on history, and --to is built afresh; --add and --remove keep the history",
+                    scheme.name()
+                ));
             }
             inherited = cluster.scheme.is_none().then_some(scheme);
         }

@@ -44,7 +44,7 @@ pub(super) fn play(trial: &Trial<'_>, whole: &History, referee: &mut Referee<'_>
         [Step::Keys(keys), ref rest @ ..] => (keys as usize, rest),
         ref all => (KEYS, all),
     };
-    let prices = Prices::new(trial.guarantees(), trial.is_our_ring);
+    let prices = Prices::new(trial.guarantees(), trial.has_oracle);
     let Some((history, prices)) = prices.fit(whole, keys) else { return false };
     referee.played = history.clone();
     referee.played.steps.extend(&whole.steps[..whole.steps.len() - steps.len()]);

@@ -2,7 +2,6 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
-use ringlab::Balance;
 use ringlab::analysis::Layout;
 
 use super::Player;
@@ -66,12 +65,9 @@ impl Player<'_, '_> {
             referee.check(Law::SameAnswers, &promised, || {
                 checks::same_answers(&mut **placement, now)
             })?;
-            if trial.is_our_ring
-                && focus.has(Focus::REPLICAS)
-                && let Balance::Points(vnodes) = promised.balance
-            {
+            if trial.has_oracle && focus.has(Focus::REPLICAS) {
                 referee.check(Law::SameAnswers, &promised, || {
-                    oracle::matches_scan(now, history.hash, vnodes)
+                    oracle::matches_scan(now, history.hash, promised.balance)
                 })?;
             }
         }

@@ -3,7 +3,7 @@ use crate::placement::forward;
 use crate::search::{Point, lines::Lines};
 use crate::{Cursor, Members, VectorPath};
 
-/// A hash ring that answers from one cache line. Use this unless you know why not.
+/// A hash ring that answers from one cache line. It grows with its cluster, as no table does.
 ///
 /// Each node has 160 points on a circle for each unit of weight, and a key belongs to the first
 /// point at or after its hash (Karger et al., *Consistent Hashing and Random Trees*, 1997). The
@@ -16,8 +16,9 @@ use crate::{Cursor, Members, VectorPath};
 ///
 /// **Guarantees.** Weights, any node can leave, minimal movement, agreement without shared history,
 /// and stable, zone-aware replicas. Shares deviate by about 1/√vnodes, 8% by default: for tighter
-/// balance raise [`vnodes`](crate::RingOptions::with_vnodes), or see [`Maglev`](crate::Maglev)
-/// and [`Anchor`](crate::Anchor).
+/// balance raise [`vnodes`](crate::RingOptions::with_vnodes), or see
+/// [`RendezvousTable`](crate::RendezvousTable). Keep weights near 1: a weight of 0.01 is two points
+/// and an uneven share, and one of 4,000 is 5 MB.
 ///
 /// ```
 /// use ringlab::{Node, Placement, SimdRing};

@@ -1,0 +1,124 @@
+//! The tables through the command: their snapshots, and clusters that outgrow them.
+
+use ringlab::{Placement, SlotTable};
+use serde_json::{Value, json};
+
+use crate::{Desk, assert_has, names, number};
+
+/// A desk with `history.json`, a `slot-table` that no fresh build gives.
+fn with_history() -> Desk {
+    let desk = Desk::new().with("five", names(5));
+    desk.ok(
+        "snapshot --nodes five --scheme slot-table --add x --remove 10.0.0.1:80 --out history.json",
+    );
+    desk
+}
+
+fn edited(desk: &Desk, edit: impl Fn(&mut Value)) {
+    let mut file: Value = serde_json::from_str(&desk.read("history.json")).unwrap();
+    edit(&mut file);
+    desk.write("edited.json", file.to_string());
+}
+
+#[test]
+fn a_snapshot_holds_the_table_and_goes_on_from_it() {
+    let desk = with_history();
+    desk.ok("snapshot --nodes history.json --add y,weight=2 --add z --out grown.json");
+    let mut file: Value = serde_json::from_str(&desk.read("grown.json")).unwrap();
+    (file["members"][5]["down"], file["fingerprint"]) = (json!(true), json!(null));
+    desk.write("marked.json", file.to_string());
+    desk.ok("snapshot --nodes marked.json --out later.json");
+    let mut table = SlotTable::new(names(5).lines()).unwrap();
+    table.remove("10.0.0.1:80").unwrap();
+    table.insert("x").unwrap();
+    let routes = |table: &SlotTable| -> Vec<String> {
+        (0..5000).map(|key| table.locate(format!("key-{key}")).unwrap().name().into()).collect()
+    };
+    for scheme in ["", "--scheme slot-table", "--scheme slot-table:slots=065536,hash=XXH3"] {
+        assert!(
+            desk.routes(&format!("--nodes history.json {scheme}")) == routes(&table),
+            "{scheme}"
+        );
+    }
+    table.insert(ringlab::Node::new("y").with_weight(2)).unwrap();
+    table.insert("z").unwrap();
+    for (found, due) in desk.routes("--nodes later.json").iter().zip(routes(&table)) {
+        assert!(found != "y" && (*found == due || due == "y"));
+    }
+    for (key, owner) in desk.routes("--nodes later.json").iter().enumerate().take(10) {
+        let lines = desk.ok(&format!("route --nodes later.json --explain key-{key}"));
+        assert_has(&lines, &[&format!("{owner}: the owner")]);
+    }
+    let plan = desk.json("plan --from history.json --add y");
+    assert!((number(&plan["moved"]) - 1.0 / 6.0).abs() < 1e-4);
+    // Three bits a slot, in Base64.
+    assert!(desk.read("history.json").len() < 65_536 / 2 + 1000);
+}
+
+#[test]
+fn only_a_snapshot_with_a_table_takes_version_2() {
+    let desk = Desk::new().with("five", names(5));
+    for scheme in crate::schemes() {
+        let file: Value =
+            serde_json::from_str(&desk.ok(&format!("snapshot --nodes five --scheme {scheme}")))
+                .unwrap();
+        let has_table = scheme == "slot-table";
+        assert_eq!(
+            (&file["version"], file.get("table").is_some()),
+            (&json!(1 + u8::from(has_table)), has_table)
+        );
+    }
+}
+
+#[test]
+fn a_damaged_table_is_refused() {
+    let desk = with_history();
+    let refuses = |cause: &str, edit: &dyn Fn(&mut Value)| {
+        edited(&desk, edit);
+        desk.refuses("route key --nodes edited.json", &[cause]);
+    };
+    let owners = |edit: fn(&mut String)| {
+        move |file: &mut Value| {
+            let mut text = file["table"]["owners"].as_str().unwrap().to_owned();
+            edit(&mut text);
+            file["table"]["owners"] = text.into();
+        }
+    };
+    refuses("table is missing", &|file| _ = file.as_object_mut().unwrap().remove("table"));
+    refuses("takes version 2", &|file| file["version"] = json!(1));
+    refuses("does not keep", &|file| file["scheme"] = json!("rendezvous-table"));
+    refuses("is for 5 members", &|file| _ = file["members"].as_array_mut().unwrap().pop());
+    refuses("do not fit", &|file| file["options"]["slots"] = json!("1000"));
+    refuses("do not fit", &owners(|text| text.truncate(400)));
+    refuses("damaged", &owners(|text| text.replace_range(..1, "!")));
+    refuses("has no owner", &owners(|text| text.replace_range(..4, "////")));
+    // Sixteen slots change places, which leaves every quota as it was.
+    refuses("fingerprint", &owners(|text| *text = [&text[4..8], &text[..4], &text[8..]].concat()));
+}
+
+#[test]
+fn members_may_be_reordered_or_reweighted_by_hand() {
+    let desk = with_history();
+    edited(&desk, |file| file["members"].as_array_mut().unwrap().reverse());
+    assert!(desk.routes("--nodes edited.json") == desk.routes("--nodes history.json"));
+    edited(&desk, |file| {
+        (file["members"][0]["weight"], file["fingerprint"]) = (json!(4), json!(null))
+    });
+    let plan = desk.json("plan --from history.json --to edited.json");
+    assert!((number(&plan["moved"]) - 0.3).abs() < 1e-4);
+    assert_has(&desk.run("plan --from history.json --to five", 0).1, &["built afresh"]);
+}
+
+#[test]
+fn balance_names_the_least_size_for_a_cluster_that_has_outgrown_its_table() {
+    let desk = Desk::new().with("many", names(100));
+    for name in ["rendezvous-table", "slot-table"] {
+        let at = |slots: f64| format!("balance --nodes many --scheme {name}:slots={slots}");
+        let slots = number(&desk.json(&at(128.0))["tuning"]["slots"]);
+        assert_has(&desk.ok(&at(128.0)), &["outgrown its table", &format!("slots={slots} gives")]);
+        assert!(number(&desk.json(&at(slots))["peak"]) <= 1.1);
+        assert!(number(&desk.json(&at(slots / 2.0))["peak"]) > 1.1);
+        assert_has(&desk.ok(&at(slots)), &["needs no more slots"]);
+        assert_has(&desk.run(&at(128.0), 0).1, &["too small", "slots=16384"]);
+    }
+}

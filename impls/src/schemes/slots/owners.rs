@@ -1,0 +1,155 @@
+//! Indexes of nodes, each in as few bytes as the cluster allows.
+
+use crate::layout::{Space, Sweep};
+use crate::{KeyHash, bytes_of, mix};
+
+/// An index at one width.
+pub(super) trait Owner: Copy + PartialEq {
+    fn of(index: usize) -> Self;
+
+    fn index(self) -> usize;
+}
+
+macro_rules! owner {
+    ($($type:ty),*) => {$(
+        impl Owner for $type {
+            #[inline(always)]
+            fn of(index: usize) -> Self {
+                debug_assert!(Self::try_from(index).is_ok(), "an owner fits its slot");
+                index as Self
+            }
+
+            #[inline(always)]
+            fn index(self) -> usize {
+                self as usize
+            }
+        }
+    )*};
+}
+owner!(u8, u16, u32);
+
+/// At most one of these holds anything. Unlike an enum's, a lookup's one comparison then checks both
+/// the width and the bounds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Cells {
+    pub(super) bytes: Vec<u8>,
+    pub(super) halves: Vec<u16>,
+    pub(super) words: Vec<u32>,
+}
+
+/// Evaluates the body with the cells at their own width.
+macro_rules! with_cells {
+    ($cells:expr, |$name:ident| $body:expr) => {
+        match $cells {
+            $crate::schemes::slots::owners::Cells { bytes: $name, .. } if !$name.is_empty() => {
+                $body
+            }
+            $crate::schemes::slots::owners::Cells { halves: $name, .. } if !$name.is_empty() => {
+                $body
+            }
+            $crate::schemes::slots::owners::Cells { words: $name, .. } => $body,
+        }
+    };
+}
+pub(super) use with_cells;
+
+/// The bytes that an index below `nodes` takes.
+fn width(nodes: usize) -> usize {
+    match nodes {
+        ..=0x100 => 1,
+        0x101..=0x1_0000 => 2,
+        _ => 4,
+    }
+}
+
+impl Cells {
+    fn collect(nodes: usize, indexes: impl Iterator<Item = usize>) -> Self {
+        let mut cells = Self::default();
+        match width(nodes) {
+            1 => cells.bytes = indexes.map(Owner::of).collect(),
+            2 => cells.halves = indexes.map(Owner::of).collect(),
+            _ => cells.words = indexes.map(Owner::of).collect(),
+        }
+        cells
+    }
+}
+
+/// Columns of one index for each slot, end to end. The first holds the slots' owners.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Owners {
+    /// Empty if no node can serve.
+    pub(super) cells: Cells,
+    pub(super) slots: usize,
+}
+
+impl Owners {
+    /// Takes indexes below `nodes`, column by column.
+    pub(super) fn new(slots: usize, nodes: usize, indexes: impl Iterator<Item = usize>) -> Self {
+        Self { cells: Cells::collect(nodes, indexes), slots }
+    }
+
+    /// Widens or narrows the cells to hold the indexes below `nodes`.
+    pub(super) fn fit(&mut self, nodes: usize) {
+        if with_cells!(&self.cells, |cells| cells
+            .first()
+            .is_some_and(|cell| size_of_val(cell) != width(nodes)))
+        {
+            self.cells = with_cells!(&self.cells, |cells| {
+                Cells::collect(nodes, cells.iter().map(|cell| cell.index()))
+            });
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn slot_of(&self, hash: u64) -> usize {
+        mix::scale(hash, self.slots)
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, slot: usize, column: usize) -> Option<usize> {
+        let (cell, Cells { bytes, halves, words }) = (column * self.slots + slot, &self.cells);
+        match (bytes.get(cell), halves.get(cell)) {
+            (Some(owner), _) => Some(owner.index()),
+            (_, Some(owner)) => Some(owner.index()),
+            _ => words.get(cell).map(|owner| owner.index()),
+        }
+    }
+
+    /// The owner of each slot in turn.
+    pub(super) fn iter(&self) -> impl Iterator<Item = usize> {
+        (0..self.slots).map_while(|slot| self.get(slot, 0))
+    }
+
+    pub(super) fn batch(&self, hashes: &[u64], owners: &mut [usize]) -> usize {
+        with_cells!(&self.cells, |cells| {
+            let Some(column) = cells.get(..self.slots) else { return 0 };
+            for (owner, &hash) in owners.iter_mut().zip(hashes) {
+                *owner = column[self.slot_of(hash)].index();
+            }
+        });
+        hashes.len().min(owners.len())
+    }
+
+    /// The slots that each of the nodes owns.
+    pub(super) fn counts(&self, nodes: usize) -> Vec<u32> {
+        let mut counts = vec![0; nodes];
+        with_cells!(&self.cells, |cells| {
+            cells.iter().take(self.slots).for_each(|cell| counts[cell.index()] += 1);
+        });
+        counts
+    }
+
+    pub(super) fn shares(&self, nodes: usize) -> Option<Vec<f64>> {
+        let share = |count: u32| f64::from(count) / self.slots as f64;
+        self.get(0, 0).map(|_| self.counts(nodes).into_iter().map(share).collect())
+    }
+
+    pub(super) fn sweep(&self, hash: KeyHash) -> Option<Sweep<'_>> {
+        let last_hashes = (0..self.slots).map(|slot| mix::last_scaled_to(slot, self.slots));
+        Sweep::new(Space::of(hash), last_hashes.zip(self.iter()))
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        with_cells!(&self.cells, |cells| bytes_of(cells))
+    }
+}

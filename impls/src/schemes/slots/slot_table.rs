@@ -1,0 +1,279 @@
+use std::iter::repeat_n;
+
+use super::owners::{Owner, Owners, with_cells};
+use super::quotas::quotas;
+use super::shuffle::{Keys, Shuffle, keys_of};
+use crate::census::Census;
+use crate::layout::{Layout, Sweep};
+use crate::limits::{self, MAX_POINTS};
+use crate::placement::summary;
+use crate::schemes::{Weights, table};
+use crate::{
+    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
+};
+
+/// A table with the least peak that its slots allow, for hosts that can share it.
+///
+/// Each node has a quota of slots, by D'Hondt's apportionment. After a change the nodes over their
+/// quotas hand scattered slots to those under them, and no other slot moves (Levi and Keslassy,
+/// *M3*, 2023).
+///
+/// **Costs.** One load a lookup. A slot takes one byte up to 256 nodes, two up to 65,536, and then
+/// four. A change takes O(slots + n log n).
+///
+/// **Guarantees.** Weights at any scale, any node can leave, and minimal movement. No node has over
+/// 1 + (n − 1)/slots times its due, so choose [100 slots](SlotTableOptions::with_slots) for each
+/// node that you expect; one that is due less than a slot may get none. The table depends on the
+/// order of changes: hosts must share that history, or a snapshot. If they cannot, use
+/// [`RendezvousTable`](crate::RendezvousTable).
+///
+/// ```
+/// use ringlab::{Node, Placement, SlotTable};
+///
+/// let mut table = SlotTable::new(["a", "b"])?;
+/// table.insert(Node::new("c").with_weight(2))?;
+/// assert_eq!(table.exact_shares(), Some(vec![0.25, 0.25, 0.5]));
+///
+/// let copy = SlotTable::restore(table.members().iter(), table.owners(), Default::default())?;
+/// assert_eq!(copy.locate("key"), table.locate("key"));
+/// # Ok::<(), ringlab::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct SlotTable {
+    owners: Owners,
+    options: SlotTableOptions,
+    members: Members,
+    /// The slots that each node owns.
+    held: Vec<u32>,
+}
+
+summary!(SlotTable, options);
+
+/// The options of [`SlotTable`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SlotTableOptions {
+    slots: usize,
+    hash: KeyHash,
+}
+
+impl Default for SlotTableOptions {
+    fn default() -> Self {
+        Self { slots: 1 << 16, hash: KeyHash::XXH3 }
+    }
+}
+
+impl SlotTableOptions {
+    /// Sets the number of slots: 65,536 by default. A table never resizes, since that moves keys.
+    #[must_use]
+    pub fn with_slots(self, slots: usize) -> Self {
+        Self { slots, ..self }
+    }
+
+    /// Sets the hash.
+    #[must_use]
+    pub fn with_hash(self, hash: KeyHash) -> Self {
+        Self { hash, ..self }
+    }
+
+    fn check(self) -> Result<Self, Error> {
+        let slots = limits::check("slots", self.slots as f64, MAX_POINTS)?;
+        crate::schemes::at_least_one("slots", slots as u32).map(|()| self)
+    }
+}
+
+/// Every slot once, in the order that the keys pick.
+fn scattered(slots: usize, keys: Keys) -> impl Iterator<Item = usize> {
+    let shuffle = Shuffle::covering(slots);
+    let all = (0..shuffle.slots()).map(move |rank| shuffle.slot(keys, rank) as usize);
+    all.filter(move |&slot| slot < slots)
+}
+
+impl SlotTable {
+    /// A table of 65,536 slots, hashed by xxh3. The order of the nodes does not matter.
+    ///
+    /// # Errors
+    /// Refuses what [`Members::new`] does, a node that is down, and weights that are all 0.
+    pub fn new(nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Self, Error> {
+        Self::with_options(nodes, SlotTableOptions::default())
+    }
+
+    /// A table with other options.
+    ///
+    /// # Errors
+    /// Refuses what [`SlotTable::new`] does, 0 slots, and more than the [limit](crate::limits).
+    pub fn with_options(
+        nodes: impl IntoIterator<Item = impl Into<Node>>,
+        options: SlotTableOptions,
+    ) -> Result<Self, Error> {
+        let owners = Owners::new(options.check()?.slots, 0, std::iter::empty());
+        Ok(Self::settled(Weights::Honoured.members(nodes)?, owners, options))
+    }
+
+    /// Rebuilds a table from its members and its [`owners`](SlotTable::owners). If the weights are
+    /// no longer those of that table, the fewest slots move.
+    ///
+    /// # Errors
+    /// Refuses what [`SlotTable::with_options`] does, and an owner that is no index of a node.
+    pub fn restore(
+        nodes: impl IntoIterator<Item = impl Into<Node>>,
+        owners: impl IntoIterator<Item = usize>,
+        hash: KeyHash,
+    ) -> Result<Self, Error> {
+        let (members, mut stray) = (Weights::Honoured.members(nodes)?, None);
+        let known = owners.into_iter().take(MAX_POINTS + 1).take_while(|&owner| {
+            stray = (owner >= members.len()).then_some(owner);
+            stray.is_none()
+        });
+        let mut owners = Owners::new(0, members.len(), known);
+        if let Some(owner) = stray {
+            let reason = format!("a slot belongs to node {owner}, and there are {}", members.len());
+            return Err(Error::option("owners", reason));
+        }
+        owners.slots = with_cells!(&mut owners.cells, |cells| {
+            cells.shrink_to_fit();
+            cells.len()
+        });
+        let options = SlotTableOptions { slots: owners.slots, hash }.check()?;
+        Ok(Self::settled(members, owners, options))
+    }
+
+    /// The index of each slot's owner, in order; nothing if no node can serve.
+    pub fn owners(&self) -> impl Iterator<Item = usize> {
+        self.owners.iter()
+    }
+
+    fn settled(members: Members, owners: Owners, options: SlotTableOptions) -> Self {
+        let mut this = Self { held: owners.counts(members.len()), owners, options, members };
+        this.settle(keys_of(KeyHash::XXH3, ""));
+        this
+    }
+
+    /// Brings every node to its quota. `held` may end with a node that has left, whose quota is 0.
+    fn settle(&mut self, keys: Keys) {
+        let (nodes, slots) = (self.members.len(), self.options.slots);
+        let quotas = quotas(&self.members, slots);
+        if quotas.iter().all(|&quota| quota == 0) {
+            self.owners = Owners::new(slots, 0, std::iter::empty());
+        } else if self.held.iter().all(|&held| held == 0) {
+            // As if a node that has left held them all.
+            self.owners = Owners::new(slots, nodes + 1, repeat_n(nodes, slots));
+            self.held.resize(nodes, 0);
+            self.held.push(slots as u32);
+        }
+        let quota = |index: usize| quotas.get(index).copied().unwrap_or(0);
+        let mut surplus: Vec<u32> =
+            (0..self.held.len()).map(|at| self.held[at].saturating_sub(quota(at))).collect();
+        let by_name = self.members.by_name().iter().map(|&index| index as usize);
+        let takers =
+            by_name.flat_map(|at| repeat_n(at, quota(at).saturating_sub(self.held[at]) as usize));
+        let mut order = scattered(slots, keys);
+        with_cells!(&mut self.owners.cells, |cells| {
+            for taker in takers {
+                let Some(slot) = order.find(|&slot| surplus[cells[slot].index()] > 0) else {
+                    break;
+                };
+                surplus[cells[slot].index()] -= 1;
+                cells[slot] = Owner::of(taker);
+            }
+        });
+        self.owners.fit(nodes);
+        self.held = quotas;
+        debug_assert_eq!(self.owners.counts(nodes), self.held);
+    }
+
+    /// Gives the last node the leaver's index, and the leaver's slots the one past the members.
+    fn swap_with_last(&mut self, index: usize) {
+        let last = self.members.len();
+        self.held.swap(index, last);
+        with_cells!(&mut self.owners.cells, |cells| swap_owners(cells, index, last));
+    }
+}
+
+fn swap_owners<T: Owner>(cells: &mut [T], a: usize, b: usize) {
+    let (a, b) = (T::of(a), T::of(b));
+    for cell in cells {
+        *cell = if *cell == a {
+            b
+        } else if *cell == b {
+            a
+        } else {
+            *cell
+        };
+    }
+}
+
+impl Placement for SlotTable {
+    #[inline]
+    fn members(&self) -> &Members {
+        &self.members
+    }
+
+    #[inline(always)]
+    fn census(&self) -> Census<'_> {
+        self.members.census()
+    }
+
+    #[inline]
+    fn guarantees(&self) -> Guarantees {
+        Guarantees {
+            weights: true,
+            any_removal: true,
+            agreement: false,
+            zones: true,
+            stable_replicas: false,
+            even_failover: true,
+            movement: Movement::Minimal,
+            balance: Balance::Slots(self.options.slots as u32),
+        }
+    }
+
+    #[inline(always)]
+    fn hash_key(&self, key: &[u8]) -> u64 {
+        self.options.hash.hash(key)
+    }
+
+    #[inline(always)]
+    fn index_of_hash(&self, hash: u64) -> Option<usize> {
+        self.owners.get(self.owners.slot_of(hash), 0)
+    }
+
+    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        Weights::Honoured.check(&self.members, change)?;
+        let index = self.members.apply(change)?;
+        match change {
+            Change::Insert(_) => {
+                self.owners.fit(self.members.len());
+                self.held.push(0);
+            }
+            Change::Remove(_) if self.owners.get(0, 0).is_some() => self.swap_with_last(index),
+            Change::Remove(_) | Change::SetWeight(..) => {}
+        }
+        self.settle(keys_of(KeyHash::XXH3, change.name()));
+        Ok(index)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.members.heap_bytes() + self.owners.heap_bytes() + crate::bytes_of(&self.held)
+    }
+
+    #[inline]
+    fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
+        self.owners.get(table::drawn_slot(self.owners.slot_of(hash), self.owners.slots, cursor)?, 0)
+    }
+
+    fn index_hash_batch(&self, hashes: &[u64], owners: &mut [usize]) -> usize {
+        self.owners.batch(hashes, owners)
+    }
+
+    fn layout(&self) -> Option<Layout> {
+        self.sweep()?.into_layout()
+    }
+
+    fn sweep(&self) -> Option<Sweep<'_>> {
+        self.owners.sweep(self.options.hash)
+    }
+
+    fn exact_shares(&self) -> Option<Vec<f64>> {
+        self.owners.shares(self.members.len())
+    }
+}
