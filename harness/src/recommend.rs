@@ -2,7 +2,8 @@
 //!
 //! 1. A user who must match a real system gets that system's scheme.
 //! 2. Otherwise the field is ringlab's own schemes, less those that cannot run on the cluster, bound
-//!    no movement, broke a law that they declare, or do not declare every need.
+//!    no movement, broke a law that they declare, or do not declare every need. While one of
+//!    them does not overload a node by half, those that do drop out too.
 //! 3. The best by the priority wins. Schemes that tie with it go on to lookup time, then balance,
 //!    then the order of the list.
 
@@ -13,6 +14,12 @@ use serde::Serialize;
 use crate::laws::Law;
 use crate::results::{Family, Need, Op, Priority, Profile, Question, Results, Size};
 use crate::text;
+
+/// No speed makes up for a node that has over this many times its due.
+const WORST_PEAK: f64 = 1.5;
+
+/// A peak that a user should hear of.
+const HIGH_PEAK: f64 = 1.15;
 
 impl Priority {
     fn noun(self) -> &'static str {
@@ -99,6 +106,12 @@ pub fn objection(profile: &Profile, size: &Size, needs: &BTreeSet<Need>) -> Opti
     }
 }
 
+/// A scheme's peak, if that is over `most` by more than sampling could explain.
+fn peak_over(size: &Size, name: &str, most: f64) -> Option<String> {
+    let spread = size.cells.get(name)?.spread.filter(|at| at.peak - 5.0 * at.noise > most)?;
+    Some(format!("gives its fullest node {} its due", text::times(spread.peak)))
+}
+
 fn pick<'a>(size: &Size, mut field: Vec<&'a str>, priority: Priority) -> Option<&'a str> {
     for by in [priority, Priority::Speed, Priority::Balance] {
         let best = *field.iter().min_by(|a, b| by.cost(size, a).total_cmp(&by.cost(size, b)))?;
@@ -121,6 +134,13 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
             Some(objection) => answer.excluded.push((profile.name.clone(), objection)),
             None => field.push(profile.name.as_str()),
         }
+    }
+    if field.iter().any(|name| peak_over(size, name, WORST_PEAK).is_none()) {
+        field.retain(|&name| {
+            let Some(objection) = peak_over(size, name, WORST_PEAK) else { return true };
+            answer.excluded.push((name.to_owned(), objection));
+            false
+        });
     }
     let (priority, best) = (question.priority, pick(size, field.clone(), question.priority));
     let system = question.system.as_ref().and_then(|name| results.profile(name));
@@ -192,5 +212,6 @@ fn hazards(size: &Size, name: &str) -> impl Iterator<Item = String> {
     });
     let starves = spread
         .map(|at| format!("Its emptiest node gets {} of its due.", text::percent(at.minimum)));
-    moves.into_iter().chain(starves)
+    let overloads = peak_over(size, name, HIGH_PEAK).map(|fault| format!("It {fault}."));
+    moves.into_iter().chain(overloads).chain(starves)
 }

@@ -6,6 +6,7 @@ use ringlab::Node;
 use ringlab::Scheme;
 use ringlab::internal::Quirk;
 use ringlab::limits::MAX_NODES;
+use ringlab_cluster::review;
 use ringlab_harness::measure::{self, Entrant, Key, Keys, Plan};
 use ringlab_harness::recommend;
 use ringlab_harness::results::{Need, Priority, Results};
@@ -116,8 +117,12 @@ impl Compare {
                 if cluster.nodes.iter().any(Node::is_down) {
                     terminal::note("nodes that are listed as down are raced as up");
                 }
+                for remark in review::sizing(&Scheme::default(), cluster.nodes.iter()) {
+                    terminal::note(&format!("{}: {remark}", files::label(path)));
+                }
                 cluster.nodes.into_iter().map(|node| node.with_down(false)).collect()
             };
+            self.scheme.extend(measure::larger_tables(cluster.len()));
             plan.question.nodes = cluster.len();
             (plan.clusters, plan.simulate) = (vec![cluster], false);
         }

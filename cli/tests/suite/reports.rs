@@ -34,6 +34,30 @@ fn compare_races_the_users_nodes_and_its_page_is_a_function_of_its_results() {
 }
 
 #[test]
+fn no_speed_makes_up_for_an_overloaded_node_unless_all_have_one() {
+    let recommend = |overloaded: &[&str]| {
+        let mut results: Value = serde_json::from_str(&stored()).unwrap();
+        for size in results["sizes"].as_array_mut().unwrap() {
+            for name in overloaded {
+                if let Some(peak) = size.pointer_mut(&format!("/cells/{name}/spread/peak")) {
+                    *peak = 3.2.into();
+                }
+            }
+        }
+        let desk = Desk::new().with("results", results.to_string());
+        desk.ok("report results --out out");
+        desk.read("out/report.md")
+    };
+    let rings = ["simd-ring", "sorted-ring", "btree-ring"];
+    assert_has(&recommend(&[]), &["**Use simd-ring"]);
+    assert_has(&recommend(&rings), &["**Use rendezvous"]);
+    assert_has(
+        &recommend(&[&rings[..], &["rendezvous"]].concat()),
+        &["**Use simd-ring", "node 3.20× its due"],
+    );
+}
+
+#[test]
 fn a_comparison_marks_what_changed_and_not_a_slower_machine() {
     let (desk, mut results) =
         (Desk::new().with("old", stored()), serde_json::from_str::<Value>(&stored()).unwrap());

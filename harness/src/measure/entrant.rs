@@ -1,5 +1,6 @@
 use std::rc::Rc;
 
+use ringlab::internal::{Kind, Quirk};
 use ringlab::{Node, Placement, Scheme};
 
 use super::case::{Case, Floor, Listed, Racer, WithLoops};
@@ -10,6 +11,20 @@ use crate::results::{Family, LawRecord, Profile};
 
 type Place = dyn Fn(Vec<Node>) -> Result<Box<dyn Placement>, ringlab::Error>;
 type Prepare = dyn Fn(&[Node], Keys) -> anyhow::Result<Case>;
+
+/// Each table that this many nodes have outgrown, at a size that suits them.
+pub fn larger_tables(nodes: usize) -> impl Iterator<Item = Scheme> {
+    Scheme::all().filter(|scheme| scheme.entry().kind == Kind::Table).filter_map(
+        move |mut scheme| {
+            // Slots for each node: a deviation under 4% where they are drawn, and else a peak of 1.01.
+            let each = if scheme.has(Quirk::DrawsSlots) { 400 } else { 100 };
+            let slots = (each * nodes).next_power_of_two().min(1 << 24);
+            // Half of that will still do.
+            let outgrown = slots > 2 * scheme.number("slots")?;
+            (outgrown && scheme.set("slots", slots.to_string()).is_ok()).then_some(scheme)
+        },
+    )
+}
 
 /// Anything that takes part in a run: a scheme of the list, another crate, or the floor.
 #[derive(Clone)]

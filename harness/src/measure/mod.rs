@@ -12,7 +12,7 @@ mod run;
 mod workload;
 
 pub use case::{Case, Changing, Floor, Racer, Runner, chained, independent};
-pub use entrant::Entrant;
+pub use entrant::{Entrant, larger_tables};
 pub use race::{Pace, Timer, race};
 pub use run::{Plan, Progress, run};
 pub use workload::{Key, Keys, nodes};
