@@ -8,11 +8,11 @@ use ringlab_harness::measure::{self, Case, Entrant, Keys, Op};
 /// The size at which the short grid has every entrant.
 const USUAL: usize = 100;
 
-/// The short grid has the default scheme at every size, and its nearest rival's lookups. It leaves
+/// The short grid has the leading schemes at every size, and their nearest rival's lookups. It leaves
 /// out the joins and leaves of real systems and other crates, most of which are one more build.
 fn is_short(entrant: &Entrant, op: Op, nodes: usize) -> bool {
     match (entrant.name(), op) {
-        ("simd-ring", _) | ("pingora-ketama", Op::Lookup) => true,
+        ("simd-ring" | "rendezvous-table", _) | ("pingora-ketama", Op::Lookup) => true,
         (_, Op::Lookup | Op::Build) => nodes == USUAL,
         _ => nodes == USUAL && entrant.family().is_own(),
     }

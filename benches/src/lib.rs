@@ -5,12 +5,13 @@ pub mod goals;
 pub mod grid;
 pub mod peers;
 
-use ringlab_harness::measure::Entrant;
+use ringlab_harness::measure::{self, Entrant};
 
-/// Every scheme of the list, the floor, and every other crate.
+/// Every scheme of the list, the floor, the tables at a size for 10,000 nodes, and every other crate.
 /// `allocated` tells the bytes in use, from which another crate's memory is found.
 pub fn entrants(allocated: fn() -> usize) -> Vec<Entrant> {
-    Entrant::all().into_iter().chain(peers::all(allocated)).collect()
+    let larger = measure::larger_tables(10_000).map(Entrant::of);
+    Entrant::all().into_iter().chain(larger).chain(peers::all(allocated)).collect()
 }
 
 /// The Rust in the README and the manual, compiled and run.

@@ -2,6 +2,7 @@
 
 mod outages;
 mod policies;
+mod tables;
 
 use std::time::Duration;
 
@@ -37,6 +38,7 @@ const ROWS: &[Row] = &[
     ("jump", Op::Lookup, &["jumpch"], Op::Lookup, &[(100, Faster(1.0)), (10_000, Faster(1.0))]),
     ("jump", Op::Batch, &["jumpch"], Op::Lookup, &[(100, Faster(2.0)), (10_000, Faster(2.0))]),
     ("jumpback", Op::Lookup, &["jumpch"], Op::Lookup, &[(100, Faster(3.0)), (10_000, Faster(4.0))]),
+    ("jumpback", Op::Lookup, &["maglev"], Op::Lookup, &[(100, Target::Shown)]),
     ("rendezvous", Op::Lookup, &["hrw-hash"], Op::Lookup, &[(100, Faster(25.0))]),
     ("multi-probe", Op::Lookup, &["mpchash"], Op::Lookup, &[(1000, Faster(15.0))]),
     ("anchor", Op::Lookup, &["anchorhash"], Op::Lookup, &[(1000, Faster(1.0))]),
@@ -54,6 +56,7 @@ struct Goals<'a> {
 /// Measures the goals whose names hold `filter`.
 pub fn measure(entrants: &[Entrant], filter: &str) -> anyhow::Result<Vec<Goal>> {
     let mut goals = Goals { entrants, filter, measured: Vec::new() };
+    goals.tables()?;
     for &(ours, op, theirs, their_op, targets) in ROWS {
         for &(nodes, target) in targets {
             goals.race(format!("{ours} {op}, {} nodes", text::count(nodes)), target, |goals| {
@@ -63,6 +66,7 @@ pub fn measure(entrants: &[Entrant], filter: &str) -> anyhow::Result<Vec<Goal>> 
         }
     }
     goals.maglev_by_default()?;
+    goals.rendezvous_weighted()?;
     goals.anchor_half_removed()?;
     goals.ring_memory()?;
     goals.ring_after_resizing()?;
@@ -71,16 +75,28 @@ pub fn measure(entrants: &[Entrant], filter: &str) -> anyhow::Result<Vec<Goal>> 
     Ok(goals.measured)
 }
 
+/// Nodes of weights 1, 2 and 4.
+fn mixed(count: usize) -> Vec<Node> {
+    let weights = [1, 2, 4].into_iter().cycle();
+    measure::nodes(count)
+        .into_iter()
+        .zip(weights)
+        .map(|(node, weight)| node.with_weight(weight))
+        .collect()
+}
+
 impl Goals<'_> {
     fn side(&self, name: &str, nodes: usize, op: Op) -> anyhow::Result<Side> {
-        let entrant = self.entrants.iter().find(|entrant| entrant.name() == name);
-        let entrant =
-            entrant.with_context(|| format!("a goal names {name}, which is no entrant"))?;
-        Ok((
-            format!("{name} {op}"),
-            entrant.prepare(&measure::nodes(nodes), Keys::for_nodes(nodes))?,
-            op,
-        ))
+        self.side_on(name, &measure::nodes(nodes), op)
+    }
+
+    /// `name` is an entrant, or a scheme with its options.
+    fn side_on(&self, name: &str, nodes: &[Node], op: Op) -> anyhow::Result<Side> {
+        let entrant = match self.entrants.iter().find(|entrant| entrant.name() == name) {
+            Some(entrant) => entrant.clone(),
+            None => Entrant::of(name.parse()?),
+        };
+        Ok((format!("{name} {op}"), entrant.prepare(nodes, Keys::for_nodes(nodes.len()))?, op))
     }
 
     /// Races the first side against the fastest of the others.
@@ -128,6 +144,16 @@ impl Goals<'_> {
                 .prepare(&measure::nodes(100), Keys::for_nodes(100))?;
             let theirs = ("maglev-crate with its SipHash".to_owned(), theirs, Op::Lookup);
             Ok(vec![goals.side("maglev", 100, Op::Lookup)?, theirs])
+        })
+    }
+
+    fn rendezvous_weighted(&mut self) -> anyhow::Result<()> {
+        self.race("rendezvous lookup, 100 nodes, mixed weights".to_owned(), Within(2.0), |goals| {
+            let (_, equal, op) = goals.side("rendezvous", 100, Op::Lookup)?;
+            Ok(vec![
+                goals.side_on("rendezvous", &mixed(100), op)?,
+                ("equal weights".to_owned(), equal, op),
+            ])
         })
     }
 

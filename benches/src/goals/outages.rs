@@ -1,7 +1,7 @@
 //! What an outage costs each scheme under `Health`, against the same cluster with every node up.
 
 use ringlab::policy::Health;
-use ringlab::{Error, Node, Placement};
+use ringlab::{Error, Node, Placement, RendezvousTableOptions};
 use ringlab_harness::measure::{self, Case, Keys, Op};
 use ringlab_harness::results::Target::Within;
 use xxhash_rust::xxh3::xxh3_64;
@@ -37,6 +37,14 @@ impl Goals<'_> {
         self.outages_of("simd-ring", ringlab::SimdRing::new)?;
         self.outages_of("sorted-ring", ringlab::SortedRing::new)?;
         self.outages_of("btree-ring", ringlab::BTreeRing::new)?;
+        self.outages_of("rendezvous-table", ringlab::RendezvousTable::new)?;
+        self.outages_of("rendezvous-table:replicas=8", |nodes| {
+            ringlab::RendezvousTable::with_options(
+                nodes,
+                RendezvousTableOptions::default().with_replicas(8),
+            )
+        })?;
+        self.outages_of("slot-table", ringlab::SlotTable::new)?;
         self.outages_of("maglev", ringlab::Maglev::new)?;
         self.outages_of("jump", ringlab::Jump::new)?;
         self.outages_of("jumpback", ringlab::JumpBack::new)?;
