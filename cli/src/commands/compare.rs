@@ -61,6 +61,10 @@ impl Compare {
     pub fn run(mut self) -> anyhow::Result<()> {
         let plan = self.plan()?;
         let mut entrants = Entrant::all();
+        for larger in measure::larger_tables(plan.question.nodes) {
+            let outgrown = entrants.iter_mut().filter(|entrant| entrant.name() == larger.name());
+            outgrown.for_each(|entrant| *entrant = Entrant::of(larger.clone()));
+        }
         for scheme in self.scheme {
             scheme.build(Vec::<Node>::new()).with_context(|| format!("--scheme {scheme}"))?;
             if entrants.iter().all(|entrant| entrant.name() != scheme.to_string()) {
@@ -122,7 +126,6 @@ impl Compare {
                 }
                 cluster.nodes.into_iter().map(|node| node.with_down(false)).collect()
             };
-            self.scheme.extend(measure::larger_tables(cluster.len()));
             plan.question.nodes = cluster.len();
             (plan.clusters, plan.simulate) = (vec![cluster], false);
         }

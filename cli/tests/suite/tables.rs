@@ -119,6 +119,7 @@ fn balance_names_the_least_size_for_a_cluster_that_has_outgrown_its_table() {
         assert!(number(&desk.json(&at(slots))["peak"]) <= 1.1);
         assert!(number(&desk.json(&at(slots / 2.0))["peak"]) > 1.1);
         assert_has(&desk.ok(&at(slots)), &["needs no more slots"]);
+        assert_has(&desk.ok(&format!("{} --target-peak 1", at(128.0))), &["no size reaches"]);
         assert_has(&desk.run(&at(128.0), 0).1, &["too small", "slots=16384"]);
     }
 }

@@ -26,6 +26,18 @@ pub fn larger_tables(nodes: usize) -> impl Iterator<Item = Scheme> {
     )
 }
 
+/// A program that uses a scheme with its default options, or a table at another size.
+fn example(scheme: &Scheme) -> Option<String> {
+    let (entry, mut resized) = (scheme.entry(), scheme.plain());
+    if *scheme == resized {
+        return Some(entry.example.to_owned());
+    }
+    resized.set("slots", scheme.number("slots")?.to_string()).ok()?;
+    let (head, rest) = entry.example.split_once("pool = ").filter(|_| *scheme == resized)?;
+    let (_, tail) = rest.split_once("(nodes)")?;
+    Some(format!("{head}pool = \"{scheme}\".parse::<ringlab::Scheme>()?.build(nodes){tail}"))
+}
+
 /// Anything that takes part in a run: a scheme of the list, another crate, or the floor.
 #[derive(Clone)]
 pub struct Entrant {
@@ -48,7 +60,7 @@ impl Entrant {
         let entry = scheme.entry();
         let name = scheme.to_string();
         let profile = Profile {
-            example: (name == entry.name).then(|| entry.example.to_owned()),
+            example: example(&scheme),
             spec: format!("{scheme:#}"),
             ..Profile::new(&name, Family::of(&scheme), entry.summary)
         };
@@ -118,5 +130,21 @@ impl Entrant {
             further_laws,
             ..self.profile.clone()
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_table_is_enlarged_once_it_is_far_outgrown_and_its_example_follows() {
+        assert_eq!(larger_tables(1000).count(), 0);
+        let larger: Vec<Scheme> = larger_tables(10_000).collect();
+        let names = ["rendezvous-table:slots=4194304", "slot-table:slots=1048576"];
+        assert!(larger.iter().map(Scheme::to_string).eq(names));
+        let line = "pool = \"slot-table:slots=1048576\".parse::<ringlab::Scheme>()?.build(nodes)?;";
+        assert!(example(&larger[1]).unwrap().contains(line));
+        assert_eq!(example(&"slot-table:hash=md5".parse().unwrap()), None);
     }
 }

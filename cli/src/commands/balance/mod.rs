@@ -161,7 +161,8 @@ impl Findings {
             let more = if is_table { "slots" } else { "virtual nodes" };
             return match self.shares.peak() <= target {
                 true => Some(format!("The key space's peak is within {target}, so it needs no more {more}.")),
-                false => is_table.then(|| format!("No table is large enough for a peak of {target}; the shares of rendezvous are exact.")),
+                false => is_table.then(|| format!("This cluster has outgrown its table, and no size reaches a peak of {target}: \
+                     try a higher --target-peak, or rendezvous, whose shares are exact.")),
             };
         };
         let (lead, size, unit, whole) = match *knob {
