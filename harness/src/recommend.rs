@@ -177,7 +177,10 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
             ),
         });
     }
-    answer.runner_up = pick(size, field.clone(), priority).map(|name| {
+    // The same scheme with other options is no alternative.
+    let rivals =
+        field.iter().copied().filter(|name| name.split(':').next() != winner.split(':').next());
+    answer.runner_up = pick(size, rivals.collect(), priority).map(|name| {
         let versus = if priority.ties(size, name, winner) { "a tie with" } else { "against" };
         let (noun, theirs, ours) =
             (priority.noun(), figure(priority, name), figure(priority, winner));

@@ -109,6 +109,10 @@ fn the_published_page_is_drawn_from_the_published_results() {
         "run: cargo run -- report reports/results.json --out reports"
     );
     assert!(published.len() < 2_000_000);
+    let text = desk.read("out/report.md");
+    assert!(
+        text.contains("**Use rendezvous-table.") && !text.contains("Runner-up: rendezvous-table")
+    );
 }
 
 #[test]
