@@ -210,7 +210,7 @@ impl<'a> Trial<'a> {
     }
 
     fn game(&self, history: &History, surveying: bool) -> Option<Referee<'_>> {
-        let mut referee = Referee::new(&self.exempt, surveying);
+        let mut referee = Referee::new(&self.exempt, self.guarantees(), surveying);
         let played = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut referee)));
         if played.is_err() {
             referee.broken.push((Law::Membership, "it panicked".to_owned()));

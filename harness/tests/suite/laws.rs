@@ -24,6 +24,16 @@ fn the_rendezvous_table_keeps_its_laws_however_many_replicas_it_stores() {
 }
 
 #[test]
+fn a_survey_blames_no_scheme_for_a_law_that_it_had_waived() {
+    for scheme in Scheme::all().map(|scheme| scheme.small()) {
+        let promised = ringlab::Placement::guarantees(&scheme.build(["node"]).unwrap());
+        for (law, held) in Trial::of(&scheme).survey(150) {
+            assert!(held || !law.is_declared(&promised), "{scheme}: {law}");
+        }
+    }
+}
+
+#[test]
 fn owners_past_sixteen_bits_keep_the_laws() {
     let history = "crowd:65535 focus:23 keys:40 join:1 join:2 leave:7 pop".parse().unwrap();
     for scheme in [

@@ -11,6 +11,8 @@ pub(in crate::laws) struct Referee<'a> {
     exempt: &'a [Law],
     /// Whether to try laws that the scheme does not declare, and to play on when one is broken.
     pub(super) surveying: bool,
+    /// What the scheme promises as a rule. Some waive a law while nodes are down.
+    usual: Guarantees,
     /// The history as it was played, which needs no fuel to play the same again.
     pub(in crate::laws) played: History,
     pub(in crate::laws) broken: Vec<(Law, String)>,
@@ -18,13 +20,14 @@ pub(in crate::laws) struct Referee<'a> {
 }
 
 impl<'a> Referee<'a> {
-    pub(in crate::laws) fn new(exempt: &'a [Law], surveying: bool) -> Self {
+    pub(in crate::laws) fn new(exempt: &'a [Law], usual: Guarantees, surveying: bool) -> Self {
         let (played, proof) = (History::EMPTY, Proof::default());
-        Self { exempt, surveying, played, broken: Vec::new(), proof }
+        Self { exempt, surveying, usual, played, broken: Vec::new(), proof }
     }
 
     pub(super) fn applies(&self, law: Law, promised: &Guarantees) -> bool {
-        (self.surveying || law.is_declared(promised)) && !self.exempt.contains(&law)
+        let is_surveyed = self.surveying && !law.is_declared(&self.usual);
+        (is_surveyed || law.is_declared(promised)) && !self.exempt.contains(&law)
     }
 
     pub(super) fn check(
