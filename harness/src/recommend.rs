@@ -2,8 +2,8 @@
 //!
 //! 1. A user who must match a real system gets that system's scheme.
 //! 2. Otherwise the field is ringlab's own schemes, less those that cannot run on the cluster, bound
-//!    no movement, broke a law that they declare, or do not declare every need. While one of
-//!    them does not overload a node by half, those that do drop out too.
+//!    no movement, broke a law that they declare, or do not declare every need. One that overloads
+//!    a node drops out too, if another does not.
 //! 3. The best by the priority wins. Schemes that tie with it go on to lookup time, then balance,
 //!    then the order of the list.
 
@@ -18,7 +18,7 @@ use crate::text;
 /// No speed makes up for a node that has over this many times its due.
 const WORST_PEAK: f64 = 1.5;
 
-/// A peak that a user should hear of.
+/// A peak that a user should hear of, and not have if other options of the same scheme avoid it.
 const HIGH_PEAK: f64 = 1.15;
 
 impl Priority {
@@ -112,6 +112,20 @@ fn peak_over(size: &Size, name: &str, most: f64) -> Option<String> {
     Some(format!("gives its fullest node {} its due", text::times(spread.peak)))
 }
 
+/// Whether two entrants are one scheme with different options.
+fn are_kin(a: &str, b: &str) -> bool {
+    a.split(':').next() == b.split(':').next()
+}
+
+/// Why a scheme's peak rules it out, if another of the field does better.
+fn overload(size: &Size, name: &str, field: &[&str]) -> Option<String> {
+    let within =
+        |most: f64| field.iter().filter(move |other| peak_over(size, other, most).is_none());
+    let worst = within(WORST_PEAK).next().and_then(|_| peak_over(size, name, WORST_PEAK));
+    let kin = within(HIGH_PEAK).find(|other| are_kin(name, other));
+    worst.or_else(|| kin.and_then(|_| peak_over(size, name, HIGH_PEAK)))
+}
+
 fn pick<'a>(size: &Size, mut field: Vec<&'a str>, priority: Priority) -> Option<&'a str> {
     for by in [priority, Priority::Speed, Priority::Balance] {
         let best = *field.iter().min_by(|a, b| by.cost(size, a).total_cmp(&by.cost(size, b)))?;
@@ -135,13 +149,13 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
             None => field.push(profile.name.as_str()),
         }
     }
-    if field.iter().any(|name| peak_over(size, name, WORST_PEAK).is_none()) {
-        field.retain(|&name| {
-            let Some(objection) = peak_over(size, name, WORST_PEAK) else { return true };
-            answer.excluded.push((name.to_owned(), objection));
-            false
-        });
-    }
+    let fitting = field.clone();
+    field.retain(|&name| {
+        let objection = overload(size, name, &fitting);
+        let stays = objection.is_none();
+        answer.excluded.extend(objection.map(|objection| (name.to_owned(), objection)));
+        stays
+    });
     let (priority, best) = (question.priority, pick(size, field.clone(), question.priority));
     let system = question.system.as_ref().and_then(|name| results.profile(name));
     let Some(winner) = system.map(|system| system.name.as_str()).or(best) else {
@@ -178,8 +192,7 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
         });
     }
     // The same scheme with other options is no alternative.
-    let rivals =
-        field.iter().copied().filter(|name| name.split(':').next() != winner.split(':').next());
+    let rivals = field.iter().copied().filter(|name| !are_kin(name, winner));
     answer.runner_up = pick(size, rivals.collect(), priority).map(|name| {
         let versus = if priority.ties(size, name, winner) { "a tie with" } else { "against" };
         let (noun, theirs, ours) =

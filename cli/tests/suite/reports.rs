@@ -116,6 +116,17 @@ fn the_published_page_is_drawn_from_the_published_results() {
 }
 
 #[test]
+fn an_outgrown_table_gives_way_to_a_larger_one() {
+    let published = std::fs::read(root().join("reports/results.json")).unwrap();
+    let mut results: Value = serde_json::from_slice(&published).unwrap();
+    results["question"]["nodes"] = 10_000.into();
+    let desk = Desk::new().with("results", results.to_string());
+    desk.ok("report results --out out");
+    let page = desk.read("out/report.md");
+    assert_has(&page, &["**Use rendezvous-table:slots=4194304"]);
+}
+
+#[test]
 fn absurd_figures_still_give_a_page() {
     let mut results: Value = serde_json::from_str(&stored()).unwrap();
     results["vnodes"][0]["spread"]["deviation"] = 1e308.into();

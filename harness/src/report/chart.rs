@@ -78,7 +78,7 @@ impl Chart {
     }
 
     fn label_width(&self, series: usize) -> i32 {
-        LETTER * self.series[series].pen.name.chars().count() as i32
+        LETTER * self.series[series].pen.label().chars().count() as i32
     }
 
     fn draw(&self, area: &Area<'_>) -> anyhow::Result<()> {
@@ -154,7 +154,7 @@ impl Chart {
         let colour = ink(series);
         let font =
             ("sans-serif", FONT).into_font().color(&colour).pos(Pos::new(HPos::Left, VPos::Center));
-        Ok(area.draw_text(&self.series[series].pen.name, &font, at)?)
+        Ok(area.draw_text(&self.series[series].pen.label(), &font, at)?)
     }
 
     /// Puts each label level with its line's end, or as near as the others allow.

@@ -26,6 +26,15 @@ impl Pen {
         }
     }
 
+    /// The name as a chart has room for it: a table's size is a power of two.
+    pub(super) fn label(&self) -> String {
+        let sized = self.name.split_once(":slots=").and_then(|(scheme, slots)| {
+            let slots = slots.parse().ok().filter(|slots: &u64| slots.is_power_of_two())?;
+            Some(format!("{scheme} 2^{}", slots.ilog2()))
+        });
+        sized.unwrap_or_else(|| self.name.clone())
+    }
+
     /// For what is only a reference, such as the floor or a theory.
     pub(super) fn muted(name: &str) -> Self {
         Self { class: "muted".to_owned(), ..Self::shade(name, 0) }

@@ -33,8 +33,9 @@ const MOST_REPLICAS: usize = 16;
 ///
 /// **Costs.** One load a lookup. A slot takes one byte up to 256 nodes, two up to 65,536, and then
 /// four. A change edits the table in place: a join tries about ln(slots) times the slots that it
-/// wins, and a leave takes O(slots). Each further replica, and the stand-in for a node that is down,
-/// takes a vector scan of the nodes, unless the table [stores it](RendezvousTableOptions::with_replicas).
+/// wins. A leave takes O(slots), as does about one join in n. Each further replica, and the stand-in
+/// for a node that is down, takes a vector scan of the nodes, unless the table
+/// [stores it](RendezvousTableOptions::with_replicas).
 ///
 /// **Guarantees.** Weights at any scale, any node can leave, minimal movement, agreement without
 /// shared history, and stable, zone-aware replicas. A node that is due m slots deviates by about
