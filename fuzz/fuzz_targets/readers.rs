@@ -5,9 +5,11 @@ use ringlab_harness::{laws, results::Results, simulate::Scenario};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // Most inputs are read only as what they look like. One in 32 is read as everything, built and
-    // written again, chosen by a digest, which the fuzzer cannot breed for.
-    let thorough = xxhash_rust::xxh3::xxh3_64(bytes).is_multiple_of(32);
+    // written again, chosen by a digest, which the fuzzer cannot breed for. So is a snapshot with a
+    // table, which only a build decodes.
     let text = String::from_utf8_lossy(bytes);
+    let is_chosen = xxhash_rust::xxh3::xxh3_64(bytes).is_multiple_of(32);
+    let thorough = is_chosen || text.contains("\"owners\"");
     let [scenario, results] = ["[[run]]", "ringlab-results"].map(|mark| text.contains(mark));
     if thorough || scenario {
         _ = decode(bytes).and_then(|file| Scenario::read(&file.text, parse_node));
