@@ -87,7 +87,10 @@ fn a_damaged_table_is_refused() {
     refuses("table is missing", &|file| _ = file.as_object_mut().unwrap().remove("table"));
     refuses("takes version 2", &|file| file["version"] = json!(1));
     refuses("does not keep", &|file| file["scheme"] = json!("rendezvous-table"));
-    refuses("is for 5 members", &|file| _ = file["members"].as_array_mut().unwrap().pop());
+    refuses("other names", &|file| _ = file["members"].as_array_mut().unwrap().pop());
+    refuses("other names", &|file| {
+        (file["members"][0]["name"], file["fingerprint"]) = (json!("z"), json!(null));
+    });
     refuses("do not fit", &|file| file["options"]["slots"] = json!("1000"));
     refuses("do not fit", &owners(|text| text.truncate(400)));
     refuses("damaged", &owners(|text| text.replace_range(..1, "!")));

@@ -2,7 +2,9 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
 
+use super::member::field;
 use crate::list::Quirk;
 use crate::{AnyPlacement, Node, Placement, Scheme};
 
@@ -10,14 +12,20 @@ use crate::{AnyPlacement, Node, Placement, Scheme};
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Table {
-    /// How many there were. A member added or dropped by hand would shift every later place.
-    members: usize,
+    /// A digest of those names. A member added, dropped or renamed by hand would shift the places.
+    names: String,
     /// Base64 of the places, each in the fewest bits that hold them all, lowest bit first.
     pub(super) owners: String,
 }
 
 fn width(members: usize) -> usize {
     members.max(2).next_power_of_two().ilog2() as usize
+}
+
+fn digest<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let mut sum = Xxh3::new();
+    names.for_each(|name| field(&mut sum, name));
+    format!("{:016x}", sum.digest())
 }
 
 impl Table {
@@ -38,18 +46,18 @@ impl Table {
             }
         }
         bytes.extend((bits > 0).then_some(pending as u8));
-        Some(Self { members: places.len(), owners: BASE64_STANDARD.encode(bytes) })
+        let names = digest(by_name.iter().map(|&index| placement.members()[index as usize].name()));
+        Some(Self { names, owners: BASE64_STANDARD.encode(bytes) })
     }
 
     /// The index in `nodes` of each slot's owner.
     pub(super) fn owners(&self, nodes: &[Node], scheme: &Scheme) -> Result<Vec<u32>, String> {
-        if self.members != nodes.len() {
-            return Err(format!(
-                "its table is for {} members, and it lists {}; restore them, and make the change \
-                 with `ringlab snapshot --add` or `--remove`",
-                self.members,
-                nodes.len()
-            ));
+        let mut by_name: Vec<u32> = (0..nodes.len() as u32).collect();
+        by_name.sort_unstable_by_key(|&index| nodes[index as usize].name());
+        if self.names != digest(by_name.iter().map(|&index| nodes[index as usize].name())) {
+            return Err("its table is for members of other names; restore them, and make the \
+                        change with `ringlab snapshot --add` or `--remove`"
+                .to_owned());
         }
         let damaged = |how: String| format!("its table is damaged: {how}");
         let bytes = BASE64_STANDARD.decode(&self.owners).map_err(|how| damaged(how.to_string()))?;
@@ -57,8 +65,6 @@ impl Table {
         if slots > crate::limits::MAX_POINTS || bytes.len() != (slots * width).div_ceil(8) {
             return Err(damaged(format!("{} bytes do not fit {scheme:#}", bytes.len())));
         }
-        let mut by_name: Vec<u32> = (0..nodes.len() as u32).collect();
-        by_name.sort_unstable_by_key(|&index| nodes[index as usize].name());
         let owner = |slot: usize| {
             let (first, skipped) = (slot * width / 8, slot * width % 8);
             let word =
@@ -72,6 +78,6 @@ impl Table {
 
 impl std::fmt::Debug for Table {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Table").field("members", &self.members).finish_non_exhaustive()
+        f.debug_struct("Table").field("names", &self.names).finish_non_exhaustive()
     }
 }
