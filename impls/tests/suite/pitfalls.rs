@@ -188,3 +188,10 @@ fn jump_names_the_node_that_can_leave() {
         Err(Error::OnlyLastCanLeave { node: "a".to_owned(), last: "c".to_owned() })
     );
 }
+
+#[test]
+fn multi_probe_counts_every_nodes_points_against_the_limit() {
+    let options = ringlab::MultiProbeOptions::default().with_vnodes(limits::MAX_POINTS as u32 / 2);
+    let refusal = ringlab::MultiProbe::with_options(["a", "b", "c"], options).err();
+    assert!(matches!(refusal, Some(Error::TooLarge { what: "points", .. })));
+}
