@@ -39,7 +39,7 @@ const part = (page, name) => page.locator(`[data-part=${name}]`).textContent();
 
 check("the picker answers each kind of question", {}, async (page) => {
   assert.equal(await part(page, "scheme"), recommended);
-  await page.check("[name=priority][value=balance]");
+  await page.check("[name=priority][value=memory]");
   assert.equal(await part(page, "scheme"), "rendezvous");
   assert.match(await part(page, "code"), /ringlab::Rendezvous::new/);
   assert.match(await part(page, "excluded"), /jump lacks weights/);
