@@ -109,6 +109,13 @@ impl Edits {
         self.add.is_empty() && self.remove.is_empty()
     }
 
+    /// The changes, in the order in which they are made.
+    pub fn changes(&self) -> anyhow::Result<Vec<Change>> {
+        let leaves = self.remove.iter().map(|name| Ok(Change::Remove(name.clone())));
+        let join = |text: &String| parse_node(text).with_context(|| format!("--add {text}"));
+        leaves.chain(self.add.iter().map(|text| join(text).map(Change::Insert))).collect()
+    }
+
     pub fn apply(&self, placed: &mut Placed) -> anyhow::Result<()> {
         let sizing = |placed: &Placed| review::sizing(&placed.scheme, placed.nodes.iter());
         let said = sizing(placed);

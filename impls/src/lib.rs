@@ -100,7 +100,9 @@ pub mod internal {
     pub use crate::layout::Sweep;
     pub use crate::list::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
     #[cfg(feature = "serde")]
-    pub use crate::snapshot::File as SnapshotFile;
+    pub use crate::snapshot::{File as SnapshotFile, member::Member as SnapshotMember};
+    #[cfg(feature = "systems")]
+    pub use crate::systems::rebalance::rebalanced;
 }
 
 /// The bytes that a vector holds on the heap.

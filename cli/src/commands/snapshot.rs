@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, ensure};
+use ringlab::internal::Quirk;
 
 use crate::source::{Edits, Source};
-use crate::{files, output};
+use crate::{files, output, terminal};
 
 /// Write a versioned file that reproduces a placement; every command takes it as a nodes file
 #[derive(clap::Args)]
@@ -31,6 +32,12 @@ impl Snapshot {
     pub fn run(self) -> anyhow::Result<()> {
         let mut placed = self.source.load()?;
         self.edits.apply(&mut placed)?;
+        if !self.edits.is_empty() && placed.scheme.has(Quirk::IsRebalanced) {
+            terminal::note(
+                "this is a new cluster's layout, or keeps the slots given, and is not what a rebalance \
+                 leaves; after one, take the snapshot from CLUSTER NODES",
+            );
+        }
         let step = u64::from(!self.edits.is_empty());
         let least = placed.epoch.map(|epoch| epoch.checked_add(step).context("no epoch is left"));
         let least = least.transpose()?;

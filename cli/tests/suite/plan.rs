@@ -7,7 +7,8 @@ use crate::{Desk, assert_has, names, number, schemes, sum};
 #[test]
 fn every_schemes_plan_is_what_route_shows() {
     let desk = Desk::new().with("old", names(5)).with("new", names(6));
-    for scheme in schemes() {
+    // Redis is not resized by building it afresh, and has a test of its own.
+    for scheme in schemes().filter(|&scheme| scheme != "redis") {
         let plan = desk
             .json(&format!("plan --from old --add 10.0.0.5:80 --scheme {scheme} --keys keys.txt"));
         desk.ok(&format!("snapshot --nodes old --add 10.0.0.5:80 --scheme {scheme} --out grown"));
@@ -25,6 +26,35 @@ fn every_schemes_plan_is_what_route_shows() {
         assert!((number(&plan["moved"]) - sum(&plan["flows"], "share")).abs() < 1e-9, "{scheme}");
         assert!((number(&plan["minimum"]) - 1.0 / 6.0).abs() < 1e-9, "{scheme}");
     }
+}
+
+#[test]
+fn redis_is_resized_by_a_rebalance_unless_its_slots_are_given() {
+    let given = "name,slots\na:1,0-5460\nb:1,5461-10922\nc:1,10923-16383";
+    let desk = Desk::new()
+        .with("three", "a:1\nb:1\nc:1")
+        .with("four", "d:1\na:1\nb:1\nc:1")
+        .with("given", given);
+    let taken = "0,1364,a:1,d:1 5461,6826,b:1,d:1 10923,12287,c:1,d:1";
+    for change in ["three --add d:1", "given --add d:1", "three --to four", "given --to four"] {
+        let (csv, note) = desk.run(&format!("plan --scheme redis --format csv --from {change}"), 0);
+        let rows =
+            csv.lines().skip(1).map(|row| row.split(',').take(4).collect::<Vec<_>>().join(","));
+        assert_eq!(rows.collect::<Vec<_>>().join(" "), taken, "{change}");
+        assert_has(&note, &["rebalance"]);
+    }
+    let moved =
+        |change: &str| number(&desk.json(&format!("plan --scheme redis --from {change}"))["moved"]);
+    assert_eq!(moved("given --remove b:1"), 5462.0 / 16384.0);
+    assert_eq!(moved("given --remove b:1 --add d:1"), 5462.0 / 16384.0);
+    assert_eq!(moved("given --to three"), 0.0);
+    desk.write("by-hand", given.replace("10923-16383", "10923-16382\nd:1,16383"));
+    assert_eq!(moved("given --to by-hand"), 1.0 / 16384.0);
+    desk.refuses("plan --scheme redis --from three --remove x", &["no member is named"]);
+    assert_has(
+        &desk.run("snapshot --scheme redis --nodes three --add d:1", 0).1,
+        &["CLUSTER NODES"],
+    );
 }
 
 #[test]

@@ -36,6 +36,8 @@ pub struct Cluster {
     pub scheme: Option<Scheme>,
     /// Things that the user should hear of once, such as a column that was ignored.
     pub notes: Vec<String>,
+    /// The Redis master that was asked for the list, which redis-cli takes first.
+    myself: Option<String>,
     /// The file, if it is a snapshot.
     snapshot: Option<ringlab::Snapshot>,
     /// The line of each node, where the reader knows it.

@@ -1,6 +1,8 @@
 //! A user's nodes under a scheme.
 
-use ringlab::internal::Quirk;
+use std::collections::HashSet;
+
+use ringlab::internal::{Quirk, rebalanced};
 use ringlab::{AnyPlacement, Change, Error, Node, Placement, Scheme, Snapshot};
 
 use super::{Cluster, at_line};
@@ -15,6 +17,7 @@ pub struct Placed {
     pub nodes: Vec<Node>,
     /// The epoch, if it came from a snapshot.
     pub epoch: Option<u64>,
+    myself: Option<String>,
 }
 
 impl Cluster {
@@ -35,7 +38,18 @@ impl Cluster {
             at_line(line.unwrap_or(0), anyhow::Error::new(error).context(scheme.name()))
         })?;
         let epoch = self.snapshot.as_ref().map(Snapshot::epoch);
-        Ok(Placed { scheme, placement, nodes: self.nodes.clone(), epoch })
+        Ok(Placed {
+            scheme,
+            placement,
+            nodes: self.nodes.clone(),
+            epoch,
+            myself: self.myself.clone(),
+        })
+    }
+
+    /// Whether it only names its nodes, and says nothing of which Redis slots they have.
+    pub fn leaves_slots_open(&self) -> bool {
+        self.snapshot.is_none() && self.nodes.iter().all(|node| node.slots().is_empty())
     }
 }
 
@@ -50,6 +64,25 @@ impl Placed {
         }
         self.scheme = self.placement.scheme();
         Ok(())
+    }
+
+    /// The changes that make its members these.
+    pub fn changes_to(&self, nodes: &[Node]) -> Vec<Change> {
+        let staying: HashSet<&str> = nodes.iter().map(Node::name).collect();
+        let leavers = self.nodes.iter().map(Node::name).filter(|name| !staying.contains(name));
+        let members = self.placement.members();
+        let joiners = nodes.iter().filter(|node| members.index_of(node.name()).is_none());
+        let leaves = leavers.map(|name| Change::Remove(name.to_owned()));
+        leaves.chain(joiners.cloned().map(Change::Insert)).collect()
+    }
+
+    /// What one `redis-cli --cluster rebalance` leaves, for a scheme that [is so resized](Quirk::IsRebalanced).
+    pub fn rebalanced(&self, changes: &[Change]) -> anyhow::Result<Self> {
+        let mut listed = self.placement.listing();
+        listed.sort_by_key(|node| Some(node.name()) != self.myself.as_deref());
+        let nodes = rebalanced(&self.scheme.build(listed)?, changes)?;
+        let (scheme, myself) = (self.scheme.clone(), self.myself.clone());
+        Ok(Self { placement: scheme.build(&nodes)?, scheme, nodes, epoch: None, myself })
     }
 
     /// How many keys to sample where a figure cannot be computed: as many as take about a second.

@@ -38,6 +38,8 @@ pub enum Quirk {
     DrawsSlots,
     /// Its history is in the owners of its slots, so a snapshot must hold those.
     KeepsItsTable,
+    /// An operator resizes it with `redis-cli --cluster rebalance`, where a change builds it afresh.
+    IsRebalanced,
 }
 
 /// One entry of the list.

@@ -7,9 +7,9 @@ use crate::Node;
 use crate::text::{slot_range, whole};
 
 /// Tokens are text, because many readers of JSON would round them.
-#[derive(Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Member {
+pub struct Member {
     pub(super) name: String,
     weight: f64,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -29,7 +29,8 @@ pub(super) struct Member {
 }
 
 impl Member {
-    pub(super) fn of(node: &Node) -> Self {
+    /// All that a node has.
+    pub fn of(node: &Node) -> Self {
         Self {
             name: node.name().to_owned(),
             weight: node.weight(),
@@ -43,7 +44,11 @@ impl Member {
         }
     }
 
-    pub(super) fn node(&self) -> Result<Node, String> {
+    /// The node.
+    ///
+    /// # Errors
+    /// Says which token or slot cannot be read.
+    pub fn node(&self) -> Result<Node, String> {
         let mut node = Node::new(&self.name).with_weight(self.weight).with_down(self.down);
         node = self.zone.iter().fold(node, Node::with_zone);
         node = self.region.iter().fold(node, Node::with_region);

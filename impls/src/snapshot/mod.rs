@@ -1,6 +1,6 @@
 //! Snapshots: a scheme, its options and its members in one versioned file.
 
-mod member;
+pub(crate) mod member;
 mod table;
 
 use std::collections::BTreeMap;

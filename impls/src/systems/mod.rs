@@ -25,6 +25,7 @@ mod haproxy;
 mod kafka;
 mod ketama;
 mod nginx;
+pub(crate) mod rebalance;
 mod redis;
 mod search;
 mod system;

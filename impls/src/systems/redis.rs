@@ -23,7 +23,7 @@ pub struct Redis(System<Cluster>);
 
 system_type!(Redis);
 
-const SLOTS: usize = 16_384;
+pub(super) const SLOTS: usize = 16_384;
 
 #[derive(Clone, Debug, Default)]
 struct Cluster;

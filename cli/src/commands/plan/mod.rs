@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use bytesize::ByteSize;
+use ringlab::Change;
 use ringlab::internal::Quirk;
-use ringlab_cluster::input::Placed;
+use ringlab_cluster::input::{Cluster, Placed};
 use ringlab_cluster::review::{Copier, Route, Transfers};
 use ringlab_harness::text;
 
@@ -170,8 +171,34 @@ impl Plan {
             (Some(scheme), None) => source::place_as(path, &cluster, scheme)?,
             (_, to_scheme) => source::place(path, &cluster, to_scheme.or(asked))?,
         };
+        if let Some(rebalanced) = self.rebalance(&before, &cluster, &after)? {
+            terminal::note("slots move as one `redis-cli --cluster rebalance` moves them");
+            return Ok((before, rebalanced));
+        }
         self.edits.apply(&mut after)?;
         Ok((before, after))
+    }
+
+    /// Redis after an operator's resize, unless the user has said where its slots go.
+    fn rebalance(
+        &self,
+        before: &Placed,
+        to: &Cluster,
+        after: &Placed,
+    ) -> anyhow::Result<Option<Placed>> {
+        if !after.scheme.has(Quirk::IsRebalanced) {
+            return Ok(None);
+        }
+        let edits = self.edits.changes()?;
+        if edits.iter().any(|at| matches!(at, Change::Insert(node) if !node.slots().is_empty())) {
+            return Ok(None);
+        }
+        let grows = before.scheme == after.scheme && self.to.is_some() && to.leaves_slots_open();
+        let (start, changes) = match grows {
+            true => (before, [before.changes_to(&after.nodes), edits].concat()),
+            false => (after, edits),
+        };
+        (grows || !changes.is_empty()).then(|| start.rebalanced(&changes)).transpose()
     }
 
     /// CSV is written as the keys go by, so that any number of them fits in memory.

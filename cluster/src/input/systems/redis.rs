@@ -31,6 +31,9 @@ pub(super) fn read(text: &str, _pool: Option<&str>) -> anyhow::Result<Cluster> {
                     return Ok(());
                 }
                 let name = address.split(['@', ',']).next().unwrap_or_default();
+                if has("myself") {
+                    cluster.myself = Some(name.to_owned());
+                }
                 cluster.push(Node::new(name).with_slots(slots).with_down(has("fail")), number)
             }
             [id, ..] if is_id(id) => bail!("this node's line is cut short"),

@@ -1,0 +1,128 @@
+//! A resize of Redis Cluster, as `redis-cli --cluster rebalance` 7.0.15 makes it.
+
+use std::ops::RangeInclusive;
+
+use super::redis::SLOTS;
+use crate::{Change, Error, Node, Placement};
+
+/// redis-cli's: it does nothing if every master is within this many percent of its due.
+const THRESHOLD: f64 = 2.0;
+
+struct Master {
+    node: Node,
+    slots: Vec<u16>,
+    stays: bool,
+    /// The slots that it must give; negative if it is to get some.
+    surplus: i64,
+}
+
+/// The masters and their slots after one rebalance, in which those that join are empty masters and
+/// those that leave have weight 0. `cluster` is a [`Redis`](super::Redis), in the order that redis-cli lists it.
+///
+/// # Errors
+/// Refuses a change that [`Members`](crate::Members) does, and a cluster with no master left.
+pub fn rebalanced(cluster: &impl Placement, changes: &[Change]) -> Result<Vec<Node>, Error> {
+    let master =
+        |node: &Node| Master { node: node.clone(), slots: Vec::new(), stays: true, surplus: 0 };
+    let mut masters: Vec<Master> = cluster.members().iter().map(master).collect();
+    for slot in 0..SLOTS as u16 {
+        if let Some(owner) = cluster.index_of_hash(slot.into()).and_then(|at| masters.get_mut(at)) {
+            owner.slots.push(slot);
+        }
+    }
+    let mut by_index: Vec<Option<Master>> = masters.into_iter().map(Some).collect();
+    let listed = cluster.build_order().into_iter();
+    let mut masters: Vec<Master> = listed.filter_map(|at| by_index.get_mut(at)?.take()).collect();
+
+    let mut members = cluster.members().clone();
+    for change in changes {
+        members.apply(change)?;
+        match change {
+            Change::Insert(node) => masters.push(master(node)),
+            Change::Remove(name) => masters
+                .iter_mut()
+                .filter(|at| at.node.name() == name)
+                .for_each(|at| at.stays = false),
+            _ => {}
+        }
+    }
+    crate::limits::check("masters", members.len() as f64, SLOTS)?;
+    if members.is_empty() {
+        return Err(Error::option("slots", "no master would be left to own them"));
+    }
+    if weigh(&mut masters, members.len()) {
+        trade(&mut masters);
+    }
+    let staying = masters.into_iter().filter(|master| master.stays);
+    Ok(staying.map(|master| master.node.with_slots(ranges(master.slots))).collect())
+}
+
+/// Sets each master's surplus, and says whether any is past the threshold.
+fn weigh(masters: &mut [Master], staying: usize) -> bool {
+    let (due, mut uneven) = ((SLOTS as f32 / staying as f32) as i64, false);
+    for master in masters.iter_mut() {
+        let (has, due) = (master.slots.len() as i64, if master.stays { due } else { 0 });
+        master.surplus = has - due;
+        uneven |= match has {
+            0 => due > 1,
+            _ => (100.0 - 100.0 * due as f64 / has as f64).abs() > THRESHOLD,
+        };
+    }
+    // Dues are rounded down. What is left goes, a slot each in turn, to those that give nothing.
+    let mut left: i64 = masters.iter().map(|master| master.surplus).sum();
+    while left > 0 && masters.iter().any(|master| master.surplus <= 0) {
+        for master in masters.iter_mut().filter(|master| master.surplus <= 0) {
+            let one = left.min(1);
+            (master.surplus, left) = (master.surplus - one, left - one);
+        }
+    }
+    uneven
+}
+
+/// The neediest takes from the richest, lowest slots first, until one of them is even.
+fn trade(masters: &mut [Master]) {
+    let mut order: Vec<usize> = (0..masters.len()).collect();
+    order.sort_by_key(|&at| masters[at].surplus);
+    let mut rest = &order[..];
+    while let [taker, .., giver] = *rest {
+        let count = masters[taker].surplus.abs().min(masters[giver].surplus.abs());
+        let given = (count as usize).min(masters[giver].slots.len());
+        let slots: Vec<u16> = masters[giver].slots.drain(..given).collect();
+        masters[taker].slots.extend(slots);
+        masters[taker].surplus += count;
+        masters[giver].surplus -= count;
+        let [front, back] = [taker, giver].map(|at| usize::from(masters[at].surplus == 0));
+        if front + back == 0 {
+            break;
+        }
+        rest = &rest[front..rest.len() - back];
+    }
+}
+
+fn ranges(mut slots: Vec<u16>) -> Vec<RangeInclusive<u16>> {
+    slots.sort_unstable();
+    slots.chunk_by(|a, b| a + 1 == *b).map(|run| run[0]..=run[run.len() - 1]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::systems::Redis;
+
+    #[test]
+    fn every_slot_keeps_one_owner_and_masters_end_near_their_due() {
+        for count in [1, 2, 3, 7, 60, 500] {
+            let cluster = Redis::new((0..count).map(|host| format!("h{host}:1"))).unwrap();
+            let (join, leave) = (Change::Insert("new:1".into()), Change::Remove("h0:1".to_owned()));
+            for changes in [vec![join.clone()], vec![leave.clone(), join], vec![leave]] {
+                let Ok(nodes) = rebalanced(&cluster, &changes) else {
+                    assert_eq!((count, changes.len()), (1, 1));
+                    continue;
+                };
+                let least = (SLOTS / nodes.len()) as f64 / SLOTS as f64;
+                let shares = Redis::new(nodes).unwrap().exact_shares().unwrap();
+                assert!(shares.iter().all(|&share| share >= least), "{count} {changes:?}");
+            }
+        }
+    }
+}
