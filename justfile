@@ -4,7 +4,7 @@ set positional-arguments
 default:
     @just --list --unsorted
 
-# criterion, iai-callgrind and the race against other crates; writes reports/ (about five minutes)
+# criterion, iai-callgrind and the race against other crates; writes reports/ (under eight minutes)
 bench:
     scripts/bench
 
@@ -12,9 +12,13 @@ bench:
 bench-full:
     RINGLAB_GRID=full scripts/bench --measurement-time 1
 
-# Only the head-to-head goals whose names hold FILTER
+# Race for the project's own goals, or those whose names hold FILTER
 goals filter="":
     cargo run --release --bin race -- --goals "$1"
+
+# Run `compare` twice: fail if `--baseline` marks noise, or misses a lookup made 1.5× slower
+rerun:
+    scripts/rerun
 
 # Fail if an instruction count has risen by over 5% since COMMIT
 guard commit="HEAD":

@@ -1,17 +1,17 @@
 //! What the benches share: other people's crates as entrants, the grid of cases, and the goals.
 
 pub mod counts;
+pub mod estimates;
 pub mod goals;
 pub mod grid;
 pub mod peers;
 
-use ringlab_harness::measure::{self, Entrant};
+use ringlab_harness::measure::Entrant;
 
-/// Every scheme of the list, the floor, the tables at a size for 10,000 nodes, and every other crate.
-/// `allocated` tells the bytes in use, from which another crate's memory is found.
+/// Every scheme of the list, the floor, and every other crate. `allocated` tells the bytes in use, from
+/// which another crate's memory is found.
 pub fn entrants(allocated: fn() -> usize) -> Vec<Entrant> {
-    let larger = measure::larger_tables(10_000).map(Entrant::of);
-    Entrant::all().into_iter().chain(larger).chain(peers::all(allocated)).collect()
+    Entrant::all().into_iter().chain(peers::all(allocated)).collect()
 }
 
 /// The Rust in the README and the manual, compiled and run.

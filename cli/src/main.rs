@@ -38,6 +38,7 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
+    ringlab_harness::measure::serve(ringlab_harness::measure::Entrant::all);
     match Arguments::parse().command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<Failed>() => {

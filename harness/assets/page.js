@@ -2,7 +2,7 @@
 // The page reads without this script. It works the picker, sorts tables and follows the pointer.
 "use strict";
 
-/** @typedef {{texts: string[], answers: Record<string, Record<string, number[]>>}} Lookup */
+/** @typedef {{parts: string[], texts: string[], lists: number[][], answers: Record<string, number[]>}} Lookup */
 
 /**
  * @param {string} selector
@@ -23,6 +23,26 @@ function single(className, scheme) {
 }
 
 /**
+ * Hollows the dots that do not fit, and draws the front through these others.
+ * @param {SVGSVGElement} chart
+ * @param {string[]} fits
+ * @param {string[]} front
+ * @returns {void}
+ */
+function redraw(chart, fits, front) {
+  chart.querySelector(".front")?.remove();
+  for (const mark of chart.querySelectorAll("[data-scheme]")) {
+    mark.classList.toggle("unfit", !fits.includes(mark.getAttribute("data-scheme") ?? ""));
+  }
+  const dots = Array.from(chart.querySelectorAll("circle"));
+  const points = front.flatMap((name) => dots.filter((dot) => dot.dataset.scheme === name));
+  const line = document.createElementNS("http://www.w3.org/2000/svg", "polyline");
+  line.setAttribute("class", "muted front");
+  line.setAttribute("points", points.map((dot) => `${dot.cx.baseVal.value},${dot.cy.baseVal.value}`).join(" "));
+  chart.prepend(line);
+}
+
+/**
  * Shows the answer that was worked out for the form's settings.
  * @param {HTMLFormElement} form
  * @param {Lookup} lookup
@@ -33,19 +53,26 @@ function answer(form, lookup) {
   for (const fieldset of all("fieldset.free")) fieldset.toggleAttribute("disabled", Boolean(system));
   const settings = new FormData(form);
   const nodes = settings.get("nodes");
-  const wish = system || `${settings.getAll("need").join("+")}/${settings.get("priority")}`;
-  const parts = lookup.answers[`${nodes}/${wish}`];
-  if (!parts) return;
-  for (const part of all("[data-part]")) {
-    const children = parts[part.dataset.part ?? ""].map((text) => {
-      const child = document.createElement(part.dataset.tag ?? "span");
-      child.textContent = lookup.texts[text];
-      return child;
+  const needs = Array.from(form.querySelectorAll("input[name=need]"), (box, bit) => Number(box.matches(":checked")) << bit);
+  const wish = system || `${needs.reduce((sum, bit) => sum + bit)}/${settings.get("priority")}`;
+  const lists = lookup.answers[`${nodes}/${settings.get("peak") ?? ""}/${wish}`];
+  if (!lists) return;
+  /** @type {(name: string) => string[]} */
+  const part = (name) => lookup.lists[lists[lookup.parts.indexOf(name)]].map((text) => lookup.texts[text]);
+  for (const element of all("[data-part]")) {
+    const children = part(element.dataset.part ?? "").map((textContent) => {
+      return Object.assign(document.createElement(element.dataset.tag ?? "span"), { textContent });
     });
-    part.replaceChildren(...children);
+    element.replaceChildren(...children);
   }
   for (const element of all("[data-size]")) element.hidden = element.dataset.size !== nodes;
-  single("chosen", lookup.texts[parts.scheme[0]]);
+  for (const row of all("#fits tbody tr")) row.hidden = !part("fits").includes(row.dataset.scheme ?? "");
+  for (const figure of all("[data-chart]")) {
+    figure.hidden = figure.dataset.chart !== part("chart")[0];
+    const chart = figure.querySelector("svg");
+    if (chart && !figure.hidden) redraw(chart, part("fits"), part("front"));
+  }
+  single("chosen", part("scheme")[0]);
 }
 
 /**
@@ -90,3 +117,13 @@ if (form) {
   form.addEventListener("change", () => answer(form, lookup));
   answer(form, lookup);
 }
+
+/**
+ * Opens the topic that the address names.
+ * @returns {void}
+ */
+function unfold() {
+  document.getElementById(location.hash.slice(1))?.closest("details")?.setAttribute("open", "");
+}
+addEventListener("hashchange", unfold);
+unfold();

@@ -8,6 +8,9 @@
 
 pub mod laws;
 
+#[cfg(feature = "results")]
+#[doc(hidden)]
+pub mod baseline;
 #[cfg(feature = "timing")]
 #[doc(hidden)]
 pub mod measure;

@@ -37,8 +37,19 @@ async function faultsOf(settings, work) {
 const check = (name, settings, work) => test(name, async () => assert.deepEqual(await faultsOf(settings, work), []));
 const part = (page, name) => page.locator(`[data-part=${name}]`).textContent();
 
+const open = (page, topic) => page.click(`#${topic} > summary`);
+const rows = (page) => page.locator("#fits tbody tr:visible th").allInnerTexts();
+
+// The solid dots of the chart that shows, and those that its front passes through.
+const chart = (page) => page.locator("#fits svg:visible").evaluate((svg) => {
+  const dots = Array.from(svg.querySelectorAll("circle:not(.unfit)"));
+  const at = ({ x, y }) => dots.find((dot) => dot.cx.baseVal.value === x && dot.cy.baseVal.value === y)?.dataset.scheme;
+  return { solid: dots.map((dot) => dot.dataset.scheme).sort(), front: Array.from(svg.querySelector(".front").points, at) };
+});
+
 check("the picker answers each kind of question", {}, async (page) => {
   assert.equal(await part(page, "scheme"), recommended);
+  await open(page, "ranking");
   await page.check("[name=priority][value=memory]");
   assert.equal(await part(page, "scheme"), "rendezvous");
   assert.match(await part(page, "code"), /ringlab::Rendezvous::new/);
@@ -50,7 +61,7 @@ check("the picker answers each kind of question", {}, async (page) => {
   await page.check("[name=nodes][value='1000']");
   assert.match(await part(page, "reasons"), /1,000 nodes/);
   assert.doesNotMatch(await part(page, "excluded"), /lacks/);
-  assert.equal(await page.locator("#ranking summary:visible").innerText(), "All schemes at 1,000 nodes");
+  assert.equal(await page.locator("#ranking details summary:visible").innerText(), "All schemes at 1,000 nodes");
 
   await page.selectOption("[name=system]", "nginx");
   assert.equal(await part(page, "scheme"), "nginx");
@@ -58,7 +69,39 @@ check("the picker answers each kind of question", {}, async (page) => {
   assert.ok(await page.locator("[name=need]").first().isDisabled());
 });
 
+check("a tighter peak gives a larger table, and code that builds it", {}, async (page) => {
+  const slots = [];
+  for (const peak of ["1.25", "1.1", "1.05"]) {
+    await page.check("[name=nodes][value='1000']");
+    await page.check(`[name=peak][value='${peak}']`);
+    const table = (await rows(page)).find((name) => name.startsWith("rendezvous-table"));
+    slots.push(Number(table.match(/slots=(\d+)/)?.[1] ?? 262144));
+  }
+  assert.ok(slots[0] < slots[1] && slots[1] < slots[2], String(slots));
+  assert.match(await part(page, "code"), new RegExp(`with_slots\\(${slots[2]}\\)`));
+});
+
+check("the table and the chart follow the needs", {}, async (page) => {
+  for (const [need, fits] of [[null, false], ["agreement", true]]) {
+    if (need) await page.uncheck(`[name=need][value=${need}]`);
+    const { solid, front } = await chart(page);
+    assert.deepEqual(solid, (await rows(page)).sort());
+    assert.ok(front.length > 1 && front.every((name) => solid.includes(name)), String(front));
+    assert.equal(front.some((name) => name.startsWith("slot-table")), fits);
+  }
+  await page.check("[name=priority][value=resize]");
+  assert.match(await page.locator("#fits figure:visible h2").innerText(), /against time for a join/);
+});
+
+check("it is short, with one chart, until a topic is opened", { viewport: { width: 1200, height: 800 } }, async (page) => {
+  assert.ok((await page.evaluate(() => document.documentElement.scrollHeight)) < 2400);
+  assert.equal(await page.locator("figure:visible").count(), 1);
+  await page.evaluate(() => { location.hash = "lookups"; });
+  await page.locator("#lookups figure").first().waitFor();
+});
+
 check("tables sort both ways", {}, async (page) => {
+  await open(page, "ranking");
   const table = page.locator("#ranking table:visible");
   for (const direction of [1, -1]) {
     await table.getByRole("button", { name: "Memory" }).click();
@@ -75,10 +118,13 @@ check("the raw results download", {}, async (page) => {
 
 check("it reads without JavaScript", { javaScriptEnabled: false }, async (page) => {
   assert.equal(await part(page, "scheme"), recommended);
-  assert.ok((await page.locator("figure:visible").count()) > 10);
+  assert.equal((await rows(page))[0], recommended);
+  await open(page, "lookups");
+  assert.ok((await page.locator("figure:visible").count()) > 3);
 });
 
 check("it fits a phone, and turns dark", { viewport: { width: 360, height: 740 }, colorScheme: "dark" }, async (page) => {
+  await page.evaluate(() => document.querySelectorAll("details").forEach((topic) => { topic.open = true; }));
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   const background = await page.evaluate(() => getComputedStyle(document.body).backgroundColor);
   assert.ok(background.match(/\d+/g).every((channel) => channel < 50), background);

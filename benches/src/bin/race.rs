@@ -1,13 +1,14 @@
-//! The interleaved race of `just bench`: every scheme, every other crate, and the goals.
+//! The interleaved race of `just bench`: every scheme and every other crate. It also races the goals.
 
 use std::io::{Write, stdout};
 use std::path::PathBuf;
+use std::time::Instant;
 
 use anyhow::Context;
 use cap::Cap;
 use clap::Parser;
 use mimalloc::MiMalloc;
-use ringlab_benches::{counts, goals};
+use ringlab_benches::{counts, estimates, goals};
 use ringlab_harness::measure::{self, Plan};
 use ringlab_harness::report;
 
@@ -26,7 +27,11 @@ struct Arguments {
     #[arg(long)]
     counts: Option<PathBuf>,
 
-    /// Race only up to 1,000 nodes, and leave out the goals
+    /// criterion's folder, whose estimates to take into the results
+    #[arg(long)]
+    criterion: Option<PathBuf>,
+
+    /// Race only up to 1,000 nodes, and leave out servers' workloads
     #[arg(long)]
     quick: bool,
 
@@ -36,11 +41,12 @@ struct Arguments {
 }
 
 fn main() -> anyhow::Result<()> {
-    let arguments = Arguments::parse();
     let entrants = ringlab_benches::entrants(|| ALLOCATOR.allocated());
+    measure::serve(|| entrants.clone());
+    let arguments = Arguments::parse();
     let Some(out) = arguments.out else {
         let goals = goals::measure(&entrants, &arguments.goals.unwrap_or_default())?;
-        return Ok(write!(stdout(), "{}", report::goals_table(&goals))?);
+        return Ok(write!(stdout(), "{}", goals::table(&goals))?);
     };
     let summaries = arguments
         .counts
@@ -49,14 +55,14 @@ fn main() -> anyhow::Result<()> {
         .context("cannot read the counts")?;
 
     let plan = if arguments.quick { Plan::quick() } else { Plan::thorough() };
-    let mut results = measure::run(&entrants, &plan, &mut |done, total, what| {
-        eprintln!("[{done}/{total}] {what}")
+    let start = Instant::now();
+    let mut results = measure::run(&entrants, &plan, &mut |_, _, what| {
+        eprintln!("[{} s] {what}", start.elapsed().as_secs())
     })?;
-    if !arguments.quick {
-        eprintln!("goals");
-        results.goals = goals::measure(&entrants, "")?;
-    }
     counts::merge(&summaries.unwrap_or_default(), &mut results)?;
+    if let Some(folder) = &arguments.criterion {
+        estimates::merge(folder, &mut results)?;
+    }
 
     let draft = out.with_extension("part");
     std::fs::write(&draft, results.to_json()?)
@@ -65,9 +71,6 @@ fn main() -> anyhow::Result<()> {
     for size in results.sizes.iter().filter(|size| [100, 1000].contains(&size.nodes)) {
         let table = report::ranking_table(&results, size);
         writeln!(stdout(), "\n{}\n{table}", table.caption)?;
-    }
-    if !results.goals.is_empty() {
-        write!(stdout(), "{}", report::goals_table(&results.goals))?;
     }
     Ok(())
 }

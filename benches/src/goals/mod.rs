@@ -2,20 +2,22 @@
 
 mod outages;
 mod policies;
+mod show;
 mod tables;
+
+pub use show::table;
 
 use std::time::Duration;
 
 use anyhow::Context;
 use ringlab::{Node, Placement, SimdRing};
-use ringlab_harness::measure::{self, Case, Entrant, Keys, Op, Pace, Racer, race};
+use ringlab_harness::measure::{self, Case, Entrant, Keys, Op, Pace, Racer, mixed, race};
 use ringlab_harness::results::Target::{self, BytesAPoint, Faster, Within};
 use ringlab_harness::results::{Goal, Interval};
 use ringlab_harness::text;
 
 /// With two in a race there is time to warm even a ring of 10,000 nodes in full.
-const PACE: Pace =
-    Pace { rounds: 31, slice: Duration::from_millis(2), warm_up: Duration::from_millis(25) };
+const PACE: Pace = Pace { slice: Duration::from_millis(2), warm_up: Duration::from_millis(25) };
 
 /// A goal against it counts the faster of its two rings.
 const PINGORA: &[&str] = &["pingora-ketama", "pingora-v2"];
@@ -75,16 +77,6 @@ pub fn measure(entrants: &[Entrant], filter: &str) -> anyhow::Result<Vec<Goal>> 
     Ok(goals.measured)
 }
 
-/// Nodes of weights 1, 2 and 4.
-fn mixed(count: usize) -> Vec<Node> {
-    let weights = [1, 2, 4].into_iter().cycle();
-    measure::nodes(count)
-        .into_iter()
-        .zip(weights)
-        .map(|(node, weight)| node.with_weight(weight))
-        .collect()
-}
-
 impl Goals<'_> {
     fn side(&self, name: &str, nodes: usize, op: Op) -> anyhow::Result<Side> {
         self.side_on(name, &measure::nodes(nodes), op)
@@ -110,13 +102,13 @@ impl Goals<'_> {
             return Ok(());
         }
         let mut sides = sides(self)?;
-        let pace = match sides[0].2 {
-            Op::TwoThreads => Pace { slice: 15 * PACE.slice, ..PACE },
-            op if op.is_change() => Pace { rounds: 9, ..PACE },
-            _ => PACE,
+        let (count, pace) = match sides[0].2 {
+            Op::TwoThreads => (31, Pace { slice: 3 * PACE.slice, ..PACE }),
+            op if op.is_change() => (9, PACE),
+            _ => (31, PACE),
         };
-        let rounds =
-            race(&mut sides.iter_mut().map(|(_, case, op)| (case, *op)).collect::<Vec<_>>(), pace);
+        let mut cases: Vec<_> = sides.iter_mut().map(|(_, case, op)| (case, *op)).collect();
+        let rounds = race(&mut cases, count, pace);
         let median = |side: usize| {
             Interval::of_median(&rounds[side]).map_or(f64::INFINITY, |time| time.middle)
         };
@@ -162,7 +154,7 @@ impl Goals<'_> {
         self.race("anchor lookup, 1,000 nodes, half removed".to_owned(), Faster(1.0), |goals| {
             let halved = |name: &str| {
                 let mut side = goals.side(name, nodes.len(), Op::Lookup)?;
-                if let Racer::Changing { racer, .. } = side.1.racer() {
+                if let Racer::Changing(racer, _) = side.1.racer() {
                     // A stride that shares no factor with 1,000 scatters the leavers.
                     (0..500).try_for_each(|turn| racer.remove(&nodes[turn * 617 % 1000]))?;
                 }

@@ -2,11 +2,11 @@
 
 use ringlab::analysis::Shares;
 use ringlab::{Node, Scheme};
-use ringlab_harness::measure::{self, Op};
+use ringlab_harness::measure::{self, Op, mixed};
 use ringlab_harness::results::Target::{self, Faster, Within};
 use ringlab_harness::text;
 
-use super::{Goals, PINGORA, mixed};
+use super::{Goals, PINGORA};
 
 /// Nodes, the table's bits, and how many times as fast as `pingora-ketama` a lookup should be.
 const SIZES: [(usize, u32, f64); 4] =

@@ -56,6 +56,7 @@ fn id_of_any(address: &SocketAddr) -> u64 {
 
 impl<const V2: bool> Peer for Pingora<V2> {
     const NAME: &str = if V2 { "pingora-v2" } else { "pingora-ketama" };
+    const COUNTERPART: &str = "simd-ring";
     const SUMMARY: &str = if V2 {
         "pingora-ketama 0.9.1, its packed V2 ring; CRC32 is fixed"
     } else {
@@ -108,6 +109,7 @@ pub(super) struct HashRing(hashring::HashRing<Vnode, BuildHasherDefault<Folding>
 
 impl Peer for HashRing {
     const NAME: &str = "hashring";
+    const COUNTERPART: &str = "simd-ring";
     const SUMMARY: &str = "hashring 0.3.6, given xxh3 and 160 virtual nodes added in batches";
 
     fn guarantees(_: usize, _: bool) -> Guarantees {
@@ -156,6 +158,7 @@ fn table_size(small: bool) -> usize {
 
 impl<H: Hasher + Default + 'static> Peer for Maglev<H> {
     const NAME: &str = "maglev-crate";
+    const COUNTERPART: &str = "maglev";
     const SUMMARY: &str = "maglev 0.2.1, given xxh3 and 65,537 slots";
     const LIMIT: (usize, &str) =
         (2000, "its build holds every node's whole wish list, half a megabyte each");
@@ -187,6 +190,7 @@ pub(super) struct JumpCh(Vec<u64>);
 
 impl Peer for JumpCh {
     const NAME: &str = "jumpch";
+    const COUNTERPART: &str = "jump";
     const SUMMARY: &str = "jumpch 2.0.0, its bare function, given xxh3";
     const REPLICAS: bool = false;
 
@@ -232,6 +236,7 @@ pub(super) struct HrwHash(hrw_hash::HrwNodes<Capacity, BuildHasherDefault<Foldin
 
 impl Peer for HrwHash {
     const NAME: &str = "hrw-hash";
+    const COUNTERPART: &str = "rendezvous";
     const SUMMARY: &str = "hrw-hash 2.0.3, given xxh3; it can only sort all nodes for a key";
 
     fn guarantees(_: usize, _: bool) -> Guarantees {
@@ -257,6 +262,7 @@ pub(super) struct MpcHash(mpchash::HashRing<u64>);
 
 impl Peer for MpcHash {
     const NAME: &str = "mpchash";
+    const COUNTERPART: &str = "multi-probe";
     const SUMMARY: &str = "mpchash 2.0.10; its 23 probes are fixed, it allows concurrent changes, and its replicas start from a single probe, so not always with the owner";
 
     fn guarantees(_: usize, _: bool) -> Guarantees {
@@ -293,6 +299,7 @@ pub(super) struct AnchorHash(anchorhash::AnchorHash<u64, u64, BuildHasherDefault
 
 impl Peer for AnchorHash {
     const NAME: &str = "anchorhash";
+    const COUNTERPART: &str = "anchor";
     const SUMMARY: &str =
         "anchorhash 0.2.2, given xxh3 and room for just one more node, its fastest case";
     const LIMIT: (usize, &str) = (65_534, "its capacity is 16 bits");
@@ -303,9 +310,13 @@ impl Peer for AnchorHash {
     }
 
     fn build(members: &[Member], small: bool) -> Self {
-        let builder = anchorhash::Builder::with_hasher(BuildHasherDefault::default());
         // The laws add many nodes, and a change of capacity would move every key.
-        let capacity = if small { 64 } else { members.len() as u16 + 1 };
+        Self::with_room(members, if small { 64_usize.saturating_sub(members.len()) } else { 1 })
+    }
+
+    fn with_room(members: &[Member], joins: usize) -> Self {
+        let builder = anchorhash::Builder::with_hasher(BuildHasherDefault::default());
+        let capacity = u16::try_from(members.len() + joins).unwrap_or(u16::MAX);
         Self(builder.with_resources(members.iter().map(|member| member.id)).build(capacity))
     }
 

@@ -46,6 +46,9 @@ trait Peer: Sized + Send + Sync + 'static {
     /// Its version, and how it is used.
     const SUMMARY: &str;
 
+    /// Our scheme with the same algorithm.
+    const COUNTERPART: &str;
+
     /// The largest cluster that it is given, and why.
     const LIMIT: (usize, &str) = (usize::MAX, "");
 
@@ -57,6 +60,11 @@ trait Peer: Sized + Send + Sync + 'static {
 
     /// `small` asks for a structure that is cheap to build, for the laws.
     fn build(members: &[Member], small: bool) -> Self;
+
+    /// The same with room for this many joins, if its capacity is fixed.
+    fn with_room(members: &[Member], _joins: usize) -> Self {
+        Self::build(members, false)
+    }
 
     fn owner(&self, key: &[u8]) -> Option<u64>;
 
@@ -96,6 +104,7 @@ fn entrant<P: Peer>(allocated: fn() -> usize) -> Entrant {
         |nodes| Ok(Box::new(Wrapped::<P>::new(nodes, false)?)),
         Trial::new(P::NAME, |nodes, _| Wrapped::<P>::new(nodes, true)).without(&exempt),
     )
+    .like(P::COUNTERPART)
 }
 
 /// Every crate. `allocated` tells the bytes in use.

@@ -1,5 +1,7 @@
 //! A crate in the race, with nothing between the loop and its own calls.
 
+use std::collections::HashMap;
+
 use ringlab::{Error, Node};
 use ringlab_harness::measure::{
     Case, Changing, Key, Keys, Op, Racer, Runner, chained, independent,
@@ -9,7 +11,16 @@ use super::{Member, Peer};
 
 struct Timed<P> {
     peer: P,
+    first: Vec<Member>,
     members: Vec<Member>,
+    /// Each member's place by its id, so that no search is on the crate's clock.
+    places: HashMap<u64, usize>,
+}
+
+fn places(members: &[Member]) -> HashMap<u64, usize> {
+    let mut places = HashMap::with_capacity(2 * members.len());
+    places.extend(members.iter().map(|member| member.id).zip(0..));
+    places
 }
 
 pub(super) fn prepare<P: Peer>(
@@ -22,9 +33,8 @@ pub(super) fn prepare<P: Peer>(
     let before = allocated();
     let peer = P::build(&members, false);
     let bytes = allocated().saturating_sub(before);
-    let (racer, any_removal) =
-        (Box::new(Timed { peer, members }), P::guarantees(0, false).any_removal);
-    Ok(Case::new(Racer::Changing { racer, nodes: nodes.to_vec(), any_removal }, keys, bytes))
+    let racer = Timed { peer, first: members.clone(), places: places(&members), members };
+    Ok(Case::new(Racer::changing(racer, nodes, P::guarantees(0, false).any_removal), keys, bytes))
 }
 
 impl<P: Peer> Runner for Timed<P> {
@@ -50,11 +60,19 @@ impl<P: Peer> Changing for Timed<P> {
     }
 
     fn build(&self) -> Result<Box<dyn Send>, Error> {
-        Ok(Box::new(P::build(&self.members, false)))
+        Ok(Box::new(P::build(&self.first, false)))
+    }
+
+    fn reset(&mut self, room: usize) -> Result<(), Error> {
+        (self.members, self.places) = (self.first.clone(), places(&self.first));
+        self.members.reserve(room);
+        self.peer = P::with_room(&self.first, room);
+        Ok(())
     }
 
     fn add(&mut self, node: Node) -> Result<(), Error> {
         let member = Member::of(&node);
+        self.places.insert(member.id, self.members.len());
         self.members.push(member);
         if !self.peer.add(member) {
             self.peer = P::build(&self.members, false);
@@ -64,8 +82,10 @@ impl<P: Peer> Changing for Timed<P> {
 
     fn remove(&mut self, node: &Node) -> Result<(), Error> {
         let member = Member::of(node);
-        let at = self.members.iter().rposition(|other| other.id == member.id);
-        self.members.swap_remove(at.ok_or_else(|| Error::UnknownNode(node.name().to_owned()))?);
+        let at = self.places.remove(&member.id);
+        let at = at.ok_or_else(|| Error::UnknownNode(node.name().to_owned()))?;
+        self.members.swap_remove(at);
+        self.places.extend(self.members.get(at).map(|moved| (moved.id, at)));
         if !self.peer.remove(member) {
             self.peer = P::build(&self.members, false);
         }

@@ -24,7 +24,7 @@ const MOST_KEYS: (usize, usize) = (1 << 20, 64 << 20);
 #[command(after_help = "\
 Examples:
   ringlab compare
-  ringlab compare --nodes 24 --need any-removal --priority balance
+  ringlab compare --nodes 24 --need any-removal --max-peak 1.05 --priority memory
   ringlab compare --nodes nodes.csv --keys keys.txt --need weights --scheme simd-ring:vnodes=1000")]
 pub struct Compare {
     /// A number of equal nodes, or a nodes file [default: 100]
@@ -48,6 +48,10 @@ pub struct Compare {
     #[arg(long, default_value = "speed")]
     priority: Priority,
 
+    /// Tune each scheme so that no node has over this many times its due [default: 1.1]
+    #[arg(long, value_name = "RATIO", value_parser = peak)]
+    max_peak: Option<f64>,
+
     /// Also race this scheme with these options; may be repeated
     #[arg(long)]
     scheme: Vec<Scheme>,
@@ -57,14 +61,15 @@ pub struct Compare {
     out: PathBuf,
 }
 
+fn peak(text: &str) -> anyhow::Result<f64> {
+    let peak = text.parse().ok().filter(|peak: &f64| (1.0..=100.0).contains(peak));
+    peak.context("a peak is a ratio from 1 to 100, such as 1.05 for a node that is 5% over")
+}
+
 impl Compare {
     pub fn run(mut self) -> anyhow::Result<()> {
         let plan = self.plan()?;
         let mut entrants = Entrant::all();
-        for larger in measure::larger_tables(plan.question.nodes) {
-            let outgrown = entrants.iter_mut().filter(|entrant| entrant.name() == larger.name());
-            outgrown.for_each(|entrant| *entrant = Entrant::of(larger.clone()));
-        }
         for scheme in self.scheme {
             scheme.build(Vec::<Node>::new()).with_context(|| format!("--scheme {scheme}"))?;
             if entrants.iter().all(|entrant| entrant.name() != scheme.to_string()) {
@@ -83,6 +88,7 @@ impl Compare {
             bar.set_message(what.to_owned());
         })?;
         bar.finish_and_clear();
+        report::disturbance(&results).iter().for_each(|warning| terminal::note(warning));
         folder.write("results.json", &results.to_json()?)?;
         print(&results, &folder.publish(&report::page(&results, None)?)?)
     }
@@ -91,6 +97,7 @@ impl Compare {
         files::ensure_one_stdin([self.nodes.as_ref(), self.keys.as_ref()])?;
         let mut plan = Plan::quick();
         plan.question.priority = self.priority;
+        plan.question.max_peak = self.max_peak.or(plan.question.max_peak);
         if !self.need.is_empty() {
             let needs = self.need.iter().filter(|need| *need != "none");
             plan.question.needs =
@@ -166,7 +173,7 @@ fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
     let table = report::ranking_table(results, size);
     writeln!(
         out,
-        "{} ({} path), fastest lookup first:\n",
+        "{}, with default options ({} path), fastest lookup first:\n",
         table.caption, results.machine.vector_path
     )?;
     terminal::table(&mut out, &table)?;
@@ -184,6 +191,11 @@ fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
     }
     for (name, objection) in &answer.excluded {
         writeln!(out, "  {name} {}", text::printable(objection))?;
+    }
+    let fits = report::fits_table(results, size, |name| answer.fits.contains(name));
+    if let Some(peak) = question.max_peak.filter(|_| !fits.rows.is_empty()) {
+        writeln!(out, "\n{}, tuned to a peak of {peak}:\n", fits.caption)?;
+        terminal::table(&mut out, &fits)?;
     }
     let spec = answer
         .scheme

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use ringlab_cluster::input::decode;
 use ringlab_harness::results::Results;
-use ringlab_harness::{report, text};
+use ringlab_harness::{baseline, report, text};
 
 use crate::files::{self, DEFAULT_OUT, Folder};
 use crate::terminal;
@@ -14,7 +14,8 @@ use crate::terminal;
 #[command(after_help = "\
 Examples:
   ringlab report reports/results.json --out site
-  ringlab report new.json --baseline old.json     what changed beyond noise?")]
+  ringlab report new.json --baseline old.json     what changed beyond noise?
+  ringlab report new.json --baseline old.json --fail-if-worse")]
 pub struct Report {
     /// A results.json from `ringlab compare` or `just bench`
     results: PathBuf,
@@ -22,6 +23,10 @@ pub struct Report {
     /// An earlier run, to mark what has changed since
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
+
+    /// Exit with 1 if a figure is worse than the baseline's beyond noise, or none can be compared
+    #[arg(long, requires = "baseline")]
+    fail_if_worse: bool,
 
     /// The folder for index.html and report.md
     #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
@@ -35,12 +40,29 @@ impl Report {
         let page = report::page(&results, baseline.as_ref())?;
         page.warnings.iter().for_each(|warning| terminal::note(warning));
         let path = Folder::create(&self.out)?.publish(&page)?;
-        let mut out = terminal::stdout();
-        if let Some(changes) = page.sections.first().filter(|_| baseline.is_some()) {
-            terminal::report(&mut out, &changes.tables, std::slice::from_ref(&changes.text), None)?;
+        let checked = baseline.as_ref().filter(|_| self.fail_if_worse);
+        let print = || {
+            let mut out = terminal::stdout();
+            if let Some(changes) = page.sections.first().filter(|_| baseline.is_some()) {
+                let lines = std::slice::from_ref(&changes.text);
+                terminal::report(&mut out, &changes.tables, lines, None)?;
+            }
+            writeln!(out, "Report: {}", text::printable(&path.display().to_string()))?;
+            Ok(out.flush()?)
+        };
+        super::conclude(checked.and_then(|baseline| failure(&results, baseline)), print())
+    }
+}
+
+fn failure(results: &Results, baseline: &Results) -> Option<String> {
+    let comparisons = baseline::compare(results, baseline);
+    match comparisons.iter().filter(|comparison| comparison.is_worse()).count() {
+        _ if comparisons.is_empty() => {
+            Some("the runs have no size and scheme in common".to_owned())
         }
-        writeln!(out, "Report: {}", text::printable(&path.display().to_string()))?;
-        Ok(out.flush()?)
+        0 => None,
+        1 => Some("1 figure is worse than the baseline's".to_owned()),
+        worse => Some(format!("{} figures are worse than the baseline's", text::count(worse))),
     }
 }
 

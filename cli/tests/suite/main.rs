@@ -2,6 +2,7 @@
 
 mod agree;
 mod balance;
+mod baseline;
 mod inputs;
 mod layers;
 mod manual;

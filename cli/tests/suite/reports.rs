@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{Desk, assert_has, root, schemes};
+use crate::{Desk, assert_has, number, root, schemes};
 
 /// A results file of format 1, which is never written again: each release must open it as it is.
 fn stored() -> String {
@@ -58,27 +58,46 @@ fn no_speed_makes_up_for_an_overloaded_node_unless_all_have_one() {
 }
 
 #[test]
-fn a_comparison_marks_what_changed_and_not_a_slower_machine() {
-    let (desk, mut results) =
-        (Desk::new().with("old", stored()), serde_json::from_str::<Value>(&stored()).unwrap());
-    assert_has(&desk.run("report old --baseline old", 0).0, &[": 0 of "]);
-    for (name, cell) in results["sizes"][0]["cells"].as_object_mut().unwrap() {
-        for (op, times) in cell["times"].as_object_mut().unwrap() {
-            let factor =
-                if (name.as_str(), op.as_str()) == ("maglev", "lookup") { 8.0 } else { 2.0 };
-            times
-                .as_array_mut()
-                .unwrap()
-                .iter_mut()
-                .for_each(|time| *time = (time.as_f64().unwrap() * factor).into());
-        }
+fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_processes() {
+    let disks: String = (0..12).map(|disk| format!("disk-{disk},0.0{}\n", 1 + disk % 3)).collect();
+    let desk = Desk::new().with("disks", format!("name,weight\n{disks}"));
+    let text = desk
+        .ok("compare --nodes disks --max-peak 1.07 --need weights,agreement,replicas --out out");
+    let results: Value = serde_json::from_str(&desk.read("out/results.json")).unwrap();
+    assert!(number(&results["conditions"]["passes"]) >= 5.0);
+    let size = &results["sizes"][0];
+    let tunings = size["tunings"].as_array().unwrap().iter().filter(|at| at["peak"] == 1.07);
+    let tuned: Vec<&str> = tunings.map(|at| at["tuned"].as_str().unwrap()).collect();
+    assert_has(
+        &tuned.join(" "),
+        &["simd-ring:vnodes=", "rendezvous-table:slots=", "slot-table:slots="],
+    );
+    for scheme in tuned {
+        desk.ok(&format!("balance --nodes disks --scheme {scheme} --max-peak 1.07"));
+        assert!(size["cells"][scheme]["times"]["lookup"].is_array(), "{scheme}");
     }
-    results["machine"]["processor"] = "Abacus".into();
-    desk.write("new", results.to_string());
-    let (changes, warning) = desk.run("report new --baseline old --out out", 0);
-    assert_has(&changes, &[": 1 of ", "maglev", "worse: 4.00×"]);
-    assert_has(&warning, &["differ", "Abacus"]);
-    assert_has(&desk.read("out/report.md"), &["**Warning.**", "worse: 4.00×"]);
+    desk.run("balance --nodes disks --scheme simd-ring --max-peak 1.07", 1);
+    assert_has(&text, &["12 nodes and a peak of 1.07", "tuned to a peak of 1.07"]);
+    assert_has(&desk.read("out/index.html"), &["<span>7%</span>", "with_options(nodes, options)"]);
+    for peak in ["0.9", "5%", "inf"] {
+        desk.refuses(&format!("compare --max-peak {peak}"), &["--max-peak", "1.05"]);
+    }
+}
+
+#[test]
+fn an_older_run_is_drawn_without_its_luck_and_its_noise() {
+    let mut results: Value = serde_json::from_str(&stored()).unwrap();
+    results["question"]["nodes"] = 10_000.into();
+    let desk = Desk::new().with("results", results.to_string());
+    desk.ok("report results --out out");
+    let page = desk.read("out/report.md");
+    let row = |name: &str| {
+        let ranking = page.split("All schemes at").nth(1).unwrap();
+        ranking.lines().find(|line| line.starts_with(&format!("| {name} |"))).unwrap()
+    };
+    assert!(row("hrw-hash").matches("not resolved").count() == 3, "{}", row("hrw-hash"));
+    assert!(["jump", "multi-probe"].iter().all(|name| row(name).ends_with("| 1.00× |")));
+    assert!(!page.contains("Runner-up: sorted-ring") && !page.contains("goal"));
 }
 
 #[test]
@@ -90,6 +109,7 @@ fn a_damaged_or_newer_results_file_is_refused_and_the_old_page_is_kept() {
         (good[..good.len() / 2].to_owned(), "damaged"),
         (good.replacen("\"version\":1", "\"version\":99", 1), "newer ringlab"),
         (good.replacen("\"sizes\"", "\"size\"", 1), "sizes"),
+        (good.replacen('{', "{\"criterion_page\":\"javascript:x\",", 1), "relative path"),
         ("{}".to_owned(), "not a ringlab-results file"),
     ] {
         desk.write("bad", bad);
@@ -110,20 +130,42 @@ fn the_published_page_is_drawn_from_the_published_results() {
     );
     assert!(published.len() < 2_000_000);
     let text = desk.read("out/report.md");
-    assert!(
-        text.contains("**Use rendezvous-table.") && !text.contains("Runner-up: rendezvous-table")
+    assert_has(&text, &["**Use rendezvous-table:slots=", "Runner-up: simd-ring:vnodes="]);
+    assert_has(&text, &["## Head to head", "## Servers' workloads", "criterion is within"]);
+}
+
+#[test]
+fn a_larger_cluster_gets_a_larger_table() {
+    let published = std::fs::read(root().join("reports/results.json")).unwrap();
+    let mut results: Value = serde_json::from_slice(&published).unwrap();
+    (results["question"]["nodes"], results["question"]["max_peak"]) = (10_000.into(), 1.25.into());
+    let desk = Desk::new().with("results", results.to_string());
+    desk.ok("report results --out out");
+    assert_has(
+        &desk.read("out/report.md"),
+        &["**Use rendezvous-table:slots=2097152", "never resizes"],
     );
 }
 
 #[test]
-fn an_outgrown_table_gives_way_to_a_larger_one() {
+fn a_workload_that_changes_the_winner_is_said_beside_the_answer() {
     let published = std::fs::read(root().join("reports/results.json")).unwrap();
-    let mut results: Value = serde_json::from_slice(&published).unwrap();
-    results["question"]["nodes"] = 10_000.into();
-    let desk = Desk::new().with("results", results.to_string());
-    desk.ok("report results --out out");
-    let page = desk.read("out/report.md");
-    assert_has(&page, &["**Use rendezvous-table:slots=4194304"]);
+    let page = |time: f64| {
+        let mut results: Value = serde_json::from_slice(&published).unwrap();
+        for (name, cell) in results["sizes"][1]["cells"].as_object_mut().unwrap() {
+            if let Some(times) = cell.pointer_mut("/workloads/long-keys") {
+                *times = vec![if name == "rendezvous" { time } else { 50.0 }; 9].into();
+            }
+        }
+        let desk = Desk::new().with("results", results.to_string());
+        desk.ok("report results --out out");
+        desk.read("out/report.md")
+    };
+    assert_has(
+        &page(20.0),
+        &["- With 200-byte keys, rendezvous is faster: 20.0 ns against 50.0 ns."],
+    );
+    assert!(!page(49.0).contains("With 200-byte keys"));
 }
 
 #[test]

@@ -1,47 +1,26 @@
+//! Those who take part in a run.
+
 use std::rc::Rc;
+use std::time::Instant;
 
-use ringlab::internal::{Kind, Quirk};
-use ringlab::{Node, Placement, Scheme};
+use ringlab::{Balance, Guarantees, Node, Placement, Scheme};
 
-use super::case::{Case, Floor, Listed, Racer, WithLoops};
-use super::workload::Keys;
+use super::changes::Listed;
+use super::loops::{Floor, WithLoops};
+use super::{Case, Keys, Racer, Runner, example};
 use crate::laws::{Law, Trial};
-use crate::results::Need;
-use crate::results::{Family, LawRecord, Profile};
+use crate::results::{Family, LawRecord, Need, Profile};
 
 type Place = dyn Fn(Vec<Node>) -> Result<Box<dyn Placement>, ringlab::Error>;
 type Prepare = dyn Fn(&[Node], Keys) -> anyhow::Result<Case>;
 
-/// Each table that this many nodes have outgrown, at a size that suits them.
-pub fn larger_tables(nodes: usize) -> impl Iterator<Item = Scheme> {
-    Scheme::all().filter(|scheme| scheme.entry().kind == Kind::Table).filter_map(
-        move |mut scheme| {
-            // Slots for each node: a deviation under 4% where they are drawn, and else a peak of 1.01.
-            let each = if scheme.has(Quirk::DrawsSlots) { 400 } else { 100 };
-            let slots = (each * nodes).next_power_of_two().min(1 << 24);
-            // Half of that will still do.
-            let outgrown = slots > 2 * scheme.number("slots")?;
-            (outgrown && scheme.set("slots", slots.to_string()).is_ok()).then_some(scheme)
-        },
-    )
-}
-
-/// A program that uses a scheme with its default options, or a table at another size.
-fn example(scheme: &Scheme) -> Option<String> {
-    let (entry, mut resized) = (scheme.entry(), scheme.plain());
-    if *scheme == resized {
-        return Some(entry.example.to_owned());
-    }
-    resized.set("slots", scheme.number("slots")?.to_string()).ok()?;
-    let (head, rest) = entry.example.split_once("pool = ").filter(|_| *scheme == resized)?;
-    let (_, tail) = rest.split_once("(nodes)")?;
-    Some(format!("{head}pool = \"{scheme}\".parse::<ringlab::Scheme>()?.build(nodes){tail}"))
-}
-
 /// Anything that takes part in a run: a scheme of the list, another crate, or the floor.
 #[derive(Clone)]
 pub struct Entrant {
-    profile: Profile,
+    /// All but its laws.
+    pub(super) profile: Profile,
+    /// What it is, if it is of the list.
+    pub(super) scheme: Option<Scheme>,
     prepare: Rc<Prepare>,
     /// What the analysis sees. The floor has none.
     pub(super) place: Option<Rc<Place>>,
@@ -52,39 +31,42 @@ pub struct Entrant {
 impl Entrant {
     /// The floor, and every scheme of the list with its default options.
     pub fn all() -> Vec<Self> {
-        Scheme::all().map(Self::of).chain([Self::floor()]).collect()
+        let summary = "xxh3 and one load from a table";
+        let floor = Self::bare("floor", summary, |nodes| (Floor::new(nodes), 4 * nodes));
+        Scheme::all().map(Self::of).chain([floor]).collect()
     }
 
     /// A scheme of the list.
     pub fn of(scheme: Scheme) -> Self {
-        let entry = scheme.entry();
-        let name = scheme.to_string();
         let profile = Profile {
-            example: example(&scheme),
+            example: example::program(&scheme),
             spec: format!("{scheme:#}"),
-            ..Profile::new(&name, Family::of(&scheme), entry.summary)
+            ..Profile::new(&scheme.to_string(), Family::of(&scheme), scheme.entry().summary)
         };
-        let (trial, placed) = (Some(Rc::new(Trial::of(&scheme.small()))), scheme.clone());
+        let trial = Some(Rc::new(Trial::of(&scheme.small())));
+        let (raced, placed) = (scheme.clone(), scheme.clone());
         let prepare = move |nodes: &[Node], keys| {
-            let subject = scheme.visit(nodes.to_vec(), WithLoops)?;
+            let subject = raced.visit(nodes.to_vec(), WithLoops)?;
             let (bytes, any_removal) = (subject.heap_bytes(), subject.guarantees().any_removal);
-            let racer = Box::new(Listed { scheme: scheme.clone(), nodes: nodes.to_vec(), subject });
-            Ok(Case::new(
-                Racer::Changing { racer, nodes: nodes.to_vec(), any_removal },
-                keys,
-                bytes,
-            ))
+            let racer = Listed { scheme: raced.clone(), nodes: nodes.to_vec(), subject };
+            Ok(Case::new(Racer::changing(racer, nodes, any_removal), keys, bytes))
         };
         let place: Rc<Place> = Rc::new(move |nodes| Ok(placed.visit(nodes, WithLoops)?));
-        Self { profile, prepare: Rc::new(prepare), place: Some(place), trial }
+        Self { profile, scheme: Some(scheme), prepare: Rc::new(prepare), place: Some(place), trial }
     }
 
-    fn floor() -> Self {
-        let prepare = |nodes: &[Node], keys| {
-            Ok(Case::new(Racer::Fixed(Box::new(Floor::new(nodes.len()))), keys, 4 * nodes.len()))
+    /// A loop that is no scheme. `runner` takes the number of nodes, and also tells its heap.
+    pub(super) fn bare<R: Runner + 'static>(
+        name: &str,
+        summary: &str,
+        runner: impl Fn(usize) -> (R, usize) + 'static,
+    ) -> Self {
+        let prepare = move |nodes: &[Node], keys| {
+            let (runner, bytes) = runner(nodes.len());
+            Ok(Case::new(Racer::Fixed(Box::new(runner)), keys, bytes))
         };
-        let profile = Profile::new("floor", Family::Floor, "xxh3 and one load from a table");
-        Self { profile, prepare: Rc::new(prepare), place: None, trial: None }
+        let profile = Profile::new(name, Family::Floor, summary);
+        Self { profile, scheme: None, prepare: Rc::new(prepare), place: None, trial: None }
     }
 
     /// Somebody else's crate. `prepare` times it through its own interface, and `place` and `trial`
@@ -97,7 +79,19 @@ impl Entrant {
         trial: Trial<'static>,
     ) -> Self {
         let (profile, trial) = (Profile::new(name, Family::Peer, summary), Some(Rc::new(trial)));
-        Self { profile, prepare: Rc::new(prepare), place: Some(Rc::new(place)), trial }
+        Self {
+            profile,
+            scheme: None,
+            prepare: Rc::new(prepare),
+            place: Some(Rc::new(place)),
+            trial,
+        }
+    }
+
+    /// Names our scheme with the same algorithm, against which it is shown head to head.
+    pub fn like(mut self, counterpart: &str) -> Self {
+        self.profile.counterpart = Some(counterpart.to_owned());
+        self
     }
 
     /// Its name in results.
@@ -112,11 +106,18 @@ impl Entrant {
 
     /// Builds it for these nodes. The error says why it cannot run at this size.
     pub fn prepare(&self, nodes: &[Node], keys: Keys) -> anyhow::Result<Case> {
-        (self.prepare)(nodes, keys)
+        let start = Instant::now();
+        let mut case = (self.prepare)(nodes, keys)?;
+        case.build_time = start.elapsed();
+        Ok(case)
+    }
+
+    pub(super) fn promises(&self) -> Option<Guarantees> {
+        Some(self.trial.as_ref()?.guarantees())
     }
 
     /// Its description, with the laws that it declares and those that it kept in `histories` histories.
-    pub(super) fn profile(&self, histories: u64) -> Profile {
+    pub(super) fn survey(&self, histories: u64) -> Profile {
         let Some(trial) = &self.trial else { return self.profile.clone() };
         let (promised, held) = (trial.guarantees(), trial.survey(histories));
         let record = |law: Law| {
@@ -126,25 +127,12 @@ impl Entrant {
             Law::all().map(record).partition(|(law, _)| Law::ALL.contains(law));
         Profile {
             meets: Need::ALL.into_iter().filter(|need| need.is_met(&promised)).collect(),
+            even: Some(
+                promised.balance == Balance::Exact && held.get(&Law::Balance) == Some(&true),
+            ),
             laws,
             further_laws,
             ..self.profile.clone()
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_table_is_enlarged_once_it_is_far_outgrown_and_its_example_follows() {
-        assert_eq!(larger_tables(1000).count(), 0);
-        let larger: Vec<Scheme> = larger_tables(10_000).collect();
-        let names = ["rendezvous-table:slots=4194304", "slot-table:slots=1048576"];
-        assert!(larger.iter().map(Scheme::to_string).eq(names));
-        let line = "pool = \"slot-table:slots=1048576\".parse::<ringlab::Scheme>()?.build(nodes)?;";
-        assert!(example(&larger[1]).unwrap().contains(line));
-        assert_eq!(example(&"slot-table:hash=md5".parse().unwrap()), None);
     }
 }

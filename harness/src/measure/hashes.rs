@@ -6,8 +6,8 @@ use ringlab::analysis::Shares;
 use ringlab::internal::HASHES;
 use ringlab::{KeyHash, RingOptions, SimdRing};
 
-use super::{Case, Key, Keys, Op, Pace, Racer, Runner, independent, quality, race};
-use crate::results::HashRecord;
+use super::{Entrant, Key, Op, Runner, independent, quality};
+use crate::results::{HashRecord, Size};
 
 /// The two weak hashes as a textbook ring would use them, without the library's mixer.
 const UNMIXED: [KeyHash; 2] = [
@@ -22,26 +22,31 @@ const UNMIXED: [KeyHash; 2] = [
 struct Hashing(KeyHash);
 
 impl Runner for Hashing {
-    fn look_up(&self, _: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
-        Some(independent(keys, |key| self.0.hash(key) as usize))
+    fn look_up(&self, op: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
+        (op == Op::Lookup).then(|| independent(keys, |key| self.0.hash(key) as usize))
     }
 }
 
-pub(super) fn compare(keys: &Keys, pace: Pace) -> Vec<HashRecord> {
-    let hashes: Vec<KeyHash> = HASHES.into_iter().chain(UNMIXED).collect();
-    let case = |&hash: &KeyHash| Case::new(Racer::Fixed(Box::new(Hashing(hash))), keys.clone(), 0);
-    let mut cases: Vec<Case> = hashes.iter().map(case).collect();
-    let mut timers: Vec<_> = cases.iter_mut().map(|case| (case, Op::Lookup)).collect();
+fn all() -> impl Iterator<Item = KeyHash> {
+    HASHES.into_iter().chain(UNMIXED)
+}
+
+pub(super) fn entrants() -> impl Iterator<Item = Entrant> {
+    all().map(|hash| Entrant::bare(hash.name(), "", move |_| (Hashing(hash), 0)))
+}
+
+/// `times` is what [`entrants`] took.
+pub(super) fn records(times: &Size) -> Vec<HashRecord> {
     let sequential: Vec<String> = (0..1_000_000).map(|key| format!("key-{key}")).collect();
-    let record = |(hash, times): (KeyHash, Vec<f64>)| {
+    let record = |hash: KeyHash| {
         let names = (1..=100).map(|host| format!("10.0.0.{host}:80"));
         let ring = SimdRing::with_options(names, RingOptions::default().with_hash(hash)).ok()?;
         Some(HashRecord {
             name: hash.name().to_owned(),
             process_local: hash == KeyHash::AHASH,
-            times,
-            spread: quality::spread(&Shares::of_keys(&ring, &sequential)),
+            times: times.cells.get(hash.name())?.times.get(&Op::Lookup)?.clone(),
+            spread: quality::spread(&[Shares::of_keys(&ring, &sequential)])?,
         })
     };
-    hashes.into_iter().zip(race(&mut timers, pace)).filter_map(record).collect()
+    all().filter_map(record).collect()
 }

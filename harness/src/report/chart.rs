@@ -12,8 +12,8 @@ use crate::results::Interval;
 
 const SIZE: (u32, u32) = (480, 310);
 
-/// A scatter chart has every scheme in it, and needs room for their names.
-const SCATTER_SIZE: (u32, u32) = (480, 460);
+/// A scatter chart has many schemes in it, and needs room for their names.
+const SCATTER_SIZE: (u32, u32) = (480, 360);
 
 /// plotters' size for type of 13 units, and the room that a line and a letter of it need.
 const FONT: f64 = 16.0;
@@ -28,6 +28,8 @@ pub(super) enum Style {
     Curve,
     /// A dashed line, labelled at the right in a chart of lines.
     Reference,
+    /// A line without a label, through the dots that no other beats.
+    Front,
     /// One mark, labelled beside it if there is room; earlier series get the room first.
     Dot,
     /// An upright line at one time, labelled at the end that the curves are further from.
@@ -120,7 +122,7 @@ impl Chart {
                 Style::Reference => {
                     area.draw(&DashedPathElement::new(path.clone(), 5, 4, colour))?
                 }
-                Style::Line | Style::Curve => {
+                Style::Line | Style::Curve | Style::Front => {
                     area.draw(&PathElement::new(path.clone(), colour.stroke_width(2)))?
                 }
                 Style::Event => {

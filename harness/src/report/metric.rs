@@ -4,9 +4,7 @@ use super::axis::Axis;
 use super::chart::{Chart, Series, Style};
 use super::svg::{Pen, SHADES};
 use super::{Entry, Figure, Table, nodes};
-use crate::results::Family;
-use crate::results::Op;
-use crate::results::{Interval, Profile, Results, Size};
+use crate::results::{Family, Interval, Op, Profile, Race, Results, Size, Spread};
 use crate::text;
 
 const GROUPS: [(Family, &str); 4] = [
@@ -20,9 +18,10 @@ const GROUPS: [(Family, &str); 4] = [
 /// The others take theirs by their place in their group.
 pub(super) fn pen(results: &Results, profile: &Profile) -> Pen {
     let names = results.schemes.iter().map(|other| (other.name.as_str(), other.family));
+    let scheme = profile.variant_of.as_ref().unwrap_or(&profile.name);
     match profile.family {
         Family::Floor => Pen::muted(&profile.name),
-        _ => Pen::shade(&profile.name, shade(names, &profile.name).unwrap_or(0)),
+        _ => Pen::shade(&profile.name, shade(names, scheme).unwrap_or(0)),
     }
 }
 
@@ -40,25 +39,26 @@ pub(super) fn shade<'a>(
 /// Lower is better for all of them.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Metric {
-    Time(Op),
+    Time(Race),
     OverFloor,
     Bytes,
     Deviation,
     Moved,
 }
 
-/// A logarithmic axis cannot show a deviation of zero, so it is drawn as this.
-pub(super) const LEAST_DEVIATION: f64 = 0.001;
+pub(super) const fn time(op: Op) -> Metric {
+    Metric::Time(Race::Op(op))
+}
 
 impl Metric {
-    pub(super) fn of(self, size: &Size, name: &str) -> Option<Interval> {
-        let cell = size.cells.get(name)?;
+    pub(super) fn of(self, size: &Size, profile: &Profile) -> Option<Interval> {
+        let (cell, is_scheme) = (size.cells.get(&profile.name)?, profile.family != Family::Floor);
         match self {
-            Self::Time(op) => cell.time(op),
-            Self::OverFloor => size.ratio(Op::Lookup, name, "floor").filter(|_| name != "floor"),
-            Self::Bytes => Some(Interval::exact(cell.bytes as f64)).filter(|_| name != "floor"),
-            Self::Deviation => Some(Interval::exact(cell.spread?.beyond_noise(size.nodes))),
-            Self::Moved => Some(cell.moved()?.over_least()),
+            Self::Time(race) => cell.time(race),
+            Self::OverFloor => size.ratio(Op::Lookup, &profile.name, "floor").filter(|_| is_scheme),
+            Self::Bytes => is_scheme.then_some(Interval::exact(cell.bytes as f64)),
+            Self::Deviation => profile.deviation(size).map(Interval::exact),
+            Self::Moved => Some(Interval::exact(cell.moved()?.over_least())),
         }
     }
 
@@ -73,62 +73,75 @@ impl Metric {
 
     pub(super) fn label(self) -> &'static str {
         match self {
-            Self::Time(Op::Lookup) => "Lookup",
-            Self::Time(Op::Latency) => "Latency",
-            Self::Time(Op::HashLookup) => "Lookup, ready hash",
-            Self::Time(Op::HashLatency) => "Latency, ready hash",
-            Self::Time(Op::Batch) => "Batch",
-            Self::Time(Op::HashBatch) => "Batch, ready hashes",
-            Self::Time(Op::Replicas) => "Three replicas",
-            Self::Time(Op::TwoThreads) => "Two threads",
-            Self::Time(Op::Build) => "Build",
-            Self::Time(Op::Add) => "Join",
-            Self::Time(Op::Remove) => "Leave",
+            Self::Time(Race::Op(op)) => match op {
+                Op::Lookup => "Lookup",
+                Op::Latency => "Latency",
+                Op::HashLookup => "Lookup, ready hash",
+                Op::HashLatency => "Latency, ready hash",
+                Op::Batch => "Batch",
+                Op::HashBatch => "Batch, ready hashes",
+                Op::Replicas => "Three replicas",
+                Op::TwoThreads => "Two threads",
+                Op::Build => "Build",
+                Op::Add => "Join",
+                Op::Remove => "Leave",
+            },
+            Self::Time(Race::Workload(workload)) => workload.phrase(),
             Self::OverFloor => "Lookup over the floor",
             Self::Bytes => "Memory",
             Self::Deviation => "Deviation",
-            Self::Moved => "Moved over least",
+            Self::Moved => "Moved",
         }
     }
 
-    pub(super) fn entry(self, size: &Size, name: &str) -> Entry {
-        Entry::interval(self.of(size, name), self.format())
+    pub(super) fn entry(self, size: &Size, profile: &Profile) -> Entry {
+        let mut entry = Entry::interval(self.of(size, profile), self.format());
+        let Some(cell) = size.cells.get(&profile.name) else { return entry };
+        match (self, cell.spread) {
+            (Self::Time(race), _) if cell.disturbed.contains(&race) => entry.note += ", disturbed",
+            (Self::Deviation, Some(spread)) if spread.resolved(size.nodes).is_none() => {
+                let words = if entry.value.is_some() { "even" } else { "not resolved" };
+                entry.text = words.to_owned();
+                entry.note = format!("under {}", text::percent(spread.at_most(size.nodes)));
+            }
+            _ => {}
+        }
+        entry
     }
 
-    fn ties(self, size: &Size, a: &str, b: &str) -> bool {
+    fn ties(self, size: &Size, a: &Profile, b: &Profile) -> bool {
         match (self, self.of(size, a).zip(self.of(size, b))) {
-            (Self::Time(op), _) => size.ratio(op, a, b).is_some_and(|ratio| ratio.is_tie()),
+            (Self::Time(race), _) => {
+                size.ratio(race, &a.name, &b.name).is_some_and(|at| at.is_tie())
+            }
             (_, both) => {
                 both.is_some_and(|(a, b)| a.low <= b.high * 1.005 && b.low <= a.high * 1.005)
             }
         }
     }
 
-    /// Who is lowest and who highest among `names`, with ties.
-    pub(super) fn finding(self, size: &Size, names: &[&str]) -> String {
-        let mut ranked: Vec<(&str, f64)> =
-            names.iter().filter_map(|&name| Some((name, self.of(size, name)?.middle))).collect();
+    /// Who is lowest and who highest among these, with ties.
+    pub(super) fn finding(self, size: &Size, among: &[&Profile]) -> String {
+        let mut ranked: Vec<(&Profile, f64)> =
+            among.iter().filter_map(|&at| Some((at, self.of(size, at)?.middle))).collect();
         ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
         let Some((&(best, least), &(worst, most))) = ranked.first().zip(ranked.last()) else {
             return "Nothing was measured.".to_owned();
         };
-        let tied: Vec<&str> = ranked
-            .iter()
-            .map(|at| at.0)
-            .filter(|name| *name == best || self.ties(size, name, best))
-            .collect();
+        let tied = ranked.iter().filter(|at| at.0.name == best.name || self.ties(size, at.0, best));
+        let tied: Vec<&String> = tied.map(|at| &at.0.name).collect();
         let verb = if tied.len() > 1 { "tie for lowest" } else { "is lowest" };
         let [least, most] = [least, most].map(|value| self.format()(value).replace(' ', "\u{a0}"));
-        let rest = if tied.contains(&worst) {
+        let rest = if tied.contains(&&worst.name) {
             String::new()
         } else {
-            format!("; {worst} is highest, at {most}")
+            format!("; {} is highest, at {most}", worst.name)
         };
-        format!("At {}, {} {verb}, at {least}{rest}.", nodes(size.nodes), text::list(&tied))
+        format!("At {}, {} {verb}, at {least}{rest}.", nodes(size.nodes), text::some(&tied))
     }
 
     fn sizes(self, results: &Results) -> Vec<&Size> {
-        let measured = |size: &&Size| size.cells.keys().any(|name| self.of(size, name).is_some());
+        let measured = |size: &&Size| standing(results).any(|at| self.of(size, at).is_some());
         results.sizes.iter().filter(measured).collect()
     }
 
@@ -145,21 +158,22 @@ impl Metric {
             style: if profile.family == Family::Floor { Style::Reference } else { Style::Line },
             points: sizes
                 .iter()
-                .filter_map(|at| Some((at.nodes as f64, self.of(at, &profile.name)?)))
+                .filter_map(|at| Some((at.nodes as f64, self.of(at, profile)?)))
                 .collect(),
         };
         let x = Axis::log("nodes", sizes.iter().map(|size| size.nodes as f64), text::figure);
 
         let mut figures = Vec::new();
         for (family, group) in GROUPS {
-            let members = results.schemes.iter().filter(|profile| profile.family == family);
-            let names: Vec<&str> = members.map(|profile| profile.name.as_str()).collect();
-            let ran =
-                |size: &&&Size| names.iter().filter(|name| self.of(size, name).is_some()).count();
+            // One that moves keys freely, such as modulo, is drawn, but is no finding.
+            let counts = |at: &&Profile| !family.is_own() || at.bounds_movement();
+            let members = standing(results).filter(|profile| profile.family == family);
+            let members: Vec<&Profile> = members.filter(counts).collect();
+            let ran = |size: &&&Size| members.iter().filter_map(|at| self.of(size, at)).count();
             let Some(fullest) = sizes.iter().max_by_key(ran).filter(|size| ran(size) > 0) else {
                 continue;
             };
-            let shown = results.schemes.iter().enumerate();
+            let shown = standing(results).enumerate();
             let shown = shown.filter(|(at, profile)| {
                 *at == 0 || [family, Family::Floor].contains(&profile.family)
             });
@@ -167,8 +181,10 @@ impl Metric {
             let values = series.iter().flat_map(|series| &series.points).map(|(_, y)| y.middle);
             let chart = Chart { x: x.clone(), y: Axis::log(unit, values, self.format()), series };
             figures.push(
-                chart
-                    .figure(format!("{}: {group}", self.label()), self.finding(fullest, &names))?,
+                chart.figure(
+                    format!("{}: {group}", self.label()),
+                    self.finding(fullest, &members),
+                )?,
             );
         }
         Ok(figures)
@@ -180,15 +196,53 @@ impl Metric {
         let columns =
             std::iter::once("Scheme".to_owned()).chain(sizes.iter().map(|size| nodes(size.nodes)));
         let mut table = Table::new(format!("{} by cluster size", self.label()), columns);
-        fill(&mut table, results, |name| sizes.iter().map(|size| self.entry(size, name)).collect());
+        fill(&mut table, results, |of| sizes.iter().map(|size| self.entry(size, of)).collect());
         table.folded()
     }
 }
 
-/// Adds a row for each scheme that has a value among its entries.
-pub(super) fn fill(table: &mut Table, results: &Results, entries: impl Fn(&str) -> Vec<Entry>) {
-    for profile in &results.schemes {
-        let entries = entries(&profile.name);
+/// The fullest and the emptiest node over its due, with the worst of any set of names as the note.
+pub(super) fn extremes(spread: Option<Spread>, is_even: bool) -> [Entry; 2] {
+    let Some(spread) = spread else {
+        return [None; 2].map(|none| Entry::number(none, text::figure));
+    };
+    if !spread.has_extremes() {
+        let even = Entry::number(1.0, |_| "even".to_owned());
+        return [(); 2]
+            .map(|()| if is_even { even.clone() } else { Entry::unranked("not resolved") });
+    }
+    let worst = spread.worst.map(|worst| [worst.peak, worst.minimum]);
+    [(0, spread.peak), (1, spread.minimum)].map(|(end, mean)| {
+        let note = worst.map(|worst| format!("worst {}", text::figure(worst[end])));
+        Entry::number(mean, text::figure).with_note(note.unwrap_or_default())
+    })
+}
+
+/// The same for a scheme at a size.
+pub(super) fn extremes_of(size: &Size, profile: &Profile) -> [Entry; 2] {
+    let spread = size.cells.get(&profile.name).and_then(|cell| cell.spread);
+    extremes(spread, profile.deviation(size) == Some(0.0))
+}
+
+/// The entrants that the run was given, without the variants that it tuned.
+pub(super) fn standing(results: &Results) -> impl Iterator<Item = &Profile> + Clone {
+    results.schemes.iter().filter(|profile| profile.variant_of.is_none())
+}
+
+/// Adds a row for each standing entrant that has a value among its entries.
+pub(super) fn fill(table: &mut Table, results: &Results, entries: impl Fn(&Profile) -> Vec<Entry>) {
+    fill_with(table, results, standing(results), entries);
+}
+
+/// The same for some entrants.
+pub(super) fn fill_with<'a>(
+    table: &mut Table,
+    results: &Results,
+    profiles: impl Iterator<Item = &'a Profile>,
+    entries: impl Fn(&Profile) -> Vec<Entry>,
+) {
+    for profile in profiles {
+        let entries = entries(profile);
         if entries.iter().any(|entry| entry.value.is_some()) {
             table.push_scheme(pen(results, profile), entries);
         }

@@ -2,6 +2,7 @@
 
 mod axis;
 mod chart;
+mod fits;
 mod metric;
 mod page;
 mod picker;
@@ -10,8 +11,9 @@ mod sections;
 mod svg;
 mod table;
 
+pub use fits::fits_table;
 pub use page::{Figure, Page, Section};
-pub use sections::{goals_table, ranking_table, simulation_section, simulation_table};
+pub use sections::{ranking_table, simulation_section, simulation_table};
 pub use table::{Entry, Mark, Row, Table};
 
 use base64::Engine;
@@ -22,7 +24,8 @@ use crate::text::nodes;
 /// The page for a run, which starts with what changed if there is an earlier one to compare with.
 pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Page> {
     let machine = &results.machine;
-    let raced = results.schemes.iter().filter(|profile| !profile.laws.is_empty()).count();
+    let raced = results.schemes.iter().filter(|at| !at.laws.is_empty() && at.variant_of.is_none());
+    let raced = raced.count();
     let lede = format!(
         "{raced} consistent-hashing implementations, raced on one machine with {}. {}, {}.",
         results.workload, machine.processor, machine.date
@@ -31,7 +34,8 @@ pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Pag
     if !machine.optimised {
         page.warnings.push("This run was not a release build, so its times say little.".to_owned());
     }
-    page.picker = Some(picker::Picker::new(results));
+    page.warnings.extend(disturbance(results));
+    page.picker = Some(picker::Picker::new(results)?);
     page.sections = sections::all(results)?;
     if let Some(baseline) = baseline {
         page.warnings.extend(sections::changes::warning(results, baseline));
@@ -39,4 +43,18 @@ pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Pag
     }
     page.download = Some(base64::engine::general_purpose::STANDARD.encode(results.to_json()?));
     Ok(page)
+}
+
+/// Says so, if over a twentieth of the times could not be taken on a calm machine.
+pub fn disturbance(results: &Results) -> Option<String> {
+    let cells = || results.sizes.iter().flat_map(|size| size.cells.values());
+    let disturbed: usize = cells().map(|cell| cell.disturbed.len()).sum();
+    let all: usize = cells().map(|cell| cell.races().count()).sum();
+    (20 * disturbed > all).then(|| {
+        let [disturbed, all] = [disturbed, all].map(crate::text::count);
+        format!(
+            "Something else used this machine's cores, even when races were run again: {disturbed} of \
+            {all} times are marked as disturbed, and cannot be compared with another run's."
+        )
+    })
 }

@@ -25,8 +25,10 @@ pub struct Page {
 pub struct Section {
     /// Its heading.
     pub title: String,
-    /// Its entry in the page's menu, if it has one.
-    pub(super) link: Option<String>,
+    /// If a reader has to open it: the line that shows until then.
+    pub(super) gist: Option<String>,
+    /// A link after its text: the words, and a relative path.
+    pub(super) link: Option<(String, String)>,
     /// What it shows and how that was measured.
     pub text: String,
     /// Charts.
@@ -38,8 +40,11 @@ pub struct Section {
 impl Section {
     /// A section with nothing in it yet.
     pub fn new(title: impl Into<String>, text: impl Into<String>) -> Self {
-        let title = title.into();
-        Self { link: Some(title.clone()), title, text: text.into(), ..Self::default() }
+        Self { title: title.into(), text: text.into(), ..Self::default() }
+    }
+
+    pub(super) fn folded(self, gist: impl Into<String>) -> Self {
+        Self { gist: Some(gist.into()), ..self }
     }
 
     /// Adds charts and tables.

@@ -32,7 +32,12 @@ impl Pen {
             let slots = slots.parse().ok().filter(|slots: &u64| slots.is_power_of_two())?;
             Some(format!("{scheme} 2^{}", slots.ilog2()))
         });
-        sized.unwrap_or_else(|| self.name.clone())
+        sized.unwrap_or_else(|| self.name.replace(":vnodes=", " ×").replace(":table_size=", " "))
+    }
+
+    /// The same with a further class of the style sheet.
+    pub(super) fn and(self, class: &str) -> Self {
+        Self { class: format!("{} {class}", self.class), ..self }
     }
 
     /// For what is only a reference, such as the floor or a theory.
@@ -43,6 +48,18 @@ impl Pen {
 
 pub(super) const TEXT: RGBColor = RGBColor(2, 0, 0);
 pub(super) const GRID: RGBColor = RGBColor(2, 0, 1);
+
+/// Attributes that the browser or the style sheet supplies.
+const DEFAULTS: [&str; 8] = [
+    r#" fill="currentColor""#,
+    r#" fill="none""#,
+    r#" stroke="currentColor""#,
+    r#" stroke="none""#,
+    r#" opacity="1""#,
+    r#" stroke-width="1""#,
+    r#" font-family="sans-serif""#,
+    r#" font-size="12.903225806451614""#,
+];
 
 /// The stand-in colour of the pen at this index.
 pub(super) fn ink(pen: usize) -> RGBColor {
@@ -74,7 +91,7 @@ pub(super) fn themed(
         };
         let mut element =
             line.replace(&line[at..at + 7], "currentColor").replacen(' ', &attributes, 1);
-        for default in [r#" opacity="1""#, r#" font-family="sans-serif""#] {
+        for default in DEFAULTS {
             element = element.replace(default, "");
         }
         if let Some((open, pen)) =

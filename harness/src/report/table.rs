@@ -18,6 +18,8 @@ pub struct Table {
     pub columns: Vec<String>,
     /// The rows.
     pub rows: Vec<Row>,
+    /// What it shows, in sentences.
+    pub(super) finding: String,
     /// Whether a reader has to open it.
     pub(super) folded: bool,
     /// The cluster size that the reader must have chosen for it to be shown.
@@ -46,6 +48,8 @@ pub struct Entry {
     pub bar: Option<f64>,
     /// Whether it is good or bad news. The text always says so too.
     pub mark: Option<Mark>,
+    /// Whether it stands where a number would.
+    pub(super) is_figure: bool,
 }
 
 /// Good or bad news.
@@ -116,7 +120,7 @@ impl fmt::Display for Table {
                 column(at).map(|entry| entry.text.width()).fold(heading.width(), usize::max);
             (
                 width,
-                column(at).any(|entry| entry.value.is_some()),
+                column(at).any(|entry| entry.is_figure),
                 column(at).any(|entry| entry.bar.is_some()),
             )
         });
@@ -153,7 +157,12 @@ impl Entry {
     /// A number, or a dash for none.
     pub fn number(value: impl Into<Option<f64>>, format: impl Fn(f64) -> String) -> Self {
         let value = value.into();
-        Self { text: value.map_or("–".to_owned(), format), value, ..Self::default() }
+        Self {
+            text: value.map_or("–".to_owned(), format),
+            value,
+            is_figure: true,
+            ..Self::default()
+        }
     }
 
     /// A number with its interval as the note.
@@ -171,6 +180,11 @@ impl Entry {
     /// Adds a second line.
     pub fn with_note(self, note: impl Into<String>) -> Self {
         Self { note: note.into(), ..self }
+    }
+
+    /// Words in a column of numbers, which sort last.
+    pub(super) fn unranked(words: &str) -> Self {
+        Self { is_figure: true, ..Self::text(words) }
     }
 
     /// Marks it as good or bad news.

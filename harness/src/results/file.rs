@@ -25,6 +25,8 @@ impl Results {
             vnodes: Vec::new(),
             goals: Vec::new(),
             simulations: Vec::new(),
+            conditions: None,
+            criterion_page: None,
         }
     }
 
@@ -42,14 +44,24 @@ impl Results {
             self.at(asked).is_some(),
             "it has no measurements at {asked} nodes, which it asks about"
         );
+        let gauged = self.conditions.is_none_or(|at| at.clock > 0.0 && at.crowding > 0.0);
+        ensure!(gauged, "a reading of its gauge is not positive");
+        // The page links to it, so it must not be able to name a script or another host.
+        let is_local = |path: &String| {
+            let plain = |c: char| c.is_ascii_alphanumeric() || "._-/".contains(c);
+            !path.starts_with('/') && path.chars().all(plain)
+        };
+        ensure!(self.criterion_page.iter().all(is_local), "criterion_page is no relative path");
         for size in &self.sizes {
+            ensure!(size.peaks().len() <= 8, "it is tuned to over 8 peaks at one size");
             ensure!(size.nodes > 0, "it has a cluster of no nodes");
             for (name, cell) in &size.cells {
                 ensure!(
                     self.profile(name).is_some(),
                     "it measures {name:?} but does not describe it"
                 );
-                let positive = cell.times.values().flatten().all(|&time| time > 0.0);
+                let rounds = cell.times.values().chain(cell.workloads.values());
+                let positive = rounds.flatten().all(|&time| time > 0.0);
                 ensure!(positive, "a time of {name:?} at {} nodes is not positive", size.nodes);
             }
         }

@@ -1,9 +1,13 @@
 //! `results.json`: everything that a run measured. A report is a pure function of it.
+//!
+//! A field with a default is one that a file of version 1 may lack.
 
 mod family;
 mod file;
+mod goal;
 mod interval;
 mod op;
+mod quality;
 mod question;
 mod simulation;
 
@@ -12,8 +16,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 pub use family::Family;
+pub use goal::{Goal, Target};
 pub use interval::Interval;
-pub use op::Op;
+pub use op::{Op, Race, Workload};
+pub use quality::{Moved, Spread, WorstMove, WorstSpread};
 pub use question::{Need, Priority, Question};
 pub use simulation::{Milestone, Simulation, Trajectory};
 
@@ -41,10 +47,17 @@ pub struct Results {
     pub hashes: Vec<HashRecord>,
     /// The ring's balance against its points.
     pub vnodes: Vec<VnodeRecord>,
-    /// Head-to-head races with a target.
+    /// Races with a target, which no page shows.
     pub goals: Vec<Goal>,
     /// The scenarios that ship.
     pub simulations: Vec<Simulation>,
+    /// The machine's state while times were taken; `None` if it was not gauged, in which case
+    /// times are rounds of one process, and joins and leaves are without their rebuilds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub conditions: Option<Conditions>,
+    /// The path of criterion's own report, from the page's folder.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub criterion_page: Option<String>,
 }
 
 impl Results {
@@ -83,6 +96,20 @@ pub struct Machine {
     pub date: String,
 }
 
+/// What the gauge read, which is two loops that share no code with the schemes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Conditions {
+    /// The processes that took times.
+    pub passes: usize,
+    /// Nanoseconds for a step of the loop that waits for itself: the clock's speed.
+    pub clock: f64,
+    /// The time of the loop that fills the core over that one's, when the machine was calm.
+    pub crowding: f64,
+    /// The share of all turns in which it was not calm.
+    pub disturbed: f64,
+}
+
 /// An entrant, apart from any size.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -104,6 +131,15 @@ pub struct Profile {
     /// The other laws. They stand apart because a reader of version 1 may know only those eight.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub further_laws: BTreeMap<Law, LawRecord>,
+    /// Whether it declares that shares equal weights, and kept the law of balance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub even: Option<bool>,
+    /// The scheme that it is, if the run chose its options. It is raced only in part.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub variant_of: Option<String>,
+    /// For another crate, our scheme with the same algorithm.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub counterpart: Option<String>,
 }
 
 impl Profile {
@@ -119,7 +155,23 @@ impl Profile {
             meets: BTreeSet::new(),
             laws: BTreeMap::new(),
             further_laws: BTreeMap::new(),
+            even: None,
+            variant_of: None,
+            counterpart: None,
         }
+    }
+
+    /// Whether it promises a bound on the keys that a change moves.
+    pub fn bounds_movement(&self) -> bool {
+        self.laws.get(&Law::MinimalMovement).is_some_and(|law| law.declared)
+    }
+
+    /// Its deviation at a size: 0 if it is even by design and the sample agrees, and `None` if it
+    /// was not measured or not resolved.
+    pub fn deviation(&self, size: &Size) -> Option<f64> {
+        // In a file without `even`, each of ringlab's own schemes that is sampled is even by design.
+        let even = self.even.unwrap_or(self.family.is_own());
+        size.cells.get(&self.name)?.spread?.resolved(size.nodes).or(even.then_some(0.0))
     }
 
     /// What is known of one law.
@@ -154,6 +206,21 @@ pub struct Size {
     pub cells: BTreeMap<String, Cell>,
     /// Why each other scheme did not run.
     pub skipped: BTreeMap<String, String>,
+    /// The options with which schemes keep within each peak.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tunings: Vec<Tuning>,
+}
+
+/// One scheme, tuned to one peak.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tuning {
+    /// The most that a node may have, over its due.
+    pub peak: f64,
+    /// The scheme with its default options.
+    pub scheme: String,
+    /// The scheme with the options that it needs. It has a cell if it was raced.
+    pub tuned: String,
 }
 
 impl Size {
@@ -162,10 +229,19 @@ impl Size {
         self.cells.values().any(|cell| cell.spread.is_some())
     }
 
+    /// The peaks that schemes were tuned to, least first.
+    pub fn peaks(&self) -> Vec<f64> {
+        let mut peaks: Vec<f64> = self.tunings.iter().map(|tuning| tuning.peak).collect();
+        peaks.sort_by(f64::total_cmp);
+        peaks.dedup();
+        peaks
+    }
+
     /// How many times as long `slower` takes as `faster`, from their paired rounds.
-    pub fn ratio(&self, op: Op, slower: &str, faster: &str) -> Option<Interval> {
-        let times = |name: &str| self.cells.get(name)?.times.get(&op);
-        Interval::of_ratio(times(slower)?, times(faster)?)
+    pub fn ratio(&self, race: impl Into<Race>, slower: &str, faster: &str) -> Option<Interval> {
+        let race = race.into();
+        let rounds = |name: &str| self.cells.get(name)?.rounds(race);
+        Interval::of_ratio(rounds(slower)?, rounds(faster)?)
     }
 }
 
@@ -181,25 +257,55 @@ pub struct Cell {
     pub counts: BTreeMap<Op, Counts>,
     /// Balance.
     pub spread: Option<Spread>,
-    /// What one join moves.
+    /// What a join moves.
     pub join: Option<Moved>,
-    /// What one leave moves.
+    /// What a leave moves.
     pub leave: Option<Moved>,
+    /// Nanoseconds for one lookup under each workload, in each round.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub workloads: BTreeMap<Workload, Vec<f64>>,
+    /// Nanoseconds for the slowest of a run of joins or leaves: the median of the rounds.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub slowest: BTreeMap<Op, f64>,
+    /// The races for which too few of its rounds found the machine calm.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub disturbed: BTreeSet<Race>,
+    /// criterion's estimate of the nanoseconds for one operation.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub criterion: BTreeMap<Op, f64>,
 }
 
 impl Cell {
-    /// The median time of an operation, with its interval.
-    pub fn time(&self, op: Op) -> Option<Interval> {
-        Interval::of_median(self.times.get(&op)?)
+    /// The races that it ran.
+    pub fn races(&self) -> impl Iterator<Item = Race> {
+        let ops = self.times.keys().copied().map(Race::Op);
+        ops.chain(self.workloads.keys().copied().map(Race::Workload))
     }
 
-    /// The join and the leave as one.
+    fn rounds(&self, race: Race) -> Option<&Vec<f64>> {
+        match race {
+            Race::Op(op) => self.times.get(&op),
+            Race::Workload(workload) => self.workloads.get(&workload),
+        }
+    }
+
+    /// The median time in a race, with its interval.
+    pub fn time(&self, race: impl Into<Race>) -> Option<Interval> {
+        Interval::of_times(self.rounds(race.into())?)
+    }
+
+    /// Joins and leaves as one.
     pub fn moved(&self) -> Option<Moved> {
         self.join.into_iter().chain(self.leave).reduce(|a, b| Moved {
             moved: a.moved + b.moved,
             minimum: a.minimum + b.minimum,
             needless: a.needless + b.needless,
             error: a.error.hypot(b.error),
+            worst: a.worst.zip(b.worst).map(|(a, b)| WorstMove {
+                changes: a.changes.saturating_add(b.changes),
+                needless: a.needless.max(b.needless),
+                luck: [a.luck[0].min(b.luck[0]), a.luck[1].max(b.luck[1])],
+            }),
         })
     }
 }
@@ -211,54 +317,6 @@ pub struct Counts {
     pub instructions: f64,
     /// Misses of its simulated first-level caches.
     pub misses: f64,
-}
-
-/// How evenly keys are shared. A node's load is its share over its due.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Spread {
-    /// The root mean square of the loads' distance from 1.
-    pub deviation: f64,
-    /// The highest load.
-    pub peak: f64,
-    /// The lowest load.
-    pub minimum: f64,
-    /// The deviation that sampling alone would give.
-    pub noise: f64,
-    /// The keys counted; `None` if the figures are exact.
-    pub samples: Option<usize>,
-}
-
-impl Spread {
-    /// The deviation that is the scheme's own: 0 unless it is clearly more than the noise, whose
-    /// square is χ²-distributed over this many nodes.
-    pub fn beyond_noise(&self, nodes: usize) -> f64 {
-        let (excess, noise) = (self.deviation.powi(2) - self.noise.powi(2), self.noise.powi(2));
-        let clear = excess > 4.0 * noise * (2.0 / nodes.max(1) as f64).sqrt();
-        if clear { excess.sqrt() } else { 0.0 }
-    }
-}
-
-/// What a change moves, in fractions of all keys.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Moved {
-    /// All that moves.
-    pub moved: f64,
-    /// The least that keeps shares in line with weights.
-    pub minimum: f64,
-    /// What moves between nodes that did not change.
-    pub needless: f64,
-    /// The standard error of `moved`; 0 if it is exact.
-    pub error: f64,
-}
-
-impl Moved {
-    /// Keys moved over the least possible, with a 95% interval.
-    pub fn over_least(&self) -> Interval {
-        let at = |errors: f64| (self.moved + errors * self.error).max(0.0) / self.minimum;
-        Interval { low: at(-1.96), middle: at(0.0), high: at(1.96) }
-    }
 }
 
 /// A hash's speed and balance.
@@ -285,45 +343,4 @@ pub struct VnodeRecord {
     pub vnodes: u32,
     /// The exact balance.
     pub spread: Spread,
-}
-
-/// A figure with a target.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Goal {
-    /// What of ours was measured.
-    pub ours: String,
-    /// What it was measured against.
-    pub against: String,
-    /// The target.
-    pub target: Target,
-    /// The figure.
-    pub measured: Interval,
-    /// Our median nanoseconds and theirs, for a figure that is a ratio of times.
-    pub times: Option<[f64; 2]>,
-}
-
-/// What a [`Goal`] asks.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Target {
-    /// Their time over ours is at least this.
-    Faster(f64),
-    /// Our cost over theirs is at most this.
-    Within(f64),
-    /// Bytes a point are at most this.
-    BytesAPoint(f64),
-    /// Our cost over theirs is shown, and has no target.
-    Shown,
-}
-
-impl Goal {
-    /// Whether the median meets the target, if there is one.
-    pub fn is_met(&self) -> Option<bool> {
-        match self.target {
-            Target::Faster(least) => Some(self.measured.middle >= least),
-            Target::Within(most) | Target::BytesAPoint(most) => Some(self.measured.middle <= most),
-            Target::Shown => None,
-        }
-    }
 }

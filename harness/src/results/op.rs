@@ -27,7 +27,7 @@ pub enum Op {
     TwoThreads,
     /// Building from a list of nodes.
     Build,
-    /// One node joins.
+    /// One node joins. A race gives the mean of a run of joins, rebuilds included.
     Add,
     /// One node leaves: any, or the last where no other can.
     Remove,
@@ -47,5 +47,74 @@ impl fmt::Display for Op {
     /// Writes the name that results files use.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.serialize(f)
+    }
+}
+
+/// A lookup under conditions other than warm caches, equal nodes and 16-byte keys.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Workload {
+    /// One lookup, after other work has emptied the core's own caches.
+    Cold,
+    /// Nodes of weights 1, 2 and 4.
+    MixedWeights,
+    /// One of three zones is down.
+    ZoneDown,
+    /// Three replicas, one in each of three zones.
+    ZoneReplicas,
+    /// Keys of 8 bytes.
+    ShortKeys,
+    /// Keys of 36 bytes, as a UUID is written.
+    UuidKeys,
+    /// Keys of 200 bytes.
+    LongKeys,
+}
+
+impl Workload {
+    /// Every workload.
+    pub const ALL: [Self; 7] = [
+        Self::Cold,
+        Self::MixedWeights,
+        Self::ZoneDown,
+        Self::ZoneReplicas,
+        Self::ShortKeys,
+        Self::UuidKeys,
+        Self::LongKeys,
+    ];
+
+    /// What follows "with" in a sentence about it.
+    pub fn phrase(self) -> &'static str {
+        match self {
+            Self::Cold => "cold caches",
+            Self::MixedWeights => "mixed weights",
+            Self::ZoneDown => "a zone down",
+            Self::ZoneReplicas => "3 replicas over zones",
+            Self::ShortKeys => "8-byte keys",
+            Self::UuidKeys => "36-byte keys",
+            Self::LongKeys => "200-byte keys",
+        }
+    }
+}
+
+/// What entrants are timed side by side on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Race {
+    /// An operation on the cluster as it is given.
+    Op(Op),
+    /// A lookup under a workload.
+    Workload(Workload),
+}
+
+impl From<Op> for Race {
+    fn from(op: Op) -> Self {
+        Self::Op(op)
+    }
+}
+
+impl From<Workload> for Race {
+    fn from(workload: Workload) -> Self {
+        Self::Workload(workload)
     }
 }

@@ -50,7 +50,7 @@ impl Need {
 pub enum Priority {
     /// Time for a lookup by key, over independent keys.
     Speed,
-    /// Deviation of the shares, beyond sampling noise.
+    /// Deviation of the shares, without sampling noise.
     Balance,
     /// Heap.
     Memory,
@@ -101,6 +101,9 @@ pub struct Question {
     pub priority: Priority,
     /// The scheme of a real system that must be matched.
     pub system: Option<String>,
+    /// The most that a node may have, over its due; `None` takes each scheme's default options.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_peak: Option<f64>,
 }
 
 impl Default for Question {
@@ -108,6 +111,6 @@ impl Default for Question {
     fn default() -> Self {
         let needs =
             [Need::Weights, Need::AnyRemoval, Need::MinimalMovement, Need::Agreement].into();
-        Self { nodes: 100, needs, priority: Priority::Speed, system: None }
+        Self { nodes: 100, needs, priority: Priority::Speed, system: None, max_peak: Some(1.1) }
     }
 }

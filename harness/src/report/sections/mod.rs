@@ -1,42 +1,50 @@
 //! The evidence, a topic to a function. Every sentence with a figure in it is computed.
 
+mod balance;
 pub(super) mod changes;
 mod costs;
-mod overview;
+mod cross_checks;
+mod guarantees;
+mod head_to_head;
+mod movement;
 mod provenance;
-mod quality;
+mod ranking;
 mod simulations;
+mod workloads;
 
-pub use costs::goals_table;
-pub use overview::ranking_table;
+pub use ranking::ranking_table;
 pub use simulations::{simulation_section, simulation_table};
 
-use super::Section;
-use crate::results::Results;
+use super::{Section, Table};
+use crate::results::{Results, Size};
 
 pub(super) fn all(results: &Results) -> anyhow::Result<Vec<Section>> {
     let mut sections = vec![
-        overview::trade_offs(results)?,
-        overview::ranking(results),
+        ranking::section(results),
+        head_to_head::section(results),
+        workloads::section(results),
         costs::lookups(results)?,
-        costs::goals(results),
-        costs::instructions(results),
         costs::resizing(results)?,
         costs::memory(results)?,
-        quality::balance(results)?,
-        quality::movement(results)?,
-        quality::hashes(results),
-        quality::guarantees(results),
+        balance::section(results)?,
+        movement::section(results),
+        balance::hashes(results),
+        guarantees::section(results),
     ];
-    for (at, simulation) in results.simulations.iter().enumerate() {
-        let mut section = simulation_section(simulation)?;
-        section.link = (at == 0).then(|| "Simulations".to_owned());
-        sections.push(section);
+    for (simulation, number) in results.simulations.iter().zip(1..) {
+        let section = simulation_section(simulation)?.folded(&simulation.title);
+        sections.push(Section { title: format!("Simulation {number}"), ..section });
     }
-    sections.push(provenance::machine(results));
+    sections.extend([cross_checks::section(results), provenance::machine(results)]);
     for section in &mut sections {
         section.tables.retain(|table| !table.rows.is_empty());
     }
     sections.retain(|section| !section.figures.is_empty() || !section.tables.is_empty());
     Ok(sections)
+}
+
+/// A table for each size that the reader can choose, shown only at that size.
+fn by_size(results: &Results, table: impl Fn(&Size) -> Table) -> Vec<Table> {
+    let sizes = results.sizes.iter().filter(|size| size.is_complete());
+    sizes.map(|size| Table { only_at: Some(size.nodes), ..table(size) }).collect()
 }

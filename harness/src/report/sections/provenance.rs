@@ -22,12 +22,13 @@ pub(super) fn machine(results: &Results) -> Section {
             ),
         ),
         ("Date", machine.date.clone()),
+        ("Timing", timing(results)),
     ] {
         facts.push([Entry::text(name), Entry::text(value)]);
     }
     let mut entrants = Table::new("What each name is", ["Scheme", "What it is", "As measured"]);
     let mut skipped = Table::new("What could not be run", ["Scheme", "At", "Why"]);
-    for profile in &results.schemes {
+    for profile in metric::standing(results) {
         entrants.push_scheme(
             metric::pen(results, profile),
             [&profile.summary, &profile.spec].map(Entry::text),
@@ -42,21 +43,34 @@ pub(super) fn machine(results: &Results) -> Section {
         }
     }
 
-    let mut text = "Not measured: other processors, cold caches, other key lengths, and a server's own work \
-        between lookups, which evicts large structures first. Real systems are ringlab's implementations of \
-        their placement, so their times are not those systems' times. ringlab's authors wrote this benchmark."
+    let mut text = "Not measured: other processors, and a real server's own work between lookups. Real systems \
+        are ringlab's implementations of their placement, so their times are not those systems' times. \
+        ringlab's authors wrote this benchmark."
         .to_owned();
+    let cells = || results.sizes.iter().flat_map(|size| size.cells.values());
+    if cells().all(|cell| cell.workloads.is_empty()) {
+        text += " Caches were warm and no node was down; `just bench` has servers' workloads.";
+    }
     let has_peers = results.schemes.iter().any(|profile| profile.family == Family::Peer);
     if !has_peers {
         text += " Other crates were not in this run; `just bench` races them.";
     }
-    if results.sizes.iter().flat_map(|size| size.cells.values()).all(|cell| cell.counts.is_empty())
-    {
+    if cells().all(|cell| cell.counts.is_empty()) {
         text += " Instructions were not counted, which takes `just bench` and Valgrind.";
     }
-    Section {
-        link: Some("Limits".to_owned()),
-        tables: vec![facts, entrants.folded(), skipped.folded()],
-        ..Section::new("Machine and limits", text)
-    }
+    let section = Section::new("Machine and limits", text);
+    section
+        .with([], [facts, entrants.folded(), skipped.folded()])
+        .folded("What was run, on what, and what was not.")
+}
+
+fn timing(results: &Results) -> String {
+    let Some(conditions) = results.conditions else {
+        return "One process, and no gauge: a rerun may fall outside these intervals".to_owned();
+    };
+    format!(
+        "{} passes, each a process; the machine was disturbed in {} of all turns, and the calmest were kept",
+        conditions.passes,
+        crate::text::percent(conditions.disturbed)
+    )
 }

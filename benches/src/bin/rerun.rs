@@ -1,0 +1,72 @@
+//! Checks that two runs of one commit agree, and that a slower lookup would not be lost in their noise.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use clap::Parser;
+use ringlab_harness::baseline::{self, Comparison, Measure, Verdict};
+use ringlab_harness::results::{Family, Op, Results};
+use ringlab_harness::text::percent;
+
+/// Compare two results files of one commit, as `ringlab report --baseline` does
+#[derive(Parser)]
+struct Arguments {
+    /// The earlier run
+    first: PathBuf,
+    /// The later run
+    second: PathBuf,
+}
+
+fn read(path: &Path) -> anyhow::Result<Results> {
+    let text = std::fs::read_to_string(path).map_err(anyhow::Error::new);
+    text.and_then(|text| Results::from_json(&text)).with_context(|| path.display().to_string())
+}
+
+/// For each size, what is said of a scheme's lookup once it takes half as long again.
+fn planted(first: &Results, second: &Results, name: &str) -> Vec<Verdict> {
+    let mut slower = second.clone();
+    let cells = slower.sizes.iter_mut().filter_map(|size| size.cells.get_mut(name));
+    for cell in cells {
+        cell.times.get_mut(&Op::Lookup).into_iter().flatten().for_each(|time| *time *= 1.5);
+        // The change is to be found from its time alone.
+        cell.counts.clear();
+    }
+    let lookups = baseline::compare(&slower, first).into_iter();
+    let lookups = lookups
+        .filter(|at| at.profile.name == name && at.measure == Measure::Time(Op::Lookup.into()));
+    lookups.map(|comparison| comparison.verdict).collect()
+}
+
+fn main() -> anyhow::Result<()> {
+    let arguments = Arguments::parse();
+    let (first, second) = (read(&arguments.first)?, read(&arguments.second)?);
+    let all = baseline::compare(&second, &first);
+    let count = |wanted: fn(&Comparison<'_>) -> bool| all.iter().filter(|at| wanted(at)).count();
+    let say = |what: &str, part: usize, whole: usize| {
+        println!("{what}: {part} of {whole} ({})", percent(part as f64 / whole.max(1) as f64));
+    };
+    let marked = count(|at| matches!(at.verdict, Verdict::Changed(_)));
+    let times = count(|at| matches!(at.measure, Measure::Time(_)));
+    let doubtful = count(|at| at.verdict == Verdict::InDoubt);
+    let held = count(|Comparison { measure, figures: [old, new], verdict, .. }| {
+        let compared = matches!(measure, Measure::Time(_)) && *verdict != Verdict::InDoubt;
+        compared && (old.low..=old.high).contains(&new.middle)
+    });
+    say("figures marked as changed", marked, all.len());
+    say("times that cannot be compared", doubtful, times);
+    say("the others, within the first run's interval", held, times - doubtful);
+
+    let schemes =
+        second.schemes.iter().filter(|at| at.family != Family::Floor && at.variant_of.is_none());
+    let found: Vec<Verdict> = schemes.flat_map(|at| planted(&first, &second, &at.name)).collect();
+    let caught =
+        found.iter().filter(|at| matches!(at, Verdict::Changed(ratio) if *ratio > 1.0)).count();
+    let judged = found.iter().filter(|&&verdict| verdict != Verdict::InDoubt).count();
+    say("lookups marked when made 1.5× slower", caught, found.len());
+    say("the same, of those that can be compared", caught, judged);
+
+    ensure!(!all.is_empty() && 100 * marked <= all.len(), "over 1% of the figures were marked");
+    ensure!(20 * caught >= 19 * judged, "over one slower lookup in 20 was passed as unchanged");
+    ensure!(2 * judged > found.len(), "the machine was too disturbed to tell; run it again");
+    Ok(())
+}

@@ -1,0 +1,131 @@
+//! `report --baseline`: what is marked, what is not, and what cannot be said.
+
+use serde_json::{Value, json};
+
+use crate::{Desk, assert_has, root};
+
+fn read(path: &str) -> Value {
+    serde_json::from_slice(&std::fs::read(root().join(path)).unwrap()).unwrap()
+}
+
+/// Two runs of one binary, back to back, on a machine whose state changed for seconds at a time.
+fn reruns() -> [Value; 2] {
+    ["first", "second"].map(|run| read(&format!("corpora/reruns/{run}.json")))
+}
+
+/// A run whose gauge read calm throughout.
+fn gauged() -> Value {
+    let [mut results, _] = reruns();
+    results["conditions"] = json!({"passes": 9, "clock": 1.6, "crowding": 0.65, "disturbed": 0.0});
+    results
+}
+
+/// The cells at 100 nodes.
+fn cells(results: &mut Value) -> &mut serde_json::Map<String, Value> {
+    results["sizes"][1]["cells"].as_object_mut().unwrap()
+}
+
+fn slowed(results: &Value, factor: impl Fn(&str, &str) -> f64) -> Value {
+    let mut results = results.clone();
+    for (name, cell) in cells(&mut results) {
+        for (op, times) in cell["times"].as_object_mut().unwrap() {
+            for time in times.as_array_mut().unwrap() {
+                *time = (time.as_f64().unwrap() * factor(name, op)).into();
+            }
+        }
+    }
+    results
+}
+
+fn lookups_of(names: &'static [&str], factor: f64) -> impl Fn(&str, &str) -> f64 {
+    move |name, op| if names.contains(&name) && op == "lookup" { factor } else { 1.0 }
+}
+
+/// What is printed, the figures that are marked and those that are compared.
+fn compare(new: &Value, old: &Value) -> (String, usize, usize) {
+    let desk = Desk::new().with("new", new.to_string()).with("old", old.to_string());
+    let text = desk.ok("report new --baseline old");
+    let counts = text.split(" figures changed").next().unwrap().rsplit(": ").next().unwrap();
+    let (marked, all) = counts.split_once(" of ").unwrap();
+    let [marked, all] = [marked, all].map(|count| count.replace(',', "").parse().unwrap());
+    desk.run("report new --baseline old --fail-if-worse", text.contains("worse: ").into());
+    (text, marked, all)
+}
+
+#[test]
+fn a_rerun_on_a_restless_machine_marks_under_one_figure_in_a_hundred_and_says_why() {
+    let [first, second] = reruns();
+    for (text, marked, all) in [compare(&second, &first), compare(&first, &second)] {
+        assert!(all > 700 && 100 * marked <= all, "{text}");
+        assert_has(&text, &["times cannot be compared"]);
+    }
+}
+
+#[test]
+fn a_lookup_that_is_half_as_slow_again_is_marked_even_there() {
+    let [first, second] = reruns();
+    for names in [&["simd-ring"][..], &["jump"], &["simd-ring", "nginx", "haproxy"]] {
+        let (text, ..) = compare(&slowed(&second, lookups_of(names, 1.5)), &first);
+        for name in names {
+            let is_marked = |line: &str| line.starts_with(name) && line.contains("worse: 1.");
+            assert!(text.lines().any(is_marked), "{name} in\n{text}");
+        }
+    }
+}
+
+#[test]
+fn a_slower_machine_is_not_marked() {
+    let [old, _] = reruns();
+    let mut new = slowed(&slowed(&old, |_, _| 2.0), lookups_of(&["maglev"], 4.0));
+    new["machine"]["processor"] = "Abacus".into();
+    let desk = Desk::new().with("old", old.to_string()).with("new", new.to_string());
+    let (changes, warning) = desk.run("report new --baseline old --out out", 0);
+    assert_has(&changes, &[": 1 of ", "maglev", "worse: 4.00×"]);
+    assert_has(&warning, &["differ", "Abacus"]);
+    assert_has(&desk.read("out/report.md"), &["**Warning.**", "worse: 4.00×"]);
+}
+
+#[test]
+fn the_gauge_tells_a_slower_hash_from_a_busier_machine() {
+    let old = gauged();
+    let mut new = slowed(&old, |_, op| if op == "lookup" { 1.6 } else { 1.0 });
+    assert!(compare(&new, &old).1 >= 18);
+
+    let mut crowded = new.clone();
+    crowded["conditions"]["crowding"] = 0.95.into();
+    assert_eq!(compare(&crowded, &old).1, 0);
+    cells(&mut new).values_mut().for_each(|cell| cell["disturbed"] = json!(["lookup"]));
+    assert_eq!(compare(&new, &old).1, 0);
+}
+
+#[test]
+fn instructions_confirm_a_small_change_and_acquit_a_middling_one() {
+    let marks = |factor: f64, instructions: Option<f64>| {
+        let mut old = gauged();
+        cells(&mut old)["maglev"]["times"]["lookup"] = json!(vec![5.0; 9]);
+        let mut new = slowed(&old, lookups_of(&["maglev"], factor));
+        for (run, count) in
+            [&mut old, &mut new].into_iter().zip([instructions.map(|_| 40.0), instructions])
+        {
+            if let Some(count) = count {
+                cells(run)["maglev"]["counts"] =
+                    json!({"lookup": {"instructions": count, "misses": 0}});
+            }
+        }
+        let (text, ..) = compare(&new, &old);
+        text.lines().any(|line| line.contains("worse: ") && line.contains(" ns"))
+    };
+    assert_eq!([marks(1.15, None), marks(1.15, Some(46.0))], [false, true]);
+    assert_eq!([marks(1.3, None), marks(1.3, Some(40.0))], [true, false]);
+    assert!(marks(1.5, Some(40.0)));
+}
+
+#[test]
+fn a_check_that_could_compare_nothing_fails() {
+    let [old, mut new] = reruns();
+    new["sizes"] = json!([new["sizes"][0]]);
+    (new["sizes"][0]["nodes"], new["question"]["nodes"]) = (7.into(), 7.into());
+    let desk = Desk::new().with("old", old.to_string()).with("new", new.to_string());
+    assert_has(&desk.run("report new --baseline old --fail-if-worse", 1).1, &["in common"]);
+    desk.refuses("report new --fail-if-worse", &["--baseline"]);
+}

@@ -1,0 +1,209 @@
+//! One run against an earlier one: which figures changed by more than a rerun would change them.
+//!
+//! A busy neighbour slows some code by half and other code not at all, so no one yardstick takes it
+//! out. Where both runs' gauges read calm, times are compared as they are. Otherwise the rest of the
+//! race shows what the machine did, and a time must go beyond all of that.
+
+use crate::results::{Cell, Family, Interval, Op, Profile, Race, Results, Size};
+
+/// The ratio by which a lookup, and a build, join or leave, must differ.
+const LOOKUP_MARGIN: f64 = 1.2;
+const CHANGE_MARGIN: f64 = 1.4;
+
+/// The same where the instructions changed in step, and the further factor where they did not change.
+const CONFIRMED_MARGIN: f64 = 1.08;
+const ACQUITTAL: f64 = 1.12;
+
+/// Counts and exact figures repeat, but for the odd allocation.
+const EXACT_MARGIN: f64 = 1.02;
+
+/// A figure that a run gives for a scheme at a size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Measure {
+    /// Nanoseconds.
+    Time(Race),
+    /// Callgrind's count.
+    Instructions(Op),
+    /// Heap.
+    Bytes,
+    /// Deviation of shares.
+    Deviation,
+    /// Keys moved over the least possible.
+    Moved,
+}
+
+/// What became of a figure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    /// No change beyond noise.
+    Same,
+    /// It changed by this ratio, the machine's part taken out.
+    Changed(f64),
+    /// The machine's state differed by enough to hide a change of half, or to explain this one.
+    InDoubt,
+}
+
+/// One figure in both runs.
+#[derive(Clone, Debug)]
+pub struct Comparison<'a> {
+    /// Whose it is.
+    pub profile: &'a Profile,
+    /// The cluster's size.
+    pub nodes: usize,
+    /// What it is.
+    pub measure: Measure,
+    /// The figure in the baseline, and now.
+    pub figures: [Interval; 2],
+    /// What became of it.
+    pub verdict: Verdict,
+}
+
+impl Comparison<'_> {
+    /// Whether it changed beyond noise, and for the worse.
+    pub fn is_worse(&self) -> bool {
+        matches!(self.verdict, Verdict::Changed(ratio) if ratio > 1.0)
+    }
+}
+
+/// The ratios by which the machine alone may have changed a time: the least, the likeliest, the most.
+type Drift = Interval;
+
+/// How the clock's speed changed, if the gauges say that nothing else did.
+pub fn steady_clock(results: &Results, baseline: &Results) -> Option<f64> {
+    let (now, then) = results.conditions.zip(baseline.conditions)?;
+    let alike = |a: f64, b: f64, within: f64| a.max(b) <= within * a.min(b);
+    let same = results.machine.processor == baseline.machine.processor
+        && alike(now.crowding, then.crowding, 1.1)
+        && alike(now.clock, then.clock, 1.15);
+    same.then_some(now.clock / then.clock)
+}
+
+/// Every figure that both runs have, and measured in the same way.
+pub fn compare<'a>(results: &'a Results, baseline: &Results) -> Vec<Comparison<'a>> {
+    let clock = steady_clock(results, baseline);
+    let same_method = results.conditions.is_some() == baseline.conditions.is_some();
+    let mut all = Vec::new();
+    for sizes in results.sizes.iter().filter_map(|size| Some([baseline.at(size.nodes)?, size])) {
+        for profile in results.schemes.iter().filter(|profile| profile.family != Family::Floor) {
+            let [Some(old), Some(new)] = sizes.map(|size| size.cells.get(&profile.name)) else {
+                continue;
+            };
+            let pair = Pair { sizes, cells: [old, new], name: &profile.name, clock };
+            let races = new.races().filter(|&race| race != Op::TwoThreads.into());
+            let counts = new.counts.keys().map(|&op| Measure::Instructions(op));
+            let others = [Measure::Bytes, Measure::Deviation, Measure::Moved];
+            let measures = races.map(Measure::Time).chain(counts).chain(others);
+            for measure in measures.filter(|&measure| same_method || !depends_on_method(measure)) {
+                all.extend(pair.judge(measure).map(|(figures, verdict)| Comparison {
+                    profile,
+                    nodes: sizes[1].nodes,
+                    measure,
+                    figures,
+                    verdict,
+                }));
+            }
+        }
+    }
+    all
+}
+
+/// A run without a gauge has one set of names, one change, and no rebuilds in its joins.
+fn depends_on_method(measure: Measure) -> bool {
+    matches!(
+        measure,
+        Measure::Time(Race::Op(Op::Add | Op::Remove)) | Measure::Deviation | Measure::Moved
+    )
+}
+
+/// One scheme at one size, in the baseline and now.
+struct Pair<'a> {
+    sizes: [&'a Size; 2],
+    cells: [&'a Cell; 2],
+    name: &'a str,
+    clock: Option<f64>,
+}
+
+impl Pair<'_> {
+    fn both<T>(&self, figure: impl Fn(&Cell) -> Option<T>) -> Option<[T; 2]> {
+        Some([figure(self.cells[0])?, figure(self.cells[1])?])
+    }
+
+    fn instructions(&self, op: Op) -> Option<[f64; 2]> {
+        self.both(|cell| Some(cell.counts.get(&op)?.instructions))
+    }
+
+    fn judge(&self, measure: Measure) -> Option<([Interval; 2], Verdict)> {
+        let nodes = self.sizes[1].nodes;
+        // Figures from as many sets of names, and no samples, repeat exactly. Others vary with luck.
+        let luck = || {
+            let [old, new] = self.both(|cell| cell.spread)?;
+            let repeats = old.samples == new.samples && old.sets() == new.sets();
+            let loads = (nodes * old.sets().min(new.sets())) as f64;
+            Some(if repeats { EXACT_MARGIN } else { 1.25 + 4.0 / loads.sqrt() })
+        };
+        let (figures, margin) = match measure {
+            Measure::Time(race) => {
+                let times = self.both(|cell| cell.time(race))?;
+                return Some((times, self.judge_time(race, times)));
+            }
+            Measure::Instructions(op) => (self.instructions(op)?, EXACT_MARGIN),
+            Measure::Bytes => (self.cells.map(|cell| cell.bytes as f64), EXACT_MARGIN),
+            Measure::Deviation => (self.both(|cell| cell.spread?.resolved(nodes))?, luck()?),
+            Measure::Moved => (self.both(|cell| Some(cell.moved()?.over_least()))?, luck()?),
+        };
+        let [old, new] = figures;
+        let changed = old.max(new) > margin * old.min(new) + 1e-9;
+        let verdict = if changed { Verdict::Changed(new / old) } else { Verdict::Same };
+        Some((figures.map(Interval::exact), verdict))
+    }
+
+    fn judge_time(&self, race: Race, [old, new]: [Interval; 2]) -> Verdict {
+        let calm = self.cells.iter().all(|cell| !cell.disturbed.contains(&race));
+        let by_clock =
+            |clock: f64| Drift { low: clock.min(1.0), middle: clock, high: clock.max(1.0) };
+        let Some(drift) = self.clock.filter(|_| calm).map(by_clock).or_else(|| self.field(race))
+        else {
+            return Verdict::InDoubt;
+        };
+        let ratio = new.middle / old.middle;
+        let (usual, counts) = match race {
+            Race::Op(op) if op.is_change() => (CHANGE_MARGIN, self.instructions(op)),
+            Race::Op(op) => (LOOKUP_MARGIN, self.instructions(op)),
+            Race::Workload(_) => (LOOKUP_MARGIN, None),
+        };
+        let margin = match counts.map(|[old, new]| new / old) {
+            Some(count) if count.max(1.0 / count) <= EXACT_MARGIN => usual * ACQUITTAL,
+            Some(count) if (count > 1.0) == (ratio > drift.middle) => CONFIRMED_MARGIN,
+            _ => usual,
+        };
+        let is_far = ratio > drift.high * margin || ratio < drift.low / margin;
+        let is_apart = !(old.low..=old.high).contains(&(new.middle / drift.middle))
+            && !(new.low..=new.high).contains(&(old.middle * drift.middle));
+        if is_far && is_apart {
+            Verdict::Changed(ratio / drift.middle)
+        } else if (is_far || drift.high > 1.2 * drift.low) && margin <= usual {
+            Verdict::InDoubt
+        } else {
+            Verdict::Same
+        }
+    }
+
+    /// What became of the others' times in this race; `None` if they are too few to tell.
+    fn field(&self, race: Race) -> Option<Drift> {
+        let others = self.sizes[1].cells.iter().filter(|(name, _)| *name != self.name);
+        let ratio = |(name, now): (&String, &Cell)| {
+            Some(now.time(race)?.middle / self.sizes[0].cells.get(name)?.time(race)?.middle)
+        };
+        let mut ratios: Vec<f64> = others.filter_map(ratio).collect();
+        ratios.sort_unstable_by(f64::total_cmp);
+        let last = ratios.len().checked_sub(1).filter(|&last| last >= 3)?;
+        let between = |spare: usize| Drift {
+            low: ratios[spare],
+            middle: ratios[last / 2],
+            high: ratios[last - spare],
+        };
+        // If most kept their times, so did the machine, and those that did not are no yardstick.
+        let most = between(last / 5);
+        Some(if most.low > 0.95 && most.high < 1.05 { most } else { between(0) })
+    }
+}

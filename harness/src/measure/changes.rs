@@ -1,0 +1,170 @@
+//! Timing builds, joins and leaves.
+
+use std::time::Duration;
+
+use ringlab::{Error, Node, Placement, Scheme};
+
+use super::loops::{Runner, Subject, WithLoops, clocked};
+use super::workload;
+use crate::results::Op;
+
+/// Something whose builds, joins and leaves can be timed too.
+pub trait Changing: Send + Sync {
+    /// Its lookups.
+    fn runner(&self) -> &dyn Runner;
+
+    /// Builds another as it first was, and returns that for the caller to drop when the clock has stopped.
+    fn build(&self) -> Result<Box<dyn Send>, Error>;
+
+    /// Goes back to how it first was. If its capacity is fixed, it leaves `room` for joins.
+    fn reset(&mut self, room: usize) -> Result<(), Error>;
+
+    /// Adds a node.
+    fn add(&mut self, node: Node) -> Result<(), Error>;
+
+    /// Removes a node.
+    fn remove(&mut self, node: &Node) -> Result<(), Error>;
+}
+
+/// A scheme of the list, with what it takes to build it again.
+pub(super) struct Listed {
+    pub(super) scheme: Scheme,
+    pub(super) nodes: Vec<Node>,
+    pub(super) subject: Box<dyn Subject>,
+}
+
+impl Changing for Listed {
+    fn runner(&self) -> &dyn Runner {
+        &*self.subject
+    }
+
+    fn build(&self) -> Result<Box<dyn Send>, Error> {
+        Ok(Box::new(self.scheme.visit(self.nodes.clone(), WithLoops)?))
+    }
+
+    fn reset(&mut self, _: usize) -> Result<(), Error> {
+        self.subject = self.scheme.visit(self.nodes.clone(), WithLoops)?;
+        Ok(())
+    }
+
+    fn add(&mut self, node: Node) -> Result<(), Error> {
+        self.subject.insert(node).map(drop)
+    }
+
+    fn remove(&mut self, node: &Node) -> Result<(), Error> {
+        self.subject.remove(node.name()).map(drop)
+    }
+}
+
+/// Who is in a [`Changing`], and so who can join or leave next.
+pub struct Roster {
+    first: Vec<Node>,
+    now: Vec<Node>,
+    any_removal: bool,
+    /// Changes that have been timed and undone.
+    undone: usize,
+    /// Changes that stand.
+    made: usize,
+}
+
+impl Roster {
+    pub(super) fn new(nodes: &[Node], any_removal: bool) -> Self {
+        Self { first: nodes.to_vec(), now: nodes.to_vec(), any_removal, undone: 0, made: 0 }
+    }
+
+    /// Each change is to another node, or its cache lines would be warm from the last one.
+    fn choose(&self, turn: usize) -> Option<usize> {
+        let last = self.now.len().checked_sub(1)?;
+        Some(if self.any_removal { turn * 7919 % (last + 1) } else { last })
+    }
+
+    /// Times one operation, and undoes it off the clock.
+    pub(super) fn time_one(&mut self, racer: &mut dyn Changing, op: Op) -> Option<Duration> {
+        self.undone += 1;
+        let member = self.choose(self.undone).map(|at| &self.now[at]);
+        match op {
+            Op::Add => {
+                let node = workload::newcomer(self.undone % 4096, member?);
+                let (added, elapsed) = clocked(|| racer.add(node.clone()));
+                added.and_then(|()| racer.remove(&node)).ok().and(Some(elapsed))
+            }
+            Op::Remove => {
+                let member = member?;
+                let (removed, elapsed) = clocked(|| racer.remove(member));
+                removed.and_then(|()| racer.add(member.clone())).ok().and(Some(elapsed))
+            }
+            _ => {
+                let (built, elapsed) = clocked(|| racer.build());
+                built.ok().and(Some(elapsed))
+            }
+        }
+    }
+
+    /// The time of each of a run of joins that grows the cluster by a sixth, or of leaves that shrinks
+    /// it by two fifths: far enough to meet the rebuilds that a scheme puts off.
+    ///
+    /// If the whole run would take eight builds' time, a rebuild hardly counts, and `slice` is enough.
+    pub(super) fn time_run(
+        &mut self,
+        racer: &mut dyn Changing,
+        op: Op,
+        build: Duration,
+        slice: Duration,
+    ) -> Option<Vec<Duration>> {
+        let joins = self.first.len().div_ceil(6);
+        let length = if op == Op::Add { joins } else { (2 * self.first.len()).div_ceil(5) };
+        // A scheme for which each change is a slow build has made one or two, and can go on from there.
+        if self.made > 2 || self.now.is_empty() || build < Duration::from_millis(2) {
+            racer.reset(joins).ok()?;
+            (self.now, self.made) = (self.first.clone(), 0);
+        }
+        let (mut times, mut total, mut least) = (Vec::new(), Duration::ZERO, Duration::MAX);
+        while times.len() < length {
+            let time = self.change(racer, op)?;
+            (total, least) = (total + time, least.min(time));
+            times.push(time);
+            let seen_enough = total >= slice && (times.len() >= 8 || total >= build / 2);
+            if seen_enough && least.as_secs_f64() * length as f64 > 8.0 * build.as_secs_f64() {
+                break;
+            }
+        }
+        Some(times)
+    }
+
+    fn change(&mut self, racer: &mut dyn Changing, op: Op) -> Option<Duration> {
+        self.made += 1;
+        let at = self.choose(self.made)?;
+        let (done, elapsed) = if op == Op::Add {
+            let node = workload::newcomer(self.made, &self.now[at]);
+            self.now.push(node.clone());
+            clocked(|| racer.add(node))
+        } else {
+            let node = self.now.swap_remove(at);
+            clocked(|| racer.remove(&node))
+        };
+        done.ok().and(Some(elapsed))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The heap of a ring after a run, over that of a fresh one of the same first nodes.
+    fn heap_after(op: Op) -> (usize, f64) {
+        let (scheme, nodes) = (Scheme::default(), workload::nodes(600));
+        let subject = scheme.visit(nodes.clone(), WithLoops).unwrap();
+        let (fresh, mut roster) = (subject.heap_bytes() as f64, Roster::new(&nodes, true));
+        let mut ring = Listed { scheme, nodes, subject };
+        let run = roster.time_run(&mut ring, op, Duration::from_secs(3600), Duration::ZERO);
+        (run.unwrap().len(), ring.subject.heap_bytes() as f64 / fresh)
+    }
+
+    #[test]
+    fn a_run_goes_far_enough_for_the_ring_to_rebuild() {
+        // The ring's buckets change in number only when it is built again.
+        let ((joins, grown), (leaves, shrunk)) = (heap_after(Op::Add), heap_after(Op::Remove));
+        assert_eq!((joins, leaves), (100, 240));
+        assert!(grown > 1.12 && shrunk < 0.75, "{grown} {shrunk}");
+    }
+}

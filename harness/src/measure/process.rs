@@ -1,0 +1,110 @@
+//! Runs a pass in a process of its own, which has its own addresses, pages and place in the caches.
+//!
+//! The program starts itself again. It is sent the job as a line of JSON and then any keys, each after
+//! its length, and it answers in JSON.
+
+use std::io::{self, BufRead, BufWriter, Read, Write};
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, ensure};
+
+use super::pass::{self, Job, Outcome};
+use super::{Entrant, Keys};
+
+const VARIABLE: &str = "RINGLAB_PASS";
+
+/// Whether this program calls [`serve`], and so can be started for a pass.
+static SERVES: AtomicBool = AtomicBool::new(false);
+
+/// Call this first in `main`, with the entrants that are not schemes of the list. If the process was
+/// started for a pass, it does the pass and exits. A program that does not call it has one process.
+pub fn serve(entrants: impl FnOnce() -> Vec<Entrant>) {
+    SERVES.store(true, Ordering::Relaxed);
+    if std::env::var_os(VARIABLE).is_none() {
+        return;
+    }
+    let served = || -> anyhow::Result<()> {
+        let (job, keys) = receive(&mut io::stdin().lock())?;
+        let outcomes = pass::perform(&job, &entrants(), keys.as_ref())?;
+        Ok(io::stdout().write_all(&serde_json::to_vec(&outcomes)?)?)
+    };
+    if let Err(error) = served() {
+        _ = writeln!(io::stderr(), "{error:#}");
+        std::process::exit(2);
+    }
+    std::process::exit(0);
+}
+
+/// Has a job done.
+pub(super) fn perform(
+    job: &Job,
+    known: &[Entrant],
+    keys: Option<&Keys>,
+) -> anyhow::Result<Vec<Outcome>> {
+    if !SERVES.load(Ordering::Relaxed) {
+        return pass::perform(job, known, keys);
+    }
+    let start = || {
+        let mut command = Command::new(std::env::current_exe()?);
+        command.env(VARIABLE, "1").stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.stderr(Stdio::piped()).spawn()
+    };
+    let mut child = start().context("cannot start a process to take times in")?;
+    // It reads all before it writes anything. If it dies first, its last words say more than this error.
+    let sent = child.stdin.take().map(|pipe| send(job, keys, &mut BufWriter::new(pipe)));
+    let output = child.wait_with_output()?;
+    let words = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "timing failed ({}): {}", output.status, words.trim());
+    sent.transpose()?;
+    serde_json::from_slice(&output.stdout).context("cannot read the times of a pass")
+}
+
+fn send(job: &Job, keys: Option<&Keys>, to: &mut impl Write) -> io::Result<()> {
+    serde_json::to_writer(&mut *to, job)?;
+    writeln!(to)?;
+    for key in keys.map_or(&[][..], Keys::as_slice) {
+        to.write_all(&(key.len() as u64).to_le_bytes())?;
+        to.write_all(key)?;
+    }
+    to.flush()
+}
+
+fn receive(from: &mut impl BufRead) -> anyhow::Result<(Job, Option<Keys>)> {
+    let (mut line, mut keys) = (String::new(), Vec::new());
+    from.read_line(&mut line)?;
+    let job = serde_json::from_str(&line)
+        .with_context(|| format!("{VARIABLE} is set, which is only for ringlab's own use"))?;
+    while !from.fill_buf()?.is_empty() {
+        let (mut length, mut key) = ([0; 8], Vec::new());
+        from.read_exact(&mut length)?;
+        from.by_ref().take(u64::from_le_bytes(length)).read_to_end(&mut key)?;
+        keys.push(key.into());
+    }
+    Ok((job, Keys::new(keys)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::Plan;
+
+    #[test]
+    fn any_bytes_reach_a_pass_as_keys() {
+        let job = Job {
+            number: 3,
+            pace: Plan::quick().pace,
+            calm: 1.0,
+            schemes: Vec::new(),
+            stages: Vec::new(),
+        };
+        let keys = [&b"a\nb"[..], b"", b"\xff\0"].map(Box::from);
+        for keys in [Keys::new(keys.into()), None] {
+            let mut pipe = Vec::new();
+            send(&job, keys.as_ref(), &mut pipe).unwrap();
+            let (job, got) = receive(&mut &pipe[..]).unwrap();
+            assert_eq!(job.number, 3);
+            assert_eq!(got.as_ref().map(Keys::as_slice), keys.as_ref().map(Keys::as_slice));
+        }
+    }
+}

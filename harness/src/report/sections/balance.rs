@@ -1,0 +1,126 @@
+//! How evenly keys are shared: by scheme, by a ring's points, and by hash.
+
+use crate::report::axis::Axis;
+use crate::report::chart::{Chart, Series, Style};
+use crate::report::metric::{self, Metric};
+use crate::report::svg::Pen;
+use crate::report::{Entry, Figure, Section, Table, nodes};
+use crate::results::{Interval, Results, Spread, VnodeRecord};
+use crate::text;
+
+/// The nodes of the ring on which hashes are tried.
+const HASH_NODES: usize = 100;
+
+fn basis(spread: Spread) -> Entry {
+    let keys = spread.samples.map(|samples| format!("{} keys each", text::count(samples)));
+    Entry::number(spread.sets() as f64, |sets| text::count(sets as usize))
+        .with_note(keys.unwrap_or_else(|| "exact".to_owned()))
+}
+
+pub(super) fn section(results: &Results) -> anyhow::Result<Section> {
+    let text = "A node's load is its share of the keys over its due. Peak and min are the fullest and emptiest \
+        node: the mean over the sets of names, and the worst. Shares of rings and tables are computed. The \
+        others are sampled, and the sample's own noise is taken out of the deviation. Where nothing is left, \
+        a scheme is even if it is so by design and kept the law of balance, and otherwise not resolved.";
+    let mut section = Section::new("Balance", text);
+    section.figures = by_vnodes(&results.vnodes)?;
+    section.tables = super::by_size(results, |size| {
+        let columns = ["Scheme", "Deviation", "Peak", "Min", "Sets of names"];
+        let mut table = Table::new(format!("Load at {}", nodes(size.nodes)), columns);
+        metric::fill_with(&mut table, results, results.schemes.iter(), |of| {
+            let [peak, least] = metric::extremes_of(size, of);
+            let spread = size.cells.get(&of.name).and_then(|cell| cell.spread);
+            spread.map_or(Vec::new(), |at| {
+                vec![Metric::Deviation.entry(size, of), peak, least, basis(at)]
+            })
+        });
+        table.sort_by(1);
+        table.add_bars(&[1]);
+        table
+    });
+    section.tables.push(Metric::Deviation.table(results));
+    Ok(section.folded("The fullest and emptiest node, over many sets of names."))
+}
+
+fn by_vnodes(records: &[VnodeRecord]) -> anyhow::Result<Vec<Figure>> {
+    let Some(last) = records.last() else { return Ok(Vec::new()) };
+    let theory = |at: &VnodeRecord| {
+        ((at.nodes as f64 - 1.0) / (f64::from(at.vnodes) * at.nodes as f64 + 1.0)).sqrt()
+    };
+    let series = |pen: Pen, style: Style, value: &dyn Fn(&VnodeRecord) -> f64| {
+        let points = records.iter().map(|at| (f64::from(at.vnodes), Interval::exact(value(at))));
+        Series { pen, style, points: points.collect() }
+    };
+    let x = Axis::log("points a node", records.iter().map(|at| f64::from(at.vnodes)), text::figure);
+    let gap =
+        records.iter().map(|at| (at.spread.deviation / theory(at) - 1.0).abs()).fold(0.0, f64::max);
+    let deviation = Chart {
+        x: x.clone(),
+        y: Axis::log(
+            "deviation of shares, exact",
+            records.iter().map(|at| at.spread.deviation),
+            text::percent,
+        ),
+        series: vec![
+            series(Pen::muted("theory"), Style::Reference, &theory),
+            series(Pen::shade("simd-ring", 0), Style::Line, &|at| at.spread.deviation),
+        ],
+    };
+    let extremes = Chart {
+        x,
+        y: Axis::linear(
+            "load over due, exact",
+            records.iter().map(|at| at.spread.peak),
+            text::times,
+        ),
+        series: vec![
+            series(Pen::shade("fullest node", 1), Style::Line, &|at| at.spread.peak),
+            series(Pen::shade("emptiest node", 2), Style::Line, &|at| at.spread.minimum),
+            series(Pen::muted("even"), Style::Reference, &|_| 1.0),
+        ],
+    };
+    let usual = records.iter().find(|at| at.vnodes == 160).unwrap_or(last);
+    let peaks = [usual, last].map(|at| {
+        format!("{} at {} points", text::times(at.spread.peak), text::count(at.vnodes as usize))
+    });
+    Ok(vec![
+        deviation.figure(
+            format!("A ring's balance against its points, {}", nodes(last.nodes)),
+            format!(
+                "The ring is never more than {} from theory, which is about 1/√points.",
+                text::percent(gap)
+            ),
+        )?,
+        extremes.figure(
+            "Its fullest and emptiest node",
+            format!("The peak is {}.", text::list(&peaks)),
+        )?,
+    ])
+}
+
+pub(super) fn hashes(results: &Results) -> Section {
+    let mut table = Table::new("Hashes", ["Hash", "Time for a key", "Deviation", "Peak", "Min"]);
+    for hash in &results.hashes {
+        let note = if hash.process_local { "process-local: hosts disagree" } else { "" };
+        let time = Entry::interval(Interval::of_times(&hash.times), text::duration);
+        let deviation = Entry::number(hash.spread.resolved(HASH_NODES), text::percent);
+        let entries = [Entry::text(&hash.name).with_note(note), time, deviation];
+        table.push(entries.into_iter().chain(metric::extremes(Some(hash.spread), false)));
+    }
+    table.sort_by(1);
+    table.add_bars(&[1]);
+    table.add_bars(&[2]);
+    let resolved =
+        results.hashes.iter().filter_map(|at| Some((at, at.spread.resolved(HASH_NODES)?)));
+    let gist = resolved.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(hash, deviation)| {
+        format!(
+            "The worst balance is from {}: a deviation of {}.",
+            hash.name,
+            text::percent(deviation)
+        )
+    });
+    let text = "Balance is of one ring of 100 nodes named 10.0.0.1:80 onwards, under keys from key-0 onwards, so \
+        a point either way is luck. ringlab passes CRC32 and FNV-1a through a mixer; the unmixed rows use \
+        them as a textbook ring would.";
+    Section { tables: vec![table], ..Section::new("Hashes", text) }.folded(gist.unwrap_or_default())
+}
