@@ -97,7 +97,8 @@ pub use vector::VectorPath;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analysis::migration::{Tally, successors};
-    pub use crate::layout::Sweep;
+    pub use crate::census::Census;
+    pub use crate::layout::{Layout, Sweep};
     pub use crate::list::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
     #[cfg(feature = "serde")]
     pub use crate::snapshot::{File as SnapshotFile, member::Member as SnapshotMember};

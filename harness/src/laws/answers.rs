@@ -29,6 +29,8 @@ impl Answers {
         replicated: usize,
         layout: Option<Layout>,
     ) -> Self {
+        placement.foresee(&hashes[..replicated.min(hashes.len())], REPLICAS);
+        placement.foresee(&hashes, 1);
         let replicas = |&hash: &u64| {
             let mut indexes = [0; REPLICAS];
             let found = placement.replicas_of_hash(hash, &mut indexes).min(REPLICAS);

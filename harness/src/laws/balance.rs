@@ -104,8 +104,14 @@ impl Theory {
 pub(super) fn count(placement: &dyn Placement, keys: usize, style: Style) -> Vec<f64> {
     let mut counts = vec![0; placement.members().len() + 1];
     let nobody = counts.len() - 1;
-    for owner in style.map(keys, |key| placement.index_of_hash(placement.hash_key(key))) {
-        counts[owner.map_or(nobody, |index| index.min(nobody))] += 1;
+    let (mut all, mut hashes) = (style.map(keys, |key| placement.hash_key(key)), Vec::new());
+    for _ in 0..keys.div_ceil(4096) {
+        hashes.clear();
+        hashes.extend(all.by_ref().take(4096));
+        placement.foresee(&hashes, 1);
+        for &hash in &hashes {
+            counts[placement.index_of_hash(hash).map_or(nobody, |index| index.min(nobody))] += 1;
+        }
     }
     Shares::of_counts(placement, &counts).shares
 }

@@ -12,6 +12,10 @@ pub(super) const WHOLE_ORDER: usize = 64;
 /// Lookups that are repeated on each vector path: enough to end a batch's second chunk.
 pub(super) const ON_EACH_PATH: usize = 600;
 
+fn who(owner: Option<&str>) -> String {
+    owner.map_or("no node".to_owned(), |name| format!("{name:?}"))
+}
+
 /// `model` is what the members should be, in the order of their indexes.
 pub(super) fn membership(placement: &dyn Placement, now: &Answers, model: &[Node]) -> Verdict {
     let found = now.nodes.len();
@@ -44,10 +48,8 @@ pub(super) fn minimal_movement(
     if allowed == 0.0
         && let Some(at) = strays().next()
     {
-        let (hash, from, to) = (old.hashes[at], old.owner(at), new.owner(at));
-        return Err(format!(
-            "a change to {changed:?} moves hash {hash:#x} from {from:?} to {to:?}"
-        ));
+        let (hash, [from, to]) = (old.hashes[at], [old.owner(at), new.owner(at)].map(who));
+        return Err(format!("a change to {changed:?} moves hash {hash:#x} from {from} to {to}"));
     }
     let exact = old.layout.as_ref().zip(new.layout.as_ref()).and_then(|(before, after)| {
         let overlaps = before.overlay(after)?;
@@ -72,7 +74,9 @@ pub(super) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
         let (ours, theirs) = (now.owner(at), fresh.owner(at));
         require!(
             ours == theirs,
-            "hash {hash:#x} goes to {ours:?}, but to {theirs:?} in a fresh build"
+            "hash {hash:#x} goes to {}, but to {} in a fresh build",
+            who(ours),
+            who(theirs)
         );
     }
     for ((hash, ours), (_, theirs)) in now.replicas().zip(fresh.replicas()) {

@@ -22,6 +22,7 @@ mod player;
 pub mod policies;
 mod prices;
 mod proof;
+mod story;
 mod subject;
 mod trial;
 mod twins;

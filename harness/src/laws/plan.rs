@@ -114,7 +114,7 @@ impl Plan {
         zoned.chain(plain).collect()
     }
 
-    /// Hundreds of changes, each of them checked, and then more in bulk.
+    /// Hundreds of changes, each of them checked; more in bulk; and growth through every size to 100.
     fn long(&self) -> Vec<History> {
         let step = |turn: u32| {
             let random = scatter(turn.into(), self.round.into()) as u32;
@@ -130,11 +130,17 @@ impl Plan {
         let bulks =
             bulks.into_iter().flat_map(|(bulk, count)| [Step::Bulk(bulk, count), Step::Pop]);
         let checked = [Step::Keys(24)].into_iter().chain((0..600).map(step));
+        let growth = (0..100).map(|turn| join(300 + self.round % 20 * 100 + turn, 1.0));
         let focus = Focus(Focus::AGREEMENT.0);
         let count = ask(Question::Count(1 << 13, Style::Random));
         vec![
             History { focus, ..self.cluster(&[1.0; 5], checked.chain([count])) },
             self.cluster(&[1.0; 4], bulks),
+            // Rounding may go wrong at just one size, so each is met by a checked change.
+            History {
+                focus: Focus(0),
+                ..self.cluster(&[1.0], [Step::Keys(256)].into_iter().chain(growth))
+            },
         ]
     }
 

@@ -22,8 +22,10 @@ pub struct Proof {
     pub(super) watched: usize,
     /// The least excess over a node's due that one count would have seen.
     pub(super) resolution: Option<f64>,
-    /// Whether the scheme has nodes that are listed as down, and so was given some.
+    /// Whether it was given nodes that are listed as down, or cannot be given any.
     pub(super) tried_down: bool,
+    /// Laws that have no meaning for it.
+    pub(super) exempt: Vec<Law>,
     /// Fuel.
     pub(super) spent: f64,
 }
@@ -68,7 +70,9 @@ impl fmt::Display for Proof {
             write!(f, "\n  could see:  {}, 99 times in 100, in a small cluster", list(&seen))?;
         }
 
-        let untried = Law::EVERY.into_iter().filter(|&law| self.checks(law) == 0);
+        let untried = Law::EVERY
+            .into_iter()
+            .filter(|&law| self.checks(law) == 0 && !self.exempt.contains(&law));
         let mut untried: Vec<String> = untried.map(|law| law.to_string()).collect();
         untried.extend((!self.tried_down).then(|| "nodes listed as down".to_owned()));
         if !untried.is_empty() {

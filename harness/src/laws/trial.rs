@@ -14,6 +14,7 @@ use super::keys::Style;
 use super::plan::{self, Plan};
 use super::player::{self, Referee};
 use super::prices::Prices;
+use super::story::Story;
 use super::subject::Built;
 use super::{Failure, History, Law, Proof, fuzzing};
 
@@ -24,6 +25,13 @@ const CASES: u64 = 300;
 /// One that is still too long to read gets ten times as much.
 const SHRINKING: f64 = 5e7;
 
+/// Another process is slower than the prices say, so its histories get this part of their fuel.
+const FOREIGN_FUEL: f64 = 0.1;
+
+/// Laws that only our wrapper round another process could break.
+const WRAPPERS_LAWS: [Law; 4] =
+    [Law::SameAnswers, Law::AtomicChange, Law::EvenFailover, Law::BoundedWork];
+
 /// Holds a scheme's name and a history: that scheme then plays that history alone.
 pub(super) const REPLAY: &str = "RINGLAB_REPLAY";
 
@@ -33,12 +41,16 @@ const SEED: &str = "RINGLAB_SEED";
 /// Holds the effort of [`prove`], which is otherwise 1.
 const EFFORT: &str = "RINGLAB_EFFORT";
 
+type Translate<'a> = dyn Fn(&str) -> String + 'a;
+
 /// A scheme on trial.
 pub struct Trial<'a> {
     name: String,
     pub(super) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
     pub(super) has_oracle: bool,
     exempt: Vec<Law>,
+    /// For a scheme that is another process: puts its own terms into what was seen.
+    foreign: Option<Box<Translate<'a>>>,
     guarantees: OnceCell<Guarantees>,
     has_down_nodes: OnceCell<bool>,
 }
@@ -83,6 +95,7 @@ impl<'a> Trial<'a> {
             build: Box::new(move |nodes, hash| Ok(Box::new(build(nodes, hash)?) as _)),
             has_oracle: false,
             exempt: Vec::new(),
+            foreign: None,
             guarantees: OnceCell::new(),
             has_down_nodes: OnceCell::new(),
         }
@@ -102,6 +115,31 @@ impl<'a> Trial<'a> {
     #[must_use]
     pub fn without(self, exempt: &[Law]) -> Self {
         Self { exempt: exempt.to_vec(), ..self }
+    }
+
+    /// Says that it is another process, behind a wrapper.
+    #[cfg(feature = "timing")]
+    pub(crate) fn foreign(mut self, translate: impl Fn(&str) -> String + 'a) -> Self {
+        self.exempt.extend(WRAPPERS_LAWS);
+        Self { foreign: Some(Box::new(translate)), ..self }
+    }
+
+    pub(super) fn is_foreign(&self) -> bool {
+        self.foreign.is_some()
+    }
+
+    /// The part of a budget that this scheme gets.
+    fn thrift(&self) -> f64 {
+        if self.is_foreign() { FOREIGN_FUEL } else { 1.0 }
+    }
+
+    fn rationed(&self, history: History) -> History {
+        History { fuel: history.fuel.map(|fuel| (fuel as f64 * self.thrift()) as u64), ..history }
+    }
+
+    /// The price of building four nodes.
+    fn least(&self) -> f64 {
+        Prices::new(self.guarantees(), self.has_oracle).with(4.0, 1.0).build()
     }
 
     pub(crate) fn guarantees(&self) -> Guarantees {
@@ -135,9 +173,40 @@ impl<'a> Trial<'a> {
     /// # Errors
     /// The first law that is broken, with a shrunk history that breaks it.
     pub fn prove(&self, effort: u32) -> Result<Proof, Box<Failure>> {
+        self.prove_from(setting(SEED).unwrap_or(0), effort)
+    }
+
+    /// [`Trial::prove`] from this seed.
+    #[doc(hidden)]
+    pub fn prove_from(&self, seed: u64, effort: u32) -> Result<Proof, Box<Failure>> {
         let effort = effort.max(1);
-        let planned = Plan::histories(setting(SEED).unwrap_or(0), effort);
-        self.run(CASES * u64::from(effort), planned)
+        // Each history builds some 30 times, so a very large table plays fewer.
+        let cases = ((1e8 / self.least()) as u64).clamp(10, CASES);
+        self.run(seed, cases * u64::from(effort), Plan::histories(seed, effort))
+    }
+
+    /// Plays a history that a failure printed, within what a machine can do.
+    #[doc(hidden)]
+    pub fn replay(&self, history: &History) -> Result<Proof, Box<Failure>> {
+        let history = History { fuel: history.fuel.or(Some(1 << 32)), ..history.clone() };
+        Ok(self.conclude(&[self.attempt(&history)?.unwrap_or_default()]))
+    }
+
+    /// What a history does to the cluster, a line for each step.
+    #[doc(hidden)]
+    pub fn story(&self, history: &History) -> Vec<String> {
+        let mut referee = Referee::new(&self.exempt, self.guarantees(), false);
+        referee.story = Some(Story::default());
+        _ = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut referee)));
+        referee.story.unwrap_or_default().lines()
+    }
+
+    fn conclude(&self, parts: &[Proof]) -> Proof {
+        let mut proof = Proof { scheme: self.name.clone(), ..Proof::default() };
+        parts.iter().for_each(|part| proof.add(part));
+        let tried_down = self.has_down_nodes.get() == Some(&true) || self.is_foreign();
+        let exempt = WRAPPERS_LAWS.into_iter().filter(|_| self.is_foreign()).collect();
+        Proof { tried_down, exempt, ..proof }
     }
 
     /// Plays `cases` seeded histories, and shrinks the first that breaks a declared law.
@@ -145,34 +214,31 @@ impl<'a> Trial<'a> {
     /// # Errors
     /// The first law that is broken, with a shrunk history that breaks it.
     pub fn quickcheck(&self, cases: u64) -> Result<(), Box<Failure>> {
-        self.run(cases, std::iter::empty()).map(drop)
+        self.run(setting(SEED).unwrap_or(0), cases, std::iter::empty()).map(drop)
     }
 
     fn run(
         &self,
+        first: u64,
         cases: u64,
         planned: impl Iterator<Item = History>,
     ) -> Result<Proof, Box<Failure>> {
-        let mut proof = Proof { scheme: self.name.clone(), ..Proof::default() };
-        let mut play = |history: &History| {
-            self.attempt(history).map(|part| proof.add(&part.unwrap_or_default()))
-        };
+        let mut parts = Vec::new();
+        let mut play = |history: &History| self.attempt(history).map(|part| parts.extend(part));
         let replay = std::env::var(REPLAY).unwrap_or_default();
         if let Some(history) = replay.strip_prefix(&format!("{} ", self.name)) {
             play(&history.parse().unwrap_or_else(|error| panic!("{REPLAY}: {error:#}")))?;
         } else {
-            let first: u64 = setting(SEED).unwrap_or(0);
             for seed in (0..cases).map(|case| first.wrapping_add(case)) {
-                let mut history = history_of(seed);
+                let mut history = self.rationed(history_of(seed));
                 // However dear the scheme is to build, it plays.
-                let least = Prices::new(self.guarantees(), self.has_oracle).with(4.0, 1.0).build();
-                history.fuel = history.fuel.map(|fuel| fuel.max(30 * least as u64));
+                history.fuel = history.fuel.map(|fuel| fuel.max(30 * self.least() as u64));
                 play(&history)
                     .map_err(|failure| Box::new(Failure { seed: Some(seed), ..*failure }))?;
             }
-            planned.into_iter().try_for_each(|history| play(&history))?;
+            planned.into_iter().try_for_each(|history| play(&self.rationed(history)))?;
         }
-        Ok(Proof { tried_down: self.has_down_nodes.get() == Some(&true), ..proof })
+        Ok(self.conclude(&parts))
     }
 
     /// Plays one history, and shrinks it if it breaks a declared law.
@@ -199,7 +265,7 @@ impl<'a> Trial<'a> {
         let (mut history, mut spent) = (game.played, 0.0);
         while let Some(mut smaller) = history.smaller().find_map(|candidate| {
             let is_long = history.start.len() + history.steps.len() > 12;
-            let budget = if is_long { 10.0 * SHRINKING } else { SHRINKING };
+            let budget = self.thrift() * if is_long { 10.0 * SHRINKING } else { SHRINKING };
             let game = (spent < budget).then(|| self.game(&candidate, false)).flatten()?;
             spent += game.proof.spent;
             game.broken.last().is_some_and(|found| found.0 == law).then_some(game)
@@ -214,6 +280,9 @@ impl<'a> Trial<'a> {
         let played = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut referee)));
         if played.is_err() {
             referee.broken.push((Law::Membership, "it panicked".to_owned()));
+        }
+        if let Some(translate) = &self.foreign {
+            referee.broken.iter_mut().for_each(|(_, detail)| *detail = translate(detail));
         }
         fuzzing::count(referee.proof.steps, referee.proof.checks.iter().sum());
         played.unwrap_or(true).then_some(referee)
@@ -234,7 +303,8 @@ impl<'a> Trial<'a> {
             }
         });
         let mut held = BTreeMap::new();
-        for game in random.chain(plan::survey()).filter_map(|history| self.game(&history, true)) {
+        let histories = random.chain(plan::survey()).map(|history| self.rationed(history));
+        for game in histories.filter_map(|history| self.game(&history, true)) {
             for law in Law::all().filter(|&law| game.proof.checks(law) > 0) {
                 held.entry(law).or_insert(true);
             }

@@ -114,6 +114,24 @@ pub(super) fn keys(placement: &dyn Placement, twins: Twins) -> Verdict {
     Ok(())
 }
 
+/// The same for a scheme whose hash cannot be seen. If each pair has one owner, and no node has over
+/// three quarters of the pairs, that is chance under once in 10^12.
+pub(super) fn keys_by_owner(placement: &dyn Placement, twins: Twins) -> Verdict {
+    let mut owners = Vec::new();
+    for number in 0..2 * PAIRS {
+        let [first, second] =
+            twins.pair(number).map(|key| placement.index_of_hash(placement.hash_key(&key)));
+        if first != second {
+            return Ok(());
+        }
+        owners.push(first);
+    }
+    owners.sort_unstable();
+    let most = owners.chunk_by(|a, b| a == b).map(<[_]>::len).max().unwrap_or(0);
+    require!(4 * most > 3 * owners.len(), "keys {} always go to the same node", twins.describe());
+    Ok(())
+}
+
 /// Renames one node of two. If a wholly different name moves keys, so must its twin.
 pub(super) fn names(build: &Build<'_>, twins: Twins) -> Verdict {
     let owners = |name: &[u8]| {

@@ -1,12 +1,13 @@
 //! The trait, and the preference order that every scheme gets from it.
 
+mod delegate;
 mod pointers;
 pub(crate) mod preference;
 mod since;
 
 use std::fmt;
 
-pub(crate) use pointers::forward;
+pub(crate) use crate::__forward as forward;
 pub use preference::{Cursor, Preference};
 pub(crate) use since::Since;
 
@@ -20,7 +21,8 @@ use crate::{Change, Error, Guarantees, Members, Node, VectorPath, hash, mix};
 /// Indexes are places in [`Placement::members`]; [`Members`] says how they change.
 ///
 /// To write a scheme, implement the first six methods. The methods from [`Placement::candidate`] on
-/// have correct defaults, and are there for a scheme that can do better. To choose a scheme at
+/// have correct defaults, and are there for a scheme that can do better. To wrap a scheme, use
+/// [`delegate!`](crate::delegate), since those defaults give other replicas than its own. To choose a scheme at
 /// run time, see [`Scheme`](crate::Scheme). A `dyn Placement` behind a `Box`, an `Arc` or a `&`
 /// implements the trait too; for the last, Rust needs `Placement::locate(&reference, key)`.
 pub trait Placement {
@@ -215,6 +217,12 @@ pub trait Placement {
     fn census(&self) -> Census<'_> {
         Census::UNKNOWN
     }
+
+    /// Says that this many replicas of each of these hashes are about to be asked for, one at a time.
+    /// A placement that is another process can then fetch them at once.
+    #[doc(hidden)]
+    #[inline]
+    fn foresee(&self, _hashes: &[u64], _replicas: usize) {}
 
     /// [`Placement::layout`] as a stream.
     #[doc(hidden)]

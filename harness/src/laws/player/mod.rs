@@ -87,6 +87,7 @@ fn start(
                 .map(|(weight, node)| node.with_weight(weight))
                 .collect();
         }
+        referee.story.iter_mut().for_each(|story| story.start.clone_from(&nodes));
         match (trial.build)(nodes.clone(), history.hash) {
             Ok(placement) => return Some((placement, nodes)),
             Err(error) if model::is_ordinary(history, &nodes) || !model::is_excuse(&error) => {
@@ -183,6 +184,7 @@ impl Player<'_, '_> {
         let Some(change) = self.model.change(step, |member| trial.node(history, member)) else {
             return Break(());
         };
+        self.referee.story.iter_mut().for_each(|story| story.changes.push(change.clone()));
         let (index, outcome) = (self.model.index_of(change.name()), self.placement.apply(&change));
         self.referee.check(Law::AtomicChange, &promised, || {
             checks::refused_if_unsound(&change, index.is_some(), &outcome)

@@ -20,12 +20,15 @@ impl Player<'_, '_> {
     pub(super) fn ask(&mut self, question: Question, now: &Answers) -> ControlFlow<()> {
         let (placement, promised) = (&*self.placement, self.placement.guarantees());
         match question {
+            // An outage would try ringlab's `Health`, and not the program.
+            Question::Outage(_) if self.trial.is_foreign() => {}
             Question::Outage(number) => return self.outage(number, now),
             // The rest are statements about independent hashes.
             _ if self.history.is_narrow() => {}
             Question::Count(keys, style) => return self.count(keys as usize, style),
             Question::TwinKeys(pair) => {
-                self.referee.check(Law::EveryByte, &promised, || twins::keys(placement, pair))?;
+                let law = if self.trial.is_foreign() { twins::keys_by_owner } else { twins::keys };
+                self.referee.check(Law::EveryByte, &promised, || law(placement, pair))?;
             }
             Question::TwinNames(pair) => {
                 let build = |nodes| (self.trial.build)(nodes, self.history.hash);

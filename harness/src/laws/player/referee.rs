@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use ringlab::Guarantees;
 
+use crate::laws::story::Story;
 use crate::laws::{History, Law, Proof, Verdict};
 
 /// It outlives the player, and so a panic of the scheme.
@@ -17,12 +18,14 @@ pub(in crate::laws) struct Referee<'a> {
     pub(in crate::laws) played: History,
     pub(in crate::laws) broken: Vec<(Law, String)>,
     pub(in crate::laws) proof: Proof,
+    /// The start and each change that was asked for, if someone wants to hear them.
+    pub(in crate::laws) story: Option<Story>,
 }
 
 impl<'a> Referee<'a> {
     pub(in crate::laws) fn new(exempt: &'a [Law], usual: Guarantees, surveying: bool) -> Self {
         let (played, proof) = (History::EMPTY, Proof::default());
-        Self { exempt, surveying, usual, played, broken: Vec::new(), proof }
+        Self { exempt, surveying, usual, played, broken: Vec::new(), proof, story: None }
     }
 
     pub(super) fn applies(&self, law: Law, promised: &Guarantees) -> bool {
