@@ -40,6 +40,10 @@ live:
 browser page="reports/index.html":
     scripts/browser "$1"
 
+# Install uhashring and npm's hashring under target/, prove them, and check the verdicts
+outsiders:
+    scripts/outsiders
+
 # Time `route` against awk, and each command at 10,000 and 100,000 nodes
 scale:
     scripts/scale
@@ -76,4 +80,6 @@ lint:
     cargo clippy --package ringlab --all-targets -- -D warnings
     cargo clippy --package ringlab-harness --no-default-features -- -D warnings
     cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+    cargo fmt --manifest-path examples/own-ring/Cargo.toml --all --check
+    cargo clippy --manifest-path examples/own-ring/Cargo.toml --workspace --all-targets --target-dir target -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps

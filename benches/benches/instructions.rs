@@ -10,7 +10,13 @@ use ringlab_benches::grid;
 
 fn cases(group: &mut BinaryBenchmarkGroup) {
     let mut benchmark = BinaryBenchmark::new("case");
-    for point in grid::points() {
+    // Counts do not mind company, so `RINGLAB_PART=0/2` and `1/2` can run at once.
+    let part = std::env::var("RINGLAB_PART").ok().and_then(|text| {
+        let (part, parts) = text.split_once('/')?;
+        part.parse::<usize>().ok().zip(parts.parse::<usize>().ok())
+    });
+    let (part, parts) = part.unwrap_or((0, 1));
+    for point in grid::points().into_iter().skip(part).step_by(parts.max(1)) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_one-case"));
         command.arg(point.to_string()).env("RINGLAB_GRID", "full");
         benchmark.bench(Bench::new(point.id()).command(command.build()));

@@ -4,6 +4,7 @@ pub mod counts;
 pub mod estimates;
 pub mod goals;
 pub mod grid;
+pub mod guests;
 pub mod peers;
 
 use ringlab_harness::measure::Entrant;
@@ -11,13 +12,14 @@ use ringlab_harness::measure::Entrant;
 /// Every scheme of the list, the floor, and every other crate. `allocated` tells the bytes in use, from
 /// which another crate's memory is found.
 pub fn entrants(allocated: fn() -> usize) -> Vec<Entrant> {
-    Entrant::all().into_iter().chain(peers::all(allocated)).collect()
+    Entrant::all().into_iter().chain(peers::all(allocated)).chain(guests::all(allocated)).collect()
 }
 
 /// The Rust in the README and the manual, compiled and run.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
 #[doc = include_str!("../../docs/architecture.md")]
+#[doc = include_str!("../../docs/entering.md")]
 #[doc = include_str!("../../docs/formats.md")]
 #[doc = include_str!("../../docs/laws.md")]
 #[doc = include_str!("../../docs/policies.md")]

@@ -4,6 +4,7 @@ mod commands;
 mod files;
 mod keys;
 mod output;
+mod programs;
 mod source;
 mod terminal;
 
@@ -26,6 +27,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
     after_help = "\
 Examples:
   ringlab compare                                  which scheme should I use?
+  ringlab prove --external 'python3 ring.py'       does my own ring keep its promises?
   ringlab route --nodes nginx.conf /img/1.png      where does this key go?
   ringlab balance --nodes nodes.csv                how even is my cluster?
   ringlab plan --from nodes.csv --add cache-d      what moves if it grows?
@@ -38,7 +40,7 @@ struct Arguments {
 }
 
 fn main() -> ExitCode {
-    ringlab_harness::measure::serve(ringlab_harness::measure::Entrant::all);
+    programs::serve_pass();
     match Arguments::parse().command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) if error.is::<Failed>() => {

@@ -21,7 +21,12 @@ pub fn stdout() -> impl Write {
 pub fn complain(kind: &str, message: &str) {
     let colour = if kind == "note" { AnsiColor::Yellow } else { AnsiColor::Red };
     let style = BOLD.fg_color(Some(colour.into()));
-    _ = writeln!(anstream::stderr(), "{style}{kind}:{style:#} {}", printable(message));
+    _ = writeln!(anstream::stderr(), "{style}{kind}:{style:#} {}", with_quoted_lines(message));
+}
+
+/// Printable text in which only a program's last words, each after a bar, keep their own lines.
+pub fn with_quoted_lines(message: &str) -> String {
+    message.split("\n  | ").map(printable).collect::<Vec<_>>().join("\n  | ")
 }
 
 /// Tells the user something once, however many files or keys give cause.

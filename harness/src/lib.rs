@@ -1,16 +1,22 @@
 //! What proves, measures and reports on the schemes of the `ringlab` crate.
 //!
-//! To hold an implementation of your own to the laws, call [`laws::prove`], and turn the default
-//! features off. That module is this crate's public interface; the others serve the command line,
-//! the benches and the fuzz targets, and change with them.
+//! To hold an implementation of your own to the laws, call [`laws::prove`], for which the default
+//! features can be off. To race it against ringlab's schemes, see `race::Race`. Those two modules are
+//! this crate's public interface; the others serve the command line, the benches and the fuzz targets,
+//! and change with them.
 
 #![warn(clippy::missing_errors_doc)]
 
 pub mod laws;
+#[cfg(feature = "report")]
+pub mod race;
 
 #[cfg(feature = "results")]
 #[doc(hidden)]
 pub mod baseline;
+#[cfg(feature = "timing")]
+#[doc(hidden)]
+pub mod external;
 #[cfg(feature = "timing")]
 #[doc(hidden)]
 pub mod measure;

@@ -42,7 +42,7 @@ struct Arguments {
 
 fn main() -> anyhow::Result<()> {
     let entrants = ringlab_benches::entrants(|| ALLOCATOR.allocated());
-    measure::serve(|| entrants.clone());
+    measure::serve(|_| Ok(entrants.clone()));
     let arguments = Arguments::parse();
     let Some(out) = arguments.out else {
         let goals = goals::measure(&entrants, &arguments.goals.unwrap_or_default())?;

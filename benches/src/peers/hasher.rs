@@ -4,7 +4,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 /// One multiplication for each integer written. The crates feed it keys that xxh3 has already mixed.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Folding(u64);
+pub(crate) struct Folding(u64);
 
 impl Hasher for Folding {
     #[inline]

@@ -4,7 +4,7 @@
 //! not on SipHash. Nodes are 8-byte ids, the cheapest thing to store and return.
 
 mod crates;
-mod hasher;
+pub(crate) mod hasher;
 mod placement;
 mod timed;
 

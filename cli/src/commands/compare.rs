@@ -13,6 +13,7 @@ use ringlab_harness::results::{Need, Priority, Results};
 use ringlab_harness::{report, text};
 
 use crate::files::{self, DEFAULT_OUT, Folder};
+use crate::programs::Patience;
 use crate::terminal::{self, BOLD};
 use crate::{keys, source};
 
@@ -25,6 +26,7 @@ const MOST_KEYS: (usize, usize) = (1 << 20, 64 << 20);
 Examples:
   ringlab compare
   ringlab compare --nodes 24 --need any-removal --max-peak 1.05 --priority memory
+  ringlab compare --external 'python3 ring.py'
   ringlab compare --nodes nodes.csv --keys keys.txt --need weights --scheme simd-ring:vnodes=1000")]
 pub struct Compare {
     /// A number of equal nodes, or a nodes file [default: 100]
@@ -56,6 +58,13 @@ pub struct Compare {
     #[arg(long)]
     scheme: Vec<Scheme>,
 
+    /// Also race this program, which speaks the protocol of docs/protocol.md; may be repeated
+    #[arg(long, value_name = "COMMAND")]
+    external: Vec<String>,
+
+    #[command(flatten)]
+    patience: Patience,
+
     /// The folder for index.html, report.md and results.json
     #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
     out: PathBuf,
@@ -75,6 +84,9 @@ impl Compare {
             if entrants.iter().all(|entrant| entrant.name() != scheme.to_string()) {
                 entrants.push(Entrant::of(scheme));
             }
+        }
+        for command in &self.external {
+            entrants.push(self.patience.start(command)?.entrant()?);
         }
         let folder = Folder::create(&self.out)?;
         if cfg!(debug_assertions) {
@@ -133,8 +145,7 @@ impl Compare {
                 }
                 cluster.nodes.into_iter().map(|node| node.with_down(false)).collect()
             };
-            plan.question.nodes = cluster.len();
-            (plan.clusters, plan.simulate) = (vec![cluster], false);
+            plan.race_on(cluster);
         }
         plan.keys = self.keys.as_deref().map(read_keys).transpose()?;
         let keys = self
@@ -181,6 +192,9 @@ fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
         out,
         "\nPeak and min: fullest and emptiest node over its due. Moved: over the least possible."
     )?;
+    if let Some(remark) = report::self_timed(results) {
+        writeln!(out, "{remark}")?;
+    }
     for scheme in Scheme::all().filter(|scheme| scheme.has(Quirk::DerivesTokens)) {
         writeln!(out, "For {scheme}, a node without tokens gets 16 derived from its name.")?;
     }

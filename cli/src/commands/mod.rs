@@ -6,6 +6,7 @@ mod compare;
 mod completions;
 mod list;
 mod plan;
+mod prove;
 mod report;
 mod route;
 mod simulate;
@@ -37,6 +38,7 @@ pub enum Command {
     List(list::List),
     Compare(compare::Compare),
     Report(report::Report),
+    Prove(prove::Prove),
     Route(route::Route),
     Balance(balance::Balance),
     Plan(plan::Plan),
@@ -52,6 +54,7 @@ impl Command {
             Self::List(command) => command.run(),
             Self::Compare(command) => command.run(),
             Self::Report(command) => command.run(),
+            Self::Prove(command) => command.run(),
             Self::Route(command) => command.run(),
             Self::Balance(command) => command.run(),
             Self::Plan(command) => command.run(),

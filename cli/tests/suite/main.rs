@@ -3,6 +3,7 @@
 mod agree;
 mod balance;
 mod baseline;
+mod external;
 mod inputs;
 mod layers;
 mod manual;

@@ -18,6 +18,7 @@ fn the_manuals_commands_print_what_it_shows() {
     let (path, mut ran) = (format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()), 0);
     for page in pages.filter(|page| page.extension().is_some_and(|ending| ending == "md")) {
         let (desk, text) = (Desk::new(), std::fs::read_to_string(&page).unwrap());
+        desk.write("my_ring.py", std::fs::read(root().join("adapters/ring.py")).unwrap());
         let blocks =
             text.split("```console").skip(1).map(|block| block.split("```").next().unwrap());
         for step in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {

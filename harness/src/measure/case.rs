@@ -82,7 +82,9 @@ impl Case {
     /// The sum of the answers for the first `count` keys, with which one way of looking up can be
     /// checked against another.
     pub fn digest(&self, op: Op, count: usize) -> Option<u64> {
-        self.look_up(op, 0, count)
+        let digest = self.look_up(op, 0, count);
+        self.runner().own_time();
+        digest
     }
 
     /// The time for `count` operations, or `None` if this one is not offered or is refused.
@@ -96,7 +98,7 @@ impl Case {
         self.next_key = (from + count) % self.keys.keys.len();
         if op != Op::TwoThreads {
             let (digest, elapsed) = clocked(|| self.look_up(op, from, count));
-            return black_box(digest).and(Some(elapsed));
+            return black_box(digest).and(Some(self.runner().own_time().unwrap_or(elapsed)));
         }
         let barrier = Barrier::new(2);
         let half = |from: usize| {

@@ -1,10 +1,11 @@
 //! Timing builds, joins and leaves.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use ringlab::{Error, Node, Placement, Scheme};
+use ringlab::{Error, Node, Placement};
 
-use super::loops::{Runner, Subject, WithLoops, clocked};
+use super::loops::{Runner, Subject, clocked};
 use super::workload;
 use crate::results::Op;
 
@@ -26,24 +27,27 @@ pub trait Changing: Send + Sync {
     fn remove(&mut self, node: &Node) -> Result<(), Error>;
 }
 
-/// A scheme of the list, with what it takes to build it again.
-pub(super) struct Listed {
-    pub(super) scheme: Scheme,
+/// Builds a placement, with loops that were compiled for it.
+pub(super) type Build = dyn Fn(Vec<Node>) -> Result<Box<dyn Subject>, Error> + Send + Sync;
+
+/// A placement, with what it takes to build it again.
+pub(super) struct Placed {
+    pub(super) build: Arc<Build>,
     pub(super) nodes: Vec<Node>,
     pub(super) subject: Box<dyn Subject>,
 }
 
-impl Changing for Listed {
+impl Changing for Placed {
     fn runner(&self) -> &dyn Runner {
         &*self.subject
     }
 
     fn build(&self) -> Result<Box<dyn Send>, Error> {
-        Ok(Box::new(self.scheme.visit(self.nodes.clone(), WithLoops)?))
+        Ok(Box::new((self.build)(self.nodes.clone())?))
     }
 
     fn reset(&mut self, _: usize) -> Result<(), Error> {
-        self.subject = self.scheme.visit(self.nodes.clone(), WithLoops)?;
+        self.subject = (self.build)(self.nodes.clone())?;
         Ok(())
     }
 
@@ -54,6 +58,16 @@ impl Changing for Listed {
     fn remove(&mut self, node: &Node) -> Result<(), Error> {
         self.subject.remove(node.name()).map(drop)
     }
+}
+
+/// The time that a change takes, by the racer's own clock if it has one; `None` if it is refused.
+fn timed<R>(
+    racer: &mut dyn Changing,
+    change: impl FnOnce(&mut dyn Changing) -> Result<R, Error>,
+) -> Option<Duration> {
+    racer.runner().own_time();
+    let (done, elapsed) = clocked(|| change(racer));
+    done.ok().and(Some(racer.runner().own_time().unwrap_or(elapsed)))
 }
 
 /// Who is in a [`Changing`], and so who can join or leave next.
@@ -85,18 +99,15 @@ impl Roster {
         match op {
             Op::Add => {
                 let node = workload::newcomer(self.undone % 4096, member?);
-                let (added, elapsed) = clocked(|| racer.add(node.clone()));
-                added.and_then(|()| racer.remove(&node)).ok().and(Some(elapsed))
+                let time = timed(racer, |racer| racer.add(node.clone()))?;
+                racer.remove(&node).ok().and(Some(time))
             }
             Op::Remove => {
                 let member = member?;
-                let (removed, elapsed) = clocked(|| racer.remove(member));
-                removed.and_then(|()| racer.add(member.clone())).ok().and(Some(elapsed))
+                let time = timed(racer, |racer| racer.remove(member))?;
+                racer.add(member.clone()).ok().and(Some(time))
             }
-            _ => {
-                let (built, elapsed) = clocked(|| racer.build());
-                built.ok().and(Some(elapsed))
-            }
+            _ => timed(racer, |racer| racer.build()),
         }
     }
 
@@ -134,15 +145,14 @@ impl Roster {
     fn change(&mut self, racer: &mut dyn Changing, op: Op) -> Option<Duration> {
         self.made += 1;
         let at = self.choose(self.made)?;
-        let (done, elapsed) = if op == Op::Add {
+        if op == Op::Add {
             let node = workload::newcomer(self.made, &self.now[at]);
             self.now.push(node.clone());
-            clocked(|| racer.add(node))
+            timed(racer, |racer| racer.add(node))
         } else {
             let node = self.now.swap_remove(at);
-            clocked(|| racer.remove(&node))
-        };
-        done.ok().and(Some(elapsed))
+            timed(racer, |racer| racer.remove(&node))
+        }
     }
 }
 
@@ -152,10 +162,11 @@ mod tests {
 
     /// The heap of a ring after a run, over that of a fresh one of the same first nodes.
     fn heap_after(op: Op) -> (usize, f64) {
-        let (scheme, nodes) = (Scheme::default(), workload::nodes(600));
-        let subject = scheme.visit(nodes.clone(), WithLoops).unwrap();
+        let build: Arc<Build> = Arc::new(|nodes| Ok(Box::new(ringlab::SimdRing::new(nodes)?)));
+        let nodes = workload::nodes(600);
+        let subject = build(nodes.clone()).unwrap();
         let (fresh, mut roster) = (subject.heap_bytes() as f64, Roster::new(&nodes, true));
-        let mut ring = Listed { scheme, nodes, subject };
+        let mut ring = Placed { build, nodes, subject };
         let run = roster.time_run(&mut ring, op, Duration::from_secs(3600), Duration::ZERO);
         (run.unwrap().len(), ring.subject.heap_bytes() as f64 / fresh)
     }

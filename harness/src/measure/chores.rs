@@ -91,9 +91,11 @@ impl Desk<'_> {
             Chore::Quality(size, name) => {
                 let cluster = self.clusters.iter().find(|cluster| cluster.0.len() == size);
                 let cell = cluster.and_then(|(_, size)| size.cells.get(&name));
-                let raced = cluster.zip(cell).filter(|(_, cell)| !cell.times.is_empty());
+                let is_tuned = !self.given.contains(&name.as_str());
+                let raced =
+                    cluster.zip(cell).filter(|(_, cell)| !is_tuned || !cell.times.is_empty());
                 let Some(((nodes, _), cell)) = raced else { return Ok(None) };
-                let (mut cell, is_tuned) = (cell.clone(), !self.given.contains(&name.as_str()));
+                let mut cell = cell.clone();
                 quality::measure(&entrant(&name)?, nodes, self.effort, is_tuned, &mut cell);
                 Done::Quality(size, name, cell)
             }

@@ -1,17 +1,19 @@
 //! Those who take part in a run.
 
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::Instant;
 
-use ringlab::{Balance, Guarantees, Node, Placement, Scheme};
+use ringlab::{Balance, Guarantees, KeyHash, Node, Placement, Scheme};
 
-use super::changes::Listed;
+use super::changes::{Build, Placed};
 use super::loops::{Floor, WithLoops};
 use super::{Case, Keys, Racer, Runner, example};
 use crate::laws::{Law, Trial};
-use crate::results::{Family, LawRecord, Need, Profile};
+use crate::results::{Family, Guest, LawRecord, Need, Profile};
 
 type Place = dyn Fn(Vec<Node>) -> Result<Box<dyn Placement>, ringlab::Error>;
+type Health = dyn Fn() -> anyhow::Result<()>;
 type Prepare = dyn Fn(&[Node], Keys) -> anyhow::Result<Case>;
 
 /// Anything that takes part in a run: a scheme of the list, another crate, or the floor.
@@ -26,6 +28,8 @@ pub struct Entrant {
     pub(super) place: Option<Rc<Place>>,
     /// What the laws see: a twin that is cheaper to build.
     trial: Option<Rc<Trial<'static>>>,
+    /// Its recipe and its health, if it is another process.
+    pub(super) program: Option<(String, Rc<Health>)>,
 }
 
 impl Entrant {
@@ -43,16 +47,50 @@ impl Entrant {
             spec: format!("{scheme:#}"),
             ..Profile::new(&scheme.to_string(), Family::of(&scheme), scheme.entry().summary)
         };
-        let trial = Some(Rc::new(Trial::of(&scheme.small())));
-        let (raced, placed) = (scheme.clone(), scheme.clone());
+        let (trial, built) = (Trial::of(&scheme.small()), scheme.clone());
+        let build = Arc::new(move |nodes| built.visit(nodes, WithLoops));
+        Self { scheme: Some(scheme), ..Self::placed(profile, build, trial) }
+    }
+
+    /// Somebody else's placement, which is timed as ours are and can be recommended.
+    pub(crate) fn guest<P: Placement + Send + Sync + 'static>(
+        name: &str,
+        summary: &str,
+        build: impl Fn(Vec<Node>, KeyHash) -> Result<P, ringlab::Error> + Send + Sync + 'static,
+    ) -> Self {
+        let (raced, profile) = (Arc::new(build), Profile::new(name, Family::Peer, summary));
+        let tried = Arc::clone(&raced);
+        Self::placed(
+            Profile { guest: Some(Guest::Placement), ..profile },
+            Arc::new(move |nodes| Ok(Box::new(raced(nodes, KeyHash::XXH3)?))),
+            Trial::new(name, move |nodes, hash| tried(nodes, hash)),
+        )
+    }
+
+    fn placed(profile: Profile, build: Arc<Build>, trial: Trial<'static>) -> Self {
+        let placed = Arc::clone(&build);
         let prepare = move |nodes: &[Node], keys| {
-            let subject = raced.visit(nodes.to_vec(), WithLoops)?;
+            let subject = build(nodes.to_vec())?;
             let (bytes, any_removal) = (subject.heap_bytes(), subject.guarantees().any_removal);
-            let racer = Listed { scheme: raced.clone(), nodes: nodes.to_vec(), subject };
+            let racer = Placed { build: Arc::clone(&build), nodes: nodes.to_vec(), subject };
             Ok(Case::new(Racer::changing(racer, nodes, any_removal), keys, bytes))
         };
-        let place: Rc<Place> = Rc::new(move |nodes| Ok(placed.visit(nodes, WithLoops)?));
-        Self { profile, scheme: Some(scheme), prepare: Rc::new(prepare), place: Some(place), trial }
+        let place: Rc<Place> = Rc::new(move |nodes| Ok(placed(nodes)?));
+        Self { place: Some(place), trial: Some(Rc::new(trial)), ..Self::new(profile, prepare) }
+    }
+
+    fn new(
+        profile: Profile,
+        prepare: impl Fn(&[Node], Keys) -> anyhow::Result<Case> + 'static,
+    ) -> Self {
+        Self {
+            profile,
+            scheme: None,
+            prepare: Rc::new(prepare),
+            place: None,
+            trial: None,
+            program: None,
+        }
     }
 
     /// A loop that is no scheme. `runner` takes the number of nodes, and also tells its heap.
@@ -65,8 +103,7 @@ impl Entrant {
             let (runner, bytes) = runner(nodes.len());
             Ok(Case::new(Racer::Fixed(Box::new(runner)), keys, bytes))
         };
-        let profile = Profile::new(name, Family::Floor, summary);
-        Self { profile, scheme: None, prepare: Rc::new(prepare), place: None, trial: None }
+        Self::new(Profile::new(name, Family::Floor, summary), prepare)
     }
 
     /// Somebody else's crate. `prepare` times it through its own interface, and `place` and `trial`
@@ -78,14 +115,24 @@ impl Entrant {
         place: impl Fn(Vec<Node>) -> Result<Box<dyn Placement>, ringlab::Error> + 'static,
         trial: Trial<'static>,
     ) -> Self {
-        let (profile, trial) = (Profile::new(name, Family::Peer, summary), Some(Rc::new(trial)));
-        Self {
-            profile,
-            scheme: None,
-            prepare: Rc::new(prepare),
-            place: Some(Rc::new(place)),
-            trial,
-        }
+        let entrant = Self::new(Profile::new(name, Family::Peer, summary), prepare);
+        Self { place: Some(Rc::new(place)), trial: Some(Rc::new(trial)), ..entrant }
+    }
+
+    /// Says that it is another process. `recipe` is what [`serve`](super::serve) needs to start it
+    /// again, and `health` tells whether it has failed.
+    pub(crate) fn of_program(
+        mut self,
+        recipe: String,
+        health: impl Fn() -> anyhow::Result<()> + 'static,
+    ) -> Self {
+        self.profile.guest = Some(Guest::Program);
+        Self { program: Some((recipe, Rc::new(health))), ..self }
+    }
+
+    /// Fails if it is a program that has.
+    pub(super) fn check(&self) -> anyhow::Result<()> {
+        self.program.iter().try_for_each(|(_, health)| health())
     }
 
     /// Names our scheme with the same algorithm, against which it is shown head to head.

@@ -84,6 +84,7 @@ impl Heats {
         let calm = || self.readings().filter(|reading| reading.is_calm(self.calm));
         Some(Conditions {
             passes,
+            one_process: !super::process::serves(),
             clock: median(calm().map(|reading| reading.clock))?,
             crowding: median(calm().map(|reading| reading.crowding))?,
             disturbed: four_digits(1.0 - calm().count() as f64 / self.readings().count() as f64),

@@ -42,6 +42,11 @@ pub trait Runner: Send + Sync {
     /// Looks up all the keys, or all their hashes, and returns a digest of the answers.
     /// Returns `None` for an operation that it does not offer.
     fn look_up(&self, op: Op, keys: &[Key], hashes: &[u64]) -> Option<u64>;
+
+    /// For one that times itself: how long its work has taken since this was last asked.
+    fn own_time(&self) -> Option<Duration> {
+        None
+    }
 }
 
 impl<P: Placement + Send + Sync> Runner for P {

@@ -30,6 +30,7 @@ pub use changes::Changing;
 pub use entrant::Entrant;
 pub use loops::{Runner, chained, independent};
 pub use plan::Plan;
+pub(crate) use process::VARIABLE as PASS_VARIABLE;
 pub use process::serve;
 pub use race::{Pace, race};
 pub use run::{Progress, run};

@@ -23,6 +23,8 @@ pub(super) struct Job {
     pub(super) calm: f64,
     /// The entrants that are of the list: a name and its options, since some do not survive as one text.
     pub(super) schemes: Vec<(String, Vec<(String, String)>)>,
+    /// The recipes of the entrants that are other processes.
+    pub(super) programs: Vec<String>,
     pub(super) stages: Vec<Stage>,
 }
 
@@ -70,6 +72,7 @@ pub(super) fn perform(
             Track { job, known: &known, nodes, keys, calm, cases: BTreeMap::new(), outcome };
         for (race, names) in &stage.races {
             track.race(*race, names, stage.heats)?;
+            known.iter().try_for_each(Entrant::check)?;
         }
         Ok(track.outcome)
     };

@@ -67,6 +67,12 @@ impl Plan {
         }
     }
 
+    /// Measures only this cluster, and asks about it.
+    pub fn race_on(&mut self, nodes: Vec<Node>) {
+        self.question.nodes = nodes.len();
+        (self.clusters, self.simulate) = (vec![nodes], false);
+    }
+
     /// A few minutes: up to 100,000 nodes, the awkward sizes, two threads, and servers' workloads.
     pub fn thorough() -> Self {
         Self {

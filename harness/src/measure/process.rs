@@ -12,21 +12,26 @@ use anyhow::{Context, ensure};
 use super::pass::{self, Job, Outcome};
 use super::{Entrant, Keys};
 
-const VARIABLE: &str = "RINGLAB_PASS";
+/// Set in a process that was started for a pass.
+pub(crate) const VARIABLE: &str = "RINGLAB_PASS";
 
 /// Whether this program calls [`serve`], and so can be started for a pass.
 static SERVES: AtomicBool = AtomicBool::new(false);
 
-/// Call this first in `main`, with the entrants that are not schemes of the list. If the process was
-/// started for a pass, it does the pass and exits. A program that does not call it has one process.
-pub fn serve(entrants: impl FnOnce() -> Vec<Entrant>) {
+pub(super) fn serves() -> bool {
+    SERVES.load(Ordering::Relaxed)
+}
+
+/// Call this first in `main`, with what makes the entrants from the recipes of those that are programs.
+/// If the process was started for a pass, it does the pass and exits. Without this a run has one process.
+pub fn serve(entrants: impl FnOnce(&[String]) -> anyhow::Result<Vec<Entrant>>) {
     SERVES.store(true, Ordering::Relaxed);
     if std::env::var_os(VARIABLE).is_none() {
         return;
     }
     let served = || -> anyhow::Result<()> {
         let (job, keys) = receive(&mut io::stdin().lock())?;
-        let outcomes = pass::perform(&job, &entrants(), keys.as_ref())?;
+        let outcomes = pass::perform(&job, &entrants(&job.programs)?, keys.as_ref())?;
         Ok(io::stdout().write_all(&serde_json::to_vec(&outcomes)?)?)
     };
     if let Err(error) = served() {
@@ -42,7 +47,7 @@ pub(super) fn perform(
     known: &[Entrant],
     keys: Option<&Keys>,
 ) -> anyhow::Result<Vec<Outcome>> {
-    if !SERVES.load(Ordering::Relaxed) {
+    if !serves() {
         return pass::perform(job, known, keys);
     }
     let start = || {
@@ -55,6 +60,7 @@ pub(super) fn perform(
     let sent = child.stdin.take().map(|pipe| send(job, keys, &mut BufWriter::new(pipe)));
     let output = child.wait_with_output()?;
     let words = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.code() != Some(2), "{}", words.trim());
     ensure!(output.status.success(), "timing failed ({}): {}", output.status, words.trim());
     sent.transpose()?;
     serde_json::from_slice(&output.stdout).context("cannot read the times of a pass")
@@ -96,6 +102,7 @@ mod tests {
             pace: Plan::quick().pace,
             calm: 1.0,
             schemes: Vec::new(),
+            programs: Vec::new(),
             stages: Vec::new(),
         };
         let keys = [&b"a\nb"[..], b"", b"\xff\0"].map(Box::from);

@@ -81,6 +81,12 @@ pub(super) fn measure(
     // Making a key and counting it take some 30 ns more.
     let cost = cell.time(Op::Lookup).map_or(f64::INFINITY, |time| time.middle + 30.0);
     let affordable = ((effort.sampling.as_nanos() as f64 / cost) as usize).next_power_of_two();
+    // A program is too slow for that to resolve anything, and is given a number of keys instead.
+    let affordable = if entrant.program.is_some() {
+        (3000 * nodes.len()).clamp(1 << 16, 3 << 17)
+    } else {
+        affordable
+    };
     let (start, mut shares, mut changes) = (Instant::now(), Vec::new(), [Vec::new(), Vec::new()]);
     let mut wanted = sets;
     while shares.len() < wanted && (shares.len() < 2 || start.elapsed() < effort.patience) {
@@ -93,7 +99,7 @@ pub(super) fn measure(
         draw.samples = (affordable / wanted).max(16);
         shares.push(match exact {
             true => Shares::of(&draw.before, 0),
-            false => Shares::of_keys(&draw.before, draw.keys(draw.samples)),
+            false => Shares::of_keys(&draw.before, draw.keys(draw.samples, &[&draw.before])),
         });
         // Tuning changes how large a scheme is, and hardly what it moves.
         if is_tuned && set * cell.bytes > effort.bytes / 4 {
@@ -140,9 +146,18 @@ impl<'a> Draw<'a> {
     }
 
     /// Each set has keys of its own, or their luck would be the same in all.
-    fn keys(&self, count: usize) -> impl Iterator<Item = [u8; 16]> + use<> {
+    fn keys(
+        &self,
+        count: usize,
+        asked: &[&dyn Placement],
+    ) -> impl Iterator<Item = [u8; 16]> + use<> {
         let seed = self.set as u64;
-        (0..count as u64).map(move |key| xxh3_128_with_seed(&key.to_le_bytes(), seed).to_le_bytes())
+        let keys = (0..count as u64)
+            .map(move |key| xxh3_128_with_seed(&key.to_le_bytes(), seed).to_le_bytes());
+        for placement in asked.iter().filter(|_| self.entrant.program.is_some()) {
+            placement.foresee(&Vec::from_iter(keys.clone().map(|key| placement.hash_key(&key))), 1);
+        }
+        keys
     }
 
     fn change(&mut self, joins: bool) -> Option<Moved> {
@@ -167,13 +182,17 @@ impl<'a> Draw<'a> {
         let (before, after) = (&self.before, self.after.as_ref()?);
         // Where nearly every key moves, a few tell as much as many, and each costs a flow.
         let free = before.guarantees().movement == Movement::Unbounded;
+        let few = if free || self.entrant.program.is_some() {
+            self.samples.min(8192)
+        } else {
+            self.samples / 2
+        };
         let migration = match before.sweep().and(after.sweep()) {
             Some(_) => Migration::between(before, after, self.samples),
-            None if free => Migration::of_keys(before, after, self.keys(self.samples.min(4096))),
-            None => Migration::of_keys(before, after, self.keys(self.samples / 2)),
+            None => Migration::of_keys(before, after, self.keys(few, &[before, after])),
         };
         let involved = |of: &dyn Placement, index: Option<usize>| {
-            index.is_none_or(|index| of.members()[index].name() == name)
+            index.and_then(|index| of.members().get(index)).is_none_or(|node| node.name() == name)
         };
         let flows = migration.flows.iter();
         let needless =

@@ -93,7 +93,8 @@ impl Case {
         }
         let cost = self.warm_up(op, pace)?;
         let slice = if op == Op::TwoThreads { 2 * pace.slice } else { pace.slice / 3 };
-        let count = ((nanoseconds(slice) / cost) as usize).max(1);
+        // No lookup is faster than this, whatever a program's own clock says.
+        let count = ((nanoseconds(slice) / cost.max(0.5)) as usize).max(1);
         let lap = |_| Some(Lap::of(nanoseconds(self.time(op, count)?) / count as f64));
         middle((0..if count > 1 { 3 } else { 1 }).map(lap).collect::<Option<_>>()?)
     }

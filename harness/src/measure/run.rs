@@ -38,6 +38,19 @@ pub fn run(
     progress: &mut Progress<'_>,
 ) -> anyhow::Result<Results> {
     let (start, total) = (Instant::now(), KEPT + 2);
+    for (at, entrant) in entrants.iter().enumerate() {
+        let (name, mut earlier) = (entrant.name(), entrants[..at].iter());
+        anyhow::ensure!(
+            earlier.all(|other| other.name() != name),
+            "two entrants are called {name:?}"
+        );
+        // A colon is how a scheme's options are told from its name.
+        let is_plain = !name.is_empty() && (entrant.scheme.is_some() || !name.contains(':'));
+        anyhow::ensure!(
+            is_plain,
+            "an entrant cannot be called {name:?}: a name is not empty, and has no colon"
+        );
+    }
     progress(0, total, "tuning");
     let mut run = Run::new(entrants, plan);
     let (mut chores, mut passes) = (run.chores(), 0);
@@ -103,7 +116,8 @@ impl<'a> Run<'a> {
             (scheme.name().to_owned(), options.collect())
         };
         let schemes = self.schemes().map(spelt).collect();
-        Job { number, pace: self.plan.pace, calm: self.heats.calm, schemes, stages }
+        let programs = self.entrants.iter().filter_map(|at| Some(at.program.clone()?.0)).collect();
+        Job { number, pace: self.plan.pace, calm: self.heats.calm, schemes, programs, stages }
     }
 
     /// The entrants that are of the list, tuned or not.
@@ -146,7 +160,7 @@ impl<'a> Run<'a> {
                 Done::Simulations(simulations) => self.results.simulations = simulations,
             }
         }
-        Ok(())
+        self.entrants.iter().try_for_each(Entrant::check)
     }
 
     fn finish(self, passes: usize) -> Results {

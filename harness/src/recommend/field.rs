@@ -11,7 +11,7 @@ const WORST_PEAK: f64 = 1.5;
 /// A peak that a user should hear of, and not have if other options of the same scheme avoid it.
 pub(super) const HIGH_PEAK: f64 = 1.15;
 
-/// ringlab's own schemes, sorted for one question.
+/// ringlab's own schemes and its guests, sorted for one question.
 #[derive(Default)]
 pub(super) struct Field<'a> {
     pub(super) fits: Vec<&'a Profile>,
@@ -24,12 +24,14 @@ pub(super) struct Field<'a> {
 impl<'a> Field<'a> {
     pub(super) fn new(results: &'a Results, size: &'a Size, question: &Question) -> Self {
         let mut field = Self::default();
-        let own = results.schemes.iter().filter(|at| at.family.is_own() && at.variant_of.is_none());
+        let own = results.schemes.iter().filter(|at| at.competes() && at.variant_of.is_none());
         for profile in own {
             let mut tunings = size.tunings.iter().filter(|at| Some(at.peak) == question.max_peak);
             let tuned = tunings.find(|at| at.scheme == profile.name).map(|at| at.tuned.as_str());
             let as_it_is = |most: Option<f64>| {
-                unable(profile, size).or_else(|| peak_over(size, profile, most?))
+                unable(profile, size)
+                    .or_else(|| peak_over(size, profile, most?))
+                    .or_else(|| unproven(size, profile, most?))
             };
             let objection = unfit(profile, &question.needs).or_else(|| match tuned {
                 Some(tuned) => field.enter_tuned(results, size, profile, tuned),
@@ -114,6 +116,22 @@ pub(super) fn peak_over(size: &Size, profile: &Profile, most: f64) -> Option<Str
         Some(worst) => format!("gives its fullest node up to {} its due", text::times(worst.peak)),
         None => format!("gives its fullest node {} its due", text::times(spread.peak)),
     })
+}
+
+/// A sample too thin to show a peak must not let a scheme pass for even.
+fn unproven(size: &Size, profile: &Profile, most: f64) -> Option<String> {
+    let spread = size.cells.get(&profile.name)?.spread;
+    if spread.is_some_and(|spread| spread.samples.is_none()) {
+        return None;
+    }
+    // The fullest of n nodes is some √(2 ln n) deviations over.
+    let peak = |deviation: f64| 1.0 + deviation * (2.0 * (size.nodes as f64).ln()).sqrt();
+    match (profile.deviation(size), spread) {
+        (Some(deviation), _) => (peak(deviation) > most)
+            .then(|| format!("has shares that deviate by {}", text::percent(deviation))),
+        (None, Some(spread)) if peak(spread.at_most(size.nodes)) <= most => None,
+        (None, _) => Some("has a balance that the sample did not resolve".to_owned()),
+    }
 }
 
 /// Whether two entrants are one scheme with different options.

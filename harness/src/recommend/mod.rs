@@ -1,8 +1,8 @@
 //! The rule that picks a scheme. `compare` and the report's picker both call [`answer`].
 //!
 //! 1. A user who must match a real system gets that system's scheme.
-//! 2. Otherwise the field is ringlab's own schemes, each as it was tuned to the user's peak, less those
-//!    that exceed it, cannot run, bound no movement, broke a law that they declare, or lack a need.
+//! 2. Otherwise the field is ringlab's own schemes, each as it was tuned to the user's peak, and any guests,
+//!    less those that exceed it, cannot run, bound no movement, broke a law that they declare, or lack a need.
 //! 3. The best by the priority wins. Schemes that tie with it go on to lookup time, then balance,
 //!    then the order of the list.
 

@@ -25,7 +25,7 @@ impl Priority {
     pub(super) fn cost(self, size: &Size, of: &Profile) -> f64 {
         let cost = size.cells.get(&of.name).and_then(|cell| match self {
             Self::Balance => of.deviation(size),
-            Self::Memory => Some(cell.bytes as f64),
+            Self::Memory => of.bytes(size),
             Self::Speed | Self::Resize => cell.time(self.op()?).map(|time| time.middle),
         });
         cost.unwrap_or(f64::INFINITY)
@@ -48,6 +48,7 @@ impl Priority {
             (Self::Balance, 0.0) => "even shares".to_owned(),
             (Self::Balance, cost) => format!("{} deviation", text::percent(cost)),
             (Self::Memory, cost) => text::bytes(cost),
+            (_, cost) if of.is_self_timed() => format!("{}, self-timed", text::duration(cost)),
             (Self::Speed | Self::Resize, cost) => text::duration(cost),
         }
     }

@@ -25,7 +25,7 @@ pub fn fits_table(results: &Results, size: &Size, wanted: impl Fn(&String) -> bo
     table
 }
 
-/// Lookup time against what a question weighs it with, for each of ringlab's own schemes.
+/// Lookup time against what a question weighs it with, for each scheme that competes.
 pub(super) struct TradeOff<'a> {
     results: &'a Results,
     /// Names the chart: questions with the same key have the same dots.
@@ -57,7 +57,7 @@ impl<'a> TradeOff<'a> {
             let replaced =
                 tunings().any(|at| at.scheme == profile.name && size.cells.contains_key(&at.tuned));
             let stands = profile.variant_of.is_none() && (!replaced || across == Metric::Deviation);
-            profile.family.is_own() && (stands || tunings().any(|at| at.tuned == profile.name))
+            profile.competes() && (stands || tunings().any(|at| at.tuned == profile.name))
         };
         let dot = |profile: &'a Profile| {
             let x = across.of(size, profile)?.middle.max(LEAST_DEVIATION);

@@ -11,7 +11,7 @@ const GROUPS: [(Family, &str); 4] = [
     (Family::Ring, "rings"),
     (Family::Formula, "tables and formulas"),
     (Family::System, "real systems"),
-    (Family::Peer, "other crates"),
+    (Family::Peer, "other people's"),
 ];
 
 /// The first scheme appears in every group's chart and keeps the first shade to itself.
@@ -56,7 +56,7 @@ impl Metric {
         match self {
             Self::Time(race) => cell.time(race),
             Self::OverFloor => size.ratio(Op::Lookup, &profile.name, "floor").filter(|_| is_scheme),
-            Self::Bytes => is_scheme.then_some(Interval::exact(cell.bytes as f64)),
+            Self::Bytes => profile.bytes(size).filter(|_| is_scheme).map(Interval::exact),
             Self::Deviation => profile.deviation(size).map(Interval::exact),
             Self::Moved => Some(Interval::exact(cell.moved()?.over_least())),
         }
@@ -105,6 +105,9 @@ impl Metric {
                 entry.note = format!("under {}", text::percent(spread.at_most(size.nodes)));
             }
             _ => {}
+        }
+        if matches!(self, Self::Time(_)) && profile.is_self_timed() && entry.value.is_some() {
+            entry.text += "*";
         }
         entry
     }

@@ -34,7 +34,7 @@ pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Pag
     if !machine.optimised {
         page.warnings.push("This run was not a release build, so its times say little.".to_owned());
     }
-    page.warnings.extend(disturbance(results));
+    page.warnings.extend(disturbance(results).into_iter().chain(self_timed(results)));
     page.picker = Some(picker::Picker::new(results)?);
     page.sections = sections::all(results)?;
     if let Some(baseline) = baseline {
@@ -55,6 +55,21 @@ pub fn disturbance(results: &Results) -> Option<String> {
         format!(
             "Something else used this machine's cores, even when races were run again: {disturbed} of \
             {all} times are marked as disturbed, and cannot be compared with another run's."
+        )
+    })
+}
+
+/// Says whose times are their own word, if anyone's are.
+pub fn self_timed(results: &Results) -> Option<String> {
+    let timed = |name: &str| {
+        results.sizes.iter().any(|at| at.cells.get(name).is_some_and(|at| !at.times.is_empty()))
+    };
+    let programs = results.schemes.iter().filter(|at| at.is_self_timed() && timed(&at.name));
+    let names: Vec<&String> = programs.map(|profile| &profile.name).collect();
+    (!names.is_empty()).then(|| {
+        format!(
+            "Times marked * are self-timed, by {}: each program's own clock round its own loop, without the pipe.",
+            crate::text::list(&names)
         )
     })
 }

@@ -100,8 +100,11 @@ pub struct Machine {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Conditions {
-    /// The processes that took times.
+    /// The passes that took times.
     pub passes: usize,
+    /// Whether they shared a process, and did not have one each.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub one_process: bool,
     /// Nanoseconds for a step of the loop that waits for itself: the clock's speed.
     pub clock: f64,
     /// The time of the loop that fills the core over that one's, when the machine was calm.
@@ -140,6 +143,20 @@ pub struct Profile {
     /// For another crate, our scheme with the same algorithm.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub counterpart: Option<String>,
+    /// How somebody else's scheme was entered, if that lets it be recommended.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub guest: Option<Guest>,
+}
+
+/// The door by which a scheme came in.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Guest {
+    /// A Rust type, timed by ringlab's loops.
+    Placement,
+    /// Another process, which timed itself. Its memory is not known.
+    Program,
 }
 
 impl Profile {
@@ -158,7 +175,23 @@ impl Profile {
             even: None,
             variant_of: None,
             counterpart: None,
+            guest: None,
         }
+    }
+
+    /// Whether it can be recommended.
+    pub fn competes(&self) -> bool {
+        self.family.is_own() || self.guest.is_some()
+    }
+
+    /// Whether its times are its own word.
+    pub fn is_self_timed(&self) -> bool {
+        self.guest == Some(Guest::Program)
+    }
+
+    /// Its heap at a size, if that is known.
+    pub fn bytes(&self, size: &Size) -> Option<f64> {
+        size.cells.get(&self.name).filter(|_| !self.is_self_timed()).map(|cell| cell.bytes as f64)
     }
 
     /// Whether it promises a bound on the keys that a change moves.

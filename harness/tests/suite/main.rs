@@ -2,6 +2,7 @@
 
 mod faults;
 mod frozen;
+mod guests;
 mod laws;
 mod power;
 

@@ -40,7 +40,8 @@ fn outcome(size: &Size, metric: Metric, theirs: &Profile, ours: &Profile) -> Ent
         }
     };
     let mut entry = Entry::interval(Some(shown), text::times).marked(mark);
-    (entry.text, entry.value) = (format!("{} {word}", entry.text), Some(ratio.middle));
+    let star = if theirs.is_self_timed() { "*" } else { "" };
+    (entry.text, entry.value) = (format!("{} {word}{star}", entry.text), Some(ratio.middle));
     entry
 }
 
@@ -54,7 +55,9 @@ fn table(results: &Results, size: &Size) -> Table {
     let crates = results.schemes.iter().filter(|profile| profile.family == Family::Peer);
     metric::fill_with(&mut table, results, crates, |theirs| {
         let counterpart = theirs.counterpart.as_ref().and_then(|name| results.profile(name));
-        let Some(ours) = counterpart.or(answer) else { return Vec::new() };
+        let ours =
+            counterpart.or(answer).filter(|ours| ours.family.is_own()).or(results.schemes.first());
+        let Some(ours) = ours else { return Vec::new() };
         let last =
             answer.map_or(Entry::text(""), |answer| outcome(size, METRICS[0], theirs, answer));
         let outcomes = METRICS.map(|metric| outcome(size, metric, theirs, ours));
@@ -65,7 +68,7 @@ fn table(results: &Results, size: &Size) -> Table {
 }
 
 pub(super) fn section(results: &Results) -> Section {
-    let text = "Each crate against our scheme with the same algorithm, both with their default sizes and \
+    let text = "Each crate against our scheme with the same algorithm, if we have one, with default sizes and \
         hashing included. Our memory includes the nodes' names, and theirs does not.";
     let tables = super::by_size(results, |size| table(results, size));
     let asked = tables.iter().filter(|table| table.only_at == Some(results.question.nodes));

@@ -51,7 +51,8 @@ pub(super) fn machine(results: &Results) -> Section {
     if cells().all(|cell| cell.workloads.is_empty()) {
         text += " Caches were warm and no node was down; `just bench` has servers' workloads.";
     }
-    let has_peers = results.schemes.iter().any(|profile| profile.family == Family::Peer);
+    let has_peers =
+        results.schemes.iter().any(|at| at.family == Family::Peer && at.guest.is_none());
     if !has_peers {
         text += " Other crates were not in this run; `just bench` races them.";
     }
@@ -69,8 +70,9 @@ fn timing(results: &Results) -> String {
         return "One process, and no gauge: a rerun may fall outside these intervals".to_owned();
     };
     format!(
-        "{} passes, each a process; the machine was disturbed in {} of all turns, and the calmest were kept",
+        "{} passes, {}; the machine was disturbed in {} of all turns, and the calmest were kept",
         conditions.passes,
+        if conditions.one_process { "in one process" } else { "each a process" },
         crate::text::percent(conditions.disturbed)
     )
 }

@@ -1,0 +1,63 @@
+//! Programs in other languages: starting them, and seeing that none outlives the command.
+
+use std::time::Duration;
+
+use anyhow::Context;
+use ringlab_harness::external::Program;
+use ringlab_harness::measure::{self, Entrant};
+
+/// The argument that says how long a program may take.
+#[derive(clap::Args)]
+pub struct Patience {
+    /// Give up on a program that takes longer than this over one answer
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds)]
+    timeout: Duration,
+}
+
+fn seconds(text: &str) -> anyhow::Result<Duration> {
+    let seconds = text.parse().ok().filter(|seconds| (0.001..=86_400.0).contains(seconds));
+    seconds.map(Duration::from_secs_f64).context("write the seconds as a number, up to a day's")
+}
+
+impl Patience {
+    pub fn start(&self, command: &str) -> anyhow::Result<Program> {
+        end_programs_on_a_signal()?;
+        Program::start(command, self.timeout).with_context(|| format!("--external {command}"))
+    }
+}
+
+/// Does a pass and exits, if `compare` started this process for one.
+pub fn serve_pass() {
+    measure::serve(|recipes| {
+        let programs = recipes.iter().map(|recipe| {
+            end_programs_on_a_signal()?;
+            Program::restart(recipe)?.entrant()
+        });
+        Entrant::all().into_iter().map(Ok).chain(programs).collect()
+    });
+}
+
+/// A program has a process group of its own, which a terminal's signals do not reach.
+#[cfg(unix)]
+fn end_programs_on_a_signal() -> anyhow::Result<()> {
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+
+    static WATCHING: AtomicBool = AtomicBool::new(false);
+    if !WATCHING.swap(true, Ordering::Relaxed) {
+        let mut signals = signal_hook::iterator::Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
+        std::thread::spawn(move || {
+            if let Some(signal) = signals.forever().next() {
+                ringlab_harness::external::end_all();
+                _ = signal_hook::low_level::emulate_default_handler(signal);
+            }
+        });
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn end_programs_on_a_signal() -> anyhow::Result<()> {
+    Ok(())
+}

@@ -1,0 +1,158 @@
+//! A scheme that is a program in any language. docs/protocol.md has what is said to it.
+//!
+//! A process holds one ring, so each placement that is alive at one time has a process of its own.
+
+mod greeting;
+mod process;
+mod ring;
+mod timed;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use anyhow::{Context, bail, ensure};
+use serde::{Deserialize, Serialize};
+
+pub use process::end_all;
+
+use crate::laws::{Law, Trial};
+use crate::measure::Entrant;
+use crate::text;
+use greeting::Greeting;
+use process::Process;
+use ring::Ring;
+
+/// How to start a program, and how long to wait for each answer.
+#[derive(Serialize, Deserialize)]
+struct Recipe {
+    words: Vec<String>,
+    patience: Duration,
+}
+
+/// A program that has said what it is. Its processes end when the last copy of this is dropped.
+#[derive(Clone)]
+pub struct Program(Arc<Shared>);
+
+struct Shared {
+    recipe: Recipe,
+    greeting: Greeting,
+    state: Mutex<State>,
+}
+
+#[derive(Default)]
+struct State {
+    idle: Vec<Process>,
+    /// Placements that are alive.
+    rings: usize,
+    /// The text of each key that has been hashed, until a placement is built while none is alive.
+    keys: HashMap<u64, Box<str>>,
+    /// What was said of a node that is no member, over the same time.
+    stranger: Option<String>,
+    /// What first went wrong with any process. Nothing more is asked after it.
+    fault: Option<String>,
+}
+
+impl Program {
+    /// Starts a command, which is split into words as a shell would and not given to one.
+    pub fn start(command: &str, patience: Duration) -> anyhow::Result<Self> {
+        let words = shlex::split(command).context("the command has a quote that is not closed")?;
+        ensure!(!words.is_empty(), "the command is empty");
+        Self::greet(Recipe { words, patience })
+    }
+
+    /// Starts one again in a pass, from the recipe that [`serve`](crate::measure::serve) gives.
+    pub fn restart(recipe: &str) -> anyhow::Result<Self> {
+        Self::greet(serde_json::from_str(recipe)?)
+    }
+
+    fn greet(recipe: Recipe) -> anyhow::Result<Self> {
+        let (process, greeting) = greeting::exchange(&recipe)?;
+        let state = Mutex::new(State { idle: vec![process], ..State::default() });
+        Ok(Self(Arc::new(Shared { recipe, greeting, state })))
+    }
+
+    /// What it calls itself.
+    pub fn name(&self) -> &str {
+        &self.0.greeting.name
+    }
+
+    /// Fails if it has crashed, hung or broken the protocol. Any verdict on it is then void.
+    pub fn health(&self) -> anyhow::Result<()> {
+        match &self.state().fault {
+            Some(fault) => bail!("{} {fault}", self.name()),
+            None => Ok(()),
+        }
+    }
+
+    /// Puts it on trial for what it promised. Ask for its [health](Self::health) afterwards.
+    pub fn trial(&self) -> Trial<'static> {
+        let (built, explained) = (self.clone(), self.clone());
+        let replicas = [Law::DistinctReplicas, Law::StableReplicas];
+        let exempt = if self.0.greeting.offers("replicas") { &[][..] } else { &replicas };
+        let trial = Trial::new(self.name(), move |nodes, _| Ring::new(&built, nodes));
+        trial.without(exempt).foreign(move |detail| explained.explain(detail))
+    }
+
+    /// Enters it in a race.
+    pub fn entrant(&self) -> anyhow::Result<Entrant> {
+        let (raced, placed, checked) = (self.clone(), self.clone(), self.clone());
+        let entrant = Entrant::peer(
+            self.name(),
+            &self.0.greeting.about,
+            move |nodes, keys| timed::prepare(&raced, nodes, keys),
+            move |nodes| Ok(Box::new(Ring::new(&placed, nodes)?)),
+            self.trial(),
+        );
+        Ok(entrant.of_program(serde_json::to_string(&self.0.recipe)?, move || checked.health()))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn fail(&self, fault: String) {
+        self.state().fault.get_or_insert(fault);
+    }
+
+    /// A process that holds no ring of anyone's; `None` once the program has failed.
+    fn lease(&self) -> Option<Process> {
+        let idle = Some(self.state()).filter(|state| state.fault.is_none())?.idle.pop();
+        let start = || greeting::exchange(&self.0.recipe).map(|(process, _)| process);
+        idle.or_else(|| {
+            start().map_err(|error| self.fail(format!("failed to start again: {error:#}"))).ok()
+        })
+    }
+
+    /// The key that is sent for a hash.
+    fn key(state: &State, hash: u64) -> String {
+        state.keys.get(&hash).map_or_else(|| format!("{hash:016x}"), ToString::to_string)
+    }
+
+    /// The laws speak of hashes and indexes, and the program's author knows keys and names.
+    fn explain(&self, detail: &str) -> String {
+        let state = self.state();
+        if let Some(stranger) = &state.stranger {
+            return stranger.clone();
+        }
+        let translated = || {
+            let (before, rest) = detail.split_once("hash 0x")?;
+            let (digits, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_hexdigit())?);
+            let key = Self::key(&state, u64::from_str_radix(digits, 16).ok()?);
+            Some(format!("{before}the key {}{after}", excerpt(&key)))
+        };
+        translated().unwrap_or_else(|| detail.to_owned())
+    }
+}
+
+/// The start of some text, in quotes.
+fn excerpt(text: &str) -> String {
+    let start: String = text.chars().take(100).collect();
+    let more = if start.len() < text.len() { "…" } else { "" };
+    format!("\"{}{more}\"", text::printable(&start))
+}
+
+/// Whether text can stand in a field, whatever a language takes for the end of a line.
+fn is_plain(text: &str) -> bool {
+    !text.contains(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'))
+}

@@ -1,0 +1,89 @@
+//! A program in the race. It times its own loops, so the pipe is never counted.
+
+use std::time::Duration;
+
+use ringlab::{Error, KeyHash, Node, Placement};
+
+use super::process::Reply;
+use super::ring::Ring;
+use super::{Program, is_plain};
+use crate::measure::{Case, Changing, Key, Keys, Op, Racer, Runner};
+
+/// Lookups before any is timed, for a compiler that works at run time.
+const WARM_UP: usize = 20_000;
+
+struct Timed {
+    program: Program,
+    first: Vec<Node>,
+    ring: Ring,
+}
+
+/// One that does not offer `time`.
+struct Untimed;
+
+impl Runner for Untimed {
+    fn look_up(&self, _: Op, _: &[Key], _: &[u64]) -> Option<u64> {
+        None
+    }
+}
+
+pub(super) fn prepare(program: &Program, nodes: &[Node], keys: Keys) -> anyhow::Result<Case> {
+    let ring = Ring::new(program, nodes.to_vec())?;
+    let sample = keys.as_slice().iter().cycle().take(WARM_UP);
+    ring.foresee(&Vec::from_iter(sample.map(|key| ring.hash_key(key))), 1);
+    let stranger = program.state().stranger.clone();
+    stranger.into_iter().for_each(|said| program.fail(format!("gave a wrong answer: {said}")));
+    if !program.0.greeting.offers("time") {
+        return Ok(Case::new(Racer::Fixed(Box::new(Untimed)), keys, 0));
+    }
+    ring.take_time();
+    let any_removal = ring.guarantees().any_removal;
+    let racer = Timed { program: program.clone(), first: nodes.to_vec(), ring };
+    Ok(Case::new(Racer::changing(racer, nodes, any_removal), keys, 0))
+}
+
+impl Runner for Timed {
+    fn look_up(&self, op: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
+        let mut request = match op {
+            Op::Lookup => "locate".to_owned(),
+            Op::Replicas if self.program.0.greeting.offers("replicas") => {
+                format!("replicas\t{}", self.ring.members().len().min(3))
+            }
+            _ => return None,
+        };
+        for key in keys {
+            request.push('\t');
+            match str::from_utf8(key).ok().filter(|text| is_plain(text)) {
+                Some(text) => request.push_str(text),
+                None => request.push_str(&format!("{:016x}", KeyHash::XXH3.hash(key))),
+            }
+        }
+        matches!(self.ring.ask(request)?, Reply::Ok(_)).then_some(0)
+    }
+
+    fn own_time(&self) -> Option<Duration> {
+        Some(self.ring.take_time())
+    }
+}
+
+impl Changing for Timed {
+    fn runner(&self) -> &dyn Runner {
+        self
+    }
+
+    fn build(&self) -> Result<Box<dyn Send>, Error> {
+        self.ring.rebuild().map(|()| Box::new(()) as _)
+    }
+
+    fn reset(&mut self, _: usize) -> Result<(), Error> {
+        self.ring.start_again(self.first.clone())
+    }
+
+    fn add(&mut self, node: Node) -> Result<(), Error> {
+        self.ring.insert(node).map(drop)
+    }
+
+    fn remove(&mut self, node: &Node) -> Result<(), Error> {
+        self.ring.remove(node.name()).map(drop)
+    }
+}

@@ -1,0 +1,135 @@
+//! Somebody else's placement: wrapped round one of ours, and raced into the report.
+
+use ringlab::{Change, Error, Guarantees, Members, Node, Placement, Scheme, SimdRing};
+
+/// Counts its changes.
+struct Counting {
+    inner: ringlab::AnyPlacement,
+    changes: usize,
+}
+
+impl Placement for Counting {
+    ringlab::delegate!(self.inner, except apply);
+
+    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        self.changes += 1;
+        self.inner.apply(change)
+    }
+}
+
+/// Writes all six required methods itself.
+struct ByHand(SimdRing);
+
+impl Placement for ByHand {
+    ringlab::delegate!(self.0, except heap_bytes, members, apply, guarantees, index_of_hash, hash_key);
+
+    fn members(&self) -> &Members {
+        self.0.members()
+    }
+
+    fn guarantees(&self) -> Guarantees {
+        self.0.guarantees()
+    }
+
+    fn hash_key(&self, key: &[u8]) -> u64 {
+        self.0.hash_key(key)
+    }
+
+    fn index_of_hash(&self, hash: u64) -> Option<usize> {
+        self.0.index_of_hash(hash)
+    }
+
+    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        self.0.apply(change)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+fn nodes() -> Vec<Node> {
+    (0..12).map(|at| Node::new(format!("10.0.0.{at}:80")).with_zone((at % 3).to_string())).collect()
+}
+
+fn assert_same(wrapper: &impl Placement, inner: &impl Placement) {
+    for key in (0..200).map(|key| format!("key-{key}")) {
+        assert!(wrapper.preference(&key).eq(inner.preference(&key)));
+        assert_eq!(wrapper.replicas(&key, &mut [0; 3]), inner.replicas(&key, &mut [0; 3]));
+    }
+    assert!(wrapper.layout() == inner.layout() && wrapper.exact_shares() == inner.exact_shares());
+}
+
+#[test]
+fn a_wrapper_keeps_the_replicas_and_ranges_of_every_scheme() {
+    for scheme in Scheme::all() {
+        let mut wrapper = Counting { inner: scheme.small().build(nodes()).unwrap(), changes: 0 };
+        wrapper.insert("10.0.1.1:80").unwrap();
+        assert_eq!((wrapper.changes, wrapper.members().len()), (1, 13));
+        assert_same(&wrapper, &wrapper.inner);
+    }
+    let wrapper = ByHand(SimdRing::new(nodes()).unwrap());
+    assert_same(&wrapper, &wrapper.0);
+}
+
+#[cfg(feature = "report")]
+mod races {
+    use ringlab::Rendezvous;
+    use ringlab_harness::race::Race;
+    use ringlab_harness::recommend;
+    use ringlab_harness::results::{Priority, Results};
+
+    use super::*;
+
+    /// Says that it takes a byte, and so must win on memory.
+    struct Weightless<P>(P);
+
+    impl<P: Placement> Placement for Weightless<P> {
+        ringlab::delegate!(self.0, except heap_bytes);
+
+        fn heap_bytes(&self) -> usize {
+            1
+        }
+    }
+
+    #[test]
+    fn a_guest_can_win_but_only_within_the_peak() {
+        let folder = tempfile::tempdir().unwrap();
+        let uneven = ringlab::RingOptions::default().with_vnodes(2);
+        let race = Race::new()
+            .enter("lumpy", "", move |nodes, _| {
+                SimdRing::with_options(nodes, uneven).map(Weightless)
+            })
+            .enter("mine", "", |nodes, hash| Rendezvous::with_hash(nodes, hash).map(Weightless));
+        assert!(race.with_nodes(nodes()).with_max_peak(1.2).run(&folder).unwrap().is_some());
+
+        let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+        let results = Results::from_json(&read("results.json")).unwrap();
+        let mut question = results.question.clone();
+        question.priority = Priority::Memory;
+        let answer = recommend::answer(&results, &question);
+        assert_eq!(answer.scheme.as_deref(), Some("mine"));
+        assert!(
+            answer.excluded.iter().any(|(name, why)| name == "lumpy" && why.contains("fullest"))
+        );
+        assert!(
+            read("report.md").contains("| mine |") && read("index.html").contains("in one process")
+        );
+    }
+
+    #[test]
+    fn a_race_that_cannot_be_run_is_refused() {
+        let folder = tempfile::tempdir().unwrap();
+        let named = |name: &str| Race::new().enter(name, "", Rendezvous::with_hash);
+        for (race, cause) in [
+            (named("maglev"), "two entrants"),
+            (named("a:b"), "colon"),
+            (named("a").with_max_peak(f64::NAN), "from 1 to 100"),
+            (named("a").with_nodes(["x", "x"]), "already"),
+            (named("a").with_nodes([""; 0]), "no node can serve"),
+        ] {
+            let error = race.run(&folder).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
+    }
+}
