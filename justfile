@@ -32,9 +32,9 @@ test:
 loom:
     RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir target/loom interleavings
 
-# Start nginx, HAProxy, Redis and memcached on loopback, and compare with them
-live:
-    cargo test --test live -- --ignored --nocapture
+# Start real servers on loopback and compare with them; each proxy gets CASES random configurations
+live cases="12" filter="":
+    scripts/live "$1" "$2"
 
 # Work the report in headless Chromium (needs Node.js)
 browser page="reports/index.html":

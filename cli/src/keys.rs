@@ -1,13 +1,14 @@
 //! A keys file as a stream: one key to a line, in constant memory.
 
+use std::borrow::Cow;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
 use anyhow::{Context, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use ringlab_cluster::input::{MAX_KEY_BYTES, marked_encoding};
+use ringlab_cluster::input::{MAX_KEY_BYTES, Placed, marked_encoding};
 
-use crate::files;
+use crate::{files, terminal};
 
 const BLOCK: usize = 1 << 16;
 
@@ -58,6 +59,14 @@ pub fn read(
         buffer.copy_within(start..filled, 0);
         filled -= start;
     }
+}
+
+/// What a placement's system hashes of each key, which may be a whole request.
+pub fn hashed<'a>(placed: &Placed, keys: &[&'a [u8]]) -> anyhow::Result<Vec<Cow<'a, [u8]>>> {
+    if let Some(caveat) = keys.iter().find_map(|key| placed.key.caveat(key)) {
+        terminal::note(caveat);
+    }
+    keys.iter().map(|key| placed.key.hashed(key)).collect()
 }
 
 /// The refusal of a file without keys, by a command that needs some.

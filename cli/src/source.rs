@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, ensure};
 use ringlab::Scheme;
 use ringlab::{Change, Placement};
-use ringlab_cluster::input::{Cluster, MAX_FILE_BYTES, Placed, parse_node};
+use ringlab_cluster::input::{Cluster, Hints, MAX_FILE_BYTES, Placed, Resolved, parse_node};
 use ringlab_cluster::review;
 
 use crate::files;
@@ -36,23 +36,37 @@ pub struct Choice {
     #[arg(long)]
     pub scheme: Option<String>,
 
-    /// Which upstream, backend, pool or cluster, in a file that has several
-    #[arg(long, value_name = "NAME")]
-    pub pool: Option<String>,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 impl Choice {
     pub fn load(&self, path: &Path) -> anyhow::Result<Placed> {
-        place(path, &read(path, self.pool.as_deref())?, self.scheme.as_deref())
+        place(path, &self.reading.read(path)?, self.scheme.as_deref())
     }
 }
 
-/// Reads a nodes file, and passes on its notes.
-pub fn read(path: &Path, pool: Option<&str>) -> anyhow::Result<Cluster> {
-    let bytes = files::read(path, MAX_FILE_BYTES, "a nodes file")?;
-    let cluster = Cluster::read(&bytes, pool).with_context(|| files::label(path))?;
-    cluster.notes.iter().for_each(|text| note(&format!("{}: {text}", files::label(path))));
-    Ok(cluster)
+/// The arguments that say what a nodes file leaves open.
+#[derive(clap::Args)]
+pub struct Reading {
+    /// Which upstream, backend, pool, cluster or group, in a file that has several
+    #[arg(long, value_name = "NAME")]
+    pool: Option<String>,
+
+    /// The addresses of a DNS name in the file, which is never looked up; may be repeated
+    #[arg(long, value_name = "HOST:PORT:ADDRESS[,...]")]
+    resolve: Vec<Resolved>,
+}
+
+impl Reading {
+    /// Reads a nodes file, and passes on its notes.
+    pub fn read(&self, path: &Path) -> anyhow::Result<Cluster> {
+        let bytes = files::read(path, MAX_FILE_BYTES, "a nodes file")?;
+        let hints = Hints { pool: self.pool.as_deref(), resolved: &self.resolve };
+        let cluster = Cluster::read(&bytes, hints).with_context(|| files::label(path))?;
+        cluster.notes.iter().for_each(|text| note(&format!("{}: {text}", files::label(path))));
+        Ok(cluster)
+    }
 }
 
 /// `asked` wins over the file's scheme. If it names the same one, it only adds its options.

@@ -2,15 +2,18 @@
 
 use ringlab::Placement;
 
-use crate::input::Cluster;
+use crate::input::{Cluster, Hints};
 
 /// Reads the bytes as a nodes file. A cluster that builds must survive a snapshot whole.
 pub fn check(bytes: &[u8]) -> Result<(), String> {
-    let cluster = Cluster::read(bytes, None).or_else(|_| Cluster::read(bytes, Some("a")));
-    cluster.map_or(Ok(()), survives_a_snapshot)
+    let cluster = Cluster::read(bytes, Hints::default()).or_else(|_| {
+        let resolved = ["a:*:10.0.0.1,10.0.0.2".parse()?, "b:80:10.0.0.3".parse()?];
+        Cluster::read(bytes, Hints { pool: Some("a"), resolved: &resolved })
+    });
+    cluster.map_or(Ok(()), |cluster| survives_a_snapshot(&cluster, bytes))
 }
 
-fn survives_a_snapshot(cluster: Cluster) -> Result<(), String> {
+fn survives_a_snapshot(cluster: &Cluster, bytes: &[u8]) -> Result<(), String> {
     // A valid file may ask for gigabytes, which would only time the fuzzer out.
     let scheme = cluster.scheme.clone().unwrap_or_default();
     let large = |(_, value): (&str, &str)| {
@@ -23,8 +26,10 @@ fn survives_a_snapshot(cluster: Cluster) -> Result<(), String> {
         return Ok(());
     }
     let Ok(placed) = cluster.place(scheme) else { return Ok(()) };
+    // Any line may be pasted as a request.
+    bytes.split(|&byte| byte == b'\n').take(16).for_each(|line| drop(placed.key.hashed(line)));
     let round_trip = || {
-        let read = Cluster::read(placed.snapshot(7)?.as_bytes(), None)?;
+        let read = Cluster::read(placed.snapshot(7)?.as_bytes(), Hints::default())?;
         let again = read.place(read.scheme.clone().unwrap_or_default())?;
         let same = again.nodes == placed.placement.listing() && again.scheme == placed.scheme;
         anyhow::ensure!(

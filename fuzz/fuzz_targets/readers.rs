@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if thorough {
         ringlab_cluster::law::check(bytes).unwrap();
     } else if !scenario && !results {
-        _ = Cluster::read(bytes, None);
+        _ = Cluster::read(bytes, Default::default());
     }
     laws::count_work(1, if thorough { 3 } else { 1 });
 });

@@ -96,7 +96,7 @@ pub use vector::VectorPath;
 /// What ringlab's other crates share. It is no promise to anyone else.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::analysis::migration::{Tally, successors};
+    pub use crate::analysis::migration::{Identities, Tally};
     pub use crate::census::Census;
     pub use crate::layout::{Layout, Sweep};
     pub use crate::list::{Entry, HASHES, Kind, Quirk, Setting, Visitor};

@@ -42,7 +42,8 @@ impl Agree {
             Ok(review::disagreement(&first, &self.choice.load(path)?, self.replicas.get()))
         };
         let found = self.files[1..].iter().map(compare).collect::<anyhow::Result<Vec<_>>>()?;
-        let apart = found.iter().filter(|found| found.share > 0.0).count();
+        let apart =
+            found.iter().filter(|found| found.share > 0.0 || found.hash_other_things).count();
         let failure = format!("the first file disagrees with {apart} of the other {}", found.len());
         super::conclude((apart > 0).then_some(failure), self.print(&found))
     }
@@ -52,7 +53,12 @@ impl Agree {
         let name = |at: usize| printable(&files::label(&self.files[at])).into_owned();
         for (at, found) in found.iter().enumerate() {
             let (ours, first, basis) = (name(at + 1), name(0), terminal::basis(found.samples));
-            if found.share > 0.0 {
+            if found.hash_other_things {
+                writeln!(
+                    out,
+                    "{BOLD}{ours}{BOLD:#} hashes another part of a request than {first}"
+                )?;
+            } else if found.share > 0.0 {
                 let share = text::percent(found.share);
                 writeln!(
                     out,

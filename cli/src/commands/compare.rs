@@ -33,9 +33,8 @@ pub struct Compare {
     #[arg(long, value_name = "N|FILE")]
     nodes: Option<PathBuf>,
 
-    /// Which upstream, backend, pool or cluster, in a file that has several
-    #[arg(long, value_name = "NAME")]
-    pool: Option<String>,
+    #[command(flatten)]
+    reading: source::Reading,
 
     /// Time lookups on these keys, one to a line
     #[arg(long, value_name = "FILE")]
@@ -128,7 +127,7 @@ impl Compare {
                 );
                 measure::nodes(count)
             } else {
-                let cluster = source::read(path, self.pool.as_deref())?;
+                let cluster = self.reading.read(path)?;
                 ensure!(
                     cluster.nodes.iter().any(|node| node.weight() > 0.0),
                     "{}: {}",

@@ -90,13 +90,21 @@ impl<'a> Router<'a> {
         let placement = &self.placed.placement;
         for keys in keys.chunks((4096 / self.replicas).max(1)) {
             self.indexes.resize(keys.len() * self.replicas, 0);
+            let parts = (!self.placed.key.takes_all())
+                .then(|| keys::hashed(self.placed, keys))
+                .transpose()?;
+            let parts: Option<Vec<&[u8]>> =
+                parts.as_ref().map(|parts| parts.iter().map(AsRef::as_ref).collect());
+            let parts = parts.as_deref().unwrap_or(keys);
             if self.replicas == 1 {
-                placement.index_batch(keys, &mut self.indexes);
+                placement.index_batch(parts, &mut self.indexes);
             }
             self.lines.clear();
-            for (key, indexes) in keys.iter().zip(self.indexes.chunks_mut(self.replicas)) {
+            for ((key, part), indexes) in
+                keys.iter().zip(parts).zip(self.indexes.chunks_mut(self.replicas))
+            {
                 let indexes =
-                    if self.replicas == 1 { indexes } else { placement.replicas(key, indexes) };
+                    if self.replicas == 1 { indexes } else { placement.replicas(part, indexes) };
                 if self.to_terminal {
                     self.lines
                         .extend_from_slice(printable(&String::from_utf8_lossy(key)).as_bytes());
@@ -109,7 +117,9 @@ impl<'a> Router<'a> {
                 }
                 self.lines.push(b'\n');
                 if let Some(explainer) = &self.explainer {
-                    for (heading, line) in explainer.explain(key, indexes) {
+                    let cut =
+                        (part != key).then(|| ("hashed part", part.escape_ascii().to_string()));
+                    for (heading, line) in cut.into_iter().chain(explainer.explain(part, indexes)) {
                         writeln!(self.lines, "  {heading:13} {}", printable(&line))?;
                     }
                 }

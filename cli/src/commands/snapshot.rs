@@ -38,6 +38,11 @@ impl Snapshot {
                  leaves; after one, take the snapshot from CLUSTER NODES",
             );
         }
+        if let Some(setting) = placed.key.cut_by() {
+            terminal::note(&format!(
+                "a snapshot does not hold `{setting}`; give it the part of a request that is hashed"
+            ));
+        }
         let step = u64::from(!self.edits.is_empty());
         let least = placed.epoch.map(|epoch| epoch.checked_add(step).context("no epoch is left"));
         let least = least.transpose()?;

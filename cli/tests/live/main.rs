@@ -1,9 +1,15 @@
 //! ringlab against the living thing: `just live`. Each test starts its own servers on loopback, with
-//! a fresh cluster, and stops them. `RINGLAB_SEED` repeats a run's weights and keys.
+//! a fresh cluster, and stops them. `RINGLAB_SEED` repeats a run, and `RINGLAB_CASES` sets how many
+//! configurations each proxy gets.
 
+mod backends;
+mod envoy;
+mod haproxy;
 mod memcached;
-mod proxies;
+mod nginx;
 mod redis;
+mod trial;
+mod twemproxy;
 
 use std::fs::File;
 use std::net::{TcpListener, TcpStream};
@@ -55,24 +61,38 @@ struct Server(Child, TempDir);
 impl Server {
     /// Runs a program in a folder of its own, and waits until it listens on `port`.
     fn start(program: &str, arguments: &[&str], port: u16) -> Self {
+        Self::try_start(program, arguments, port)
+            .unwrap_or_else(|log| panic!("{program} ended: {log}"))
+    }
+
+    /// The same, or what it said before it ended.
+    fn try_start(program: &str, arguments: &[&str], port: u16) -> Result<Self, String> {
         let folder = TempDir::new().unwrap();
         let log = File::create(folder.path().join("log")).unwrap();
-        let path = format!("{}:/usr/sbin", std::env::var("PATH").unwrap());
-        let mut command = Command::new(program);
-        command.args(arguments).env("PATH", path).current_dir(&folder).stdin(Stdio::null());
-        let child = command.stdout(log.try_clone().unwrap()).stderr(log).spawn();
-        let hint = "apt-get install nginx-light haproxy redis-server memcached";
-        let mut server = Self(
-            child.unwrap_or_else(|error| panic!("cannot start {program}: {error}; {hint}")),
-            folder,
-        );
+        let mut command = command(program.as_ref());
+        command.args(arguments).current_dir(&folder).stdout(log.try_clone().unwrap()).stderr(log);
+        let child = command
+            .spawn()
+            .unwrap_or_else(|error| panic!("cannot start {program}: {error}; see scripts/live"));
+        let (mut server, mut has_ended) = (Self(child, folder), false);
         wait_until(program, || {
-            let log = || std::fs::read_to_string(server.1.path().join("log")).unwrap();
-            assert!(server.0.try_wait().unwrap().is_none(), "{program} ended: {}", log());
-            TcpStream::connect(("127.0.0.1", port)).is_ok()
+            has_ended = server.0.try_wait().unwrap().is_some();
+            has_ended || TcpStream::connect(("127.0.0.1", port)).is_ok()
         });
-        server
+        if has_ended {
+            Err(std::fs::read_to_string(server.1.path().join("log")).unwrap())
+        } else {
+            Ok(server)
+        }
     }
+}
+
+fn command(program: &Path) -> Command {
+    let mut command = Command::new(program);
+    command
+        .env("PATH", format!("{}:/usr/sbin", std::env::var("PATH").unwrap()))
+        .stdin(Stdio::null());
+    command
 }
 
 impl Drop for Server {

@@ -6,11 +6,15 @@ mod baseline;
 mod external;
 mod inputs;
 mod layers;
+mod lists;
+mod machines;
 mod manual;
 mod plan;
 mod readers;
+mod real_files;
 mod recordings;
 mod reports;
+mod requests;
 mod route;
 mod simulate;
 mod sizing;
@@ -27,13 +31,15 @@ fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("..")
 }
 
-/// A folder that holds a copy of `corpora/files`, in which commands are run.
+/// A folder that holds a copy of `corpora/files` and `corpora/real-files`, in which commands are run.
 struct Desk(TempDir);
 
 impl Desk {
     fn new() -> Self {
         let desk = Self(TempDir::new().unwrap());
-        for file in root().join("corpora/files").read_dir().unwrap().map(Result::unwrap) {
+        let folders = ["corpora/files", "corpora/real-files"]
+            .map(|folder| root().join(folder).read_dir().unwrap());
+        for file in folders.into_iter().flatten().map(Result::unwrap) {
             std::fs::copy(file.path(), desk.0.path().join(file.file_name())).unwrap();
         }
         desk.with("keys.txt", (0..5000).map(|key| format!("key-{key}\n")).collect::<String>())
@@ -88,6 +94,42 @@ impl Desk {
         let (stdout, stderr) = self.run(line, 2);
         assert_eq!(stdout, "", "{line}");
         assert_has(&stderr, causes);
+    }
+
+    /// What a command that succeeds says on standard error.
+    #[track_caller]
+    fn notes(&self, line: &str) -> String {
+        self.run(line, 0).1
+    }
+
+    /// Writes the file `edited`: another, with one piece of text replaced.
+    #[track_caller]
+    fn edit(&self, file: &str, old: &str, new: &str) {
+        assert_has(&self.read(file), &[old]);
+        self.write("edited", self.read(file).replace(old, new));
+    }
+
+    /// The owners of some keys, separated by spaces.
+    #[track_caller]
+    fn owners(&self, arguments: &str) -> String {
+        let lines = self.ok(&format!("route --nodes {arguments}"));
+        lines.lines().map(|line| line.rsplit('\t').next().unwrap()).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The members that a file gives, each as its name and then what is set of it.
+    #[track_caller]
+    fn members(&self, arguments: &str) -> String {
+        let snapshot: Value =
+            serde_json::from_str(&self.ok(&format!("snapshot --nodes {arguments}"))).unwrap();
+        let member = |member: &Value| {
+            let set = member
+                .as_object()
+                .unwrap()
+                .iter()
+                .filter(|(key, value)| *key != "weight" || number(value) != 1.0);
+            set.map(|(_, value)| value.to_string().replace('"', "")).collect::<Vec<_>>().join("/")
+        };
+        snapshot["members"].as_array().unwrap().iter().map(member).collect::<Vec<_>>().join(" ")
     }
 
     /// The nodes of each key of `keys.txt`.

@@ -32,7 +32,11 @@ fn each_file_routes_like_its_plain_equivalent() {
         assert_eq!(desk.routes(&format!("--nodes {file} --pool images")), expected, "{file}");
         desk.write("windows", format!("\u{feff}{}", desk.read(file).replace('\n', "\r\n")));
         assert_eq!(desk.routes("--nodes windows --pool images"), expected, "{file}");
-        desk.refuses(&format!("route --nodes {file} key"), &["--pool", "images"]);
+        if file == "nutcracker.yml" {
+            desk.refuses("route --nodes nutcracker.yml key", &["--pool", "sessions, images"]);
+        } else {
+            assert_eq!(desk.routes(&format!("--nodes {file}")), expected, "only one pool hashes");
+        }
         desk.refuses(
             &format!("route --nodes {file} --pool imagse key"),
             &["did you mean \"images\""],
@@ -53,20 +57,13 @@ fn a_setting_that_is_not_modelled_is_refused_by_name() {
         ("nginx.conf", "down;", "drain;", &["line 18", "drain"]),
         ("nginx.conf", "down;", "down", &["line 18", "; missing"]),
         ("nginx.conf", "weight=2", "weight=0", &["line 15", "whole number from 1"]),
-        ("nginx.conf", "10.0.0.2:80", "10.0.0.1:80", &["line 16", "already on line 15"]),
         ("nginx.conf", "keepalive 32;\n    }", "", &["never closed"]),
-        ("haproxy.cfg", "balance uri", "balance source", &["line 25", "balance source"]),
-        ("haproxy.cfg", "consistent djb2 avalanche", "consistent wt6", &["line 6", "wt6"]),
+        ("haproxy.cfg", "balance uri", "balance first", &["line 25", "balance first"]),
+        ("haproxy.cfg", "consistent djb2 avalanche", "consistent none", &["line 6", "none"]),
         ("haproxy.cfg", "hash-type consistent djb2 avalanche", "", &["map-based"]),
-        (
-            "haproxy.cfg",
-            "balance uri",
-            "balance uri\nhash-balance-factor 150",
-            &["hash-balance-factor"],
-        ),
         ("haproxy.cfg", "balance uri", "balance uri\nstick on src", &["stick"]),
         ("haproxy.cfg", "balance uri", ".if defined(X)\nbalance uri\n.endif", &[".if"]),
-        ("haproxy.cfg", "check weight 10", "hash-key addr", &["hash-key"]),
+        ("haproxy.cfg", "check weight 10", "hash-key id32", &["hash-key id32"]),
         ("haproxy.cfg", "from hashing", "from elsewhere", &["\"elsewhere\""]),
         ("haproxy.cfg", " from hashing", "", &["map-based"]),
         ("haproxy.cfg", "edge 2", "edge 99999999", &["limit"]),
@@ -76,22 +73,228 @@ fn a_setting_that_is_not_modelled_is_refused_by_name() {
             "distribution: random",
             &["line 11", "distribution: random"],
         ),
-        ("nutcracker.yml", "hash: md5", "hash: murmur", &["line 12", "hash: murmur"]),
+        ("nutcracker.yml", "hash: md5", "hash: murmer", &["line 12", "did you mean \"murmur\""]),
         ("nutcracker.yml", "11211:2", "11211", &["line 16", "host:port:weight"]),
         ("nutcracker.yml", "timeout: 400", "timeout: [400", &["not valid YAML", "line"]),
-        ("envoy.yaml", "value: 50.0", "value: 0", &["healthy_panic_threshold"]),
         ("envoy.yaml", "connect_timeout: 0.25s", "lb_subset_config: {}", &["lb_subset_config"]),
         ("envoy.yaml", "connect_timeout: 0.25s", "type: EDS", &["EDS"]),
-        ("envoy.yaml", "minimumRingSize", "hash_balance_factor", &["hash_balance_factor"]),
         ("envoy.yaml", "v3.RingHash", "v3.LeastRequest", &["LeastRequest"]),
-        ("envoy.yaml", "locality: { zone: b }", "priority: 1", &["priority"]),
+        ("envoy.yaml", "locality: { zone: b }", "priority: 1", &["line 29", "priority"]),
         ("envoy.yaml", "UNHEALTHY", "DEGRADED", &["line 27", "DEGRADED"]),
         ("envoy.yaml", "hash_key: third", "other: third", &["img3.internal", "resolves"]),
+        ("nginx.conf", "10.0.0.2:80", "${BACKEND}:80", &["line 16", "template"]),
+        ("nginx.conf", "10.0.0.2:80", "http://10.0.0.2", &["line 16", "not a host and a port"]),
+        ("nginx.conf", "zone images 64k;", "zone images 64k", &["line 14", "; missing"]),
+        ("haproxy.cfg", "weight 5", "weight \"${WEIGHT}\"", &["line 29", "variables"]),
+        ("haproxy.cfg", "id 7", "id 7 hash-key addr", &["line 30", "all servers share"]),
+        (
+            "haproxy.cfg",
+            "check weight 10",
+            "hash-key addr",
+            &["line 31", "--resolve edge.internal:80:"],
+        ),
+        ("haproxy.cfg", "balance uri", "balance uri\ndisabled", &["line 26", "`disabled`"]),
+        (
+            "haproxy.cfg",
+            "balance uri",
+            "balance uri\ndispatch 10.0.0.1:80",
+            &["line 26", "dispatch"],
+        ),
+        ("haproxy.cfg", "balance uri", "balance uri\n{% for a in b %}", &["line 26", "template"]),
+        ("haproxy.cfg", "hashing\n    mode http", "hashing", &["without `mode http`"]),
+        ("nutcracker.yml", "timeout: 400", "hash_tags: a", &["line 14", "hash_tags"]),
+        ("nutcracker.yml", "timeout: 400", "hash: md5", &["line 14", "twice"]),
+        ("envoy.yaml", "weight: 2", "weight: two", &["line 25", "whole number"]),
+        (
+            "envoy.yaml",
+            "connect_timeout: 0.25s",
+            "cluster_type: {name: a}",
+            &["line 12", "cluster_type"],
+        ),
     ] {
-        assert_has(&desk.read(file), &[old]);
-        desk.write("edited", desk.read(file).replace(old, new));
+        desk.edit(file, old, new);
         desk.refuses("route --nodes edited --pool images key", causes);
     }
+}
+
+#[test]
+fn a_setting_that_bears_on_the_pool_from_anywhere_is_noted_or_refused() {
+    let desk = Desk::new();
+    let (proxy, envoy, redis) =
+        ("haproxy-plain.cfg", "envoy-panic-threshold.yaml", "envoy-redis-proxy.yaml");
+    let (bind, policy) = ("bind 127.0.0.1:22000", "{header: {header_name: x-key}}");
+    for (file, old, new, status, said) in [
+        (
+            proxy,
+            bind,
+            "http-request set-header X-KEY %[path]",
+            0,
+            "line 7: `set-header` may change the key",
+        ),
+        (
+            proxy,
+            "mode http",
+            "mode http\nload-server-state-from-file global",
+            0,
+            "line 3: `load-server-state",
+        ),
+        (
+            proxy,
+            "mode http",
+            "mode http\nhash-by-moon full",
+            0,
+            "line 3: `hash-by-moon full` is unknown",
+        ),
+        (proxy, "22102", "22102 agent-check", 0, "agent-check"),
+        (proxy, "22102", "22102 track other/a", 0, "line 13: \"other/a\""),
+        (proxy, "22102", "22102 weight 1.5", 0, "reads weight \"1.5\" as 1"),
+        (proxy, "hdr(X-Key)", "hash req.hdr(a),crc32", 0, "not for a number"),
+        ("haproxy-uri-query.cfg", "21200", "21200 ssl crt a.pem", 0, "line 8: without `path-only`"),
+        ("haproxy-source.cfg", "127.0.0.1:21200", ":::80 v4v6", 0, "::ffff:"),
+        (
+            "haproxy-source.cfg",
+            "balance source",
+            "balance source\ndefault_backend other",
+            2,
+            "default_backend",
+        ),
+        (envoy, policy, "", 2, "line 21: this route has no `hash_policy`"),
+        (envoy, policy, "{filter_state: {key: a}}", 2, "filter_state"),
+        (envoy, "x-key}", "x-key, regex_rewrite: {}}", 0, "line 21: `regex_rewrite`"),
+        (envoy, "http.router.v3", "http.stateful_session.v3", 2, "line 13: `stateful_session`"),
+        (envoy, "http.router.v3", "http.lua.v3", 0, "line 13: `lua` may change the key"),
+        (envoy, "type: STATIC", "hash_by: moon", 0, "line 24: `hash_by` is unknown"),
+        (envoy, "type: STATIC", "<<: {type: STATIC}", 0, "line 24: Envoy does not merge"),
+        (
+            envoy,
+            "healthy_panic_threshold: {value: 0}",
+            "consistent_hashing_lb_config: {hash_balance_factor: 150}",
+            0,
+            "first choice",
+        ),
+        (
+            envoy,
+            "static_resources:",
+            "layered_runtime: {layers: [{static_layer: {envoy.reloadable_features.new_hash: true}}]}\nstatic_resources:",
+            0,
+            "line 2: the runtime's",
+        ),
+        (redis, "{cluster: shards}", "{cluster: shards, key_formatter: a}", 2, "key_formatter"),
+        (
+            redis,
+            "catch_all_route: {cluster: shards}",
+            "catch_all_route: {cluster: b}, routes: [{prefix: a, cluster: shards}]",
+            2,
+            "the cluster \"b\"",
+        ),
+        ("nginx-repeated-server.conf", "21202;", "21202 max_conns=9;", 0, "first choice"),
+        (
+            "nginx-repeated-server.conf",
+            "21202;",
+            "21202 weight=90 down;",
+            0,
+            "round robin for about",
+        ),
+        ("nginx-repeated-server.conf", "$request_uri", "request_uri", 0, "is a $ missing"),
+        (
+            "twemproxy-murmur.yml",
+            "hash: murmur",
+            "hash: crc32",
+            0,
+            "line 3: twemproxy's crc32 keeps 15 bits",
+        ),
+    ] {
+        desk.edit(file, old, new);
+        assert_has(&desk.run("route --nodes edited 10.0.0.1", status).1, &[said]);
+    }
+    assert_has(&desk.ok("balance --nodes edited"), &["sampled"]);
+}
+
+#[test]
+fn harmless_settings_get_no_note() {
+    let desk = Desk::new();
+    let settings = "option httpchk GET /\nhttp-request set-header Other a\nhttp-request set-path /a\nno option redispatch\n\
+        server s1 127.0.0.1:22101 check inter 2s ssl verify none sni str(a) cookie disabled";
+    desk.edit("haproxy-plain.cfg", "server s1 127.0.0.1:22101", settings);
+    assert_eq!(desk.notes("route --nodes edited --scheme haproxy:version=2.8 key"), "");
+    assert_eq!(desk.routes("--nodes edited"), desk.routes("--nodes haproxy-plain.cfg"));
+    desk.edit(
+        "envoy-redis-proxy.yaml",
+        "type: STATIC",
+        "outlierDetection: {}\n    dns_refresh_rate: 5s",
+    );
+    assert_eq!(desk.notes("route --nodes edited key"), "");
+}
+
+#[test]
+fn scalars_are_typed_as_the_system_types_them() {
+    let desk = Desk::new();
+    let first = |file: &str| desk.members(file).split(' ').next().unwrap().to_owned();
+    for (written, name) in [
+        ("yes", None),
+        ("0x1F", None),
+        ("010", None),
+        ("-3", None),
+        ("~", None),
+        ("!!str 7", None),
+        ("yEs", Some("yEs")),
+        ("'1'", Some("1")),
+        ("1.50", Some("1.50")),
+        ("08", Some("08")),
+        ("0x100000000", Some("4294967296")),
+    ] {
+        desk.edit("envoy-numeric-hash-key.yml", "hash_key: 1", &format!("hash_key: {written}"));
+        let address = "127.0.0.1:22101";
+        assert_eq!(
+            first("edited"),
+            name.map_or(address.to_owned(), |name| format!("{name}/{address}"))
+        );
+    }
+    desk.edit("envoy-ext-harmless.yml", "22101}}}", "0120}}}\n      load_balancing_weight: 010");
+    assert_eq!(first("edited"), "127.0.0.1:80/8.0");
+    desk.edit("twemproxy-murmur.yml", "redis: true", "hash_tag: 00");
+    assert_has(&desk.ok("snapshot --nodes edited"), &["\"hash_tag\": \"00\""]);
+}
+
+#[test]
+fn a_server_that_tracks_a_disabled_one_is_down() {
+    let desk = Desk::new();
+    desk.edit("haproxy-plain.cfg", "22104", "22104 disabled");
+    let expected = desk.routes("--nodes edited");
+    desk.edit(
+        "haproxy-plain.cfg",
+        "22104",
+        "22104 track b/x\nbackend b\nserver x a:1 track y\nserver y a:1 check disabled",
+    );
+    assert_eq!(desk.routes("--nodes edited"), expected);
+}
+
+#[test]
+fn any_systems_file_reads_the_same_inside_a_config_map() {
+    let desk = Desk::new();
+    for file in [
+        "haproxy-plain.cfg",
+        "envoy-redis-proxy.yaml",
+        "twemproxy-murmur.yml",
+        "nginx-repeated-server.conf",
+        "list-commas.txt",
+    ] {
+        let (text, expected) = (desk.read(file), desk.routes(&format!("--nodes {file}")));
+        let indented: String = text.lines().map(|line| format!("    {line}\n")).collect();
+        desk.write("map", format!("kind: Service\n---\napiVersion: v1\ndata:\n  {file}: |-\n{indented}kind: ConfigMap\n"));
+        assert_eq!(desk.routes("--nodes map"), expected, "{file}");
+        let item = serde_json::json!({"kind": "ConfigMap", "metadata": {}, "data": {file: text}});
+        desk.write("map", serde_json::json!({"kind": "List", "items": [item]}).to_string());
+        assert_eq!(desk.routes("--nodes map"), expected, "{file}");
+    }
+    desk.edit("configmap-nginx.yaml", "10.0.0.2:80", "10.0.0.2:80 wieght=2");
+    desk.refuses("route --nodes edited key", &["line 10", "wieght"]);
+    desk.edit(
+        "configmap-nginx.yaml",
+        "server 10.0.0.2:80;\n    }",
+        "include /etc/nginx/more.*;\n    }\n  more.inc: |\n    server 10.0.0.2:80;",
+    );
+    assert_eq!(desk.routes("--nodes edited"), desk.routes("--nodes configmap-nginx.yaml"));
 }
 
 #[test]
@@ -102,6 +305,15 @@ fn a_clusters_own_output_is_refused_where_it_is_incomplete() {
         ("cassandra/vnodes.txt", "Normal", "Joining", "Joining"),
         ("cassandra/vnodes.txt", " -", " 9999999999", "Murmur3Partitioner"),
         ("cassandra/vnodes.txt", "Address", "Status=Up/Down\nAddress", "nodetool ring"),
+        ("cassandra/vnodes.txt", "Up     Normal", "Up", "line 6: this is not a whole row"),
+        (
+            "cassandra/vnodes.txt",
+            "Up     Normal",
+            "Upp    Normal",
+            "line 6: this row has no Up or Down",
+        ),
+        ("cassandra/vnodes.txt", "10.0.0.3", "...\n10.0.0.3", "line 7"),
+        ("redis/three.txt", "connected 5461-", "connected\n5461-", "cut or wrapped"),
     ] {
         desk.write(
             "edited",

@@ -190,7 +190,7 @@ fn truth(cell: &str) -> anyhow::Result<bool> {
     }
 }
 
-fn weight(cell: &str, decimal_comma: bool) -> anyhow::Result<f64> {
+pub(super) fn weight(cell: &str, decimal_comma: bool) -> anyhow::Result<f64> {
     // The separator that this kind of file does not use for decimals may be grouping thousands.
     let (foreign, own) = if decimal_comma { ('.', ',') } else { (',', '.') };
     if let Some((before, after)) = cell.split_once(foreign) {

@@ -1,11 +1,12 @@
 //! A user's nodes under a scheme.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use ringlab::internal::{Quirk, rebalanced};
 use ringlab::{AnyPlacement, Change, Error, Node, Placement, Scheme, Snapshot};
 
-use super::{Cluster, at_line};
+use super::key::Part;
+use super::{Cluster, Key, at_line};
 
 /// A placement, with all that it takes to describe it or to build it again.
 pub struct Placed {
@@ -17,6 +18,10 @@ pub struct Placed {
     pub nodes: Vec<Node>,
     /// The epoch, if it came from a snapshot.
     pub epoch: Option<u64>,
+    /// What is hashed of a request.
+    pub key: Key,
+    machines: HashMap<String, String>,
+    contingency: Option<&'static str>,
     myself: Option<String>,
 }
 
@@ -38,7 +43,17 @@ impl Cluster {
             at_line(line.unwrap_or(0), anyhow::Error::new(error).context(scheme.name()))
         })?;
         let epoch = self.snapshot.as_ref().map(Snapshot::epoch);
+        let is_own = self.scheme.as_ref().is_some_and(|own| own.name() == scheme.name());
+        let key = match scheme.option("hash") {
+            // A snapshot or --scheme may ask for this too.
+            Some("source") => Key::new("balance source", Part::Address { strict: true }),
+            _ if is_own => self.key.clone(),
+            _ => Key::default(),
+        };
         Ok(Placed {
+            key,
+            machines: self.machines.clone(),
+            contingency: self.contingency.filter(|_| is_own),
             scheme,
             placement,
             nodes: self.nodes.clone(),
@@ -56,10 +71,17 @@ impl Cluster {
 impl Placed {
     /// Adds or removes a node, as a running program would: history counts.
     pub fn apply(&mut self, change: &Change) -> anyhow::Result<()> {
+        if let Some(reason) = self.contingency {
+            anyhow::bail!(
+                "{reason}, which this may change; make the change in a copy of the file, and give that"
+            );
+        }
         let index = self.placement.apply(change)?;
         match change {
             Change::Insert(node) => self.nodes.push(node.clone()),
-            Change::Remove(_) => drop(self.nodes.swap_remove(index)),
+            Change::Remove(name) => {
+                drop((self.nodes.swap_remove(index), self.machines.remove(name)))
+            }
             _ => drop(self.nodes.splice(index..=index, self.placement.listed(index))),
         }
         self.scheme = self.placement.scheme();
@@ -82,7 +104,17 @@ impl Placed {
         listed.sort_by_key(|node| Some(node.name()) != self.myself.as_deref());
         let nodes = rebalanced(&self.scheme.build(listed)?, changes)?;
         let (scheme, myself) = (self.scheme.clone(), self.myself.clone());
-        Ok(Self { placement: scheme.build(&nodes)?, scheme, nodes, epoch: None, myself })
+        let (key, machines, contingency) = Default::default();
+        Ok(Self {
+            placement: scheme.build(&nodes)?,
+            scheme,
+            nodes,
+            epoch: None,
+            key,
+            machines,
+            contingency,
+            myself,
+        })
     }
 
     /// How many keys to sample where a figure cannot be computed: as many as take about a second.
@@ -93,6 +125,12 @@ impl Placed {
             true => samples.min(u32::MAX as usize / nodes),
             false => samples,
         }
+    }
+
+    /// Where a node is: its address, or else its name.
+    pub fn machine(&self, index: usize) -> &str {
+        let node = &self.nodes[index];
+        self.machines.get(node.name()).map(String::as_str).or(node.address()).unwrap_or(node.name())
     }
 
     /// The name of the node at an index; empty for none.

@@ -14,6 +14,8 @@ pub struct Disagreement {
     pub share: f64,
     /// The keys counted, or `None` if the share is exact.
     pub samples: Option<usize>,
+    /// Whether they hash different things of a request, so that `share` holds only where those are equal.
+    pub hash_other_things: bool,
     /// What differs, in phrases. Not every difference moves keys.
     pub differences: Vec<String>,
 }
@@ -21,11 +23,19 @@ pub struct Disagreement {
 /// How `other` differs from `first`, for keys with this many replicas.
 pub fn disagreement(first: &Placed, other: &Placed, replicas: usize) -> Disagreement {
     let mut differences = settings(first, other);
-    differences.extend(members(first, other));
+    let key = other_key(first, other);
+    let hash_other_things = key.is_some();
+    differences.extend(key.into_iter().chain(members(first, other)));
     let owners = Transfers::of_owners(first, other);
     let copies = (replicas > 1).then(|| Transfers::of(first, other, replicas));
     let found = copies.filter(|copies| copies.affected > owners.affected).unwrap_or(owners);
-    Disagreement { share: found.affected, samples: found.samples, differences }
+    Disagreement { share: found.affected, samples: found.samples, hash_other_things, differences }
+}
+
+/// What differs, if two files of one system take different keys from a request.
+pub fn other_key(first: &Placed, other: &Placed) -> Option<String> {
+    let differs = first.scheme.name() == other.scheme.name() && first.key.differs_from(&other.key);
+    differs.then(|| format!("key: `{}`, not `{}`", other.key.setting, first.key.setting))
 }
 
 fn settings(first: &Placed, other: &Placed) -> Vec<String> {

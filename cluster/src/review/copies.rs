@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use ringlab::Placement;
 use ringlab::analysis::{Flow, Migration, Space, sample_keys, standard_error};
-use ringlab::internal::{Tally, successors};
+use ringlab::internal::{Identities, Tally};
 
-use super::has_uniform_ranges;
+use super::{has_uniform_ranges, machines};
 use crate::input::Placed;
 
 /// A node's index before the change and another's after it; `None` where no node can serve.
@@ -35,8 +35,12 @@ pub struct Transfers {
 impl Transfers {
     pub(super) fn of_owners(before: &Placed, after: &Placed) -> Self {
         let samples = before.samples().min(after.samples());
-        let Migration { moved, minimum, flows, ranges, samples, .. } =
-            Migration::between(&before.placement, &after.placement, samples);
+        let Migration { moved, minimum, flows, ranges, samples, .. } = Migration::matched(
+            &before.placement,
+            &after.placement,
+            samples,
+            machines::identities(before, after),
+        );
         let (space, ranges) = ranges.unzip();
         let ranges =
             ranges.into_iter().flatten().map(|at| (at.range, (Some(at.from), Some(at.to))));
@@ -50,7 +54,7 @@ impl Transfers {
             return Self::of_owners(before, after);
         }
         let (mut this, mut flows) =
-            (Self::default(), Tally::new(&before.placement, &after.placement));
+            (Self::default(), Tally::new(machines::identities(before, after)));
         let mut copier = Copier::new(before, after, replicas);
         let mut count = |this: &mut Self, routes: &[Route], share: f64| {
             routes.iter().for_each(|&(from, to)| _ = flows.add(from, to, share));
@@ -72,7 +76,7 @@ impl Transfers {
         } else {
             let samples = (before.samples().min(after.samples()) / (2 * replicas)).max(1024);
             for key in sample_keys(samples) {
-                count(&mut this, copier.of_key(&key), 1.0 / samples as f64);
+                count(&mut this, copier.of_key([&key; 2]), 1.0 / samples as f64);
             }
             this.samples = Some(samples);
         }
@@ -102,8 +106,7 @@ fn routed(flows: Vec<Flow>) -> Vec<(Route, f64)> {
 /// Finds the copies that one key needs.
 pub struct Copier<'a> {
     sides: [&'a Placed; 2],
-    /// The new index of each old node that stays.
-    stays_as: Vec<Option<usize>>,
+    identities: Identities,
     sets: [Vec<usize>; 2],
     routes: Vec<Route>,
 }
@@ -111,24 +114,23 @@ pub struct Copier<'a> {
 impl<'a> Copier<'a> {
     /// For keys with this many replicas.
     pub fn new(before: &'a Placed, after: &'a Placed, replicas: usize) -> Self {
-        let stays_as = successors(&before.placement, &after.placement);
+        let identities = machines::identities(before, after);
         let sets = [before, after].map(|side| vec![0; replicas.min(side.nodes.len())]);
-        Self { sides: [before, after], stays_as, sets, routes: Vec::new() }
+        Self { sides: [before, after], identities, sets, routes: Vec::new() }
     }
 
-    /// The route of each copy of a key that has to be made.
-    pub fn of_key(&mut self, key: &[u8]) -> &[Route] {
-        self.of_hashes(self.sides.map(|side| side.placement.hash_key(key)))
+    /// The route of each copy of a key that has to be made, given the key as each side hashes it.
+    pub fn of_key(&mut self, keys: [&[u8]; 2]) -> &[Route] {
+        self.of_hashes([0, 1].map(|side| self.sides[side].placement.hash_key(keys[side])))
     }
 
     fn of_hashes(&mut self, hashes: [u64; 2]) -> &[Route] {
         let found = [0, 1]
             .map(|at| self.sides[at].placement.replicas_of_hash(hashes[at], &mut self.sets[at]));
         let (old, new) = (&self.sets[0][..found[0]], &self.sets[1][..found[1]]);
-        let mut losers =
-            old.iter().filter(|&&at| self.stays_as[at].is_none_or(|at| !new.contains(&at)));
-        let gainers =
-            new.iter().filter(|&&at| old.iter().all(|&other| self.stays_as[other] != Some(at)));
+        let is_same = |from: usize, to: usize| self.identities.old[from] == self.identities.new[to];
+        let mut losers = old.iter().filter(|&&from| !new.iter().any(|&to| is_same(from, to)));
+        let gainers = new.iter().filter(|&&to| !old.iter().any(|&from| is_same(from, to)));
         self.routes.clear();
         self.routes.extend(gainers.map(|&to| (losers.next().or(old.first()).copied(), Some(to))));
         &self.routes

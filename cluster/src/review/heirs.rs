@@ -116,7 +116,9 @@ mod tests {
 
     #[test]
     fn taking_the_nodes_some_at_a_time_finds_the_same_heirs() {
-        let cluster = Cluster::read(b"name,down\na,\nb,\nc,true\nd,\ne,\nf,\ng,\n", None).unwrap();
+        let cluster =
+            Cluster::read(b"name,down\na,\nb,\nc,true\nd,\ne,\nf,\ng,\n", Default::default())
+                .unwrap();
         for scheme in ["simd-ring", "maglev:table_size=1009", "nginx", "cassandra", "jump"] {
             let placed = cluster.place(scheme.parse().unwrap()).unwrap();
             let [whole, parts] = [MOST_FLOWS, 50].map(|most| heirs_within(&placed, most).unwrap());

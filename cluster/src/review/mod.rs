@@ -5,15 +5,17 @@ mod copies;
 mod explanation;
 mod gap;
 mod heirs;
+mod machines;
 mod quirks;
 mod sizing;
 mod tuning;
 
-pub use agreement::{Disagreement, disagreement};
+pub use agreement::{Disagreement, disagreement, other_key};
 pub use copies::{Copier, Route, Transfers};
 pub use explanation::Explainer;
 pub use gap::largest_gap;
 pub use heirs::{Heirs, heirs};
+pub use machines::readdressed;
 pub use quirks::{remarks, replication_factor};
 pub use sizing::sizing;
 pub use tuning::{Knob, Tuning, tuning};

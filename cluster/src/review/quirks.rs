@@ -20,6 +20,24 @@ pub fn remarks(Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
             remarks.push(format!("rf names {centre:?}, but no node has that as its region"));
         }
     }
+    let is_simple = scheme
+        .replication_factors()
+        .is_some_and(|factors| factors.iter().all(|(name, _)| name.is_none()));
+    let sites = |of: &[Node]| (of[0].region(), of[0].zone()) != (of[1].region(), of[1].zone());
+    if scheme.takes("rf") && is_simple && nodes.windows(2).any(sites) {
+        let centre = nodes.iter().find_map(Node::region).unwrap_or("dc1");
+        remarks.push(format!(
+            "a plain rf is SimpleStrategy, which ignores racks and data centres; for NetworkTopologyStrategy \
+             give each data centre a factor, as in --scheme {name}:rf={centre}:3"
+        ));
+    }
+    let by_id = scheme.option("hash_key").is_none_or(|key| key == "id");
+    if scheme.has(Quirk::ChangesWithVersion) && by_id && scheme.option("version").is_none() {
+        remarks.push(format!(
+            "HAProxy from 3.0 to about 3.2.6 places keys differently, and this is for the other versions; \
+             give yours, as in --scheme {name}:version=3.0"
+        ));
+    }
     let is_weighted = nodes.windows(2).any(|pair| pair[0].weight() != pair[1].weight());
     if scheme.has(Quirk::IgnoresWeights) && is_weighted {
         remarks.push(format!("{name} has no weights, so these have no effect"));

@@ -31,33 +31,55 @@ pub struct Flow {
     pub share: f64,
 }
 
-/// The new index of each old node that stays.
-pub fn successors(
-    before: &(impl Placement + ?Sized),
-    after: &(impl Placement + ?Sized),
-) -> Vec<Option<usize>> {
-    before.members().iter().map(|node| after.members().index_of(node.name())).collect()
+/// Which nodes of two placements are one and the same. Such nodes have one number.
+#[derive(Clone, Debug)]
+pub struct Identities {
+    /// The number of each old node, by index.
+    pub old: Vec<usize>,
+    /// The number of each new node.
+    pub new: Vec<usize>,
+}
+
+impl Identities {
+    /// Nodes of one name are the same.
+    pub fn by_name(before: &(impl Placement + ?Sized), after: &(impl Placement + ?Sized)) -> Self {
+        let members = after.members();
+        let old = before.members().iter().zip(members.len()..);
+        let old = old.map(|(node, own)| members.index_of(node.name()).unwrap_or(own));
+        Self { old: old.collect(), new: (0..members.len()).collect() }
+    }
+
+    /// The share that can stay where it is, when shares by index go from `old` to `new`.
+    fn kept(&self, old: &[f64], new: &[f64]) -> f64 {
+        let count = self.old.iter().chain(&self.new).max().map_or(0, |most| most + 1);
+        let mut room = vec![0.0; count];
+        self.new.iter().zip(new).for_each(|(&number, share)| room[number] += share);
+        let keep = |(&number, share): (&usize, &f64)| {
+            let kept = share.min(room[number]);
+            room[number] -= kept;
+            kept
+        };
+        self.old.iter().zip(old).map(keep).sum()
+    }
 }
 
 /// The flows found so far.
 pub struct Tally {
-    stays_as: Vec<Option<usize>>,
+    identities: Identities,
     /// By both ends in one word, each as its index plus one, or 0 for none.
     flows: WordMap<f64>,
 }
 
 impl Tally {
     /// Starts with none.
-    pub fn new(before: &(impl Placement + ?Sized), after: &(impl Placement + ?Sized)) -> Self {
-        Self { stays_as: successors(before, after), flows: WordMap::default() }
+    pub fn new(identities: Identities) -> Self {
+        Self { identities, flows: WordMap::default() }
     }
 
     /// Returns whether this is a move.
     pub fn add(&mut self, from: Option<usize>, to: Option<usize>, amount: f64) -> bool {
-        let stays = match from {
-            Some(from) => to.is_some() && self.stays_as.get(from) == Some(&to),
-            None => to.is_none(),
-        };
+        let Identities { old, new } = &self.identities;
+        let stays = from.map(|at| old.get(at)) == to.map(|at| new.get(at));
         if !stays {
             let [from, to] = [from, to].map(|end| end.map_or(0, |index| index as u64 + 1));
             *self.flows.entry(from << 32 | to).or_default() += amount;
@@ -81,10 +103,10 @@ impl Tally {
 
     fn finish(self, old: &[f64], new: &[f64], samples: Option<usize>) -> Migration {
         let flows = self.flows(samples.map_or(1.0, |samples| samples as f64));
-        let kept =
-            self.stays_as.iter().zip(old).map(|(at, old)| at.map_or(0.0, |at| old.min(new[at])));
         let whole = old.iter().sum::<f64>().max(new.iter().sum());
-        let minimum = Some(whole - kept.sum::<f64>()).filter(|&least| least > 1e-12).unwrap_or(0.0);
+        let minimum = Some(whole - self.identities.kept(old, new))
+            .filter(|&least| least > 1e-12)
+            .unwrap_or(0.0);
         let moved = flows.iter().fold(0.0, |sum, flow| sum + flow.share).min(1.0);
         Migration { moved, minimum, flows, ranges: None, samples }
     }
@@ -97,17 +119,28 @@ impl Migration {
         A: Placement + ?Sized,
         B: Placement + ?Sized,
     {
-        Self::exact(before, after)
-            .unwrap_or_else(|| Self::of_keys(before, after, sample_keys(samples)))
+        Self::matched(before, after, samples, Identities::by_name(before, after))
+    }
+
+    /// The same, where names alone do not say which nodes stay.
+    #[doc(hidden)]
+    pub fn matched<A, B>(before: &A, after: &B, samples: usize, identities: Identities) -> Self
+    where
+        A: Placement + ?Sized,
+        B: Placement + ?Sized,
+    {
+        Self::exact(before, after, Tally::new(identities.clone())).unwrap_or_else(|| {
+            Self::counted(before, after, sample_keys(samples), Tally::new(identities))
+        })
     }
 
     fn exact(
         before: &(impl Placement + ?Sized),
         after: &(impl Placement + ?Sized),
+        mut tally: Tally,
     ) -> Option<Self> {
         let (old, new) = (before.sweep()?, after.sweep()?);
         let space = old.space.clone();
-        let mut tally = Tally::new(before, after);
         let mut ranges: Vec<Overlap> = Vec::new();
         for next in old.overlay(new)? {
             if !tally.add(Some(next.from), Some(next.to), space.share(&next.range)) {
@@ -133,7 +166,16 @@ impl Migration {
         A: Placement + ?Sized,
         B: Placement + ?Sized,
     {
-        let (mut tally, mut samples) = (Tally::new(before, after), 0);
+        Self::counted(before, after, keys, Tally::new(Identities::by_name(before, after)))
+    }
+
+    fn counted(
+        before: &(impl Placement + ?Sized),
+        after: &(impl Placement + ?Sized),
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+        mut tally: Tally,
+    ) -> Self {
+        let mut samples = 0;
         for key in keys {
             let from = before.index_of_hash(before.hash_key(key.as_ref()));
             tally.add(from, after.index_of_hash(after.hash_key(key.as_ref())), 1.0);

@@ -40,6 +40,8 @@ pub enum Quirk {
     KeepsItsTable,
     /// An operator resizes it with `redis-cli --cluster rebalance`, where a change builds it afresh.
     IsRebalanced,
+    /// Some releases of its system make other points of the same ids, and the option `version` says which.
+    ChangesWithVersion,
 }
 
 /// One entry of the list.

@@ -19,7 +19,8 @@ use options::{
 };
 #[cfg(feature = "systems")]
 use systems::{
-    AVALANCHE, ENVOY_HASH, HAPROXY_HASH, HASH_TAG, MAX_RING, MIN_RING, RF, TWEMPROXY_HASH,
+    AVALANCHE, ENVOY_HASH, ENVOY_KEYS, HAPROXY_HASH, HASH_KEY, HASH_TAG, MAX_RING, MIN_RING, RF,
+    TWEMPROXY_HASH, VERSION,
 };
 
 use crate::{Error, Node};
@@ -55,8 +56,8 @@ schemes! {
     }
     #[cfg(feature = "systems")] {
         "nginx": System + FailsOverInOrder, ringlab::systems::Nginx, "nginx's hash $key consistent";
-        "haproxy": System, ringlab::systems::HaProxy, "HAProxy's hash-type consistent",
-            [HAPROXY_HASH, AVALANCHE] => |nodes, with| ringlab::systems::HaProxy::with_options(nodes, with.haproxy()?);
+        "haproxy": System + ChangesWithVersion, ringlab::systems::HaProxy, "HAProxy's hash-type consistent",
+            [HAPROXY_HASH, AVALANCHE, HASH_KEY, VERSION] => |nodes, with| ringlab::systems::HaProxy::with_options(nodes, with.haproxy()?);
         "libmemcached": System, ringlab::systems::Libmemcached, "libmemcached's weighted ketama";
         "twemproxy": System, ringlab::systems::Twemproxy, "twemproxy's ketama",
             [TWEMPROXY_HASH, HASH_TAG] => |nodes, with| ringlab::systems::Twemproxy::with_options(nodes, with.twemproxy()?);
@@ -66,8 +67,8 @@ schemes! {
             [RF] => |nodes, with| ringlab::systems::Cassandra::with_options(nodes, with.cassandra()?);
         "kafka": System + IgnoresWeights + DownKeepsKeys, ringlab::systems::Kafka, "Kafka's murmur2 partitioner";
         "envoy-ring": System, ringlab::systems::EnvoyRing, "Envoy's RING_HASH",
-            [MIN_RING, MAX_RING, ENVOY_HASH] => |nodes, with| ringlab::systems::EnvoyRing::with_options(nodes, with.envoy_ring()?);
+            [MIN_RING, MAX_RING, ENVOY_HASH, ENVOY_KEYS] => |nodes, with| ringlab::systems::EnvoyRing::with_options(nodes, with.envoy_ring()?);
         "envoy-maglev": System, ringlab::systems::EnvoyMaglev, "Envoy's MAGLEV",
-            [TABLE_SIZE] => |nodes, with| ringlab::systems::EnvoyMaglev::with_options(nodes, with.envoy_maglev()?);
+            [TABLE_SIZE, ENVOY_KEYS] => |nodes, with| ringlab::systems::EnvoyMaglev::with_options(nodes, with.envoy_maglev()?);
     }
 }

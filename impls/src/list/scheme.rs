@@ -90,6 +90,11 @@ impl Scheme {
         values.filter(|(_, value)| !value.is_empty())
     }
 
+    /// The value of an option, if that is set.
+    pub fn option(&self, name: &str) -> Option<&str> {
+        Some(self.options.text(name)).filter(|value| !value.is_empty())
+    }
+
     /// The value of an option, if it has that and it is a number.
     pub fn number(&self, option: &'static str) -> Option<usize> {
         self.options.number(option).ok()

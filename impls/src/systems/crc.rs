@@ -12,6 +12,12 @@ pub(super) fn crc16(bytes: &[u8]) -> u16 {
     CRC16.checksum(bytes)
 }
 
+/// twemproxy's: the same in a register of 32 bits, whose top keeps what should have been shifted out.
+pub(super) fn crc16_unmasked(bytes: &[u8]) -> u32 {
+    let entry = |index: u8| u32::from(CRC16.table()[0][usize::from(index)]);
+    bytes.iter().fold(0, |crc, &byte| crc << 8 ^ entry((crc >> 8) as u8 ^ byte))
+}
+
 /// zlib's CRC32. The crates' own loops do not inline, and take the end of a key byte by byte, which
 /// together cost more than the search that follows.
 #[inline(always)]

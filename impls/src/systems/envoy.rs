@@ -4,7 +4,7 @@ use xxhash_rust::xxh64::xxh64;
 
 use super::search::TokenRing;
 use super::system::{Rules, System, system_type};
-use super::{Labels, total_weight, weighted, whole_weights};
+use super::{Labels, tagged, total_weight, weighted, whole_weights};
 use crate::layout::Space;
 use crate::schemes::table::{self, Permutation, Table};
 use crate::{Balance, Error, Guarantees, KeyHash, Members, Movement, Node, VectorPath, limits};
@@ -38,7 +38,7 @@ pub struct EnvoyMaglev(System<EnvoyMaglevOptions>);
 
 system_type!(EnvoyMaglev, EnvoyMaglevOptions);
 
-/// A ring's `hash_function`. It hashes the points; keys are hashed by XXH64 whatever it is.
+/// A ring's `hash_function`. It hashes the points, and not the [keys](EnvoyKeys).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum EnvoyHash {
@@ -49,12 +49,49 @@ pub enum EnvoyHash {
     Murmur2,
 }
 
+/// How keys are hashed, which the filter in front of the cluster decides.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EnvoyKeys {
+    /// By XXH64, as under one `hash_policy`.
+    #[default]
+    HashPolicy,
+    /// By 64-bit MurmurHash2, as `redis_proxy` does.
+    Redis,
+    /// The same with `enable_hashtagging`: of a key with a `{tag}`, only that.
+    RedisTags,
+}
+
+impl EnvoyKeys {
+    #[inline(always)]
+    fn hash(self, key: &[u8]) -> u64 {
+        match self {
+            Self::HashPolicy => xxh64(key, 0),
+            Self::Redis => murmur(key),
+            Self::RedisTags => murmur(tagged(key, *b"{}")),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::HashPolicy => "xxh64",
+            Self::Redis => "murmur2",
+            Self::RedisTags => "murmur2 with tag {}",
+        }
+    }
+}
+
+fn murmur(bytes: &[u8]) -> u64 {
+    murmur2::murmur64a(bytes, 0xc70f_6907)
+}
+
 /// The options of [`EnvoyRing`], with Envoy's defaults.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EnvoyRingOptions {
     min_ring_size: usize,
     max_ring_size: usize,
     hash: EnvoyHash,
+    keys: EnvoyKeys,
 }
 
 const MOST_POINTS: usize = 8_388_608;
@@ -62,7 +99,8 @@ const MOST_SLOTS: usize = 5_000_011;
 
 impl Default for EnvoyRingOptions {
     fn default() -> Self {
-        Self { min_ring_size: 1024, max_ring_size: MOST_POINTS, hash: EnvoyHash::Xxh64 }
+        let (hash, keys) = Default::default();
+        Self { min_ring_size: 1024, max_ring_size: MOST_POINTS, hash, keys }
     }
 }
 
@@ -84,17 +122,24 @@ impl EnvoyRingOptions {
     pub fn with_hash(self, hash: EnvoyHash) -> Self {
         Self { hash, ..self }
     }
+
+    /// Sets how keys are hashed.
+    #[must_use]
+    pub fn with_keys(self, keys: EnvoyKeys) -> Self {
+        Self { keys, ..self }
+    }
 }
 
 /// The options of [`EnvoyMaglev`], with Envoy's defaults.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct EnvoyMaglevOptions {
     table_size: usize,
+    keys: EnvoyKeys,
 }
 
 impl Default for EnvoyMaglevOptions {
     fn default() -> Self {
-        Self { table_size: 65_537 }
+        Self { table_size: 65_537, keys: EnvoyKeys::default() }
     }
 }
 
@@ -102,7 +147,13 @@ impl EnvoyMaglevOptions {
     /// Sets `table_size`: a prime up to 5,000,011, and 65,537 by default.
     #[must_use]
     pub fn with_table_size(self, table_size: usize) -> Self {
-        Self { table_size }
+        Self { table_size, ..self }
+    }
+
+    /// Sets how keys are hashed.
+    #[must_use]
+    pub fn with_keys(self, keys: EnvoyKeys) -> Self {
+        Self { keys, ..self }
     }
 }
 
@@ -136,7 +187,7 @@ impl Rules for EnvoyRingOptions {
             while (points.len() as f64) < target {
                 let position = match self.hash {
                     EnvoyHash::Xxh64 => xxh64(labels.next(), 0),
-                    EnvoyHash::Murmur2 => murmur2::murmur64a(labels.next(), 0xc70f_6907),
+                    EnvoyHash::Murmur2 => murmur(labels.next()),
                 };
                 points.push((position, index));
             }
@@ -147,11 +198,14 @@ impl Rules for EnvoyRingOptions {
 
     #[inline(always)]
     fn hash(&self, _: VectorPath, key: &[u8]) -> u64 {
-        xxh64(key, 0)
+        self.keys.hash(key)
     }
 
-    fn space(&self, _: u64) -> Space {
-        Space::of(KeyHash::XXH64)
+    fn space(&self, last: u64) -> Space {
+        match self.keys {
+            EnvoyKeys::HashPolicy => Space::of(KeyHash::XXH64),
+            keys => Space::new(keys.name(), last),
+        }
     }
 
     fn guarantees(&self, _: &Members) -> Guarantees {
@@ -176,11 +230,11 @@ impl Rules for EnvoyMaglevOptions {
 
     #[inline(always)]
     fn hash(&self, _: VectorPath, key: &[u8]) -> u64 {
-        xxh64(key, 0)
+        self.keys.hash(key)
     }
 
     fn space(&self, last: u64) -> Space {
-        Space::new("xxh64 slot", last)
+        Space::new(format!("{} slot", self.keys.name()), last)
     }
 
     fn guarantees(&self, members: &Members) -> Guarantees {

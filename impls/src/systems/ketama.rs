@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
-use super::{Labels, split_port, tagged, total_weight, weighted, whole_weights};
+use super::{Labels, TwemproxyHash, split_port, tagged, total_weight, weighted, whole_weights};
 use crate::hash::md5;
 use crate::layout::Space;
 use crate::search::Point;
@@ -27,9 +27,9 @@ system_type!(Libmemcached);
 
 /// twemproxy's `distribution: ketama`, as of 0.5.0 on x86-64.
 ///
-/// A node's name is `host:port`, or its alias if it has an [address](Node::with_address). Its
-/// weight is a whole number from 1, and a down node has been ejected by `auto_eject_hosts`.
-/// The ring is that of [`Libmemcached`]; keys have their own hash, and may have a tag.
+/// A node's name is `host:port`, or its alias if it has an [address](Node::with_address). A Unix
+/// socket is named by its path and a colon. A weight is a whole number from 1, and a down node has been
+/// ejected by `auto_eject_hosts`. The ring is that of [`Libmemcached`]; keys have their own hash, and may have a tag.
 ///
 /// **Costs.** The hash and then the search of [`SimdRing`](crate::SimdRing); a change rebuilds.
 ///
@@ -39,17 +39,6 @@ system_type!(Libmemcached);
 pub struct Twemproxy(System<TwemproxyOptions>);
 
 system_type!(Twemproxy, TwemproxyOptions);
-
-/// A pool's `hash`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TwemproxyHash {
-    /// `fnv1a_64`.
-    #[default]
-    Fnv1a64,
-    /// `md5`.
-    Md5,
-}
 
 /// The options of [`Twemproxy`]. The default is `fnv1a_64` and no tag.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -150,19 +139,16 @@ impl Rules for TwemproxyOptions {
     }
 
     #[inline(always)]
-    fn hash(&self, _: VectorPath, key: &[u8]) -> u64 {
-        let key = self.hash_tag.map_or(key, |tag| tagged(key, tag));
-        // twemproxy's: the low halves of FNV-64's constants, on bytes that C takes as signed.
-        let step = |hash: u32, &byte: &u8| (hash ^ byte as i8 as u32).wrapping_mul(0x1b3);
-        match self.hash {
-            _ if key.is_empty() => 0,
-            TwemproxyHash::Fnv1a64 => key.iter().fold(0x8422_2325, step).into(),
-            TwemproxyHash::Md5 => md5_words(key)[0].into(),
-        }
+    fn hash(&self, path: VectorPath, key: &[u8]) -> u64 {
+        self.hash.of(path, self.hash_tag.map_or(key, |tag| tagged(key, tag))).into()
+    }
+
+    fn fills_its_space(&self) -> bool {
+        self.hash != TwemproxyHash::Crc32
     }
 
     fn space(&self, last: u64) -> Space {
-        let hash = if self.hash == TwemproxyHash::Md5 { "md5" } else { "fnv1a_64" };
+        let hash = self.hash.name();
         let tag = self.hash_tag.map(|tag| format!(" with tag {}", tag.escape_ascii()));
         Space::new(format!("{hash}{}", tag.unwrap_or_default()), last)
     }

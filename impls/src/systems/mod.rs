@@ -29,14 +29,18 @@ pub(crate) mod rebalance;
 mod redis;
 mod search;
 mod system;
+mod twemproxy_hash;
 
 pub use cassandra::{Cassandra, CassandraOptions};
-pub use envoy::{EnvoyHash, EnvoyMaglev, EnvoyMaglevOptions, EnvoyRing, EnvoyRingOptions};
-pub use haproxy::{HaProxy, HaProxyHash, HaProxyOptions};
+pub use envoy::{
+    EnvoyHash, EnvoyKeys, EnvoyMaglev, EnvoyMaglevOptions, EnvoyRing, EnvoyRingOptions,
+};
+pub use haproxy::{HaProxy, HaProxyHash, HaProxyOptions, HaProxyPoints};
 pub use kafka::Kafka;
-pub use ketama::{Libmemcached, Twemproxy, TwemproxyHash, TwemproxyOptions};
+pub use ketama::{Libmemcached, Twemproxy, TwemproxyOptions};
 pub use nginx::Nginx;
 pub use redis::Redis;
+pub use twemproxy_hash::TwemproxyHash;
 
 use std::ops::RangeInclusive;
 

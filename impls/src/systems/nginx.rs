@@ -6,7 +6,9 @@ use crate::layout::Space;
 use crate::search::Point;
 use crate::{Balance, Error, Guarantees, Members, Movement, VectorPath, limits};
 
-/// nginx's `hash $key consistent`, as of 1.22.1. `pingora-ketama` gives the same answers.
+/// nginx's `hash $key consistent`, as of 1.22.1.
+///
+/// `pingora-ketama` gives the same answers, except for IPv6, whose brackets it drops.
 ///
 /// A node's name is the first argument of its `server` line, exactly as written, and its weight a
 /// whole number from 1. It has 160 points for each unit of weight, chained by CRC32.

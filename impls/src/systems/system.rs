@@ -20,6 +20,11 @@ pub(super) trait Rules: Clone + Debug {
     /// The space of [`Rules::hash`], whose last position is `last`.
     fn space(&self, last: u64) -> Space;
 
+    /// Whether keys spread over that space, so that the length of a range is its share.
+    fn fills_its_space(&self) -> bool {
+        true
+    }
+
     fn guarantees(&self, members: &Members) -> Guarantees;
 
     /// Refuses a change that the system cannot make, although it could be built afresh.
@@ -109,7 +114,8 @@ impl<R: Rules> Placement for System<R> {
     }
 
     fn sweep(&self) -> Option<Sweep<'_>> {
-        Sweep::new(self.rules.space(self.search.last()?), self.search.points())
+        let last = self.search.last().filter(|_| self.rules.fills_its_space())?;
+        Sweep::new(self.rules.space(last), self.search.points())
     }
 
     fn set_vector_path(&mut self, path: VectorPath) {

@@ -106,8 +106,9 @@ fn traffic(placed: &Placed, path: &Path) -> anyhow::Result<Traffic> {
     )?;
     let (mut counts, mut owners) = (vec![0_u64; placed.nodes.len()], Vec::new());
     keys::read(path, |keys| {
+        let keys = keys::hashed(placed, keys)?;
         owners.resize(keys.len(), 0);
-        placed.placement.index_batch(keys, &mut owners);
+        placed.placement.index_batch(&keys, &mut owners);
         owners.iter().for_each(|&owner| counts[owner] += 1);
         keys.iter().for_each(|key| _ = hot.observe(key));
         Ok(())

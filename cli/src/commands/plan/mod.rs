@@ -9,7 +9,7 @@ use bytesize::ByteSize;
 use ringlab::Change;
 use ringlab::internal::Quirk;
 use ringlab_cluster::input::{Cluster, Placed};
-use ringlab_cluster::review::{Copier, Route, Transfers};
+use ringlab_cluster::review::{self, Copier, Route, Transfers};
 use ringlab_harness::text;
 
 use crate::files::{self, Folder};
@@ -108,6 +108,14 @@ impl Plan {
         );
         files::ensure_one_stdin([Some(&self.from), self.to.as_ref(), self.keys.as_ref()])?;
         let (before, after) = self.load()?;
+        let other_key = review::other_key(&before, &after);
+        if let Some(difference) = &other_key {
+            terminal::note(&format!(
+                "the files hash different things ({difference}), so more may move than the figures \
+                 for all keys say; give requests with --keys"
+            ));
+        }
+        review::readdressed(&before, &after).iter().for_each(|note| terminal::note(note));
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
         let replicas = source::replicas(&after, self.replicas);
         let mut findings = Findings {
@@ -136,6 +144,9 @@ impl Plan {
                 text::percent(most)
             )
         });
+        let unknown = other_key.filter(|_| self.max_moved.is_some() && self.keys.is_none());
+        let failure = failure
+            .or(unknown.map(|_| "how many keys move cannot be known without --keys".to_owned()));
         let printed = match self.format {
             Format::Table => findings.print(page.as_deref()),
             Format::Json => findings.json(),
@@ -146,12 +157,12 @@ impl Plan {
     }
 
     fn load(&self) -> anyhow::Result<(Placed, Placed)> {
-        let (asked, pool) = (self.choice.scheme.as_deref(), self.choice.pool.as_deref());
-        let mut cluster = source::read(&self.from, pool)?;
+        let (asked, reading) = (self.choice.scheme.as_deref(), &self.choice.reading);
+        let mut cluster = reading.read(&self.from)?;
         let before = source::place(&self.from, &cluster, asked)?;
         let mut inherited = None;
         if let Some(path) = &self.to {
-            cluster = source::read(path, pool)?;
+            cluster = reading.read(path)?;
             // A plain list has no scheme of its own, and none of the history of the first file.
             let mut scheme = before.scheme.clone();
             let has_history = scheme.takes("vacancies") || scheme.has(Quirk::KeepsItsTable);
@@ -171,6 +182,9 @@ impl Plan {
             (Some(scheme), None) => source::place_as(path, &cluster, scheme)?,
             (_, to_scheme) => source::place(path, &cluster, to_scheme.or(asked))?,
         };
+        if cluster.scheme.is_none() && after.scheme.name() == before.scheme.name() {
+            after.key = before.key.clone();
+        }
         if let Some(rebalanced) = self.rebalance(&before, &cluster, &after)? {
             terminal::note("slots move as one `redis-cli --cluster rebalance` moves them");
             return Ok((before, rebalanced));
@@ -217,10 +231,13 @@ impl Plan {
         let mut moves = KeyMoves::default();
         keys::read(path, |keys| {
             moves.count += keys.len();
-            for &key in keys {
-                let moved = owners.of_key(key);
+            let (old, new) = (keys::hashed(before, keys)?, keys::hashed(after, keys)?);
+            for (&key, parts) in
+                keys.iter().zip(old.iter().zip(&new).map(|(old, new)| [&**old, new]))
+            {
+                let moved = owners.of_key(parts);
                 moves.moved += moved.len();
-                for &route in if replicas == 1 { moved } else { copies.of_key(key) } {
+                for &route in if replicas == 1 { moved } else { copies.of_key(parts) } {
                     moves.listed.extend((moves.listed.len() < most).then(|| (key.into(), route)));
                     match csv.as_mut().map(|csv| findings.key_row(csv, key, route)) {
                         // The check still needs the rest of the keys.

@@ -5,57 +5,124 @@ use std::collections::BTreeMap;
 use anyhow::{Context, bail, ensure};
 use ringlab::Node;
 
-use super::{cluster_of, code_lines, unmodelled};
-use crate::input::Cluster;
+use super::{code_lines, is_prompt, scheme_of, unmodelled};
+use crate::input::{Cluster, Hints};
+
+const STATES: [&str; 4] = ["Normal", "Joining", "Leaving", "Moving"];
+
+/// How the lines start that nodetool prints among the rows.
+const PROSE: [&str; 6] = ["=", "Address", "Warning:", "WARN", "To view status", "Note:"];
 
 pub(super) fn recognise(text: &str) -> bool {
     let mut lines = code_lines(text);
     lines.any(|line| line.starts_with("Datacenter:")) && lines.any(|line| line.contains("Address"))
 }
 
-pub(super) fn read(text: &str, _pool: Option<&str>) -> anyhow::Result<Cluster> {
+#[derive(Default)]
+struct Ring<'a> {
+    /// By address: the first line, the node, and its tokens.
+    nodes: BTreeMap<&'a str, (usize, Node, Vec<i64>)>,
+    /// The data centre that is being listed, its line, and whether it has a row yet.
+    centre: Option<(&'a str, usize, bool)>,
+    /// The token under its header, which is that of its last row, and its line.
+    awaited: Option<(i64, usize)>,
+}
+
+pub(super) fn read(text: &str, _: Hints<'_>) -> anyhow::Result<Cluster> {
     ensure!(
         !text.contains("Status=Up/Down"),
         "it is from `nodetool status`, which has no tokens; give the output of `nodetool ring`"
     );
-    // By address: the first line, the node, and its tokens.
-    let mut nodes: BTreeMap<&str, (usize, Node, Vec<i64>)> = BTreeMap::new();
-    let (mut centre, mut centres) = ("", 0);
-    for (line, number) in text.lines().zip(1..) {
-        if let Some(name) = line.trim().strip_prefix("Datacenter:") {
-            (centre, centres) = (name.trim(), centres + 1);
+    let mut ring = Ring::default();
+    for (line, number) in text.lines().map(str::trim).zip(1..) {
+        if let Some(name) = line.strip_prefix("Datacenter:") {
+            ring.ensure_whole()?;
+            ring.centre = Some((name.trim(), number, false));
+        } else {
+            ring.take(line, number).with_context(|| format!("line {number}"))?;
         }
-        let words: Vec<&str> = line.split_whitespace().collect();
-        let Some(status) = words.iter().position(|word| ["Up", "Down", "?"].contains(word)) else {
-            continue;
-        };
-        let mut take = || {
-            let ([address, rack @ ..], [status, state, _, .., token]) = words.split_at(status)
-            else {
-                bail!("this row is cut short");
-            };
-            ensure!(
-                *state == "Normal",
-                unmodelled(state, "take the ring when every node is Normal")
-            );
-            let token = token.parse().ok().with_context(|| {
-                format!("token {token:?} is not Murmur3Partitioner's, the only one modelled")
-            })?;
-            let node = || Node::new(address).with_region(centre).with_zone(rack.join(" "));
-            let fresh = || (number, node().with_down(*status == "Down"), Vec::new());
-            nodes.entry(address).or_insert_with(fresh).2.push(token);
-            Ok(())
-        };
-        take().with_context(|| format!("line {number}"))?;
     }
-    let mut cluster = cluster_of("cassandra", &[])?;
-    for (line, node, tokens) in nodes.into_values() {
+    ring.ensure_whole()?;
+    let mut cluster = Cluster { scheme: scheme_of("cassandra", &[])?, ..Cluster::default() };
+    for (line, node, tokens) in ring.nodes.into_values() {
         cluster.push(node.with_tokens(tokens), line)?;
     }
-    if centres > 1 {
-        let note = "a ring does not tell its keyspace's strategy: that is SimpleStrategy unless \
-            --scheme gives each data centre a factor, as in cassandra:rf=eu:3+us:3";
-        cluster.notes.push(note.to_owned());
-    }
     Ok(cluster)
+}
+
+fn token(word: &str) -> anyhow::Result<i64> {
+    let token = word.parse().ok();
+    token.with_context(|| {
+        format!("token {word:?} is not Murmur3Partitioner's, the only one modelled")
+    })
+}
+
+impl<'a> Ring<'a> {
+    fn ensure_whole(&self) -> anyhow::Result<()> {
+        const REMEDY: &str =
+            "so the paste is cut short, and any share would be wrong; give all of `nodetool ring`";
+        match (self.awaited, self.centre) {
+            (Some((token, line)), _) => bail!(
+                "line {line}: no row has the token {token} that stands under the header, {REMEDY}"
+            ),
+            (_, Some((name, line, false))) => bail!("line {line}: {name:?} has no rows, {REMEDY}"),
+            _ => Ok(()),
+        }
+    }
+
+    fn take(&mut self, line: &'a str, number: usize) -> anyhow::Result<()> {
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let state = words.iter().rposition(|word| STATES.contains(word)).filter(|&at| at >= 2);
+        match (&words[..], state, self.centre) {
+            ([], ..) => {}
+            _ if line.starts_with('#') || PROSE.iter().any(|start| line.starts_with(start)) => {}
+            (_, Some(state), Some((centre, start, _))) => {
+                self.centre = Some((centre, start, true));
+                self.row(&words, state, centre, number)?;
+            }
+            (_, Some(_), None) => {
+                bail!("this row stands above any `Datacenter:`, so the paste is cut short")
+            }
+            (_, None, None) => {}
+            ([last], None, Some((.., false))) if !last.contains('.') => {
+                self.awaited = Some((token(last)?, number))
+            }
+            _ if is_prompt(line, "nodetool") && !line.starts_with(|c: char| c.is_ascii_digit()) => {
+            }
+            _ => bail!("this is not a whole row; were rows cut, wrapped or left out?"),
+        }
+        Ok(())
+    }
+
+    fn row(
+        &mut self,
+        words: &[&'a str],
+        state: usize,
+        centre: &str,
+        line: usize,
+    ) -> anyhow::Result<()> {
+        let ([address, site @ ..], [state, _, _, .., last]) = words.split_at(state) else {
+            bail!("this row is cut short");
+        };
+        ensure!(*state == "Normal", unmodelled(state, "take the ring when every node is Normal"));
+        // nodetool pads a rack to 12 characters, and leaves no space after a longer one.
+        let site = site.join(" ");
+        let found = ["Up", "Down", "?"]
+            .iter()
+            .find_map(|status| Some((site.strip_suffix(status)?, *status)));
+        let (rack, status) = found.context("this row has no Up or Down before its state")?;
+        ensure!(!last.ends_with(['%', '?']), "this row is cut short");
+        let token = token(last)?;
+        self.awaited.take_if(|(awaited, _)| *awaited == token);
+        let node = Node::new(address).with_region(centre).with_zone(rack.trim_end());
+        let node = node.with_down(status == "Down");
+        let (first, known, tokens) =
+            self.nodes.entry(address).or_insert_with(|| (line, node.clone(), Vec::new()));
+        ensure!(
+            (known.region(), known.zone()) == (node.region(), node.zone()),
+            "{address} is in another rack or data centre on line {first}"
+        );
+        tokens.push(token);
+        Ok(())
+    }
 }

@@ -1,11 +1,11 @@
 //! The output of Redis's `CLUSTER NODES`, or a `nodes.conf`.
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use ringlab::Node;
 
-use super::{cluster_of, code_lines};
-use crate::input::Cluster;
+use super::{code_lines, is_prompt, scheme_of};
 use crate::input::columns::slot_range;
+use crate::input::{Cluster, Hints};
 
 fn is_id(word: &str) -> bool {
     word.len() == 40 && word.bytes().all(|byte| byte.is_ascii_hexdigit())
@@ -17,30 +17,58 @@ pub(super) fn recognise(text: &str) -> bool {
     lines.any(|mut words| words.next().is_some_and(is_id) && words.count() >= 7)
 }
 
-pub(super) fn read(text: &str, _pool: Option<&str>) -> anyhow::Result<Cluster> {
-    let mut cluster = cluster_of("redis", &[])?;
-    for (line, number) in code_lines(text).zip(1..) {
-        let mut take = || match line.split_whitespace().collect::<Vec<_>>()[..] {
-            [id, address, flags, _, _, _, _, _, ref slots @ ..] if is_id(id) => {
-                // A slot in square brackets is on its way, and has not changed owner yet.
-                let slots = slots.iter().filter(|word| !word.starts_with('['));
-                let slots =
-                    slots.map(|word| slot_range(word)).collect::<anyhow::Result<Vec<_>>>()?;
-                let has = |flag: &str| flags.split(',').any(|known| known == flag);
-                if !has("master") || slots.is_empty() {
-                    return Ok(());
-                }
-                let name = address.split(['@', ',']).next().unwrap_or_default();
-                if has("myself") {
-                    cluster.myself = Some(name.to_owned());
-                }
-                cluster.push(Node::new(name).with_slots(slots).with_down(has("fail")), number)
+pub(super) fn read(text: &str, _: Hints<'_>) -> anyhow::Result<Cluster> {
+    let mut cluster = Cluster { scheme: scheme_of("redis", &[])?, ..Cluster::default() };
+    let mut has_begun = false;
+    for ((line, whole), number) in code_lines(text).zip(text.lines()).zip(1..) {
+        let words: Vec<&str> = line.split_whitespace().collect();
+        let is_like_a_row = words.iter().any(|word| word.ends_with("connected"));
+        let taken = match words[..] {
+            [id, address, flags, _, _, _, _, "connected" | "disconnected", ref slots @ ..]
+                if is_id(id) =>
+            {
+                has_begun = true;
+                row(&mut cluster, [id, address, flags], slots, number)
             }
-            [id, ..] if is_id(id) => bail!("this node's line is cut short"),
-            // A prompt, or the last line of `nodes.conf`. A lost node would show as slots without an owner.
-            _ => Ok(()),
+            [] | ["vars", ..] => Ok(()),
+            [id, ..] if is_id(id) => Err(anyhow::anyhow!("this node's line is cut short")),
+            // A title or a warning may stand above the rows.
+            _ if !is_like_a_row && (!has_begun || is_prompt(whole, "cluster nodes")) => Ok(()),
+            _ => Err(anyhow::anyhow!("this is not a node's line; was one cut or wrapped?")),
         };
-        take().with_context(|| format!("line {number}"))?;
+        taken.with_context(|| format!("line {number}"))?;
     }
     Ok(cluster)
+}
+
+fn row(
+    cluster: &mut Cluster,
+    [id, address, flags]: [&str; 3],
+    slots: &[&str],
+    line: usize,
+) -> anyhow::Result<()> {
+    // A slot in square brackets is on its way, and has not changed owner yet.
+    let (moving, slots): (Vec<&str>, Vec<&str>) =
+        slots.iter().partition(|word| word.starts_with('['));
+    if !moving.is_empty() {
+        cluster.note(
+            line,
+            "slots are on their way, and some of their keys are already on the new owner",
+        );
+    }
+    let slots = slots.into_iter().map(slot_range).collect::<anyhow::Result<Vec<_>>>()?;
+    let has = |flag: &str| flags.split(',').any(|known| known == flag);
+    if slots.is_empty() {
+        return Ok(());
+    }
+    ensure!(has("master"), "this node has slots, but is not a master");
+    let name = match address.split(['@', ',']).next().unwrap_or_default() {
+        "" | ":0" => id,
+        address if address.contains(':') => address,
+        other => bail!("{other:?} is not an address with a port"),
+    };
+    if has("myself") {
+        cluster.myself = Some(name.to_owned());
+    }
+    cluster.push(Node::new(name).with_slots(slots).with_down(has("fail")), line)
 }

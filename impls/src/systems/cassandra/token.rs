@@ -5,6 +5,10 @@ const B: u64 = 0x4cf5_ad43_2745_937f;
 
 #[inline]
 pub(super) fn of(key: &[u8]) -> i64 {
+    // Cassandra's: the empty key is not hashed.
+    if key.is_empty() {
+        return i64::MIN;
+    }
     let first = |word: u64| word.wrapping_mul(A).rotate_left(31).wrapping_mul(B);
     let second = |word: u64| word.wrapping_mul(B).rotate_left(33).wrapping_mul(A);
     let (blocks, tail) = key.as_chunks::<16>();

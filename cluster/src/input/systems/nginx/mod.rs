@@ -1,15 +1,22 @@
-//! An nginx configuration, or one `upstream` block.
+//! An nginx configuration, the output of `nginx -T`, or one `upstream` block.
 
+mod files;
+mod servers;
 mod syntax;
 
+pub(super) use files::heading;
+
 use anyhow::{Context, bail, ensure};
-use ringlab::Node;
 
-use super::{REMOVE, choose, cluster_of, code_lines, unmodelled};
-use crate::input::Cluster;
-use crate::input::columns::whole;
+use super::{REMOVE, among, code_lines, rewrites, scheme_of, unmodelled};
+use crate::input::key::{Header, Key, Part};
+use crate::input::pools::{Pool, choose};
+use crate::input::{Cluster, Hints, at_line};
+use servers::Server;
+use syntax::Directive;
 
-const CONSISTENT: &str = "only `hash KEY consistent` is";
+const METHODS: &str = "hash ip_hash least_conn least_time random fair consistent_hash";
+const HARMLESS: &str = "zone ntlm queue resolver resolver_timeout keepalive* check*";
 
 pub(super) fn recognise(text: &str) -> bool {
     let opens = |line: &str| {
@@ -17,73 +24,145 @@ pub(super) fn recognise(text: &str) -> bool {
         ["upstream", "http", "stream", "events", "server"].contains(&first) && line.contains('{')
             || line == "{"
     };
-    !text.trim_start().starts_with(['{', '[']) && text.contains(';') && code_lines(text).any(opens)
+    let is_json =
+        text.trim_start().starts_with(['{', '[']) && !text.trim_start().starts_with("[root@");
+    !is_json && text.contains(';') && code_lines(text).any(opens)
 }
 
-pub(super) fn read(text: &str, pool: Option<&str>) -> anyhow::Result<Cluster> {
-    let upstreams = syntax::upstreams(text)?;
-    ensure!(
-        !upstreams.is_empty(),
-        "it has no upstream block, and `include` is not followed; give the output of `nginx -T`"
-    );
-    let (name, directives) = choose(upstreams, pool, "upstream")?;
-    let mut cluster = cluster_of("nginx", &[])?;
-    for directive in &directives {
-        let line = directive.line;
-        take(&mut cluster, &directive.words, line).with_context(|| format!("line {line}"))?;
+pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
+    let (files, mut pools) = (files::split(text), Vec::new());
+    for file in files.iter().filter(|file| files.len() == 1 || file.text.contains("upstream")) {
+        for (name, content) in syntax::upstreams(file.text, file.line)? {
+            // What is included may hold the method.
+            let hashes =
+                content.iter().any(|at| at.words[0].contains("hash") || at.words[0] == "include");
+            pools.push(Pool { name, hashes, content });
+        }
     }
     ensure!(
-        directives.iter().any(|directive| directive.words[0] == "hash"),
-        "upstream {name:?} is round robin, which gives a key no fixed server; add `hash KEY consistent`"
+        !pools.is_empty(),
+        "it has no upstream block, and `include` is not followed; give the output of `nginx -T`"
     );
+    if hints.pool.is_none() && pools.len() <= 1000 {
+        for pool in pools.iter_mut().filter(|pool| pool.hashes) {
+            let whole = files::expand(pool.content.clone(), &files, &mut Cluster::default());
+            pool.hashes =
+                whole.ok().is_none_or(|all| all.iter().any(|at| at.words[0].contains("hash")));
+        }
+    }
+    let mut cluster = Cluster { scheme: scheme_of("nginx", &[])?, ..Cluster::default() };
+    let Pool { name, content, .. } = choose(pools, hints.pool, "upstream", &mut cluster.notes)?;
+    let mut upstream = Upstream::default();
+    for directive in files::expand(content, &files, &mut cluster)? {
+        let line = directive.line;
+        upstream.take(directive, &mut cluster).with_context(|| format!("line {line}"))?;
+    }
+    let method = upstream.method.with_context(|| {
+        format!("upstream {name:?} is round robin, which gives a key no fixed server; add `hash KEY consistent`")
+    })?;
+    cluster.key = key(&method, text, &mut cluster).map_err(|error| at_line(method.line, error))?;
+    servers::place(upstream.servers, hints, &mut cluster)?;
     Ok(cluster)
 }
 
-fn take(cluster: &mut Cluster, words: &[String], line: usize) -> anyhow::Result<()> {
-    match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["server", name, ref parameters @ ..] => server(cluster, name, parameters, line)?,
-        ["hash", _, "consistent"] => {}
-        ["hash", _] => return Err(unmodelled("hash", "without `consistent` it is another scheme")),
-        ["server" | "hash", ..] => bail!("cannot read `{}`; is a ; missing?", words.join(" ")),
-        [
-            method @ ("ip_hash" | "least_conn" | "least_time" | "random" | "fair"
-            | "consistent_hash"),
-            ..,
-        ] => {
-            return Err(unmodelled(method, CONSISTENT));
-        }
-        [source @ ("include" | "state"), ..] => {
-            return Err(unmodelled(source, "paste that file's servers into a copy of this one"));
-        }
-        [other, ..] if other.starts_with("sticky") || other.starts_with("balancer_by") => {
-            return Err(unmodelled(other, REMOVE));
-        }
-        ["zone" | "ntlm" | "queue" | "resolver" | "resolver_timeout", ..] | [] => {}
-        [other, ..] if other.starts_with("keepalive") || other.starts_with("check") => {}
-        [other, ..] => bail!("`{other}` is unknown, so it may change where keys go; {REMOVE}"),
-    }
-    Ok(())
+#[derive(Default)]
+struct Upstream {
+    /// The last one counts.
+    method: Option<Directive>,
+    servers: Vec<Server>,
 }
 
-fn server(
-    cluster: &mut Cluster,
-    name: &str,
-    parameters: &[&str],
-    line: usize,
-) -> anyhow::Result<()> {
-    let mut node = Node::new(name);
-    for parameter in parameters {
-        match parameter.split_once('=').unwrap_or((parameter, "")) {
-            ("weight", weight) => node = node.with_weight(whole::<u32>(weight, "weight")?),
-            ("down", _) => node = node.with_down(true),
-            ("backup" | "max_fails" | "fail_timeout" | "max_conns" | "resolve" | "route", _) => {}
-            ("drain" | "service" | "slow_start", _) => return Err(unmodelled(parameter, REMOVE)),
-            _ => bail!("{parameter:?} is not a parameter of `server`; is a ; missing?"),
+impl Upstream {
+    fn take(&mut self, directive: Directive, cluster: &mut Cluster) -> anyhow::Result<()> {
+        match directive.words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            ["server", name, ref parameters @ ..] => {
+                let server = servers::parse(name, parameters, directive.line, cluster)?;
+                let method = self.method.as_ref().map(|method| &*method.words[0]);
+                if let Some(method @ ("hash" | "ip_hash" | "random")) = method
+                    && server.is_backup
+                {
+                    bail!(
+                        "nginx will not start on a `backup` below `{method}`; move it above that line"
+                    );
+                }
+                self.servers.push(server);
+            }
+            ["hash", _] | ["hash", _, "consistent"] => self.method = Some(directive),
+            ["server" | "hash", ..] => {
+                bail!("cannot read `{}`; is a ; missing?", directive.words.join(" "))
+            }
+            [method, ..] if among(METHODS, method) => self.method = Some(directive),
+            ["state", ..] => {
+                return Err(unmodelled(
+                    "state",
+                    "paste that file's servers into a copy of this one",
+                ));
+            }
+            [other, ..] if among("sticky* balancer_by*", other) => {
+                return Err(unmodelled(other, REMOVE));
+            }
+            [other, ref rest @ ..] if among(HARMLESS, other) => {
+                let swallowed = rest.iter().any(|word| *word == "server" || among(METHODS, word));
+                ensure!(
+                    !swallowed || rest.len() < 3,
+                    "cannot read `{}`; is a ; missing?",
+                    directive.words.join(" ")
+                );
+            }
+            [other, ..] => bail!("`{other}` is unknown, so it may change where keys go; {REMOVE}"),
+            [] => {}
         }
+        Ok(())
     }
-    if parameters.contains(&"backup") {
-        cluster.notes.push(format!("line {line}: {name:?} is a backup, which is not on the ring"));
-        return Ok(());
+}
+
+fn key(method: &Directive, text: &str, cluster: &mut Cluster) -> anyhow::Result<Key> {
+    let expression = match &method.words[..] {
+        [hash, expression, _] if hash == "hash" => expression,
+        [hash, _] if hash == "hash" => {
+            return Err(unmodelled("hash", "without `consistent` it is another scheme"));
+        }
+        words => return Err(unmodelled(&words[0], "only `hash KEY consistent` is")),
+    };
+    if !expression.contains('$') {
+        cluster.note(method.line, format!("`hash {expression}` has no variable, so every request has the key {expression:?}; is a $ missing?"));
     }
-    cluster.push(node, line)
+    let variable = expression
+        .strip_prefix('$')
+        .unwrap_or_default()
+        .trim_start_matches('{')
+        .trim_end_matches('}');
+    let is_one = !variable.is_empty()
+        && variable.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    let variable = if is_one { variable.to_lowercase() } else { String::new() };
+    let (part, changers) = match (&*variable, variable.split_once('_')) {
+        ("request_uri", _) => (Part::TARGET, ""),
+        ("uri" | "document_uri", _) => {
+            (Part::TidyPath, "rewrite try_files index error_page merge_slashes")
+        }
+        ("remote_addr", _) => (Part::Address { strict: false }, ""),
+        ("binary_remote_addr", _) => (Part::AddressBytes, ""),
+        (_, Some(("arg", name))) => {
+            (Part::Parameter { name: name.to_owned(), any_case: true }, "rewrite")
+        }
+        (_, Some(("http", name))) => {
+            (Part::Header(Header { name: name.replace('_', "-"), ..Header::default() }), "")
+        }
+        _ => (Part::All, ""),
+    };
+    let words = code_lines(text).zip(1..).flat_map(|(line, number)| {
+        line.split([';', '{'])
+            .filter_map(move |part| Some((part.split_whitespace().next()?, number)))
+    });
+    if let Some((word, line)) =
+        words.take_while(|_| !changers.is_empty()).find(|(word, _)| among(changers, word))
+    {
+        cluster.note(line, rewrites(word));
+    }
+    let setting = if is_one {
+        format!("hash ${variable}")
+    } else {
+        format!("hash {}", expression.replace(['{', '}'], ""))
+    };
+    Ok(Key { needs_value: true, ..Key::new(setting, part) })
 }

@@ -5,33 +5,50 @@ use std::str::Chars;
 
 use anyhow::{Context, bail, ensure};
 
+#[derive(Clone)]
 pub(super) struct Directive {
     pub(super) line: usize,
     /// At least one.
     pub(super) words: Vec<String>,
 }
 
-/// The name and the directives of each `upstream` block, at any depth.
-pub(super) fn upstreams(text: &str) -> anyhow::Result<Vec<(String, Vec<Directive>)>> {
-    let mut scanner = Scanner { chars: text.chars().peekable(), line: 1 };
-    let mut upstreams: Vec<(String, Vec<Directive>)> = Vec::new();
+/// The name and the directives of an `upstream` block.
+type Upstream = (String, Vec<Directive>);
+
+/// Each upstream, at any depth, of a file that starts on this line.
+pub(super) fn upstreams(text: &str, line: usize) -> anyhow::Result<Vec<Upstream>> {
+    scan(text, line, Vec::new())
+}
+
+/// The directives of a file that an upstream includes.
+pub(super) fn inside(text: &str, line: usize) -> anyhow::Result<Vec<Directive>> {
+    Ok(scan(text, line, vec![Upstream::default()])?.swap_remove(0).1)
+}
+
+/// The text is inside the upstream that is given, if one is.
+fn scan(text: &str, line: usize, mut upstreams: Vec<Upstream>) -> anyhow::Result<Vec<Upstream>> {
+    let (mut scanner, is_included) =
+        (Scanner { chars: text.chars().peekable(), line }, !upstreams.is_empty());
     // The line of each open block, and whether it is an upstream.
     let mut open: Vec<(usize, bool)> = Vec::new();
     loop {
         let (directive, end) = scanner.directive()?;
-        let (line, inside) = (directive.line, open.last().is_some_and(|block| block.1));
+        let (line, inside) = (directive.line, open.last().map_or(is_included, |block| block.1));
         match (&directive.words[..], end) {
             ([], None) => break,
             ([], Some('}')) => {
                 _ = open.pop().with_context(|| format!("line {line}: this }} closes nothing"))?
             }
             ([first, ..], None | Some('}')) => bail!("line {line}: {first:?} does not end in ;"),
-            ([first, name], Some('{')) if first == "upstream" => {
+            ([first, name], Some('{')) if first == "upstream" && !inside => {
                 upstreams.push((name.clone(), Vec::new()));
                 open.push((line, true));
                 continue;
             }
             ([first, ..], Some('{')) if first.ends_with("_lua_block") => scanner.skip_lua(),
+            ([], Some('{')) => {
+                bail!("line {line}: this {{ follows no word; {}", crate::input::RENDER)
+            }
             (_, Some('{')) => open.push((line, false)),
             _ => {}
         }

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::Cluster;
-use super::columns::{Columns, Field, field_of};
+use crate::input::Cluster;
+use crate::input::columns::{Columns, Field, field_of};
 
 /// A list may also start with `[::1]:80`.
 pub(super) fn recognise(text: &str) -> bool {
@@ -29,6 +29,16 @@ pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
                 && (key == "members" || field_of(key).is_some_and(|at| at.0 == Field::Name))
         };
         let list = keys.iter().find(|(key, value)| is_list(key, value));
+        // A server's report may have a name too.
+        let nested = keys
+            .iter()
+            .find(|(key, value)| field_of(key).is_none() && value.get().starts_with(['{', '[']));
+        let nested = nested.filter(|_| list.is_none()).map(|(key, _)| key);
+        ensure!(
+            nested.is_none(),
+            "it is one object, with {:?} in it, and no list of nodes; give an array, or one under \"nodes\"",
+            nested.map_or("", String::as_str)
+        );
         let others = keys.keys().filter(|key| list.is_some_and(|list| list.0 != *key));
         cluster.notes.extend(others.map(|key| format!("key {key:?} is ignored")));
         entries = serde_json::from_str(list.map_or(only, |list| list.1).get()).unwrap_or(entries);

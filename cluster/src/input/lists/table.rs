@@ -1,28 +1,24 @@
-//! CSV, TSV and plain lists of names, as people and spreadsheets save them.
+//! CSV and TSV under a header, as people and spreadsheets save them.
 
 use anyhow::{Context, ensure};
 use csv::StringRecord;
-use ringlab::Node;
 
-use super::Cluster;
-use super::columns::{Columns, Field, field_of, trim};
+use crate::input::Cluster;
+use crate::input::columns::{Columns, Field, field_of, trim};
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 
 /// How far down a header is looked for, in lines that are not empty.
 const TITLE_LINES: usize = 20;
 
-pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
-    let text = without_comments(text);
-    match find_header(&text) {
-        Some(header) => read_table(&text, header),
-        None => read_list(&text),
-    }
+/// Reads a text without comments, if it has a header.
+pub(super) fn read(text: &str) -> Option<anyhow::Result<Cluster>> {
+    find_header(text).map(|header| read_table(text, header))
 }
 
 /// Blanks comments, and keeps every line so that line numbers hold. A comment after a value is
 /// a `#` with space on both sides, so that `rack #1` stays a value.
-fn without_comments(text: &str) -> String {
+pub(super) fn without_comments(text: &str) -> String {
     let mut kept = String::with_capacity(text.len() + 1);
     for line in text.lines() {
         let start = trim(line);
@@ -163,25 +159,6 @@ fn read_table(text: &str, header: Header) -> anyhow::Result<Cluster> {
             cluster.push(node, line)
         };
         add().with_context(|| format!("line {line}"))?;
-    }
-    Ok(cluster)
-}
-
-fn read_list(text: &str) -> anyhow::Result<Cluster> {
-    let mut cluster = Cluster::default();
-    for (at, line) in text.lines().enumerate() {
-        let name = trim(trim(line).trim_end_matches([',', ';']));
-        let name = name.strip_prefix('"').and_then(|name| name.strip_suffix('"')).unwrap_or(name);
-        let mut add = || {
-            ensure!(
-                !name.bytes().any(|byte| DELIMITERS.contains(&byte)),
-                "{:?} is more than a name, and there is no header; \
-                 start with one such as \"name,weight\", or put # before a title",
-                name.chars().take(60).collect::<String>()
-            );
-            if name.is_empty() { Ok(()) } else { cluster.push(Node::new(name), at + 1) }
-        };
-        add().with_context(|| format!("line {}", at + 1))?;
     }
     Ok(cluster)
 }

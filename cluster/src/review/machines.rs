@@ -1,0 +1,80 @@
+//! Which nodes of two files are one machine. A key has moved if it reaches another, whatever that is called.
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+
+use ringlab::Placement;
+use ringlab::internal::Identities;
+use ringlab::text;
+
+use crate::input::Placed;
+
+/// Whether an address is one process for certain. Several nodes may share a host, or a DNS name.
+fn is_exact(address: &str) -> bool {
+    address.parse::<SocketAddr>().is_ok() || address.starts_with('/')
+}
+
+/// The first node at each address that names one machine.
+fn by_address(placed: &Placed) -> HashMap<&str, Option<usize>> {
+    let mut found = HashMap::new();
+    for index in 0..placed.nodes.len() {
+        let address = placed.machine(index);
+        let shared = |first: &mut Option<usize>| *first = first.filter(|_| is_exact(address));
+        found.entry(address).and_modify(shared).or_insert(Some(index));
+    }
+    found
+}
+
+/// Nodes at one address are the same. So is a name that has only been given a new address, which no other node had.
+pub(super) fn identities(before: &Placed, after: &Placed) -> Identities {
+    let mut identities = Identities::by_name(&before.placement, &after.placement);
+    let is_plain = |side: &Placed| {
+        side.nodes.iter().enumerate().all(|(at, node)| side.machine(at) == node.name())
+    };
+    if is_plain(before) && is_plain(after) {
+        return identities;
+    }
+    let (old, new, count) = (by_address(before), by_address(after), after.nodes.len());
+    let is_known = |address: &str| {
+        matches!((old.get(address), new.get(address)), (Some(Some(_)), Some(Some(_))))
+    };
+    for (index, number) in identities.new.iter_mut().enumerate() {
+        *number = new[after.machine(index)].unwrap_or(index);
+    }
+    for (index, number) in identities.old.iter_mut().enumerate() {
+        let (address, namesake) = (before.machine(index), Some(*number).filter(|&at| at < count));
+        *number = match namesake {
+            _ if is_known(address) => new[address].unwrap_or(*number),
+            Some(at) if !is_known(after.machine(at)) => identities.new[at],
+            _ => count + index,
+        };
+    }
+    identities
+}
+
+/// What to say if some names now stand for other machines, or some machines go by other names.
+pub fn readdressed(before: &Placed, after: &Placed) -> Option<String> {
+    let (Identities { old, new }, members) = (identities(before, after), after.placement.members());
+    let changed = before.nodes.iter().enumerate().filter_map(|(index, node)| {
+        match members.index_of(node.name()) {
+            Some(at) if old[index] != new[at] => Some(format!(
+                "{} is {} and was {}",
+                node.name(),
+                after.machine(at),
+                before.machine(index)
+            )),
+            None => after
+                .nodes
+                .get(old[index])
+                .map(|now| format!("{} is now called {}", node.name(), now.name())),
+            Some(_) => None,
+        }
+    });
+    let changed: Vec<String> = changed.collect();
+    (!changed.is_empty()).then(|| {
+        format!(
+            "a key moves if it reaches another machine, whatever its name: {}",
+            text::some(&changed)
+        )
+    })
+}
