@@ -104,7 +104,7 @@ fn a_setting_that_is_not_modelled_is_refused_by_name() {
         ("haproxy.cfg", "hashing\n    mode http", "hashing", &["without `mode http`"]),
         ("nutcracker.yml", "timeout: 400", "hash_tags: a", &["line 14", "hash_tags"]),
         ("nutcracker.yml", "timeout: 400", "hash: md5", &["line 14", "twice"]),
-        ("envoy.yaml", "weight: 2", "weight: two", &["line 25", "whole number"]),
+        ("envoy.yaml", "weight: 2", "weight: two", &["line 26", "whole number"]),
         (
             "envoy.yaml",
             "connect_timeout: 0.25s",
