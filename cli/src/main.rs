@@ -1,6 +1,7 @@
 //! `ringlab`: race consistent-hashing schemes, and ask where keys go and what a resize moves.
 
 mod commands;
+mod etcd;
 mod files;
 mod keys;
 mod output;

@@ -9,18 +9,19 @@ use ringlab::{Change, Placement};
 use ringlab_cluster::input::{Cluster, Hints, MAX_FILE_BYTES, Placed, Resolved, parse_node};
 use ringlab_cluster::review;
 
+use crate::etcd::Store;
 use crate::files;
 use crate::terminal::note;
 
 /// The arguments that name one placement.
 #[derive(clap::Args)]
 pub struct Source {
-    /// The nodes: CSV, TSV, JSON, a list of names, a snapshot, or a real system's own file
+    /// The nodes: CSV, TSV, JSON, a list of names, a snapshot, a real system's own file, or etcd://HOST:PORT/KEY
     #[arg(long, value_name = "FILE")]
     pub nodes: PathBuf,
 
     #[command(flatten)]
-    choice: Choice,
+    pub choice: Choice,
 }
 
 impl Source {
@@ -61,7 +62,10 @@ pub struct Reading {
 impl Reading {
     /// Reads a nodes file, and passes on its notes.
     pub fn read(&self, path: &Path) -> anyhow::Result<Cluster> {
-        let bytes = files::read(path, MAX_FILE_BYTES, "a nodes file")?;
+        let bytes = match Store::at(path)? {
+            Some(store) => store.read()?,
+            None => files::read(path, MAX_FILE_BYTES, "a nodes file")?,
+        };
         let hints = Hints { pool: self.pool.as_deref(), resolved: &self.resolve };
         let cluster = Cluster::read(&bytes, hints).with_context(|| files::label(path))?;
         cluster.notes.iter().for_each(|text| note(&format!("{}: {text}", files::label(path))));
@@ -84,7 +88,7 @@ pub fn place_as(path: &Path, cluster: &Cluster, scheme: Scheme) -> anyhow::Resul
     Ok(placed)
 }
 
-fn ensure_serving(placed: &Placed) -> anyhow::Result<()> {
+pub fn ensure_serving(placed: &Placed) -> anyhow::Result<()> {
     ensure!(
         placed.placement.index_of("").is_some(),
         "no node can serve: all are gone, down or drained"

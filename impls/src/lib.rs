@@ -26,7 +26,7 @@
 //! | [`Jump`] | O(log n) | exact | no | no | no |
 //!
 //! [`SortedRing`], [`BTreeRing`] and [`Modulo`] are there to be compared with. [`analysis`] gives
-//! shares and movement, [`policy`] deals with failure, load and live changes, and [`Scheme`] builds
+//! shares and movement, a [`policy::Pool`] deals with failure, load and live changes, and [`Scheme`] builds
 //! any of them from a name in your configuration.
 //!
 //! Placement is a stored format: the same scheme, options and members put a key on the same node
@@ -37,6 +37,7 @@
 //! - `systems`: the module `systems`, whose schemes match nginx, HAProxy, libmemcached, twemproxy,
 //!   Redis Cluster, Cassandra, Kafka and Envoy key for key.
 //! - `serde`: `Snapshot`, which reads and writes the file of `ringlab snapshot`.
+//! - `uuid`: a `Uuid` as a [`Key`].
 //! - `suggestions`: the error for a misspelt scheme or option names the nearest.
 
 #![warn(clippy::missing_errors_doc)]
@@ -54,6 +55,7 @@ mod census;
 mod error;
 mod guarantees;
 mod hash;
+mod key;
 mod layout;
 mod list;
 mod members;
@@ -76,6 +78,7 @@ mod zones;
 pub use error::Error;
 pub use guarantees::{Balance, Guarantees, Movement};
 pub use hash::KeyHash;
+pub use key::{Key, KeyBytes, key};
 pub use list::{AnyPlacement, Scheme};
 pub use members::{Change, Members};
 pub use node::Node;
@@ -97,6 +100,7 @@ pub use vector::VectorPath;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analysis::migration::{Identities, Tally};
+    pub use crate::analysis::replicas::Route;
     pub use crate::census::Census;
     pub use crate::layout::{Layout, Sweep};
     pub use crate::list::{Entry, HASHES, Kind, Quirk, Setting, Visitor};

@@ -1,3 +1,4 @@
+use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -125,6 +126,11 @@ impl Node {
         self.details.as_ref()?.address.as_deref()
     }
 
+    /// Its address, or else its name, if that is an IP address and a port.
+    pub fn socket_addr(&self) -> Option<SocketAddr> {
+        self.address().unwrap_or(self.name()).parse().ok()
+    }
+
     /// HAProxy's server id, if one was set.
     pub fn id(&self) -> Option<u32> {
         self.details.as_ref()?.id
@@ -177,5 +183,18 @@ impl From<&String> for Node {
 impl From<&Node> for Node {
     fn from(node: &Node) -> Self {
         node.clone()
+    }
+}
+
+impl From<SocketAddr> for Node {
+    /// Names it as `10.0.0.1:80` or `[::1]:80`.
+    fn from(address: SocketAddr) -> Self {
+        Self::new(address.to_string())
+    }
+}
+
+impl From<&SocketAddr> for Node {
+    fn from(address: &SocketAddr) -> Self {
+        Self::from(*address)
     }
 }

@@ -1,4 +1,4 @@
-//! What each routing policy adds to a bare lookup on `simd-ring`.
+//! What each routing policy adds to a bare lookup, on `simd-ring` unless its name says otherwise.
 
 use std::cell::RefCell;
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use ringlab::policy::{BoundedLoads, Health, HotKeys, Live, Regions, Replica};
-use ringlab::{Node, Placement, SimdRing};
+use ringlab::policy::{BoundedLoads, Health, HotKeys, Live, Pool, Regions, Replica};
+use ringlab::{Node, Placement, RendezvousTable, Scheme, SimdRing};
 use ringlab_harness::measure::{self, Case, Key, Keys, Op, Racer, Runner, independent};
 use ringlab_harness::results::Target::{self, Shown, Within};
 
@@ -62,6 +62,13 @@ impl Goals<'_> {
         self.overhead("live handle", Within(1.5), &ring, through(Live::new(0, ring.clone())))?;
         [20, 2].into_iter().try_for_each(|pause| self.live_while_changing(&ring, pause))?;
 
+        self.pool("simd-ring", &ring)?;
+        self.pool("rendezvous-table", &RendezvousTable::new(measure::nodes(NODES))?)?;
+        self.pool(
+            "any scheme",
+            &"rendezvous-table".parse::<Scheme>()?.build(measure::nodes(NODES))?,
+        )?;
+
         let bounded = BoundedLoads::new(ring.clone());
         self.overhead("bounded loads, a slot taken and dropped", Shown, &ring, move |keys| {
             independent(keys, |key| bounded.acquire(key).map_or(0, |slot| slot.index()))
@@ -90,11 +97,40 @@ impl Goals<'_> {
         })
     }
 
+    /// Each way to pick from a pool of a scheme, against that scheme's bare lookup.
+    fn pool<P>(&mut self, scheme: &str, bare: &P) -> anyhow::Result<()>
+    where
+        P: Placement + Clone + Send + Sync + 'static,
+    {
+        let value = |node: &Node| node.name().len();
+        let pool = Pool::new(bare.clone(), value);
+        let name = |way: &str| format!("pool of {scheme}, {way}");
+        let handle = pool.clone();
+        self.overhead(&name("a picker's borrowed value"), Within(2.0), bare, move |keys| {
+            let picker = RefCell::new(handle.picker());
+            independent(keys, |key| picker.borrow_mut().get(key).map_or(0, |value| *value))
+        })?;
+        let handle = pool.clone();
+        self.overhead(&name("a picker's pick"), Within(2.0), bare, move |keys| {
+            let picker = RefCell::new(handle.picker());
+            independent(keys, |key| picker.borrow_mut().pick(key).map_or(0, |pick| *pick))
+        })?;
+        let bounded = Pool::bounded(bare.clone(), 1.25, value)?;
+        for (way, target, pool) in
+            [("a pick", Within(2.0), pool), ("a bounded pick", Shown, bounded)]
+        {
+            self.overhead(&name(way), target, bare, move |keys| {
+                independent(keys, |key| pool.pick(key).map_or(0, |pick| *pick))
+            })?;
+        }
+        Ok(())
+    }
+
     fn overhead(
         &mut self,
         name: &str,
         target: Target,
-        ring: &SimdRing,
+        ring: &(impl Placement + Clone + Send + Sync + 'static),
         run: impl Fn(&[Key]) -> u64 + Send + Sync + 'static,
     ) -> anyhow::Result<()> {
         let bare = (

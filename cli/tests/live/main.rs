@@ -4,6 +4,7 @@
 
 mod backends;
 mod envoy;
+mod etcd;
 mod haproxy;
 mod memcached;
 mod nginx;

@@ -49,7 +49,7 @@ fn imports(package: &str) -> BTreeMap<String, BTreeSet<String>> {
 
 #[test]
 fn no_modules_import_each_other_even_by_way_of_others() {
-    for package in ["impls", "harness", "cluster", "cli"] {
+    for package in ["impls", "harness", "cluster", "service", "cli"] {
         let mut left = imports(package);
         assert!(left.values().any(|imports| !imports.is_empty()), "{package} was not read");
         while let Some(lowest) =
@@ -66,8 +66,10 @@ fn the_laws_stand_alone_and_the_page_reads_only_results() {
     let harness = imports("harness");
     assert!(harness["laws"].is_empty(), "{:?}", harness["laws"]);
     assert!(!harness["report"].contains("measure") && !harness["report"].contains("simulate"));
-    for (package, other) in [("harness", "ringlab-cluster"), ("cluster", "ringlab-harness")] {
+    let middle = ["harness", "cluster", "service"];
+    let pairs = middle.iter().flat_map(|package| middle.map(|other| (*package, other)));
+    for (package, other) in pairs.filter(|(package, other)| package != other) {
         let manifest = read_to_string(crate::root().join(package).join("Cargo.toml")).unwrap();
-        assert!(!manifest.contains(other), "{package} depends on {other}");
+        assert!(!manifest.contains(&format!("ringlab-{other}")), "{package} depends on {other}");
     }
 }

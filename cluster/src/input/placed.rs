@@ -62,6 +62,12 @@ impl Cluster {
         })
     }
 
+    /// Whether what `--scheme` asks for, if anything, is its own scheme.
+    pub fn continues_under(&self, asked: Option<&str>) -> bool {
+        let own = self.scheme.clone().unwrap_or_default();
+        asked.is_none_or(|asked| own.clone().amended(asked).is_ok_and(|scheme| scheme == own))
+    }
+
     /// Whether it only names its nodes, and says nothing of which Redis slots they have.
     pub fn leaves_slots_open(&self) -> bool {
         self.snapshot.is_none() && self.nodes.iter().all(|node| node.slots().is_empty())
@@ -86,6 +92,13 @@ impl Placed {
         }
         self.scheme = self.placement.scheme();
         Ok(())
+    }
+
+    /// The same scheme and history with these members, and no epoch.
+    pub fn with_members(self, nodes: &[Node]) -> anyhow::Result<Self> {
+        let placement = self.placement.with_members(nodes)?;
+        let nodes = (0..nodes.len()).filter_map(|index| placement.listed(index)).collect();
+        Ok(Self { scheme: placement.scheme(), placement, nodes, epoch: None, ..self })
     }
 
     /// The changes that make its members these.

@@ -2,15 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use ringlab::Placement;
-use ringlab::analysis::{Flow, Migration, Space, sample_keys, standard_error};
-use ringlab::internal::{Identities, Tally};
+use ringlab::analysis::{Flow, Migration, ReplicaMoves, Space, sample_keys, standard_error};
+use ringlab::internal::{Route, Tally};
+use ringlab::{AnyPlacement, Placement};
 
 use super::{has_uniform_ranges, machines};
 use crate::input::Placed;
-
-/// A node's index before the change and another's after it; `None` where no node can serve.
-pub type Route = (Option<usize>, Option<usize>);
 
 /// The copies that a change creates. Amounts are in units of all keys, so they can pass 1.
 #[derive(Default)]
@@ -55,7 +52,7 @@ impl Transfers {
         }
         let (mut this, mut flows) =
             (Self::default(), Tally::new(machines::identities(before, after)));
-        let mut copier = Copier::new(before, after, replicas);
+        let mut copier = copier(before, after, replicas);
         let mut count = |this: &mut Self, routes: &[Route], share: f64| {
             routes.iter().for_each(|&(from, to)| _ = flows.add(from, to, share));
             this.total += share * routes.len() as f64;
@@ -68,7 +65,7 @@ impl Transfers {
             && let Some(overlaps) = old.overlay(new)
         {
             for range in overlaps.map(|overlap| overlap.range) {
-                let routes = copier.of_hashes([*range.end(); 2]);
+                let routes = copier.routes_of_hashes([*range.end(); 2]);
                 count(&mut this, routes, space.share(&range));
                 routes.iter().for_each(|&route| this.extend_range(range.clone(), route, replicas));
             }
@@ -76,7 +73,7 @@ impl Transfers {
         } else {
             let samples = (before.samples().min(after.samples()) / (2 * replicas)).max(1024);
             for key in sample_keys(samples) {
-                count(&mut this, copier.of_key([&key; 2]), 1.0 / samples as f64);
+                count(&mut this, copier.routes([&key; 2]), 1.0 / samples as f64);
             }
             this.samples = Some(samples);
         }
@@ -103,36 +100,16 @@ fn routed(flows: Vec<Flow>) -> Vec<(Route, f64)> {
     flows.into_iter().map(|flow| ((flow.from, flow.to), flow.share)).collect()
 }
 
-/// Finds the copies that one key needs.
-pub struct Copier<'a> {
-    sides: [&'a Placed; 2],
-    identities: Identities,
-    sets: [Vec<usize>; 2],
-    routes: Vec<Route>,
-}
-
-impl<'a> Copier<'a> {
-    /// For keys with this many replicas.
-    pub fn new(before: &'a Placed, after: &'a Placed, replicas: usize) -> Self {
-        let identities = machines::identities(before, after);
-        let sets = [before, after].map(|side| vec![0; replicas.min(side.nodes.len())]);
-        Self { sides: [before, after], identities, sets, routes: Vec::new() }
-    }
-
-    /// The route of each copy of a key that has to be made, given the key as each side hashes it.
-    pub fn of_key(&mut self, keys: [&[u8]; 2]) -> &[Route] {
-        self.of_hashes([0, 1].map(|side| self.sides[side].placement.hash_key(keys[side])))
-    }
-
-    fn of_hashes(&mut self, hashes: [u64; 2]) -> &[Route] {
-        let found = [0, 1]
-            .map(|at| self.sides[at].placement.replicas_of_hash(hashes[at], &mut self.sets[at]));
-        let (old, new) = (&self.sets[0][..found[0]], &self.sets[1][..found[1]]);
-        let is_same = |from: usize, to: usize| self.identities.old[from] == self.identities.new[to];
-        let mut losers = old.iter().filter(|&&from| !new.iter().any(|&to| is_same(from, to)));
-        let gainers = new.iter().filter(|&&to| !old.iter().any(|&from| is_same(from, to)));
-        self.routes.clear();
-        self.routes.extend(gainers.map(|&to| (losers.next().or(old.first()).copied(), Some(to))));
-        &self.routes
-    }
+/// Finds the copies that one key needs, for keys with this many replicas.
+pub fn copier<'a>(
+    before: &'a Placed,
+    after: &'a Placed,
+    replicas: usize,
+) -> ReplicaMoves<'a, AnyPlacement, AnyPlacement> {
+    ReplicaMoves::matched(
+        &before.placement,
+        &after.placement,
+        replicas,
+        machines::identities(before, after),
+    )
 }

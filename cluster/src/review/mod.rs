@@ -11,12 +11,13 @@ mod sizing;
 mod tuning;
 
 pub use agreement::{Disagreement, disagreement, other_key};
-pub use copies::{Copier, Route, Transfers};
+pub use copies::{Transfers, copier};
 pub use explanation::Explainer;
 pub use gap::largest_gap;
 pub use heirs::{Heirs, heirs};
 pub use machines::readdressed;
 pub use quirks::{remarks, replication_factor};
+pub use ringlab::internal::Route;
 pub use sizing::sizing;
 pub use tuning::{Knob, Tuning, tuning};
 

@@ -17,9 +17,11 @@
 //! ```
 
 pub(crate) mod migration;
+pub(crate) mod replicas;
 mod shares;
 
 pub use migration::{Flow, Migration};
+pub use replicas::ReplicaMoves;
 pub use shares::Shares;
 
 pub use crate::layout::{Layout, Overlap, Space};

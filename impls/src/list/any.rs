@@ -3,9 +3,9 @@
 use std::ops::{Deref, DerefMut};
 
 use super::{Scheme, Visitor};
-use crate::placement::{forward, summary};
+use crate::placement::{changes_to, forward, summary};
 use crate::policy::Health;
-use crate::{Error, Node, Placement};
+use crate::{Error, Members, Node, Placement};
 
 /// What [`Scheme::build`] gives: any scheme as one type, which is `Clone`, `Send` and `Sync`.
 ///
@@ -58,6 +58,21 @@ impl Clone for Box<dyn Erased> {
     }
 }
 
+impl Inner {
+    /// With a mark on each of these nodes that is listed as down.
+    fn marked(bare: Box<dyn Erased>, nodes: &[Node]) -> Result<Self, Error> {
+        if !nodes.iter().any(Node::is_down) {
+            return Ok(Self::Bare(bare));
+        }
+        let health = Health::new(bare);
+        nodes
+            .iter()
+            .filter(|node| node.is_down())
+            .try_for_each(|node| health.mark_down(node.name()))?;
+        Ok(Self::Marked(Box::new(health)))
+    }
+}
+
 impl Deref for Inner {
     type Target = dyn Erased;
 
@@ -95,10 +110,7 @@ impl AnyPlacement {
             Inner::Bare(scheme.visit(nodes, Erase)?)
         } else {
             let all_up = nodes.iter().map(|node| node.clone().with_down(false));
-            let health = Health::new(scheme.visit(all_up.collect(), Erase)?);
-            let mut down = nodes.iter().filter(|node| node.is_down());
-            down.try_for_each(|node| health.mark_down(node.name()))?;
-            Inner::Marked(Box::new(health))
+            Inner::marked(scheme.visit(all_up.collect(), Erase)?, &nodes)?
         };
         let mut scheme = scheme.clone();
         scheme.options.table = None;
@@ -134,6 +146,17 @@ impl AnyPlacement {
     #[doc(hidden)]
     pub fn without_marks(&self) -> Self {
         Self { scheme: self.scheme.clone(), inner: Inner::Bare(self.bare().copy()) }
+    }
+
+    /// A copy with the same history and these nodes, by the least change. A real system is built afresh, as on a reload.
+    #[doc(hidden)]
+    pub fn with_members(&self, nodes: &[Node]) -> Result<Self, Error> {
+        if self.scheme.is_system() {
+            return self.scheme.build(nodes);
+        }
+        let mut bare = self.bare().copy();
+        bare.apply_together(&changes_to(&bare, &Members::new(nodes)?)?)?;
+        Ok(Self { scheme: self.scheme.clone(), inner: Inner::marked(bare, nodes)? })
     }
 
     /// Its scheme. The options hold `anchor`'s history, as `vacancies`. That of `slot-table` is too

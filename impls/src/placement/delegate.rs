@@ -70,6 +70,10 @@ macro_rules! __forward {
         fn apply(&mut $this, change: &$crate::Change) -> ::core::result::Result<usize, $crate::Error> {
             $inner.apply(change)
         }
+
+        fn apply_together(&mut $this, changes: &[$crate::Change]) -> ::core::result::Result<(), $crate::Error> {
+            $inner.apply_together(changes)
+        }
     };
     (@all $this:ident $inner:expr) => {
         $crate::__forward!($this => $inner; reads set_vector_path apply);

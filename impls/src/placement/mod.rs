@@ -1,5 +1,6 @@
 //! The trait, and the preference order that every scheme gets from it.
 
+mod conform;
 mod delegate;
 mod pointers;
 pub(crate) mod preference;
@@ -8,6 +9,7 @@ mod since;
 use std::fmt;
 
 pub(crate) use crate::__forward as forward;
+pub(crate) use conform::changes_to;
 pub use preference::{Cursor, Preference};
 pub(crate) use since::Since;
 
@@ -36,6 +38,8 @@ pub trait Placement {
     fn hash_key(&self, key: &[u8]) -> u64;
 
     /// The index of the node that owns a hash, or `None` if no node can serve.
+    ///
+    /// An id is not a hash: small numbers all fall on one node. Look it up as [`key(id)`](crate::key).
     fn index_of_hash(&self, hash: u64) -> Option<usize>;
 
     /// Makes a change, and returns the index that the node has, or had if it left.
@@ -48,7 +52,7 @@ pub trait Placement {
     /// The bytes held on the heap, names included.
     fn heap_bytes(&self) -> usize;
 
-    /// The node that owns a key, or `None` if no node can serve.
+    /// The node that owns a key, or `None` if no node can serve. [`key`](crate::key) makes one of an integer or a tuple.
     #[inline]
     fn locate(&self, key: impl AsRef<[u8]>) -> Option<&Node>
     where
@@ -210,6 +214,13 @@ pub trait Placement {
 
     /// Chooses the instruction set, for a scheme that has vector paths. Answers do not change.
     fn set_vector_path(&mut self, _path: VectorPath) {}
+
+    /// Makes several changes, for a scheme that does that faster or with less movement than one by one.
+    /// A refusal may leave some of them made, so call it on a copy.
+    #[doc(hidden)]
+    fn apply_together(&mut self, changes: &[Change]) -> Result<(), Error> {
+        changes.iter().try_for_each(|change| self.apply(change).map(drop))
+    }
 
     /// How many nodes can serve. Without it a walk that meets no new node counts them itself.
     #[doc(hidden)]

@@ -15,6 +15,8 @@ use crate::{Change, Error, Placement, Preference};
 /// weight⌉. A request goes to the first node of its key's preference that is under its cap, and
 /// stays there: when others end, a node can be left above its new cap. Threads need no lock.
 ///
+/// A [`Slot`] knows only an index. A [`Pool`](super::Pool) gives the node itself, while members change.
+///
 /// ```
 /// use ringlab::SimdRing;
 /// use ringlab::policy::BoundedLoads;
@@ -97,10 +99,19 @@ impl<P: Placement> BoundedLoads<P> {
         Ok(Self { millionths: (factor * MILLION).round(), ..Self::new(placement) })
     }
 
+    /// The same factor and the same loads, on another placement with no node marked.
+    pub(super) fn on(&self, placement: P) -> Self {
+        let (total, ledger) = (self.total.clone(), self.ledger.clone());
+        let mut next =
+            Self { health: Health::new(placement), counters: Vec::new(), total, ledger, ..*self };
+        next.add_counters();
+        next
+    }
+
     fn add_counters(&mut self) {
         let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
-        // Clearing out only when the map is full keeps the cost of a join constant.
-        if ledger.len() == ledger.capacity() {
+        // Clearing out only when the map may fill keeps the cost of a join constant.
+        if ledger.len() + self.health.members().len() - self.counters.len() > ledger.capacity() {
             ledger.retain(|_, counter| counter.strong_count() > 0);
             let kept = ledger.len();
             ledger.reserve(kept);
@@ -138,10 +149,24 @@ impl<P: Placement> BoundedLoads<P> {
     /// Takes a slot for a key, or gives `None` if no node can serve.
     #[inline]
     pub fn acquire(&self, key: impl AsRef<[u8]>) -> Option<Slot> {
-        let hash = self.health.hash_key(key.as_ref());
+        self.acquire_hash(self.health.hash_key(key.as_ref()))
+    }
+
+    #[inline]
+    pub(super) fn acquire_hash(&self, hash: u64) -> Option<Slot> {
         let owner = self.health.index_of_hash(hash)?;
         self.total.fetch_add(1, AcqRel);
         self.take(owner, self.health.up_weight()).or_else(|| self.overflow(hash))
+    }
+
+    /// A slot on the first of some nodes that has room, or else on the first.
+    pub(super) fn acquire_among(&self, mut order: impl Iterator<Item = usize>) -> Option<Slot> {
+        let (first, whole) = (order.next()?, self.health.up_weight());
+        self.total.fetch_add(1, AcqRel);
+        [first].into_iter().chain(order).find_map(|index| self.take(index, whole)).or_else(|| {
+            self.counters[first].load.fetch_add(1, AcqRel);
+            Some(Slot { index: first, counter: self.counters[first].clone() })
+        })
     }
 
     #[inline]
@@ -179,6 +204,12 @@ impl<P: Placement> BoundedLoads<P> {
     /// The slots held on the node at an index.
     pub fn load(&self, index: usize) -> usize {
         self.counters.get(index).map_or(0, |counter| counter.load.load(Acquire))
+    }
+
+    /// The slots held on a name, which need not be a member.
+    pub(super) fn load_of(&self, name: &str) -> usize {
+        let ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        ledger.get(name).and_then(Weak::upgrade).map_or(0, |counter| counter.load.load(Acquire))
     }
 
     /// All the slots held.

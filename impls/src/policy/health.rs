@@ -17,6 +17,8 @@ use crate::{Change, Cursor, Error, Placement, bytes_of};
 /// A lookup takes no lock, and up to 16,384 zones it does not allocate. It gives `None` only if at
 /// some instant no node could serve, whatever other threads are marking.
 ///
+/// A clone has its own marks. To keep them while members change, use a [`Pool`](super::Pool).
+///
 /// ```
 /// use ringlab::policy::Health;
 /// use ringlab::{Placement, SimdRing};

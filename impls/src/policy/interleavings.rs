@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use loom::thread;
 
-use super::{BoundedLoads, Health, Replica};
+use super::{BoundedLoads, Health, Pool, Replica};
 use crate::{Error, Node, Placement, Rendezvous};
 
 /// The nodes "a", "b" and "c", and their names in the order of the key "key".
@@ -107,5 +107,78 @@ fn two_requests_for_one_key_keep_the_cap() {
         assert_ne!(slots[0].index(), slots[1].index());
         drop(slots);
         assert_eq!((0..3).map(|index| pool.load(index)).sum::<usize>() + pool.in_flight(), 0);
+    });
+}
+
+/// A pool of the nodes "a", "b" and "c" whose values are their names, and those in the order of the key "key".
+fn pool() -> (Pool<String, Rendezvous>, Vec<String>) {
+    let (placement, order) = cluster(false);
+    (Pool::bounded(placement, 1.0, value).unwrap(), order)
+}
+
+fn value(node: &Node) -> String {
+    node.name().to_owned()
+}
+
+#[test]
+fn a_pool_keeps_a_mark_that_races_a_change_or_the_end_of_a_migration() {
+    type Write = fn(&Pool<String, Rendezvous>, &[String]);
+    let writes: [Write; 3] = [
+        |pool, order| _ = pool.set_members(&order[..2], value).unwrap(),
+        |pool, order| pool.finish_migration(pool.migrate(&order[..2], value).unwrap()).unwrap(),
+        |pool, order| {
+            _ = pool.abandon_migration(pool.migrate(&order[1..], value).unwrap()).unwrap()
+        },
+    ];
+    for (write, down) in writes.into_iter().flat_map(|write| [(write, true), (write, false)]) {
+        explore(move || {
+            let (pool, order) = pool();
+            if !down {
+                pool.mark_down(&order[0]).unwrap();
+            }
+            let writer = thread::spawn({
+                let (pool, order) = (pool.clone(), order.clone());
+                move || write(&pool, &order)
+            });
+            if down { pool.mark_down(&order[0]) } else { pool.mark_up(&order[0]) }.unwrap();
+            assert_eq!(pool.is_down(&order[0]), down);
+            writer.join().unwrap();
+            assert_eq!(*pool.pick("key").unwrap(), order[usize::from(down)]);
+        });
+    }
+}
+
+#[test]
+fn a_pick_that_races_a_change_holds_its_own_nodes_value_and_load() {
+    explore(|| {
+        let (pool, order) = pool();
+        let writer = thread::spawn({
+            let (pool, order) = (pool.clone(), order.clone());
+            move || {
+                pool.set_members(&order[1..], value).and_then(|_| pool.set_members(&order, value))
+            }
+        });
+        let pick = pool.picker().pick("key").unwrap();
+        assert_eq!(writer.join().unwrap(), Ok(2));
+        let name = pick.clone();
+        assert_eq!((pick.node().name(), pool.load(&name)), (&*name, Some(1)));
+        drop(pick);
+        assert_eq!(pool.load(&name), Some(0));
+    });
+}
+
+#[test]
+fn two_writers_of_a_pool_each_get_an_epoch() {
+    explore(|| {
+        let pool = pool().0;
+        let other = thread::spawn({
+            let pool = pool.clone();
+            move || pool.set_members(["x"], value).unwrap()
+        });
+        let (ours, theirs) = (pool.set_members(["y"], value).unwrap(), other.join().unwrap());
+        assert_eq!(
+            (ours + theirs, &**pool.pick("key").unwrap()),
+            (3, if ours == 2 { "y" } else { "x" })
+        );
     });
 }

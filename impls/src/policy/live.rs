@@ -9,6 +9,9 @@ use crate::{Error, Node, Placement};
 /// A writer builds the next placement aside and publishes it whole, under a higher epoch. Readers
 /// never lock, and see either all of a change or none of it. A clone is a handle on the same state.
 ///
+/// A mark that is made on a [`Health`](super::Health) after a writer has cloned it is not in what that
+/// writer publishes. A [`Pool`](super::Pool) loses none.
+///
 /// ```
 /// use ringlab::policy::Live;
 /// use ringlab::{Placement, SimdRing};

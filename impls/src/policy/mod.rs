@@ -5,6 +5,8 @@
 //!
 //! | to | use |
 //! |---|---|
+//! | route a service's requests, with health, loads and changes together | [`Pool`] |
+//! | give each tenant a few of the nodes | [`shuffle_shard`] |
 //! | route round nodes that are down | [`Health`] |
 //! | keep a write's copies while their nodes are down | [`Health::sloppy_quorum`] |
 //! | cap each node's requests in flight | [`BoundedLoads`] |
@@ -18,12 +20,16 @@ mod hot;
 #[cfg(all(test, loom))]
 mod interleavings;
 mod live;
+mod pool;
 mod quorum;
 mod regions;
+mod shard;
 
 pub use bounded::{BoundedLoads, Slot};
 pub use health::Health;
 pub use hot::{HotKeys, HotKeysOptions};
 pub use live::{Live, Owners, Reader, View};
+pub use pool::{Epoch, Pick, Picker, Pool};
 pub use quorum::Replica;
 pub use regions::Regions;
+pub use shard::shuffle_shard;

@@ -155,6 +155,11 @@ impl Placement for Maglev {
         Ok(index)
     }
 
+    fn apply_together(&mut self, changes: &[Change]) -> Result<(), Error> {
+        *self = Self::build(Weights::Honoured.changed(&self.members, changes)?, self.options)?;
+        Ok(())
+    }
+
     fn heap_bytes(&self) -> usize {
         self.members.heap_bytes() + self.table.heap_bytes()
     }

@@ -46,6 +46,16 @@ impl Weights {
         Ok(index)
     }
 
+    /// The members after several changes.
+    fn changed(self, members: &Members, changes: &[Change]) -> Result<Members, Error> {
+        let mut members = members.clone();
+        for change in changes {
+            self.check(&members, change)?;
+            members.apply(change)?;
+        }
+        Ok(members)
+    }
+
     fn admit(self, members: &Members, node: &Node) -> Result<(), Error> {
         let weight = node.weight();
         if node.is_down() {

@@ -52,6 +52,13 @@ impl<R: Rules> System<R> {
         let serving = Counts::new(members.zones(), |index| weights[index] > 0.0);
         Ok(Self { search, rules, members, weights, serving, guarantees, path: VectorPath::best() })
     }
+
+    fn rebuild(&mut self, members: Members) -> Result<(), Error> {
+        let path = self.path;
+        *self = Self::new(members, self.rules.clone())?;
+        self.set_vector_path(path);
+        Ok(())
+    }
 }
 
 impl<R: Rules> Placement for System<R> {
@@ -83,10 +90,16 @@ impl<R: Rules> Placement for System<R> {
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let (members, index) = self.members.changed(change)?;
         self.rules.admit(&self.members, change)?;
-        let path = self.path;
-        *self = Self::new(members, self.rules.clone())?;
-        self.set_vector_path(path);
-        Ok(index)
+        self.rebuild(members).map(|()| index)
+    }
+
+    fn apply_together(&mut self, changes: &[Change]) -> Result<(), Error> {
+        let mut members = self.members.clone();
+        for change in changes {
+            self.rules.admit(&members, change)?;
+            members.apply(change)?;
+        }
+        self.rebuild(members)
     }
 
     fn heap_bytes(&self) -> usize {

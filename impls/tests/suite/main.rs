@@ -6,6 +6,7 @@ mod memory;
 mod outages;
 mod pitfalls;
 mod policies;
+mod pool;
 mod published;
 mod recordings;
 mod replicas;

@@ -9,7 +9,7 @@ use bytesize::ByteSize;
 use ringlab::Change;
 use ringlab::internal::Quirk;
 use ringlab_cluster::input::{Cluster, Placed};
-use ringlab_cluster::review::{self, Copier, Route, Transfers};
+use ringlab_cluster::review::{self, Route, Transfers};
 use ringlab_harness::text;
 
 use crate::files::{self, Folder};
@@ -224,7 +224,7 @@ impl Plan {
     ) -> anyhow::Result<KeyMoves> {
         let (before, after) = (&findings.before, &findings.after);
         let (mut owners, mut copies) =
-            (Copier::new(before, after, 1), Copier::new(before, after, replicas));
+            (review::copier(before, after, 1), review::copier(before, after, replicas));
         let most = if self.format == Format::Json { usize::MAX } else { show::MOST_ROWS };
         let mut csv =
             (self.format == Format::Csv).then(|| Csv::new(&["key", "from", "to"])).transpose()?;
@@ -235,9 +235,9 @@ impl Plan {
             for (&key, parts) in
                 keys.iter().zip(old.iter().zip(&new).map(|(old, new)| [&**old, new]))
             {
-                let moved = owners.of_key(parts);
+                let moved = owners.routes(parts);
                 moves.moved += moved.len();
-                for &route in if replicas == 1 { moved } else { copies.of_key(parts) } {
+                for &route in if replicas == 1 { moved } else { copies.routes(parts) } {
                     moves.listed.extend((moves.listed.len() < most).then(|| (key.into(), route)));
                     match csv.as_mut().map(|csv| findings.key_row(csv, key, route)) {
                         // The check still needs the rest of the keys.

@@ -6,6 +6,7 @@ mod failure;
 mod live;
 mod load;
 mod order;
+mod pool;
 
 use std::sync::LazyLock;
 
@@ -122,7 +123,7 @@ impl Step {
 /// Holds the policy that the first byte picks to its laws, on the episode that the rest describe.
 pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
     type Law = fn(&Episode) -> Verdict;
-    const LAWS: [(&str, Law); 7] = [
+    const LAWS: [(&str, Law); 9] = [
         ("the preference order", order::order),
         ("health", failure::health),
         ("sloppy quorum", failure::sloppy_quorum),
@@ -130,6 +131,8 @@ pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
         ("bounded loads", load::bounded),
         ("hot keys", load::hot_keys),
         ("live membership", live::epochs),
+        ("the pool", pool::pool),
+        ("shuffle sharding", pool::shards),
     ];
     let Some((&choice, bytes)) = bytes.split_first() else { return Ok(()) };
     let Ok(episode) = Episode::decode(bytes) else { return Ok(()) };

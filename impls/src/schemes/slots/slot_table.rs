@@ -252,6 +252,22 @@ impl Placement for SlotTable {
         Ok(index)
     }
 
+    /// One by one, a leaver's slots would go to all the others, and a newcomer's come from all of them.
+    fn apply_together(&mut self, changes: &[Change]) -> Result<(), Error> {
+        let members = Weights::Honoured.changed(&self.members, changes)?;
+        // All that leave count as one node, past the members.
+        let successors: Vec<usize> = self
+            .members
+            .iter()
+            .map(|node| members.index_of(node.name()).unwrap_or(members.len()))
+            .collect();
+        let owners = self.owners.iter().map(|owner| successors[owner]);
+        self.owners = Owners::new(self.options.slots, members.len() + 1, owners);
+        (self.held, self.members) = (self.owners.counts(members.len() + 1), members);
+        self.settle(keys_of(KeyHash::XXH3, changes.first().map_or("", Change::name)));
+        Ok(())
+    }
+
     fn heap_bytes(&self) -> usize {
         self.members.heap_bytes() + self.owners.heap_bytes() + crate::bytes_of(&self.held)
     }

@@ -1,0 +1,301 @@
+//! The pool and shuffle shards, one step at a time. loom and the library's own tests race the pool on threads.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use ringlab::policy::{Health, Pick, Pool, shuffle_shard};
+use ringlab::{AnyPlacement, Error, Members, Node, Placement};
+
+use super::{Episode, Step};
+use crate::laws::{Verdict, require};
+
+/// Each value is the number of the call that made it.
+type Values = BTreeMap<String, usize>;
+
+/// What a pool must hold, by name.
+#[derive(Default)]
+struct Model {
+    epoch: u64,
+    /// The nodes as they were listed, and their values.
+    current: (Vec<Node>, Values),
+    previous: Option<(Vec<Node>, Values)>,
+    marks: BTreeSet<String>,
+    /// Each pick, its key, and the names that it has tried, its own last.
+    held: Vec<(Pick<usize>, u8, Vec<String>)>,
+    made: usize,
+    /// The factor, if loads are bounded.
+    percent: Option<usize>,
+}
+
+fn text(error: Error) -> String {
+    error.to_string()
+}
+
+/// The nodes of the episode that a step's bits choose. One may be listed as down.
+fn subset(episode: &Episode, step: Step) -> Vec<Node> {
+    let chosen = episode
+        .nodes
+        .iter()
+        .enumerate()
+        .filter(|(at, _)| *at == 0 || step.operand >> (at % 8) & 1 == 1);
+    chosen.map(|(at, node)| node.clone().with_down(at == usize::from(step.action / 16))).collect()
+}
+
+/// A pick is the first node of the key's preference that is up, untried and has room, and holds that
+/// node's value. Marks, loads and values stay with a name; the members are those last set; an epoch
+/// rises exactly when they change; and an abandoned migration puts every key back.
+pub(super) fn pool(episode: &Episode) -> Verdict {
+    let percent = [None, Some(100), Some(125)][usize::from(episode.settings[1] % 3)];
+    let mut model = Model { percent, ..Model::default() };
+    let placement = episode.build()?;
+    model.current = (
+        episode.nodes.clone(),
+        episode.nodes.iter().map(|node| (node.name().to_owned(), 0)).collect(),
+    );
+    let pool = match percent {
+        Some(percent) => Pool::bounded(placement, percent as f64 / 100.0, |_| 0).map_err(text)?,
+        None => Pool::new(placement, |_| 0),
+    };
+    let mut picker = pool.picker();
+    for &step in episode.steps(40) {
+        let (key, name) = (
+            step.operand % 4,
+            episode.nodes[usize::from(step.operand) % episode.nodes.len()].name(),
+        );
+        match step.action % 16 {
+            0 | 1 => model.change(&pool, subset(episode, step), step.action % 16 == 1)?,
+            2 => model.end_migration(&pool, step)?,
+            3 | 4 => {
+                let down = !model.marks.contains(name);
+                let marked = if down { pool.mark_down(name) } else { pool.mark_up(name) };
+                require!(
+                    marked.is_ok() == model.listed(name).is_some(),
+                    "marking {name} gives {marked:?}"
+                );
+                _ = if down && marked.is_ok() {
+                    model.marks.insert(name.to_owned())
+                } else {
+                    model.marks.remove(name)
+                };
+            }
+            5..9 if !model.held.is_empty() => {
+                let (failed, key, tried) =
+                    model.held.swap_remove(usize::from(step.operand) % model.held.len());
+                if step.action % 16 > 6 {
+                    model.judge(&pool, pool.pick_again(key, failed), key, tried)?;
+                }
+            }
+            9 => model.judge(&pool, picker.pick(key), key, Vec::new())?,
+            10 => model.judge_previous(&pool, step.operand)?,
+            _ => model.judge(&pool, pool.pick(key), key, Vec::new())?,
+        }
+        require!(pool.epoch().number() == model.epoch, "the epoch is not {}", model.epoch);
+        for name in episode.nodes.iter().map(Node::name) {
+            let is_down =
+                model.listed(name).is_some_and(|node| node.is_down() || model.marks.contains(name));
+            require!(pool.is_down(name) == is_down, "{name} is wrongly up or down");
+            require!(
+                pool.load(name) == percent.map(|_| model.load(name)),
+                "the load of {name} is not that of the picks held"
+            );
+        }
+    }
+    Ok(())
+}
+
+impl Model {
+    fn listed(&self, name: &str) -> Option<&Node> {
+        [&self.current]
+            .into_iter()
+            .chain(&self.previous)
+            .flat_map(|side| &side.0)
+            .find(|node| node.name() == name)
+    }
+
+    fn load(&self, name: &str) -> usize {
+        self.held.iter().filter(|(_, _, tried)| tried.last().is_some_and(|own| own == name)).count()
+    }
+
+    fn forget_those_that_left(&mut self) {
+        self.marks =
+            self.marks.iter().filter(|name| self.listed(name).is_some()).cloned().collect();
+    }
+
+    fn change(&mut self, pool: &Pool<usize>, nodes: Vec<Node>, is_migration: bool) -> Verdict {
+        self.made += 1;
+        let outcome = if is_migration {
+            pool.migrate(&nodes, |_| self.made)
+        } else {
+            pool.set_members(&nodes, |_| self.made)
+        };
+        let differs = nodes != self.current.0;
+        let owed = match (differs, &self.previous) {
+            (true, Some(_)) => Err(Error::Migrating { epoch: self.epoch }),
+            _ => Ok(self.epoch + u64::from(differs)),
+        };
+        require!(outcome == owed, "setting the members gives {outcome:?}, not {owed:?}");
+        if differs && outcome.is_ok() {
+            let value = |node: &Node| {
+                (node.name().to_owned(), *self.current.1.get(node.name()).unwrap_or(&self.made))
+            };
+            let values = nodes.iter().map(value).collect();
+            let old = std::mem::replace(&mut self.current, (nodes, values));
+            (self.epoch, self.previous) = (self.epoch + 1, is_migration.then_some(old));
+            self.forget_those_that_left();
+        }
+        let epoch = pool.epoch();
+        let found: Values =
+            epoch.members().map(|(node, value)| (node.name().to_owned(), *value)).collect();
+        let is_listed = |node: &Node| {
+            self.current.0.iter().any(|listed| listed.clone().with_down(false) == *node)
+        };
+        require!(
+            found == self.current.1 && epoch.placement().members().iter().all(is_listed),
+            "the members are {found:?}"
+        );
+        Ok(())
+    }
+
+    fn end_migration(&mut self, pool: &Pool<usize>, step: Step) -> Verdict {
+        let (before, abandons) = (pool.epoch(), step.operand % 2 == 0);
+        let epoch = if step.operand >= 224 { self.epoch.wrapping_sub(1) } else { self.epoch };
+        let outcome = if abandons {
+            pool.abandon_migration(epoch).map(drop)
+        } else {
+            pool.finish_migration(epoch)
+        };
+        require!(
+            outcome.is_ok() == (epoch == self.epoch && (!abandons || self.previous.is_some())),
+            "{step:?} gives {outcome:?}"
+        );
+        if let Some(old) = self.previous.take_if(|_| outcome.is_ok()).filter(|_| abandons) {
+            (self.current, self.epoch) = (old, self.epoch + 1);
+            let (now, owner) =
+                (pool.epoch(), |of: &AnyPlacement, key: u8| of.locate([key]).cloned());
+            require!(
+                (0..32).all(|key| owner(now.placement(), key)
+                    == before.previous().and_then(|old| owner(old, key))),
+                "a key did not go back"
+            );
+        }
+        self.forget_those_that_left();
+        Ok(())
+    }
+
+    /// A placement under the marks, built afresh.
+    fn marked<'a>(
+        &self,
+        placement: &'a AnyPlacement,
+        listed: &[Node],
+    ) -> Result<Health<&'a dyn Placement>, String> {
+        let health = Health::new(placement as &dyn Placement);
+        let mut down =
+            listed.iter().filter(|node| node.is_down() || self.marks.contains(node.name()));
+        down.try_for_each(|node| health.mark_down(node.name())).map_err(text)?;
+        Ok(health)
+    }
+
+    fn judge(
+        &mut self,
+        pool: &Pool<usize>,
+        pick: Option<Pick<usize>>,
+        key: u8,
+        mut tried: Vec<String>,
+    ) -> Verdict {
+        let epoch = pool.epoch();
+        let health = self.marked(epoch.placement(), &self.current.0)?;
+        let name = |index: usize| health.members()[index].name();
+        let weight = |index: usize| health.effective_weight(index) as usize;
+        let whole: usize = (0..health.members().len()).map(weight).sum();
+        let has_room = |index: &usize| {
+            self.percent.is_none_or(|percent| {
+                self.load(name(*index))
+                    < (percent * (self.held.len() + 1) * weight(*index)).div_ceil(100 * whole)
+            })
+        };
+        let untried = || {
+            health
+                .preference(ringlab::key(key))
+                .filter(|&index| !tried.iter().any(|at| at == name(index)))
+        };
+        let expected = untried().find(has_room).or_else(|| untried().next()).map(name);
+        let found = pick.as_ref().map(|pick| (pick.node().name(), **pick));
+        require!(
+            found == expected.map(|name| (name, self.current.1[name])),
+            "{key} goes to {found:?}, not {expected:?}"
+        );
+        tried.extend(expected.map(str::to_owned));
+        self.held.extend(pick.map(|pick| (pick, key, tried)));
+        Ok(())
+    }
+
+    fn judge_previous(&self, pool: &Pool<usize>, key: u8) -> Verdict {
+        let (epoch, bytes) = (pool.epoch(), ringlab::key(key));
+        let owner = |of: &AnyPlacement, listed: &[Node]| {
+            Ok::<_, String>(
+                self.marked(of, listed)?.locate(&bytes).map(|node| node.name().to_owned()),
+            )
+        };
+        let now = owner(epoch.placement(), &self.current.0)?;
+        let expected = match epoch.previous().zip(self.previous.as_ref()) {
+            Some((old, (listed, values))) => owner(old, listed)?
+                .filter(|name| Some(name) != now.as_ref())
+                .map(|name| (values[&name], name)),
+            None => None,
+        };
+        let found = pool.pick_previous(key).map(|pick| (*pick, pick.node().name().to_owned()));
+        require!(
+            found == expected && epoch.previous().is_some() == self.previous.is_some(),
+            "{key} was on {found:?}, not {expected:?}"
+        );
+        Ok(())
+    }
+}
+
+/// A shard has its size, takes every zone before any repeats and does not depend on the order of the
+/// nodes. A leave changes at most one of its nodes, and moves only keys from that one or to its successor.
+pub(super) fn shards(episode: &Episode) -> Verdict {
+    let size = 1 + usize::from(episode.settings[0] % 6);
+    let serving: Vec<&Node> = episode.nodes.iter().filter(|node| node.weight() > 0.0).collect();
+    for step in episode.steps(8) {
+        let of = |nodes: &mut dyn Iterator<Item = &Node>| {
+            shuffle_shard(&Members::new(nodes).map_err(text)?, step.action, size).map_err(text)
+        };
+        let leaver = episode.nodes[usize::from(step.operand) % episode.nodes.len()].name();
+        let (whole, less) = (
+            of(&mut episode.nodes.iter())?,
+            of(&mut episode.nodes.iter().rev().filter(|node| node.name() != leaver))?,
+        );
+        require!(
+            whole.members().len() == size.min(serving.len()),
+            "the shard has {:?}",
+            whole.members()
+        );
+        let count = |of: &mut dyn Iterator<Item = &Node>, node: &Node| {
+            of.filter(|at| (at.region(), at.zone()) == (node.region(), node.zone())).count()
+        };
+        let taken = |node: &Node| count(&mut whole.members().iter(), node);
+        let most = serving.iter().map(|node| taken(node)).max().unwrap_or(0);
+        require!(
+            serving.iter().all(|node| taken(node) + 1 >= most
+                || taken(node) == count(&mut serving.iter().copied(), node)),
+            "a zone is passed over in {:?}",
+            whole.members()
+        );
+        let has =
+            |shard: &dyn Placement, node: &Node| shard.members().index_of(node.name()).is_some();
+        let lost: Vec<&str> =
+            whole.members().iter().filter(|node| !has(&less, node)).map(Node::name).collect();
+        require!(
+            lost.len() <= 1
+                && less.members().iter().filter(|node| !has(&whole, node)).count() <= lost.len(),
+            "{lost:?} are lost with {leaver}"
+        );
+        for (old, new) in (0..16).filter_map(|key| whole.locate([key]).zip(less.locate([key]))) {
+            require!(
+                old == new || !has(&less, old) || !has(&whole, new),
+                "a key moves from {old:?} to {new:?}"
+            );
+        }
+    }
+    Ok(())
+}

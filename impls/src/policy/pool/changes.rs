@@ -1,0 +1,270 @@
+//! What changes a pool: members, migrations and marks.
+//!
+//! A writer builds aside, under a lock that only writers take. Marks have a second lock, which a
+//! writer holds just while it copies them in and publishes. So no mark is lost, and none waits for a build.
+
+use std::collections::HashSet;
+use std::sync::{Arc, PoisonError};
+
+use super::epoch::Side;
+use super::pick::Member;
+use super::{Epoch, Pool};
+use crate::placement::changes_to;
+use crate::policy::BoundedLoads;
+use crate::{Error, Members, Node, Placement};
+
+impl<T, P: Placement> Pool<T, P> {
+    /// Makes the members these, in one step and with the least movement that the scheme allows.
+    /// Returns the epoch in force, which is one higher unless nothing differs.
+    ///
+    /// A node keeps its value while its name and address stay; `value` makes those of the others, and
+    /// must not change the members itself. A node that is [listed as down](Node::with_down) is down until it is listed as up.
+    ///
+    /// # Errors
+    /// Refuses nodes that the scheme would, weights that are all 0, and any change during a migration.
+    pub fn set_members(
+        &self,
+        nodes: impl IntoIterator<Item = impl Into<Node>>,
+        value: impl FnMut(&Node) -> T,
+    ) -> Result<u64, Error>
+    where
+        P: Clone,
+    {
+        self.conform(&Members::new(nodes)?, value, false)
+    }
+
+    /// The same, but the old members stay within reach of [`Pool::pick_previous`] until the migration is finished or abandoned.
+    ///
+    /// # Errors
+    /// As [`Pool::set_members`].
+    pub fn migrate(
+        &self,
+        nodes: impl IntoIterator<Item = impl Into<Node>>,
+        value: impl FnMut(&Node) -> T,
+    ) -> Result<u64, Error>
+    where
+        P: Clone,
+    {
+        self.conform(&Members::new(nodes)?, value, true)
+    }
+
+    /// Puts a whole placement in force, such as one from a snapshot. Values, marks and loads carry over by name.
+    ///
+    /// # Errors
+    /// Refuses an epoch that is not higher, and any during a migration.
+    pub fn publish(
+        &self,
+        epoch: u64,
+        placement: P,
+        value: impl FnMut(&Node) -> T,
+    ) -> Result<(), Error> {
+        let published = self.write(|now| {
+            if epoch <= now.number {
+                return Err(Error::StaleEpoch { offered: epoch, current: now.number });
+            }
+            now.ensure_settled()?;
+            let current = now.current.followed_by(placement, None, value);
+            Ok(Some(Epoch { number: epoch, current, previous: None }))
+        });
+        published.map(drop)
+    }
+
+    /// Gives a member another value. Picks that are held keep the old one.
+    ///
+    /// # Errors
+    /// Refuses a name that is no member.
+    pub fn set_value(&self, name: &str, value: T) -> Result<(), Error> {
+        let value = Arc::new(value);
+        let with_value = |side: &Side<T, P>| {
+            let member = |old: &Arc<Member<T>>| match old.node.name() == name {
+                true => Arc::new(Member { node: old.node.clone(), value: value.clone() }),
+                false => old.clone(),
+            };
+            Side { members: side.members.iter().map(member).collect(), ..side.clone() }
+        };
+        let replaced = self.write(|now| {
+            now.find(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
+            let (current, previous) =
+                (with_value(&now.current), now.previous.as_ref().map(with_value));
+            Ok(Some(Epoch { number: now.number, current, previous }))
+        });
+        replaced.map(drop)
+    }
+
+    /// Ends the migration to this epoch, and forgets the old members.
+    ///
+    /// # Errors
+    /// Refuses any epoch but the one in force, so that a late message cannot end a later migration.
+    pub fn finish_migration(&self, epoch: u64) -> Result<(), Error> {
+        let finished = self.write(|now| {
+            now.ensure_number(epoch)?;
+            Ok(now.previous.as_ref().map(|_| Epoch {
+                number: epoch,
+                current: now.current.clone(),
+                previous: None,
+            }))
+        });
+        finished.map(drop)
+    }
+
+    /// Ends it the other way: every key is back where it was, under the next epoch, which is returned.
+    /// What was written to a new owner meanwhile stays there.
+    ///
+    /// # Errors
+    /// Refuses any epoch but the one in force, and one that is not being migrated to.
+    pub fn abandon_migration(&self, epoch: u64) -> Result<u64, Error> {
+        self.write(|now| {
+            now.ensure_number(epoch)?;
+            let current = now.previous.clone().ok_or_else(|| {
+                Error::option("epoch", format!("no migration to {epoch} is going on"))
+            })?;
+            Ok(Some(Epoch { number: now.next_number()?, current, previous: None }))
+        })
+    }
+
+    /// Marks a node down. The mark stays with its name until it is marked up or has left for good.
+    ///
+    /// # Errors
+    /// Refuses a name that is no member, on either side of a migration.
+    pub fn mark_down(&self, name: &str) -> Result<(), Error> {
+        self.mark(name, true)
+    }
+
+    /// Takes a node's mark away.
+    ///
+    /// # Errors
+    /// As [`Pool::mark_down`].
+    pub fn mark_up(&self, name: &str) -> Result<(), Error> {
+        self.mark(name, false)
+    }
+
+    fn mark(&self, name: &str, down: bool) -> Result<(), Error> {
+        // Declared first so that it is dropped last: a value's own `drop` may mark.
+        let now;
+        let mut marks = self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
+        now = self.epoch();
+        now.find(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
+        _ = if down { marks.insert(name.into()) } else { marks.remove(name) };
+        now.sides().for_each(|side| side.mark(name, down));
+        Ok(())
+    }
+
+    fn conform(
+        &self,
+        wanted: &Members,
+        value: impl FnMut(&Node) -> T,
+        is_migration: bool,
+    ) -> Result<u64, Error>
+    where
+        P: Clone,
+    {
+        self.write(|now| {
+            let changes = changes_to(now.placement(), wanted)?;
+            let is_as_listed = |(node, _): (&Node, &T)| {
+                wanted.index_of(node.name()).is_some_and(|at| wanted[at] == *node)
+            };
+            if changes.is_empty() && now.members().all(is_as_listed) {
+                return Ok(None);
+            }
+            now.ensure_settled()?;
+            let (number, mut placement) = (now.next_number()?, now.placement().clone());
+            placement.apply_together(&changes)?;
+            let current = now.current.followed_by(placement, Some(wanted), value);
+            Ok(Some(Epoch { number, current, previous: is_migration.then(|| now.current.clone()) }))
+        })
+    }
+
+    /// Puts in force the epoch that `next` makes of the present one, if it makes any, and returns the number then in force.
+    fn write(
+        &self,
+        next: impl FnOnce(&Epoch<T, P>) -> Result<Option<Epoch<T, P>>, Error>,
+    ) -> Result<u64, Error> {
+        // Dropped after the locks, and with it the values of those that left.
+        let now;
+        let _turn = self.locks.writer.lock().unwrap_or_else(PoisonError::into_inner);
+        now = self.epoch();
+        let Some(next) = next(&now)? else { return Ok(now.number) };
+        let number = next.number;
+        let mut marks = self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
+        marks.retain(|name| next.find(name).is_some());
+        marks.iter().for_each(|name| next.current.mark(name, true));
+        self.state.store(Arc::new(next));
+        Ok(number)
+    }
+}
+
+/// The names that are marked down.
+pub(super) type Marks = HashSet<Box<str>>;
+
+impl<T, P> Epoch<T, P> {
+    fn ensure_settled(&self) -> Result<(), Error> {
+        // Keys that have not moved yet would be lost to readers.
+        self.previous.as_ref().map_or(Ok(()), |_| Err(Error::Migrating { epoch: self.number }))
+    }
+
+    fn ensure_number(&self, epoch: u64) -> Result<(), Error> {
+        match epoch.cmp(&self.number) {
+            std::cmp::Ordering::Less => {
+                Err(Error::StaleEpoch { offered: epoch, current: self.number })
+            }
+            std::cmp::Ordering::Equal => Ok(()),
+            std::cmp::Ordering::Greater => {
+                Err(Error::option("epoch", format!("{epoch} has not been published")))
+            }
+        }
+    }
+
+    fn next_number(&self) -> Result<u64, Error> {
+        self.number.checked_add(1).ok_or_else(|| Error::option("epoch", "no higher one is left"))
+    }
+}
+
+impl<T, P: Placement> Side<T, P> {
+    pub(super) fn new(
+        loads: BoundedLoads<P>,
+        is_bounded: bool,
+        mut value: impl FnMut(&Node) -> T,
+    ) -> Self {
+        let member =
+            |node: &Node| Arc::new(Member { node: node.clone(), value: Arc::new(value(node)) });
+        Self {
+            members: loads.health().members().iter().map(member).collect(),
+            loads: Arc::new(loads),
+            is_bounded,
+        }
+    }
+
+    /// The next side, which shares this one's loads and values. `listed` has its nodes as the user gave them.
+    fn followed_by(
+        &self,
+        placement: P,
+        listed: Option<&Members>,
+        mut value: impl FnMut(&Node) -> T,
+    ) -> Self {
+        let loads = self.loads.on(placement);
+        let member = |node: &Node| {
+            let node =
+                listed.and_then(|listed| listed.get(listed.index_of(node.name())?)).unwrap_or(node);
+            // A real system's scheme has its own rule for the nodes that it holds as down.
+            if node.is_down() && listed.is_some() {
+                _ = loads.health().mark_down(node.name());
+            }
+            let value = match self.index_of(node.name()).map(|index| &self.members[index]) {
+                Some(old) if old.node == *node => return old.clone(),
+                Some(old) if old.node.address() == node.address() => old.value.clone(),
+                _ => Arc::new(value(node)),
+            };
+            Arc::new(Member { node: node.clone(), value })
+        };
+        let members = loads.health().members().iter().map(member).collect();
+        Self { loads: Arc::new(loads), members, is_bounded: self.is_bounded }
+    }
+
+    /// A node that is listed as down stays so.
+    fn mark(&self, name: &str, down: bool) {
+        let (health, Some(index)) = (self.health(), self.index_of(name)) else { return };
+        let is_listed_down =
+            self.members[index].node.is_down() && !health.members()[index].is_down();
+        _ = if down || is_listed_down { health.mark_down(name) } else { health.mark_up(name) };
+    }
+}

@@ -1,0 +1,133 @@
+//! One state of a pool's membership, and the picks that it gives.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::sync::Arc;
+
+use super::pick::{Member, Pick};
+use crate::policy::{BoundedLoads, Health};
+use crate::{AnyPlacement, Key, Node, Placement};
+
+/// A [`Pool`](super::Pool)'s members at one time. They never change, so indexes hold for as long as it is kept.
+pub struct Epoch<T, P = AnyPlacement> {
+    pub(super) number: u64,
+    pub(super) current: Side<T, P>,
+    /// What a migration started from.
+    pub(super) previous: Option<Side<T, P>>,
+}
+
+/// A placement, with each node's value by index.
+pub(super) struct Side<T, P> {
+    pub(super) loads: Arc<BoundedLoads<P>>,
+    pub(super) members: Arc<[Arc<Member<T>>]>,
+    pub(super) is_bounded: bool,
+}
+
+impl<T, P> Clone for Side<T, P> {
+    fn clone(&self) -> Self {
+        Self { loads: self.loads.clone(), members: self.members.clone(), ..*self }
+    }
+}
+
+impl<T, P: Placement> Epoch<T, P> {
+    /// Its number.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// The placement, which gives each key's home whatever is marked down.
+    pub fn placement(&self) -> &P {
+        self.current.health().inner()
+    }
+
+    /// During a migration, the placement before it.
+    pub fn previous(&self) -> Option<&P> {
+        Some(self.previous.as_ref()?.health().inner())
+    }
+
+    /// Each node as it was given, with its value, by index.
+    pub fn members(&self) -> impl ExactSizeIterator<Item = (&Node, &T)> {
+        self.current.members.iter().map(|member| (&member.node, &*member.value))
+    }
+
+    /// The value of the node at an index, if that node can serve. Marks count for as long as this epoch is in force.
+    pub fn serving(&self, index: usize) -> Option<&T> {
+        let member = self.current.members.get(index)?;
+        (self.current.health().effective_weight(index) > 0.0).then_some(&member.value)
+    }
+
+    pub(super) fn sides(&self) -> impl Iterator<Item = &Side<T, P>> {
+        [&self.current].into_iter().chain(&self.previous)
+    }
+
+    /// The first side that has a name, and its index there.
+    pub(super) fn find(&self, name: &str) -> Option<(&Side<T, P>, usize)> {
+        self.sides().find_map(|side| Some((side, side.index_of(name)?)))
+    }
+}
+
+impl<T, P: fmt::Debug> fmt::Debug for Epoch<T, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut summary = f.debug_struct("Epoch");
+        summary.field("number", &self.number).field("is_migrating", &self.previous.is_some());
+        summary.field("placement", &self.current.loads).finish()
+    }
+}
+
+impl<T, P: Placement> Side<T, P> {
+    #[inline(always)]
+    pub(super) fn health(&self) -> &Health<P> {
+        self.loads.health()
+    }
+
+    pub(super) fn index_of(&self, name: &str) -> Option<usize> {
+        self.health().members().index_of(name)
+    }
+
+    #[inline(always)]
+    pub(super) fn hash(&self, key: impl Key) -> u64 {
+        key.with_bytes(
+            #[inline(always)]
+            |bytes| self.health().hash_key(bytes),
+        )
+    }
+
+    #[inline(always)]
+    pub(super) fn owner(&self, key: impl Key) -> Option<usize> {
+        self.health().index_of_hash(self.hash(key))
+    }
+
+    #[inline(always)]
+    pub(super) fn pick(&self, key: impl Key) -> Option<Pick<T>> {
+        if self.is_bounded {
+            return self.pick_bounded(self.hash(key));
+        }
+        Some(Pick { member: self.members.get(self.owner(key)?)?.clone(), _slot: None, tried: None })
+    }
+
+    #[inline(never)]
+    fn pick_bounded(&self, hash: u64) -> Option<Pick<T>> {
+        let slot = self.loads.acquire_hash(hash)?;
+        Some(Pick {
+            member: self.members.get(slot.index())?.clone(),
+            _slot: Some(slot),
+            tried: None,
+        })
+    }
+
+    /// The first node of an order that is up, has not been tried and has room; or, if none has room, the first.
+    pub(super) fn pick_from(
+        &self,
+        order: impl Iterator<Item = usize>,
+        tried: Option<Box<[Node]>>,
+    ) -> Option<Pick<T>> {
+        let left_out: HashSet<usize> =
+            tried.iter().flatten().filter_map(|node| self.index_of(node.name())).collect();
+        let mut order = order.filter(|index| {
+            !left_out.contains(index) && self.health().effective_weight(*index) > 0.0
+        });
+        let slot = if self.is_bounded { Some(self.loads.acquire_among(&mut order)?) } else { None };
+        let index = slot.as_ref().map(|slot| slot.index()).or_else(|| order.next())?;
+        Some(Pick { member: self.members.get(index)?.clone(), _slot: slot, tried })
+    }
+}

@@ -1,0 +1,83 @@
+//! What a request holds, and a thread's quick way to it.
+
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::Epoch;
+use crate::policy::Slot;
+use crate::sync::{ArcSwap, Cache};
+use crate::{AnyPlacement, Key, Node, Placement};
+
+/// A node and its value. On its own cache lines, since every pick writes its count of references.
+#[repr(align(64))]
+pub(super) struct Member<T> {
+    pub(super) node: Node,
+    /// Shared with the same node under another weight or zone.
+    pub(super) value: Arc<T>,
+}
+
+/// A request's node. It dereferences to that node's value, which it keeps alive through any change
+/// of members, and under bounded loads it counts against the node until it is dropped.
+#[must_use = "dropping a pick releases it"]
+pub struct Pick<T> {
+    pub(super) member: Arc<Member<T>>,
+    pub(super) _slot: Option<Slot>,
+    /// The nodes that were tried before it.
+    pub(super) tried: Option<Box<[Node]>>,
+}
+
+impl<T> Pick<T> {
+    /// The node.
+    #[inline]
+    pub fn node(&self) -> &Node {
+        &self.member.node
+    }
+
+    /// Releases it, and gives every node that has been tried.
+    pub(super) fn into_tried(self) -> Box<[Node]> {
+        self.tried.iter().flatten().chain([self.node()]).cloned().collect()
+    }
+}
+
+impl<T> Deref for Pick<T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        &self.member.value
+    }
+}
+
+impl<T> fmt::Debug for Pick<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Pick").field("node", &self.node().name()).finish_non_exhaustive()
+    }
+}
+
+/// One thread's way into a [`Pool`](super::Pool). While nothing changes, finding the epoch costs one load.
+/// It keeps the last epoch that it saw, and that epoch's values, alive until it is asked again.
+pub struct Picker<T, P = AnyPlacement>(
+    pub(super) Cache<Arc<ArcSwap<Epoch<T, P>>>, Arc<Epoch<T, P>>>,
+);
+
+impl<T, P: Placement> Picker<T, P> {
+    /// As [`Pool::pick`](super::Pool::pick).
+    #[inline(always)]
+    pub fn pick(&mut self, key: impl Key) -> Option<Pick<T>> {
+        self.0.load().current.pick(key)
+    }
+
+    /// The value of a key's first node that is up, borrowed. It writes no shared memory, and takes no part in bounded loads.
+    #[inline(always)]
+    pub fn get(&mut self, key: impl Key) -> Option<&T> {
+        let side = &self.0.load().current;
+        Some(&side.members.get(side.owner(key)?)?.value)
+    }
+}
+
+impl<T, P> fmt::Debug for Picker<T, P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Picker").finish_non_exhaustive()
+    }
+}

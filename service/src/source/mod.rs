@@ -1,0 +1,162 @@
+//! Where members come from, and the rule by which they replace the last ones.
+
+#[cfg(feature = "dns")]
+mod dns;
+#[cfg(feature = "file")]
+mod file;
+#[cfg(feature = "file")]
+mod list;
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use ringlab::policy::{Epoch, Pool};
+use ringlab::{Node, Placement};
+use tokio::task::spawn_blocking;
+
+use crate::Error;
+
+/// What a source has to say.
+#[derive(Debug)]
+enum Update {
+    /// Members for the pool's own scheme.
+    #[cfg(any(feature = "file", feature = "dns"))]
+    Nodes(Vec<Node>),
+    #[cfg(any(feature = "file", feature = "etcd"))]
+    Snapshot(ringlab::Snapshot),
+}
+
+#[derive(Debug)]
+enum Kind {
+    #[cfg(feature = "file")]
+    File(file::Watched),
+    #[cfg(feature = "dns")]
+    Dns(dns::Name),
+    #[cfg(feature = "etcd")]
+    Etcd(Box<crate::etcd::Watch>),
+}
+
+/// Something that tells a pool its members, again and again.
+///
+/// A snapshot brings its own scheme and epoch, and gives every host the same placement. A list of
+/// nodes changes the pool's own scheme by the least that it can; hosts then agree only if that scheme needs no shared history.
+#[derive(Debug)]
+pub struct Source(Kind);
+
+impl Source {
+    /// A snapshot, a name on each line, or CSV under some of the headings `name,weight,zone,region,down,address`.
+    /// `ringlab snapshot` makes a snapshot of any other nodes file.
+    ///
+    /// It is looked at ten times a second, through any links, and read once it has stayed the same
+    /// for one look. Write it beside and rename it: half a list may be a valid list.
+    #[cfg(feature = "file")]
+    pub fn file(path: impl Into<std::path::PathBuf>) -> Self {
+        Self(Kind::File(file::Watched::new(path.into())))
+    }
+
+    /// The addresses of `host:port`, as the system's resolver gives them at this interval. Each is a node
+    /// named `ip:port`. IPv6 addresses count only if there is no IPv4 one, so that a host with both is one node.
+    #[cfg(feature = "dns")]
+    pub fn dns(name: impl Into<String>, interval: std::time::Duration) -> Self {
+        Self(Kind::Dns(dns::Name::new(name.into(), interval)))
+    }
+
+    /// The snapshot in etcd, watched. After a lost connection, a compacted revision or a change of
+    /// leader it is read afresh, from the next member that answers.
+    #[cfg(feature = "etcd")]
+    pub fn etcd(etcd: crate::Etcd) -> Self {
+        Self(Kind::Etcd(Box::new(crate::etcd::Watch::new(etcd))))
+    }
+
+    /// Keeps a pool's members up to date, until this future is dropped. `value` makes a newcomer's value.
+    ///
+    /// `report` hears of each epoch that is put in force, and once of each fault for as long as it lasts.
+    /// An update that is bad, empty or older is such a fault, and the pool keeps its last good epoch.
+    /// One that meets a migration is put in force when that has ended.
+    pub async fn follow<T: Send + Sync + 'static>(
+        mut self,
+        pool: Pool<T>,
+        value: impl Fn(&Node) -> T + Send + Sync + 'static,
+        mut report: impl FnMut(Result<&Epoch<T>, Error>),
+    ) -> Infallible {
+        let (value, mut last_fault) = (Arc::new(value), None);
+        let mut tell = |outcome: Result<Option<Arc<Epoch<T>>>, Error>| {
+            let is_repeat =
+                std::mem::replace(&mut last_fault, outcome.as_ref().err().cloned()) == last_fault;
+            match outcome {
+                Ok(epoch) => epoch.iter().for_each(|epoch| report(Ok(epoch))),
+                Err(_) if is_repeat => {}
+                Err(error) => report(Err(error)),
+            }
+        };
+        loop {
+            let update = match self.next().await {
+                Ok(update) => Arc::new(update),
+                Err(error) => {
+                    tell(Err(error));
+                    continue;
+                }
+            };
+            loop {
+                let (handle, update, value) = (pool.clone(), update.clone(), value.clone());
+                let applied = spawn_blocking(move || update.apply(&handle, &*value)).await;
+                let outcome = applied.unwrap_or_else(|error| {
+                    Err(Error::Invalid(format!("the members could not be built: {error}")))
+                });
+                let must_wait =
+                    matches!(outcome, Err(Error::Placement(ringlab::Error::Migrating { .. })));
+                tell(outcome);
+                if !must_wait {
+                    break;
+                }
+                while pool.epoch().previous().is_some() {
+                    tokio::time::sleep(std::time::Duration::from_millis(50)).await;
+                }
+            }
+        }
+    }
+
+    async fn next(&mut self) -> Result<Update, Error> {
+        match &mut self.0 {
+            #[cfg(feature = "file")]
+            Kind::File(file) => file.next().await,
+            #[cfg(feature = "dns")]
+            Kind::Dns(name) => name.next().await.map(Update::Nodes),
+            #[cfg(feature = "etcd")]
+            Kind::Etcd(watch) => watch.next().await.map(Update::Snapshot),
+        }
+    }
+}
+
+impl Update {
+    /// The new epoch, unless the pool is already so.
+    fn apply<T>(
+        &self,
+        pool: &Pool<T>,
+        value: impl Fn(&Node) -> T,
+    ) -> Result<Option<Arc<Epoch<T>>>, Error> {
+        let (now, empty) =
+            (pool.epoch(), || Error::Empty("the update has no node that can serve".into()));
+        match self {
+            #[cfg(any(feature = "file", feature = "dns"))]
+            Self::Nodes(nodes) => {
+                nodes
+                    .iter()
+                    .find(|node| node.weight() > 0.0 && !node.is_down())
+                    .ok_or_else(empty)?;
+                pool.set_members(nodes, value)?;
+            }
+            #[cfg(any(feature = "file", feature = "etcd"))]
+            Self::Snapshot(snapshot) => {
+                let placement = snapshot.build()?;
+                placement.index_of("").ok_or_else(empty)?;
+                if snapshot.epoch() != now.number()
+                    || placement.fingerprint() != now.placement().fingerprint()
+                {
+                    pool.publish(snapshot.epoch(), placement, value)?;
+                }
+            }
+        }
+        Ok(Some(pool.epoch()).filter(|epoch| epoch.number() != now.number()))
+    }
+}
