@@ -28,11 +28,11 @@ guard commit="HEAD":
 test:
     cargo test
 
-# Explore the interleavings of the policies' atomics
+# Explore the interleavings of the pool's and the policies' atomics
 loom:
     RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir target/loom interleavings
 
-# Start real servers on loopback and compare with them; each proxy gets CASES random configurations
+# Start real servers and etcd on loopback, and test against them; each proxy gets CASES random configurations
 live cases="12" filter="":
     scripts/live "$1" "$2"
 
@@ -78,6 +78,7 @@ lint:
     cargo fmt --manifest-path fuzz/Cargo.toml --check
     cargo clippy --workspace --all-targets -- -D warnings
     cargo clippy --package ringlab --all-targets -- -D warnings
+    for feature in '' tower file dns etcd; do cargo clippy --package ringlab-service --no-default-features --features "$feature" -- -D warnings || exit; done
     cargo clippy --package ringlab-harness --no-default-features -- -D warnings
     cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
     cargo fmt --manifest-path examples/own-ring/Cargo.toml --all --check

@@ -23,5 +23,6 @@ pub fn entrants(allocated: fn() -> usize) -> Vec<Entrant> {
 #[doc = include_str!("../../docs/formats.md")]
 #[doc = include_str!("../../docs/laws.md")]
 #[doc = include_str!("../../docs/policies.md")]
+#[doc = include_str!("../../docs/service.md")]
 #[doc = include_str!("../../docs/systems.md")]
 struct Manual;

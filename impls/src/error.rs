@@ -65,14 +65,14 @@ pub enum Error {
         /// What is wrong with it.
         reason: String,
     },
-    /// A [`Pool`](crate::policy::Pool) or a [`Live`](crate::policy::Live) handle was offered an epoch that is not past its own.
+    /// A [`Pool`](crate::Pool) or a [`Live`](crate::policy::Live) handle was offered an epoch that is not past its own.
     StaleEpoch {
         /// The epoch that was refused.
         offered: u64,
         /// The one in force.
         current: u64,
     },
-    /// A [`Pool`](crate::policy::Pool) or a [`Live`](crate::policy::Live) handle was offered a placement before its migration finished.
+    /// A [`Pool`](crate::Pool) or a [`Live`](crate::policy::Live) handle was offered a placement before its migration finished.
     Migrating {
         /// The epoch that is being migrated to.
         epoch: u64,

@@ -14,7 +14,7 @@ use std::sync::Arc;
 /// | an IP address | its 4 or 16 octets; an IPv4 address mapped into IPv6 counts as IPv4 |
 /// | a tuple | for each part, its length in 4 bytes, big-endian, and then its bytes |
 ///
-/// A [`Pool`](crate::policy::Pool) takes any of them. For a bare scheme, wrap one in [`key`].
+/// A [`Pool`](crate::Pool) takes any of them. For a bare scheme, wrap one in [`key`].
 ///
 /// ```
 /// use ringlab::{Key, Placement, RendezvousTable, key};

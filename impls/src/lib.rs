@@ -26,7 +26,7 @@
 //! | [`Jump`] | O(log n) | exact | no | no | no |
 //!
 //! [`SortedRing`], [`BTreeRing`] and [`Modulo`] are there to be compared with. [`analysis`] gives
-//! shares and movement, a [`policy::Pool`] deals with failure, load and live changes, and [`Scheme`] builds
+//! shares and movement, a [`Pool`] deals with failure, load and live changes, and [`Scheme`] builds
 //! any of them from a name in your configuration.
 //!
 //! Placement is a stored format: the same scheme, options and members put a key on the same node
@@ -48,6 +48,7 @@ extern crate self as ringlab;
 pub mod analysis;
 pub mod limits;
 pub mod policy;
+pub mod pool;
 #[cfg(feature = "systems")]
 pub mod systems;
 
@@ -55,6 +56,8 @@ mod census;
 mod error;
 mod guarantees;
 mod hash;
+#[cfg(all(test, loom))]
+mod interleavings;
 mod key;
 mod layout;
 mod list;
@@ -83,6 +86,7 @@ pub use list::{AnyPlacement, Scheme};
 pub use members::{Change, Members};
 pub use node::Node;
 pub use placement::{Cursor, Placement, Preference};
+pub use pool::Pool;
 pub use schemes::anchor::Anchor;
 pub use schemes::jump::Jump;
 pub use schemes::jumpback::JumpBack;

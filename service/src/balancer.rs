@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-use ringlab::policy::{Pick, Pool};
+use ringlab::pool::{Pick, Pool};
 use ringlab::{AnyPlacement, Key, KeyBytes, Node, Placement};
 use tokio::time::{Sleep, sleep};
 use tower::discover::Discover;
@@ -25,7 +25,8 @@ type Copier<R> = Arc<dyn Fn(&R) -> Option<R> + Send + Sync>;
 /// - **Loads.** With a [bounded](Pool::bounded) pool, a request counts against its node from `call`
 ///   until its response has come or its future is dropped, so a slow node's keys spill to the next.
 /// - **Backpressure.** It is ready while some node that is up is ready, and waits while there are no members.
-///   A request whose own node is not ready waits for it. If every node is down, a request fails at once with [`Error::NoNode`].
+///   A request whose own node is not ready waits for it, and only a bounded pool limits how many do.
+///   If every node is down, a request fails at once with [`Error::NoNode`].
 /// - **Failover.** If a service fails to become ready, the request was never sent, and goes to the next node.
 ///   After any other error it does so only [with retries](Balancer::with_retries). Nothing is marked down for you.
 ///
@@ -33,7 +34,7 @@ type Copier<R> = Arc<dyn Fn(&R) -> Option<R> + Send + Sync>;
 /// limit, as tonic's `Channel` and tower's `Buffer` do.
 ///
 /// ```
-/// use ringlab::{RendezvousTable, policy::Pool};
+/// use ringlab::{Pool, RendezvousTable};
 /// use ringlab_service::Balancer;
 /// use tower::{BoxError, ServiceExt, service_fn};
 ///

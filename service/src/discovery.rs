@@ -5,7 +5,7 @@ use std::future::poll_fn;
 use std::pin::pin;
 
 use futures_util::FutureExt;
-use ringlab::policy::Pool;
+use ringlab::Pool;
 use ringlab::{Node, Placement};
 use tokio::runtime::Handle;
 use tokio::task::{AbortHandle, spawn_blocking};

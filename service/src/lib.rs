@@ -26,6 +26,6 @@ pub use balancer::Balancer;
 pub use error::Error;
 #[cfg(feature = "etcd")]
 pub use etcd::Etcd;
-pub use ringlab::policy::Pool;
+pub use ringlab::Pool;
 #[cfg(any(feature = "file", feature = "dns", feature = "etcd"))]
 pub use source::Source;

@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
-use ringlab::policy::{BoundedLoads, Health, HotKeys, Live, Pool, Regions, Replica};
-use ringlab::{Node, Placement, RendezvousTable, Scheme, SimdRing};
+use ringlab::policy::{BoundedLoads, Health, HotKeys, Live, Regions, Replica};
+use ringlab::{Node, Placement, Pool, RendezvousTable, Scheme, SimdRing};
 use ringlab_harness::measure::{self, Case, Key, Keys, Op, Racer, Runner, independent};
 use ringlab_harness::results::Target::{self, Shown, Within};
 

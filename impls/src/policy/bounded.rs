@@ -15,7 +15,7 @@ use crate::{Change, Error, Placement, Preference};
 /// weight⌉. A request goes to the first node of its key's preference that is under its cap, and
 /// stays there: when others end, a node can be left above its new cap. Threads need no lock.
 ///
-/// A [`Slot`] knows only an index. A [`Pool`](super::Pool) gives the node itself, while members change.
+/// A [`Slot`] knows only an index. A [`Pool`](crate::Pool) gives the node itself, while members change.
 ///
 /// ```
 /// use ringlab::SimdRing;
@@ -100,7 +100,7 @@ impl<P: Placement> BoundedLoads<P> {
     }
 
     /// The same factor and the same loads, on another placement with no node marked.
-    pub(super) fn on(&self, placement: P) -> Self {
+    pub(crate) fn on(&self, placement: P) -> Self {
         let (total, ledger) = (self.total.clone(), self.ledger.clone());
         let mut next =
             Self { health: Health::new(placement), counters: Vec::new(), total, ledger, ..*self };
@@ -153,14 +153,14 @@ impl<P: Placement> BoundedLoads<P> {
     }
 
     #[inline]
-    pub(super) fn acquire_hash(&self, hash: u64) -> Option<Slot> {
+    pub(crate) fn acquire_hash(&self, hash: u64) -> Option<Slot> {
         let owner = self.health.index_of_hash(hash)?;
         self.total.fetch_add(1, AcqRel);
         self.take(owner, self.health.up_weight()).or_else(|| self.overflow(hash))
     }
 
     /// A slot on the first of some nodes that has room, or else on the first.
-    pub(super) fn acquire_among(&self, mut order: impl Iterator<Item = usize>) -> Option<Slot> {
+    pub(crate) fn acquire_among(&self, mut order: impl Iterator<Item = usize>) -> Option<Slot> {
         let (first, whole) = (order.next()?, self.health.up_weight());
         self.total.fetch_add(1, AcqRel);
         [first].into_iter().chain(order).find_map(|index| self.take(index, whole)).or_else(|| {
@@ -207,7 +207,7 @@ impl<P: Placement> BoundedLoads<P> {
     }
 
     /// The slots held on a name, which need not be a member.
-    pub(super) fn load_of(&self, name: &str) -> usize {
+    pub(crate) fn load_of(&self, name: &str) -> usize {
         let ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
         ledger.get(name).and_then(Weak::upgrade).map_or(0, |counter| counter.load.load(Acquire))
     }

@@ -17,7 +17,7 @@ use crate::{Change, Cursor, Error, Placement, bytes_of};
 /// A lookup takes no lock, and up to 16,384 zones it does not allocate. It gives `None` only if at
 /// some instant no node could serve, whatever other threads are marking.
 ///
-/// A clone has its own marks. To keep them while members change, use a [`Pool`](super::Pool).
+/// A clone has its own marks. To keep them while members change, use a [`Pool`](crate::Pool).
 ///
 /// ```
 /// use ringlab::policy::Health;
@@ -159,7 +159,7 @@ impl<P: Placement> Health<P> {
     }
 
     #[inline]
-    pub(super) fn up_weight(&self) -> f64 {
+    pub(crate) fn up_weight(&self) -> f64 {
         f64::from_bits(self.up_weight.load(Relaxed))
     }
 

@@ -10,7 +10,7 @@ use crate::{Error, Node, Placement};
 /// never lock, and see either all of a change or none of it. A clone is a handle on the same state.
 ///
 /// A mark that is made on a [`Health`](super::Health) after a writer has cloned it is not in what that
-/// writer publishes. A [`Pool`](super::Pool) loses none.
+/// writer publishes. A [`Pool`](crate::Pool) loses none.
 ///
 /// ```
 /// use ringlab::policy::Live;

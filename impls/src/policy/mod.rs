@@ -5,7 +5,7 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | route a service's requests, with health, loads and changes together | [`Pool`] |
+//! | route a service's requests, with health, loads and changes together | [`Pool`](crate::Pool) |
 //! | give each tenant a few of the nodes | [`shuffle_shard`] |
 //! | route round nodes that are down | [`Health`] |
 //! | keep a write's copies while their nodes are down | [`Health::sloppy_quorum`] |
@@ -17,10 +17,7 @@
 mod bounded;
 mod health;
 mod hot;
-#[cfg(all(test, loom))]
-mod interleavings;
 mod live;
-mod pool;
 mod quorum;
 mod regions;
 mod shard;
@@ -29,7 +26,6 @@ pub use bounded::{BoundedLoads, Slot};
 pub use health::Health;
 pub use hot::{HotKeys, HotKeysOptions};
 pub use live::{Live, Owners, Reader, View};
-pub use pool::{Epoch, Pick, Picker, Pool};
 pub use quorum::Replica;
 pub use regions::Regions;
 pub use shard::shuffle_shard;

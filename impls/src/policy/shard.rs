@@ -8,7 +8,7 @@ use crate::{Error, Key, Members, Rendezvous, mix};
 ///
 /// The nodes take every zone before any repeats, and all that are not drained are equally likely.
 /// A join or a leave changes at most one of them, and keys move only from the one that the tenant
-/// loses or to the one that it gains. Health plays no part: see [`Pool::pick_among`](super::Pool::pick_among).
+/// loses or to the one that it gains. Health plays no part: see [`Pool::pick_among`](crate::Pool::pick_among).
 /// It takes time for each member, so keep it until they change.
 ///
 /// ```

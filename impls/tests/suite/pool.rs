@@ -5,8 +5,9 @@ use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
+use ringlab::Pool;
 use ringlab::analysis::{Migration, ReplicaMoves};
-use ringlab::policy::{Pool, shuffle_shard};
+use ringlab::policy::shuffle_shard;
 use ringlab::{Error, Members, Node, Placement, RendezvousTable, Scheme, SimdRing, key};
 
 fn names(numbers: impl IntoIterator<Item = usize>) -> Vec<Node> {
@@ -172,7 +173,7 @@ fn a_pick_does_not_allocate() {
 fn keys_have_the_stated_bytes() {
     let seven = [0, 0, 0, 0, 0, 0, 0, 7];
     assert!(
-        [key(7_u8), key(7_i32), key(7_usize), key(&&7_u64), key(Box::new(seven))]
+        [key(7_u8), key(7_i32), key(7_usize), key(Arc::new(7_u64)), key(Box::new(seven))]
             .iter()
             .all(|key| key.as_ref() == seven)
     );

@@ -229,7 +229,12 @@ impl Gateway {
                     "{words}; a request may have 1.5 MiB, unless etcd's --max-request-bytes allows more"
                 ))
             }
-            false if words.contains("user name is empty") => {
+            false
+                if token.is_none()
+                    && ["user name is empty", "permission denied"]
+                        .iter()
+                        .any(|sign| words.contains(sign)) =>
+            {
                 Error::Refused(format!("{words}; it needs a user and a password"))
             }
             false => Error::Refused(words),

@@ -10,8 +10,8 @@ mod list;
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use ringlab::policy::{Epoch, Pool};
-use ringlab::{Node, Placement};
+use ringlab::Node;
+use ringlab::pool::{Epoch, Pool};
 use tokio::task::spawn_blocking;
 
 use crate::Error;
@@ -149,7 +149,7 @@ impl Update {
             #[cfg(any(feature = "file", feature = "etcd"))]
             Self::Snapshot(snapshot) => {
                 let placement = snapshot.build()?;
-                placement.index_of("").ok_or_else(empty)?;
+                ringlab::Placement::index_of(&placement, "").ok_or_else(empty)?;
                 if snapshot.epoch() != now.number()
                     || placement.fingerprint() != now.placement().fingerprint()
                 {

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ringlab::policy::{Health, Pick, Pool, shuffle_shard};
+use ringlab::policy::{Health, shuffle_shard};
+use ringlab::pool::{Pick, Pool};
 use ringlab::{AnyPlacement, Error, Members, Node, Placement};
 
 use super::{Episode, Step};
@@ -156,7 +157,7 @@ impl Model {
     }
 
     fn end_migration(&mut self, pool: &Pool<usize>, step: Step) -> Verdict {
-        let (before, abandons) = (pool.epoch(), step.operand % 2 == 0);
+        let (before, abandons) = (pool.epoch(), step.operand.is_multiple_of(2));
         let epoch = if step.operand >= 224 { self.epoch.wrapping_sub(1) } else { self.epoch };
         let outcome = if abandons {
             pool.abandon_migration(epoch).map(drop)

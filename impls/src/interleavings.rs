@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use loom::thread;
 
-use super::{BoundedLoads, Health, Pool, Replica};
-use crate::{Error, Node, Placement, Rendezvous};
+use crate::policy::{BoundedLoads, Health, Replica};
+use crate::{Error, Node, Placement, Pool, Rendezvous};
 
 /// The nodes "a", "b" and "c", and their names in the order of the key "key".
 fn cluster(zoned: bool) -> (Rendezvous, Vec<String>) {

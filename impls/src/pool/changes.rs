@@ -74,16 +74,15 @@ impl<T, P: Placement> Pool<T, P> {
     /// # Errors
     /// Refuses a name that is no member.
     pub fn set_value(&self, name: &str, value: T) -> Result<(), Error> {
-        let value = Arc::new(value);
-        let with_value = |side: &Side<T, P>| {
-            let member = |old: &Arc<Member<T>>| match old.node.name() == name {
-                true => Arc::new(Member { node: old.node.clone(), value: value.clone() }),
-                false => old.clone(),
-            };
-            Side { members: side.members.iter().map(member).collect(), ..side.clone() }
-        };
         let replaced = self.write(|now| {
-            now.find(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
+            let (side, index) = now.find(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
+            let new = Member::new(&side.members[index].node, value);
+            let with_value = |side: &Side<T, P>| {
+                let member = |old: &Arc<Member<T>>| {
+                    if old.node.name() == name { new.as_node(&old.node) } else { old.clone() }
+                };
+                Side { members: side.members.iter().map(member).collect(), ..side.clone() }
+            };
             let (current, previous) =
                 (with_value(&now.current), now.previous.as_ref().map(with_value));
             Ok(Some(Epoch { number: now.number, current, previous }))
@@ -225,8 +224,7 @@ impl<T, P: Placement> Side<T, P> {
         is_bounded: bool,
         mut value: impl FnMut(&Node) -> T,
     ) -> Self {
-        let member =
-            |node: &Node| Arc::new(Member { node: node.clone(), value: Arc::new(value(node)) });
+        let member = |node: &Node| Member::new(node, value(node));
         Self {
             members: loads.health().members().iter().map(member).collect(),
             loads: Arc::new(loads),
@@ -249,12 +247,10 @@ impl<T, P: Placement> Side<T, P> {
             if node.is_down() && listed.is_some() {
                 _ = loads.health().mark_down(node.name());
             }
-            let value = match self.index_of(node.name()).map(|index| &self.members[index]) {
-                Some(old) if old.node == *node => return old.clone(),
-                Some(old) if old.node.address() == node.address() => old.value.clone(),
-                _ => Arc::new(value(node)),
-            };
-            Arc::new(Member { node: node.clone(), value })
+            match self.index_of(node.name()).map(|index| &self.members[index]) {
+                Some(old) if old.node.address() == node.address() => old.as_node(node),
+                _ => Member::new(node, value(node)),
+            }
         };
         let members = loads.health().members().iter().map(member).collect();
         Self { loads: Arc::new(loads), members, is_bounded: self.is_bounded }

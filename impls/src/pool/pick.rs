@@ -9,12 +9,43 @@ use crate::policy::Slot;
 use crate::sync::{ArcSwap, Cache};
 use crate::{AnyPlacement, Key, Node, Placement};
 
-/// A node and its value. On its own cache lines, since every pick writes its count of references.
-#[repr(align(64))]
+/// A node and its value, which lies beside the count of references so that a pick touches one line.
+#[repr(C)]
 pub(super) struct Member<T> {
+    value: Value<T>,
     pub(super) node: Node,
-    /// Shared with the same node under another weight or zone.
-    pub(super) value: Arc<T>,
+}
+
+enum Value<T> {
+    Own(T),
+    /// That of the same node under another weight or zone, which is its own.
+    Kept(Arc<Member<T>>),
+}
+
+impl<T> Member<T> {
+    pub(super) fn new(node: &Node, value: T) -> Arc<Self> {
+        Arc::new(Self { value: Value::Own(value), node: node.clone() })
+    }
+
+    /// The same value, for a node that may differ.
+    pub(super) fn as_node(self: &Arc<Self>, node: &Node) -> Arc<Self> {
+        let owner = if let Value::Kept(owner) = &self.value { owner } else { self };
+        match [self, owner].into_iter().find(|member| member.node == *node) {
+            Some(member) => member.clone(),
+            None => Arc::new(Self { value: Value::Kept(owner.clone()), node: node.clone() }),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn value(&self) -> &T {
+        let mut member = self;
+        loop {
+            match &member.value {
+                Value::Own(value) => return value,
+                Value::Kept(owner) => member = owner,
+            }
+        }
+    }
 }
 
 /// A request's node. It dereferences to that node's value, which it keeps alive through any change
@@ -45,7 +76,7 @@ impl<T> Deref for Pick<T> {
 
     #[inline]
     fn deref(&self) -> &T {
-        &self.member.value
+        self.member.value()
     }
 }
 
@@ -57,9 +88,9 @@ impl<T> fmt::Debug for Pick<T> {
 
 /// One thread's way into a [`Pool`](super::Pool). While nothing changes, finding the epoch costs one load.
 /// It keeps the last epoch that it saw, and that epoch's values, alive until it is asked again.
-pub struct Picker<T, P = AnyPlacement>(
-    pub(super) Cache<Arc<ArcSwap<Epoch<T, P>>>, Arc<Epoch<T, P>>>,
-);
+pub struct Picker<T, P = AnyPlacement>(pub(super) Cached<Epoch<T, P>>);
+
+type Cached<E> = Cache<Arc<ArcSwap<E>>, Arc<E>>;
 
 impl<T, P: Placement> Picker<T, P> {
     /// As [`Pool::pick`](super::Pool::pick).
@@ -72,7 +103,7 @@ impl<T, P: Placement> Picker<T, P> {
     #[inline(always)]
     pub fn get(&mut self, key: impl Key) -> Option<&T> {
         let side = &self.0.load().current;
-        Some(&side.members.get(side.owner(key)?)?.value)
+        Some(side.members.get(side.owner(key)?)?.value())
     }
 }
 

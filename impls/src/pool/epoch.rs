@@ -47,13 +47,13 @@ impl<T, P: Placement> Epoch<T, P> {
 
     /// Each node as it was given, with its value, by index.
     pub fn members(&self) -> impl ExactSizeIterator<Item = (&Node, &T)> {
-        self.current.members.iter().map(|member| (&member.node, &*member.value))
+        self.current.members.iter().map(|member| (&member.node, member.value()))
     }
 
     /// The value of the node at an index, if that node can serve. Marks count for as long as this epoch is in force.
     pub fn serving(&self, index: usize) -> Option<&T> {
         let member = self.current.members.get(index)?;
-        (self.current.health().effective_weight(index) > 0.0).then_some(&member.value)
+        (self.current.health().effective_weight(index) > 0.0).then(|| member.value())
     }
 
     pub(super) fn sides(&self) -> impl Iterator<Item = &Side<T, P>> {

@@ -1,4 +1,4 @@
-//! Health, loads and live membership in one handle, for a service.
+//! A [`Pool`]: health, loads and live membership in one handle, for a service.
 
 mod changes;
 mod epoch;
@@ -10,7 +10,7 @@ pub use pick::{Pick, Picker};
 use std::fmt;
 use std::sync::Arc;
 
-use super::BoundedLoads;
+use crate::policy::BoundedLoads;
 use crate::sync::{ArcSwap, Cache, Mutex};
 use crate::{AnyPlacement, Error, Key, Node, Placement, Preference};
 use changes::Marks;
@@ -22,8 +22,7 @@ use epoch::Side;
 /// epochs and on both sides of a migration, whatever other threads do. A pick never locks, and sees all of a change or none of it.
 ///
 /// ```
-/// use ringlab::policy::Pool;
-/// use ringlab::{Node, RendezvousTable};
+/// use ringlab::{Node, Pool, RendezvousTable};
 ///
 /// let connect = |node: &Node| format!("a connection to {}", node.name());
 /// let pool = Pool::new(RendezvousTable::new(["a", "b", "c"])?, connect);
@@ -87,7 +86,7 @@ impl<T, P: Placement> Pool<T, P> {
         side.pick_from(Preference::new(side.health(), side.hash(key)), Some(tried))
     }
 
-    /// Picks by another placement's order, such as a tenant's [shard](super::shuffle_shard), among its nodes that
+    /// Picks by another placement's order, such as a tenant's [shard](crate::policy::shuffle_shard), among its nodes that
     /// are members and up. `failed` and room count as for [`Pool::pick_again`].
     pub fn pick_among(
         &self,
