@@ -115,6 +115,11 @@ impl Goals<'_> {
             let picker = RefCell::new(handle.picker());
             independent(keys, |key| picker.borrow_mut().pick(key).map_or(0, |pick| *pick))
         })?;
+        let (placement, values) =
+            (bare.clone(), Vec::from_iter(bare.members().iter().map(value).map(Arc::new)));
+        self.overhead(&name("no pool but an Arc cloned"), Shown, bare, move |keys| {
+            independent(keys, |key| *Arc::clone(&values[placement.index_of(key).unwrap_or(0)]))
+        })?;
         let bounded = Pool::bounded(bare.clone(), 1.25, value)?;
         for (way, target, pool) in
             [("a pick", Within(2.0), pool), ("a bounded pick", Shown, bounded)]

@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::pick::{Member, Pick};
-use crate::policy::{BoundedLoads, Health};
+use crate::policy::{BoundedLoads, Health, Slot};
 use crate::{AnyPlacement, Key, Node, Placement};
 
 /// A [`Pool`](super::Pool)'s members at one time. They never change, so indexes hold for as long as it is kept.
@@ -99,20 +99,19 @@ impl<T, P: Placement> Side<T, P> {
 
     #[inline(always)]
     pub(super) fn pick(&self, key: impl Key) -> Option<Pick<T>> {
-        if self.is_bounded {
-            return self.pick_bounded(self.hash(key));
-        }
-        Some(Pick { member: self.members.get(self.owner(key)?)?.clone(), _slot: None, tried: None })
+        // One place builds the pick, so that it stays in registers and its drop is inlined.
+        let hash = self.hash(key);
+        let (index, slot) = if self.is_bounded {
+            self.slot(hash).map(|slot| (slot.index(), Some(slot)))?
+        } else {
+            (self.health().index_of_hash(hash)?, None)
+        };
+        Some(Pick { member: self.members.get(index)?.clone(), _slot: slot, tried: None })
     }
 
     #[inline(never)]
-    fn pick_bounded(&self, hash: u64) -> Option<Pick<T>> {
-        let slot = self.loads.acquire_hash(hash)?;
-        Some(Pick {
-            member: self.members.get(slot.index())?.clone(),
-            _slot: Some(slot),
-            tried: None,
-        })
+    fn slot(&self, hash: u64) -> Option<Slot> {
+        self.loads.acquire_hash(hash)
     }
 
     /// The first node of an order that is up, has not been tried and has room; or, if none has room, the first.
