@@ -80,6 +80,14 @@ fn files_give_their_nodes() {
     ] {
         assert_eq!(desk.members(arguments), members, "{arguments}");
     }
+    desk.write(
+        "pasted",
+        format!(
+            "a@b:~$ nginx -T\nnginx: it is ok\n{}\na@b:~$ \n",
+            desk.read("nginx-T-include.txt")
+        ),
+    );
+    assert_eq!(desk.members("pasted"), desk.members("nginx-T-include.txt"));
     let ring = desk.members("nodetool-long-rack.txt");
     assert_eq!((ring.split(' ').count(), ring.matches("/us-central1-").count()), (6, 3));
     desk.edit("twemproxy-murmur.yml", "127.0.0.1:21301:1 shard-a", "/run/a.sock:1");

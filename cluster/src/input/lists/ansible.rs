@@ -61,11 +61,18 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> Option<anyhow::Result<Cluste
 fn is_ini(text: &str) -> bool {
     let is_marked =
         |line: &str| heading(line).is_some() || line.contains(" ansible_") && line.contains('=');
+    let is_range = |line: &str| {
+        !line.starts_with('[')
+            && line.contains('[')
+            && !line.contains(' ')
+            && spelt_out(line).is_ok_and(|hosts| hosts.len() > 1)
+    };
     // A table may have a title in brackets.
     let is_row = |line: &str| {
         !line.starts_with(';') && !line.contains('=') && line.contains([',', ';', '|', '\t'])
     };
-    code_lines(text).any(is_marked) && !code_lines(text).any(is_row)
+    (code_lines(text).any(is_marked) || code_lines(text).next().is_some_and(is_range))
+        && !code_lines(text).any(is_row)
 }
 
 fn is_yaml(text: &str) -> bool {

@@ -164,7 +164,10 @@ fn shown(text: &str) -> String {
 }
 
 fn node(word: &str) -> anyhow::Result<Node> {
-    let (name, share) = weighted(word).unwrap_or((word, "1"));
+    // After a dotted host and its port, anything is meant for a weight.
+    let misspelt =
+        word.rsplit_once(':').filter(|(address, _)| has_port(address) && address.contains('.'));
+    let (name, share) = weighted(word).or(misspelt).unwrap_or((word, "1"));
     ensure_name(name)?;
     Ok(Node::new(name).with_weight(weight(share, false)?))
 }
@@ -194,6 +197,14 @@ pub(super) fn ensure_name(name: &str) -> anyhow::Result<()> {
             .is_some_and(|start| start.trim_end_matches('=').contains('=')) =>
         {
             "reads as a setting"
+        }
+        _ if name.split_once('[').is_some_and(|(_, range)| {
+            range.starts_with(|c: char| c.is_ascii_digit())
+                && range.contains([':', '-'])
+                && !name.contains("://")
+        }) =>
+        {
+            "reads as a range"
         }
         _ if name.matches("::").count() > 1 => "reads as a statistic",
         _ => return ensure_rendered(name),

@@ -13,7 +13,14 @@ const TITLE_LINES: usize = 20;
 
 /// Reads a text without comments, if it has a header.
 pub(super) fn read(text: &str) -> Option<anyhow::Result<Cluster>> {
-    find_header(text).map(|header| read_table(text, header))
+    let header = find_header(text)?;
+    let (heading, rest) = text[header.byte..].split_once('\n')?;
+    // `nodes:` or `[[servers]]` may head anything, so what follows must look like names.
+    let is_alone = !heading.trim().contains(DELIMITERS.map(char::from));
+    if is_alone && !header.has_title && heading.contains([':', '[', '{', '<', '=']) {
+        return Some(super::names::read(&("\n".repeat(header.line) + rest)));
+    }
+    Some(read_table(text, header))
 }
 
 /// Blanks comments, and keeps every line so that line numbers hold. A comment after a value is

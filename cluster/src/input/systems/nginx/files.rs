@@ -5,6 +5,7 @@ use glob::{MatchOptions, Pattern};
 
 use super::syntax::{self, Directive};
 use crate::input::Cluster;
+use crate::input::systems::is_prompt;
 
 const HEADING: &str = "# configuration file ";
 
@@ -41,6 +42,13 @@ pub(super) fn split(text: &str) -> Vec<File<'_>> {
     }
     // Above the first heading stands at most a prompt.
     let is_dump = files.iter().any(|file| !file.path.is_empty());
+    // And below the last file.
+    if let Some(last) = files.last_mut().filter(|_| is_dump) {
+        let (above, line) = last.text.trim_end().rsplit_once('\n').unwrap_or_default();
+        if !line.contains([';', '}']) && is_prompt(line, "nginx -t") {
+            last.text = above;
+        }
+    }
     files.retain(|file| !is_dump || !file.path.is_empty() || file.text.contains('{'));
     files
 }
