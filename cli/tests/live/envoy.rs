@@ -279,7 +279,7 @@ fn get(port: u16, path: &str) -> String {
 }
 
 fn configuration(case: &mut Case) -> (String, Result<Server, String>) {
-    let (is_dns, by_name, admin) = (case.chance(25), case.chance(15), ports(1)[0]);
+    let (is_dns, by_name, admin) = (case.chance(25), case.risk(15), ports(1)[0]);
     let ((filter, beside), hosts, balancer) =
         (filter(case), hosts(case, is_dns, by_name), balancer(case, by_name));
     let socket =
@@ -322,7 +322,7 @@ fn configuration(case: &mut Case) -> (String, Result<Server, String>) {
         "error",
     ];
     let server = Server::try_start("envoy", &arguments, case.front);
-    if server.is_ok() && case.chance(25) {
+    if server.is_ok() && case.risk(25) {
         wait_until("Envoy", || get(admin, "/ready").starts_with("LIVE"));
         case.excuse("another order");
         return (get(admin, case.pick(&["/config_dump", "/config_dump?include_eds"])), server);
