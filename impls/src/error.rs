@@ -1,3 +1,4 @@
+use std::cmp::Ordering;
 use std::fmt;
 
 use crate::node::MAX_WEIGHT;
@@ -88,6 +89,17 @@ pub enum Error {
 impl Error {
     pub(crate) fn option(option: &'static str, reason: impl Into<String>) -> Self {
         Self::InvalidOption { option, reason: reason.into() }
+    }
+
+    /// Refuses any epoch but the one in force, so that a late message cannot end a later migration.
+    pub(crate) fn unless_in_force(offered: u64, current: u64) -> Result<(), Self> {
+        match offered.cmp(&current) {
+            Ordering::Less => Err(Self::StaleEpoch { offered, current }),
+            Ordering::Equal => Ok(()),
+            Ordering::Greater => {
+                Err(Self::option("epoch", format!("{offered} has not been published")))
+            }
+        }
     }
 
     pub(crate) fn node(node: &crate::Node, reason: impl Into<String>) -> Self {

@@ -109,6 +109,12 @@ impl Members {
         own + zones + self.iter().map(Node::heap_bytes).sum::<usize>()
     }
 
+    /// Refuses nodes whose weights are all 0.
+    pub(crate) fn ensure_some_weight(&self) -> Result<(), Error> {
+        let is_drained = !self.is_empty() && self.iter().all(|node| node.weight() == 0.0);
+        if is_drained { Err(Error::AllDrained) } else { Ok(()) }
+    }
+
     /// What [`Members::apply`] would return, without changing anything.
     pub(crate) fn check(&self, change: &Change) -> Result<usize, Error> {
         let name = change.name();

@@ -54,6 +54,12 @@ impl Desk {
         std::fs::write(self.0.path().join(name), content).unwrap();
     }
 
+    /// Writes the file `keys`, with the key of each line of a recording.
+    fn write_keys_of(&self, recording: &str) {
+        let keys = recording.lines().map(|line| line.split('\t').next().unwrap().to_owned() + "\n");
+        self.write("keys", keys.collect::<String>());
+    }
+
     fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.0.path().join(name)).unwrap()
     }

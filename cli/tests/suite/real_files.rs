@@ -14,13 +14,7 @@ fn every_key_goes_where_the_server_sent_it() {
         ("haproxy-hash-key-addr-port", "haproxy-hash-key-addr-port.cfg"),
     ] {
         let expected = desk.read(&format!("{recording}.expected.tsv"));
-        desk.write(
-            "keys",
-            expected
-                .lines()
-                .map(|line| line.split('\t').next().unwrap().to_owned() + "\n")
-                .collect::<String>(),
-        );
+        desk.write_keys_of(&expected);
         assert_eq!(
             desk.ok(&format!("route --keys keys --nodes {arguments}")),
             expected,

@@ -13,13 +13,7 @@ fn replay(system: &str) {
         let (name, scheme, replicas) = (&case[0], &case[1], &case[2]);
         let expected =
             std::fs::read_to_string(folder.join(format!("{name}.expected.tsv"))).unwrap();
-        desk.write(
-            "keys",
-            expected
-                .lines()
-                .map(|line| line.split('\t').next().unwrap().to_owned() + "\n")
-                .collect::<String>(),
-        );
+        desk.write_keys_of(&expected);
         for ending in ["nodes.csv", "conf", "cfg", "yml", "txt"] {
             let Ok(nodes) = std::fs::read(folder.join(format!("{name}.{ending}"))) else {
                 continue;

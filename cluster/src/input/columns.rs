@@ -59,6 +59,11 @@ pub(super) fn trim(cell: &str) -> &str {
     })
 }
 
+/// Without the double quotes round it, if it has both.
+pub(super) fn unquoted(cell: &str) -> &str {
+    cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell)
+}
+
 /// A heading's field, and whether it is that field's own heading and not a synonym.
 pub(super) fn field_of(heading: &str) -> Option<(Field, bool)> {
     let letters = heading.chars().filter(|c| c.is_alphanumeric()).take(32);

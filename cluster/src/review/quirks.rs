@@ -24,7 +24,7 @@ pub fn remarks(Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
         .replication_factors()
         .is_some_and(|factors| factors.iter().all(|(name, _)| name.is_none()));
     let sites = |of: &[Node]| (of[0].region(), of[0].zone()) != (of[1].region(), of[1].zone());
-    if scheme.takes("rf") && is_simple && nodes.windows(2).any(sites) {
+    if is_simple && nodes.windows(2).any(sites) {
         let centre = nodes.iter().find_map(Node::region).unwrap_or("dc1");
         remarks.push(format!(
             "a plain rf is SimpleStrategy, which ignores racks and data centres; for NetworkTopologyStrategy \

@@ -12,9 +12,7 @@ pub(crate) fn changes_to<P: Placement + ?Sized>(
     placement: &P,
     wanted: &Members,
 ) -> Result<Vec<Change>, Error> {
-    if !wanted.is_empty() && wanted.iter().all(|node| node.weight() == 0.0) {
-        return Err(Error::AllDrained);
-    }
+    wanted.ensure_some_weight()?;
     let members = placement.members();
     let successor = |index: usize| wanted.index_of(members[index].name()).map(|at| &wanted[at]);
     // One that the placement itself holds as down can only come up by joining again.

@@ -102,16 +102,9 @@ impl<P> Live<P> {
     /// # Errors
     /// Refuses any epoch but the one in force, so that a late message cannot end a later migration.
     pub fn finish_migration(&self, epoch: u64) -> Result<(), Error> {
-        self.replace(|now| match epoch.cmp(&now.epoch) {
-            std::cmp::Ordering::Less => {
-                Err(Error::StaleEpoch { offered: epoch, current: now.epoch })
-            }
-            std::cmp::Ordering::Equal => {
-                Ok(View { epoch, placement: now.placement.clone(), previous: None })
-            }
-            std::cmp::Ordering::Greater => {
-                Err(Error::option("epoch", format!("{epoch} has not been published")))
-            }
+        self.replace(|now| {
+            Error::unless_in_force(epoch, now.epoch)?;
+            Ok(View { epoch, placement: now.placement.clone(), previous: None })
         })
     }
 

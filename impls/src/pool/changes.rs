@@ -96,7 +96,7 @@ impl<T, P: Placement> Pool<T, P> {
     /// Refuses any epoch but the one in force, so that a late message cannot end a later migration.
     pub fn finish_migration(&self, epoch: u64) -> Result<(), Error> {
         let finished = self.write(|now| {
-            now.ensure_number(epoch)?;
+            Error::unless_in_force(epoch, now.number)?;
             Ok(now.previous.as_ref().map(|_| Epoch {
                 number: epoch,
                 current: now.current.clone(),
@@ -113,7 +113,7 @@ impl<T, P: Placement> Pool<T, P> {
     /// Refuses any epoch but the one in force, and one that is not being migrated to.
     pub fn abandon_migration(&self, epoch: u64) -> Result<u64, Error> {
         self.write(|now| {
-            now.ensure_number(epoch)?;
+            Error::unless_in_force(epoch, now.number)?;
             let current = now.previous.clone().ok_or_else(|| {
                 Error::option("epoch", format!("no migration to {epoch} is going on"))
             })?;
@@ -199,18 +199,6 @@ impl<T, P> Epoch<T, P> {
     fn ensure_settled(&self) -> Result<(), Error> {
         // Keys that have not moved yet would be lost to readers.
         self.previous.as_ref().map_or(Ok(()), |_| Err(Error::Migrating { epoch: self.number }))
-    }
-
-    fn ensure_number(&self, epoch: u64) -> Result<(), Error> {
-        match epoch.cmp(&self.number) {
-            std::cmp::Ordering::Less => {
-                Err(Error::StaleEpoch { offered: epoch, current: self.number })
-            }
-            std::cmp::Ordering::Equal => Ok(()),
-            std::cmp::Ordering::Greater => {
-                Err(Error::option("epoch", format!("{epoch} has not been published")))
-            }
-        }
     }
 
     fn next_number(&self) -> Result<u64, Error> {

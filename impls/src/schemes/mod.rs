@@ -26,9 +26,7 @@ impl Weights {
     /// Checks the nodes of a fresh build.
     fn members(self, nodes: impl IntoIterator<Item = impl Into<Node>>) -> Result<Members, Error> {
         let members = Members::new(nodes)?;
-        if !members.is_empty() && members.iter().all(|node| node.weight() == 0.0) {
-            return Err(Error::AllDrained);
-        }
+        members.ensure_some_weight()?;
         members.iter().try_for_each(|node| self.admit(&members, node))?;
         Ok(members)
     }

@@ -67,7 +67,7 @@ fn without_default_port(name: &str) -> &str {
 }
 
 #[inline]
-fn md5_words(bytes: &[u8]) -> [u32; 4] {
+pub(super) fn md5_words(bytes: &[u8]) -> [u32; 4] {
     let digest = md5(bytes);
     std::array::from_fn(|word| u32::from_le_bytes(digest.as_chunks().0[word]))
 }

@@ -2,8 +2,8 @@
 //! short of the published function.
 
 use super::crc::{crc16_unmasked, crc32};
+use super::ketama::md5_words;
 use crate::VectorPath;
-use crate::hash::md5;
 
 /// A pool's `hash`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -71,7 +71,7 @@ impl TwemproxyHash {
         let length = key.len() as u32;
         match self {
             Self::Fnv1a64 => fnv1a(FNV_64, key),
-            Self::Md5 => little_endian(&md5(key)[..4]),
+            Self::Md5 => md5_words(key)[0],
             Self::Fnv64 => fnv1(FNV_64, key),
             Self::Fnv32 => fnv1(FNV_32, key),
             Self::Fnv1a32 => fnv1a(FNV_32, key),

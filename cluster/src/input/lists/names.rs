@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv6Addr};
 use anyhow::{Context, bail, ensure};
 use ringlab::Node;
 
-use crate::input::columns::{trim, weight};
+use crate::input::columns::{trim, unquoted, weight};
 use crate::input::{Cluster, ensure_rendered};
 
 const MOST_BYTES: usize = 4096;
@@ -65,10 +65,6 @@ pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
     Ok(cluster)
 }
 
-fn unquoted(word: &str) -> &str {
-    word.strip_prefix('"').and_then(|word| word.strip_suffix('"')).unwrap_or(word)
-}
-
 fn is_number(word: &str) -> bool {
     word.parse::<f64>().is_ok() && !word.contains(char::is_alphabetic)
 }
@@ -110,7 +106,7 @@ fn entries(line: &str, is_one_run: bool) -> anyhow::Result<Vec<Node>> {
     let is_spaced = !line.contains([',', ';', '|']);
     match words[..] {
         [] => Ok(Vec::new()),
-        [only] if !line.contains([',', ';', '|']) => Ok(vec![node(only)?]),
+        [only] if is_spaced => Ok(vec![node(only)?]),
         _ if !line.contains('|')
             && words.iter().all(|word| has_port(word) || weighted(word).is_some()) =>
         {

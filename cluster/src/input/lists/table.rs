@@ -4,7 +4,7 @@ use anyhow::{Context, ensure};
 use csv::StringRecord;
 
 use crate::input::Cluster;
-use crate::input::columns::{Columns, Field, field_of, trim};
+use crate::input::columns::{Columns, Field, field_of, trim, unquoted};
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 
@@ -55,10 +55,7 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord)
         let line = line + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
         let cells = row.iter().map(trim).filter(|cell| delimiter != b' ' || !cell.is_empty());
         // The reader sees no quotes in `a, "b"`, because of the space.
-        let unquoted = cells.map(|cell| {
-            cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell)
-        });
-        (line, unquoted.collect::<StringRecord>())
+        (line, cells.map(unquoted).collect::<StringRecord>())
     });
     rows.filter(|(_, row)| row.iter().any(|cell| !cell.is_empty()))
 }
