@@ -98,21 +98,36 @@ pub(crate) enum Accuracy {
     AtMost,
 }
 
-/// What a placement knows of the nodes that can serve. No other crate can name it.
+/// What a placement knows of the nodes that can serve. It is no part of the public interface.
 #[derive(Clone, Copy, Debug)]
 pub struct Census<'a> {
     pub(crate) counts: Option<&'a Counts>,
     pub(crate) accuracy: Accuracy,
     /// Rises whenever a node is marked down or up.
     pub(crate) version: usize,
+    /// The slots or points that each node holds. It may be empty if all that can serve hold some.
+    pub(crate) held: &'a [u32],
 }
 
 impl<'a> Census<'a> {
-    pub(crate) const UNKNOWN: Self = Self { counts: None, accuracy: Accuracy::AtMost, version: 0 };
+    /// That of a placement from another crate.
+    pub const UNKNOWN: Self =
+        Self { counts: None, accuracy: Accuracy::AtMost, version: 0, held: &[] };
 
     #[inline(always)]
     pub(crate) fn new(counts: &'a Counts, accuracy: Accuracy) -> Self {
-        Self { counts: Some(counts), accuracy, version: 0 }
+        Self { counts: Some(counts), accuracy, version: 0, held: &[] }
+    }
+
+    /// Whether a walk can learn anything from it.
+    pub fn is_known(&self) -> bool {
+        self.counts.is_some()
+    }
+
+    /// Whether these nodes are all too light for a slot or a point, so that no walk meets them.
+    #[inline]
+    pub(crate) fn never_draws(&self, mut nodes: impl Iterator<Item = usize>) -> bool {
+        !self.held.is_empty() && nodes.all(|index| self.held.get(index) == Some(&0))
     }
 
     /// Whether the counts are exact and only `apply` changes them.

@@ -108,6 +108,7 @@ pub mod internal {
     pub use crate::census::Census;
     pub use crate::layout::{Layout, Sweep};
     pub use crate::list::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
+    pub use crate::placement::preference::REHASHES;
     #[cfg(feature = "serde")]
     pub use crate::snapshot::{File as SnapshotFile, member::Member as SnapshotMember};
     #[cfg(feature = "systems")]

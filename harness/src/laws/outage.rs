@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
+use ringlab::internal::{Census, REHASHES};
 use ringlab::policy::Health;
 use ringlab::{Balance, Change, Cursor, Error, Guarantees, Members, Placement};
 
@@ -62,6 +63,10 @@ impl Placement for Metered<'_> {
     fn effective_weight(&self, index: usize) -> f64 {
         self.inner.effective_weight(index)
     }
+
+    fn census(&self) -> Census<'_> {
+        self.inner.census()
+    }
 }
 
 pub(super) type Pool<'a> = Health<Metered<'a>>;
@@ -91,7 +96,7 @@ pub(super) fn strike(placement: &dyn Placement, number: u32) -> Pool<'_> {
 
 /// The chance that a candidate is each node.
 fn chances(placement: &dyn Placement, theory: &Theory) -> Vec<f64> {
-    // A table gives even the lightest node a slot. The law of balance ties slots to weights.
+    // A table gives a light node a whole slot or none. The law of balance ties slots to weights.
     let slots = matches!(theory.balance, Balance::Slots(_)).then(|| placement.exact_shares());
     slots
         .flatten()
@@ -103,12 +108,14 @@ fn chances(placement: &dyn Placement, theory: &Theory) -> Vec<f64> {
 ///
 /// Candidates are like draws by weight, and a walk waits longest for the lightest thing that it
 /// needs: its last replica, or a zone. It goes on a few steps before it sees that none is left.
+/// It must not wait for a node that holds no slot.
 fn allowance(pool: &Pool<'_>) -> [u64; 2] {
     const PATIENCE: f64 = 8.0;
     const FIRST_TRY: f64 = 32.0;
     let (placement, promised) = (pool.inner().inner, pool.guarantees());
     let chances = chances(placement, &Theory::of(placement));
     let mut up: Vec<f64> = serving(pool).map(|index| chances[index]).collect();
+    up.retain(|&chance| chance > 0.0);
     up.sort_unstable_by(|a, b| b.total_cmp(a));
     // Each zone's chance, and that of its nodes that are up.
     let mut zones = BTreeMap::<_, [f64; 2]>::new();
@@ -124,6 +131,10 @@ fn allowance(pool: &Pool<'_>) -> [u64; 2] {
     let repeats = if let Balance::Probes { probes, .. } = promised.balance { probes } else { 1 };
     // An order that promises no spread may go through the members one by one.
     let listed = if promised.even_failover { 0 } else { placement.members().len() };
+    // Only ringlab's own schemes can tell a walk who holds no slot. The default order runs its course.
+    let is_blind =
+        !placement.census().is_known() && serving(placement).any(|at| chances[at] == 0.0);
+    let futile = if is_blind { REHASHES } else { 0 };
 
     // A stand-in walks the zones and then the nodes. Replicas try a short walk before those two,
     // and each of their walks starts from the stand-in.
@@ -132,7 +143,7 @@ fn allowance(pool: &Pool<'_>) -> [u64; 2] {
         let last: f64 = up.iter().skip(wanted.min(up.len()).saturating_sub(1)).sum();
         let chance = if up.is_empty() { rarest_zone } else { last.min(rarest_zone) };
         let draws = most_draws((wanted + zones.len()) as f64 + PATIENCE, chance);
-        (walks * (FIRST_TRY + draws * f64::from(repeats) + listed as f64)) as u64
+        (walks * (FIRST_TRY + draws * f64::from(repeats) + listed as f64 + futile as f64)) as u64
     })
 }
 

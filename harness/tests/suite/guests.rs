@@ -72,6 +72,31 @@ fn a_wrapper_keeps_the_replicas_and_ranges_of_every_scheme() {
     assert_same(&wrapper, &wrapper.0);
 }
 
+/// A table from another crate, which has the default order and cannot say who holds no slot.
+struct Stranger(ringlab::SlotTable);
+
+impl Placement for Stranger {
+    ringlab::__forward!(self => self.0; members guarantees hash_key index_of_hash apply heap_bytes);
+
+    fn exact_shares(&self) -> Option<Vec<f64>> {
+        self.0.exact_shares()
+    }
+}
+
+#[test]
+fn the_default_order_is_not_blamed_for_seeking_a_node_without_a_slot() {
+    let trial = ringlab_harness::laws::Trial::new("stranger", |nodes, hash| {
+        let options = ringlab::SlotTableOptions::default().with_slots(250).with_hash(hash);
+        ringlab::SlotTable::with_options(nodes, options).map(Stranger)
+    });
+    for (zones, outage) in [(4, 48640), (0, 5), (0, 48640)] {
+        let history = format!(
+            "zones:{zones} crowd:250 weights:wide focus:18 with:11*1 with:15*1 outage:{outage}"
+        );
+        trial.play(&history.parse().unwrap()).unwrap();
+    }
+}
+
 #[cfg(feature = "report")]
 mod races {
     use ringlab::Rendezvous;

@@ -168,6 +168,11 @@ impl<P: Placement> Health<P> {
         self.down_count.load(Relaxed) == 0
     }
 
+    #[cold]
+    fn draws_none_up(&self) -> bool {
+        self.inner.census().never_draws((0..self.down.len()).filter(|&index| !self.is_down(index)))
+    }
+
     #[inline(never)]
     fn stand_in(&self, hash: u64) -> Option<usize> {
         // A search reads the marks one by one, and could meet each node just while it is down.
@@ -249,18 +254,25 @@ impl<P: Placement> Placement for Health<P> {
 
     #[inline(always)]
     fn census(&self) -> Census<'_> {
-        let version = self.version.load(Acquire).wrapping_add(self.inner.census().version);
-        Census { version, ..Census::new(&self.up, self.accuracy) }
+        let (own, inner) = (self.version.load(Acquire), self.inner.census());
+        Census {
+            version: own.wrapping_add(inner.version),
+            held: inner.held,
+            ..Census::new(&self.up, self.accuracy)
+        }
     }
 
     #[inline(always)]
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
+        let long = cursor.step() + preference::LONG_WALK;
         loop {
             let index = self.inner.candidate(hash, cursor)?;
             if self.all_up() || !self.is_down(index) {
                 return Some(index);
             } else if cursor.step() == 0 {
                 return self.stand_in(hash);
+            } else if cursor.step() == long && self.draws_none_up() {
+                return None;
             }
             cursor.skip();
         }

@@ -40,17 +40,33 @@ pub(super) struct System<R: Rules> {
     members: Members,
     weights: Vec<f64>,
     serving: Counts,
+    held: Vec<u32>,
     guarantees: Guarantees,
     path: VectorPath,
 }
 
 summary!(System<R: Rules>, rules);
 
+/// Each node's points, if some node that can serve has none. Ketama and Envoy round a light one's down.
+fn points_held(search: &impl Search, weights: &[f64]) -> Vec<u32> {
+    let mut held = vec![0; weights.len()];
+    let mut unmet = weights.iter().filter(|&&weight| weight > 0.0).count();
+    for (_, owner) in search.points() {
+        held[owner] += 1;
+        unmet -= usize::from(held[owner] == 1 && weights[owner] > 0.0);
+        if unmet == 0 {
+            return Vec::new();
+        }
+    }
+    held
+}
+
 impl<R: Rules> System<R> {
     pub(super) fn new(members: Members, rules: R) -> Result<Self, Error> {
         let ((search, weights), guarantees) = (rules.place(&members)?, rules.guarantees(&members));
         let serving = Counts::new(members.zones(), |index| weights[index] > 0.0);
-        Ok(Self { search, rules, members, weights, serving, guarantees, path: VectorPath::best() })
+        let (held, path) = (points_held(&search, &weights), VectorPath::best());
+        Ok(Self { search, rules, members, weights, serving, held, guarantees, path })
     }
 
     fn rebuild(&mut self, members: Members) -> Result<(), Error> {
@@ -69,7 +85,7 @@ impl<R: Rules> Placement for System<R> {
 
     #[inline(always)]
     fn census(&self) -> Census<'_> {
-        Census::new(&self.serving, Accuracy::Ruled)
+        Census { held: &self.held, ..Census::new(&self.serving, Accuracy::Ruled) }
     }
 
     #[inline]
@@ -104,7 +120,7 @@ impl<R: Rules> Placement for System<R> {
 
     fn heap_bytes(&self) -> usize {
         let own = self.search.heap_bytes() + bytes_of(&self.weights) + self.serving.heap_bytes();
-        self.members.heap_bytes() + own
+        self.members.heap_bytes() + bytes_of(&self.held) + own
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@ use std::hint::black_box;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
+use ringlab::internal::Census;
 use ringlab::policy::{BoundedLoads, Health, Regions, Replica};
 use ringlab::{Change, Cursor, Error, Guarantees, Members, Node, Placement, Rendezvous, SimdRing};
 
@@ -15,11 +16,13 @@ use crate::{keys, nodes, schemes, weighted_schemes};
 pub struct Counted<P> {
     inner: P,
     steps: Cell<usize>,
+    /// Whether it passes on what the scheme knows of its nodes, as ringlab's own wrappers do.
+    informed: bool,
 }
 
 impl<P> Counted<P> {
     pub fn new(inner: P) -> Self {
-        Self { inner, steps: Cell::new(0) }
+        Self { inner, steps: Cell::new(0), informed: false }
     }
 
     pub fn take_steps(&self) -> usize {
@@ -53,6 +56,12 @@ impl<P: Placement> Placement for Counted<P> {
     }
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
         self.step().candidate(hash, cursor)
+    }
+    fn effective_weight(&self, index: usize) -> f64 {
+        self.inner.effective_weight(index)
+    }
+    fn census(&self) -> Census<'_> {
+        if self.informed { self.inner.census() } else { Census::UNKNOWN }
     }
 }
 
@@ -110,6 +119,44 @@ fn a_drained_or_tiny_last_node_is_not_walked_for() {
                 assert_eq!(regions.replicas(&placement, &key).count(), serving);
                 assert_eq!(placement.replicas(&key, &mut [0; 3]).len(), serving);
                 assert!(placement.take_steps() < 120);
+            }
+        }
+    }
+}
+
+#[test]
+fn nodes_too_light_for_a_point_are_not_walked_for_and_keep_their_places() {
+    let mut schemes = vec!["slot-table:slots=4096"];
+    if cfg!(feature = "systems") {
+        schemes.extend(["libmemcached", "twemproxy", "envoy-ring:max_ring_size=2048"]);
+    }
+    let weigh = |(at, node): (usize, Node)| match at {
+        // They sum to a power of two, so Envoy's rounding leaves no spare point for a light node.
+        ..2 => node.with_weight((1 << 26) - 19),
+        _ => node.with_weight(1),
+    };
+    for scheme in schemes {
+        for zones in [1, 3, 4] {
+            let nodes = zoned(40, zones).into_iter().enumerate().map(weigh);
+            let built = scheme.parse::<ringlab::Scheme>().unwrap().build(nodes).unwrap();
+            let [informed, blind] = [true, false]
+                .map(|informed| Health::new(Counted { informed, ..Counted::new(built.clone()) }));
+            for down in 0..3 {
+                let answers = [&informed, &blind].map(|pool| {
+                    mark(pool, |at| at < down);
+                    let answer = |key: String| {
+                        let replicas = pool.replicas(&key, &mut [0; 5]).to_vec();
+                        let quorum =
+                            pool.sloppy_quorum(&key, &mut [Replica::default(); 5]).to_vec();
+                        (pool.index_of(&key), replicas, quorum)
+                    };
+                    (keys(50).map(answer).collect::<Vec<_>>(), pool.inner().take_steps())
+                });
+                let [(answers, steps), (walked, whole)] = answers;
+                let case =
+                    format!("{scheme}, {zones} zones, {down} down: {steps} of {whole} steps");
+                assert_eq!(answers, walked, "{case}");
+                assert!(steps < 50 * 700 && 5 * steps < whole, "{case}");
             }
         }
     }

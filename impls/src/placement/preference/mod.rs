@@ -4,8 +4,8 @@
 //! zones. Then it starts the candidates again and takes any node not yet given. When they end, it
 //! sweeps the members for those that they left out.
 //!
-//! A stage ends early when at most one node is left that it could give. That changes no answer,
-//! and spares a walk of the whole structure in search of nodes that are down.
+//! A stage ends early when at most one node is left that it could give, or only nodes that are too
+//! light ever to be candidates. That changes no answer, and spares a walk of the whole structure.
 
 mod cursor;
 mod seen;
@@ -22,10 +22,13 @@ use seen::{INLINE, Seen, Set};
 use zone_walk::ZoneWalk;
 
 /// Candidates that a scheme without an order of its own draws before the sweep takes over.
-pub(crate) const REHASHES: u64 = 256;
+pub const REHASHES: u64 = 256;
 
 /// Candidates that a walk passes over before it looks whether any choice is left.
 const PATIENCE: u64 = 8;
+
+/// The same for a walk past nodes that are down, where many misses in a row are usual.
+pub(crate) const LONG_WALK: u64 = 4 * PATIENCE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {
@@ -102,12 +105,16 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
                 return Some(index);
             }
             misses += 1;
-            if misses == PATIENCE
-                && known.is_none_or(|(nodes, exact)| !exact || nodes == given + 1)
-                && let Some(last) = sole(serving(placement).filter(|&at| !self.nodes.contains(at)))
-            {
-                self.stage = if last.is_some() { Stage::Nodes } else { Stage::Done };
-                return last;
+            if misses == PATIENCE {
+                let left = || serving(placement).filter(|&at| !self.nodes.contains(at));
+                if known.is_none_or(|(nodes, exact)| !exact || nodes == given + 1)
+                    && let Some(last) = sole(left())
+                {
+                    self.stage = if last.is_some() { Stage::Nodes } else { Stage::Done };
+                    return last;
+                } else if placement.census().never_draws(left()) {
+                    break;
+                }
             }
         }
         self.stage = Stage::Sweep(0);

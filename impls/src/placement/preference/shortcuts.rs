@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::seen::INLINE;
 use super::zone_walk::{STEPS_PER_DISTANCE, ZoneWalk, spreads_over_zones};
-use super::{Cursor, PATIENCE, Preference, serving, sole, sweep};
+use super::{Cursor, LONG_WALK, PATIENCE, Preference, serving, sole, sweep};
 use crate::Placement;
 use crate::census::Counts;
 
@@ -69,10 +69,13 @@ pub(crate) fn first<P: Placement + ?Sized>(
     while let Some(index) = cursor.advance(placement, hash) {
         if accept(index) {
             return Some(index);
-        } else if cursor.step() == 4 * PATIENCE
-            && let Some(last) = sole(serving(placement).filter(|&index| accept(index)))
-        {
-            return last;
+        } else if cursor.step() == LONG_WALK {
+            let left = || serving(placement).filter(|&index| accept(index));
+            if let Some(last) = sole(left()) {
+                return last;
+            } else if placement.census().never_draws(left()) {
+                break;
+            }
         }
     }
     sweep(placement, hash, 0).map(|(_, index)| index).find(|&index| accept(index))

@@ -65,10 +65,12 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
                 return Some(index);
             }
             misses += 1;
-            if misses == PATIENCE
-                && let Some(last) = self.last(seen)
-            {
-                return last.inspect(|&index| _ = self.reach(index, seen));
+            if misses == PATIENCE {
+                if let Some(last) = self.last(seen) {
+                    return last.inspect(|&index| _ = self.reach(index, seen));
+                } else if self.placement.census().never_draws(self.missing(seen)) {
+                    break;
+                }
             }
         }
         self.nearest(seen).inspect(|&index| _ = self.reach(index, seen))

@@ -210,7 +210,7 @@ impl Placement for SlotTable {
 
     #[inline(always)]
     fn census(&self) -> Census<'_> {
-        self.members.census()
+        Census { held: &self.held, ..self.members.census() }
     }
 
     #[inline]
