@@ -74,14 +74,11 @@ fn files_give_their_nodes() {
     ] {
         assert_eq!(desk.members(arguments), members, "{arguments}");
     }
-    desk.write(
-        "pasted",
-        format!(
-            "a@b:~$ nginx -T\nnginx: it is ok\n{}\na@b:~$ \n",
-            desk.read("nginx-T-include.txt")
-        ),
-    );
-    assert_eq!(desk.members("pasted"), desk.members("nginx-T-include.txt"));
+    for prompt in ["a@b:~$", "[root@b ~]#", "[ops@b nginx]$"] {
+        let dump = desk.read("nginx-T-include.txt");
+        desk.write("pasted", format!("{prompt} nginx -T\nnginx: it is ok\n{dump}\n{prompt} \n"));
+        assert_eq!(desk.members("pasted"), desk.members("nginx-T-include.txt"), "{prompt}");
+    }
     let ring = desk.members("nodetool-long-rack.txt");
     assert_eq!((ring.split(' ').count(), ring.matches("/us-central1-").count()), (6, 3));
     desk.edit("twemproxy-murmur.yml", "127.0.0.1:21301:1 shard-a", "/run/a.sock:1");
@@ -177,4 +174,34 @@ fn cassandra_gives_the_empty_key_the_least_token() {
         .args(["corpora/real-files/nodetool-one-dc-racks.txt", ""])
         .output();
     assert_eq!(output.unwrap().stdout, b"\t10.0.0.1\n");
+}
+
+#[test]
+fn twemproxy_is_said_not_to_start_on_its_own_dashes_only() {
+    let desk = Desk::new();
+    let pool = desk.read("twemproxy-murmur.yml");
+    let other = pool.replace("shards:", "other:");
+    let map = |second: &str| {
+        let indent =
+            |text: &str| text.lines().map(|line| format!("    {line}\n")).collect::<String>();
+        format!(
+            "kind: ConfigMap\ndata:\n  a.yml: |\n{}  b.yml: |\n{}",
+            indent(&other),
+            indent(second)
+        )
+    };
+    for (text, line) in [
+        (pool.clone(), None),
+        (map(&pool), None),
+        (format!("---\n{pool}"), Some(1)),
+        (format!("{pool}---\n{other}"), Some(10)),
+        (map(&pool.replace("redis: true", "redis: &yes true")), Some(18)),
+    ] {
+        desk.write("pools", &text);
+        let notes = desk.notes("route --nodes pools --pool shards key");
+        match line {
+            Some(line) => assert_has(&notes, &[&format!("line {line}: twemproxy does not start")]),
+            None => assert_eq!(notes, "", "{text}"),
+        }
+    }
 }

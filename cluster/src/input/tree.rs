@@ -141,15 +141,21 @@ pub(super) struct Parsed {
     pub(super) documents: Vec<Tree>,
     /// The line of a `<<`.
     pub(super) merge: Option<usize>,
-    /// The line of an anchor, a tag, a `---`, or a `[` or `{`.
+    /// The line of an anchor, a tag, a `---` that is no [`JOINT`], or a `[` or `{`.
     pub(super) beyond_blocks: Option<usize>,
 }
+
+/// The line before each file, where several are read as one text.
+pub(super) const JOINT: &str = "--- # the next file";
 
 pub(super) fn parse(text: &str) -> anyhow::Result<Parsed> {
     let is_json = text.trim_start().starts_with(['{', '['])
         && serde_json::from_str::<&serde_json::value::RawValue>(text).is_ok();
+    let joints =
+        text.lines().zip(1..).filter_map(|(line, at)| (line == JOINT).then_some(at)).collect();
     // Aliases may repeat a part, and must not expand without end.
-    let mut builder = Builder { is_json, most: 1000 + 2 * text.len(), ..Builder::default() };
+    let mut builder =
+        Builder { is_json, joints, most: 1000 + 2 * text.len(), ..Builder::default() };
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             anyhow!("line {}: it is not valid YAML: {}", error.marker().line(), error.info())
@@ -163,6 +169,7 @@ pub(super) fn parse(text: &str) -> anyhow::Result<Parsed> {
 struct Builder {
     parsed: Parsed,
     is_json: bool,
+    joints: HashSet<usize>,
     most: usize,
     anchors: HashMap<usize, Tree>,
     /// Each collection that is still open: its line, its anchor, and its values so far.
@@ -181,7 +188,7 @@ impl Builder {
                 | Event::SequenceStart { style: StructureStyle::Flow, .. }
                 | Event::MappingStart { style: StructureStyle::Flow, .. }
         );
-        if is_beyond || anchor != 0 || event.tag().is_some() {
+        if is_beyond && !self.joints.contains(&line) || anchor != 0 || event.tag().is_some() {
             self.parsed.beyond_blocks.get_or_insert(line);
         }
         let (tree, anchor) = match event {

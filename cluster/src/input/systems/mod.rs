@@ -13,7 +13,7 @@ mod twemproxy;
 use anyhow::anyhow;
 use ringlab::Scheme;
 
-use super::{Cluster, Hints, code_lines};
+use super::{Cluster, Hints, code_lines, tree};
 
 /// The reader of one system's files.
 pub(super) struct System {
@@ -33,7 +33,7 @@ const PLAIN: System = System {
     heading: |_| String::new(),
     has_includes: false,
 };
-const YAML: System = System { heading: |_| "---".to_owned(), ..PLAIN };
+const YAML: System = System { heading: |_| tree::JOINT.to_owned(), ..PLAIN };
 
 static SYSTEMS: [System; 6] = [
     System { name: "Redis", recognise: redis::recognise, read: redis::read, ..PLAIN },

@@ -31,10 +31,7 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
         content,
     });
     let pool = choose(pools.collect(), hints.pool, "twemproxy pool", &mut cluster.notes)?.content;
-    // Where files were joined, the `---` is not their own.
-    if let (Some(line), [_]) = (parsed.beyond_blocks, &parsed.documents[..])
-        && !text.trim_start().starts_with("---\n")
-    {
+    if let Some(line) = parsed.beyond_blocks {
         cluster.note(
             line,
             "twemproxy does not start on anchors, tags, `---`, or [ and { outside quotes",

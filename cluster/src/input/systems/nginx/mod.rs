@@ -8,7 +8,7 @@ pub(super) use files::heading;
 
 use anyhow::{Context, bail, ensure};
 
-use super::{REMOVE, among, code_lines, rewrites, scheme_of, unmodelled};
+use super::{REMOVE, among, code_lines, is_prompt, rewrites, scheme_of, unmodelled};
 use crate::input::key::{Header, Key, Part};
 use crate::input::pools::{Pool, choose};
 use crate::input::{Cluster, Hints, at_line};
@@ -24,8 +24,9 @@ pub(super) fn recognise(text: &str) -> bool {
         ["upstream", "http", "stream", "events", "server"].contains(&first) && line.contains('{')
             || line == "{"
     };
-    let is_json =
-        text.trim_start().starts_with(['{', '[']) && !text.trim_start().starts_with("[root@");
+    // A prompt may start with a bracket too.
+    let first = text.trim_start().lines().next().unwrap_or_default();
+    let is_json = first.starts_with('{') || first.starts_with('[') && !is_prompt(first, "nginx");
     !is_json && text.contains(';') && code_lines(text).any(opens)
 }
 
