@@ -23,13 +23,15 @@ pub(super) struct ZoneWalk<'a, P: ?Sized> {
     reached: usize,
     /// The nodes of the zones not yet reached, whether they can serve or not.
     unreached: usize,
+    /// Whether those that can serve are known never to be candidates.
+    futile: bool,
 }
 
 impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
     #[inline(always)]
     pub(super) fn new(placement: &'a P, hash: u64) -> Self {
         let (since, unreached) = (Since::now(placement), placement.members().len());
-        Self { placement, hash, since, reached: 0, unreached }
+        Self { placement, hash, since, reached: 0, unreached, futile: false }
     }
 
     /// Returns whether the node's zone is new.
@@ -58,7 +60,8 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
             return None;
         }
         let mut misses = 0;
-        while cursor.step() < STEPS_PER_DISTANCE * (self.unreached as u64 + 1)
+        while !self.futile
+            && cursor.step() < STEPS_PER_DISTANCE * (self.unreached as u64 + 1)
             && let Some(index) = cursor.advance(self.placement, self.hash)
         {
             if self.reach(index, seen) {
@@ -68,9 +71,8 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
             if misses == PATIENCE {
                 if let Some(last) = self.last(seen) {
                     return last.inspect(|&index| _ = self.reach(index, seen));
-                } else if self.placement.census().never_draws(self.missing(seen)) {
-                    break;
                 }
+                self.futile = self.placement.census().never_draws(self.missing(seen));
             }
         }
         self.nearest(seen).inspect(|&index| _ = self.reach(index, seen))
