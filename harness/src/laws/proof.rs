@@ -54,11 +54,15 @@ impl Proof {
 
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [histories, changes, checks, longest] =
-            [self.histories, self.changes, self.checks.iter().sum(), self.longest]
-                .map(|at| count(at as usize));
+        let [changes, checks, longest] =
+            [self.changes, self.checks.iter().sum(), self.longest].map(|at| count(at as usize));
         let (scheme, largest) = (&self.scheme, count(self.largest));
-        writeln!(f, "{scheme} broke no law in {checks} checks over {histories} histories")?;
+        // One history is a replay, which asks only what it was written to.
+        let (histories, reason) = match self.histories {
+            1 => ("one history".to_owned(), ""),
+            many => (format!("{} histories", count(many as usize)), ", for want of a promise"),
+        };
+        writeln!(f, "{scheme} broke no law in {checks} checks over {histories}")?;
         write!(f, "  reached:    {largest} nodes; {changes} changes, up to {longest} in a row")?;
 
         let mut seen = Vec::new();
@@ -76,7 +80,7 @@ impl fmt::Display for Proof {
         let mut untried: Vec<String> = untried.map(|law| law.to_string()).collect();
         untried.extend((!self.tried_down).then(|| "nodes listed as down".to_owned()));
         if !untried.is_empty() {
-            write!(f, "\n  not tried:  {}, for want of a promise", list(&untried))?;
+            write!(f, "\n  not tried:  {}{reason}", list(&untried))?;
         }
         Ok(())
     }

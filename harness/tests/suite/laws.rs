@@ -50,6 +50,36 @@ fn owners_past_sixteen_bits_keep_the_laws() {
 }
 
 #[test]
+fn outages_keep_the_laws_when_one_node_has_nearly_all_the_weight() {
+    // Each of the eight kinds of outage, about each of the first eight nodes.
+    let outages: String = (0..64).map(|number| format!(" outage:{number}")).collect();
+    // On a ring that has points for each unit of weight, no node goes without.
+    for scheme in [
+        "slot-table",
+        "slot-table:slots=250",
+        "rendezvous-table:slots=256",
+        "maglev:table_size=251",
+        "twemproxy",
+        "envoy-ring:max_ring_size=2048",
+        "envoy-maglev:table_size=13",
+    ] {
+        let scheme: Scheme = scheme.parse().unwrap();
+        for zones in ["zones:0", "zones:4", "zones:2 spread:skewed", "zones:1 spread:single"] {
+            let history = format!("{zones} crowd:100 with:9*1 with:8*1000000{outages}");
+            Trial::of(&scheme).replay(&history.parse().unwrap()).unwrap();
+        }
+    }
+}
+
+#[test]
+fn a_replay_does_not_blame_the_promises_for_what_its_history_left_out() {
+    let trial = Trial::of(&"rendezvous".parse().unwrap());
+    let text = trial.replay(&"crowd:3 keys:4".parse().unwrap()).unwrap().to_string();
+    assert!(text.contains(" over one history\n") && !text.contains("promise"), "{text}");
+    assert!(text.contains("not tried:  minimal movement"), "{text}");
+}
+
+#[test]
 fn the_fuzz_corpus_and_the_written_histories_replay() {
     for seed in crate::inputs("ring_ops") {
         laws::fuzz(&History::arbitrary_take_rest(Unstructured::new(&seed)).unwrap()).unwrap();
