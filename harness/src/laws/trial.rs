@@ -48,6 +48,8 @@ pub struct Trial<'a> {
     name: String,
     pub(super) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
     pub(super) has_oracle: bool,
+    /// Whether a real system's hash keeps patterned keys from getting its exact shares.
+    pub(super) clumps_counters: bool,
     exempt: Vec<Law>,
     /// For a scheme that is another process: puts its own terms into what was seen.
     foreign: Option<Box<Translate<'a>>>,
@@ -94,6 +96,7 @@ impl<'a> Trial<'a> {
             name: name.to_owned(),
             build: Box::new(move |nodes, hash| Ok(Box::new(build(nodes, hash)?) as _)),
             has_oracle: false,
+            clumps_counters: false,
             exempt: Vec::new(),
             foreign: None,
             guarantees: OnceCell::new(),
@@ -107,6 +110,7 @@ impl<'a> Trial<'a> {
         let (name, scheme) = (scheme.to_string(), scheme.clone());
         Self {
             has_oracle,
+            clumps_counters: scheme.has(Quirk::ClumpsCounters),
             ..Self::new(&name, move |nodes, hash| scheme.with_hash(hash).build(nodes))
         }
     }

@@ -1,6 +1,6 @@
 use arbitrary::{Arbitrary, Unstructured};
 use ringlab::Scheme;
-use ringlab_harness::laws::{self, History, Trial};
+use ringlab_harness::laws::{self, History, Law, Trial};
 
 #[test]
 fn every_scheme_keeps_its_laws_when_small() {
@@ -69,6 +69,19 @@ fn outages_keep_the_laws_when_one_node_has_nearly_all_the_weight() {
             Trial::of(&scheme).replay(&history.parse().unwrap()).unwrap();
         }
     }
+}
+
+#[test]
+fn nginx_is_excused_its_crc_on_patterned_keys_and_no_other_ring_is() {
+    let count = |style: &str| format!("with:23*1 with:25*1 count:362496*{style}").parse().unwrap();
+    let nginx = Trial::of(&"nginx".parse().unwrap());
+    let [patterned, random] = ["path", "random"].map(|style| nginx.replay(&count(style)).unwrap());
+    assert_eq!(patterned.checks(Law::Balance), random.checks(Law::Balance));
+    assert_eq!(patterned.checks(Law::SameAnswers) + 1, random.checks(Law::SameAnswers));
+
+    let stranger = Trial::new("stranger", |nodes, _| ringlab::systems::Nginx::new(nodes));
+    let failure = stranger.replay(&count("path")).unwrap_err().to_string();
+    assert!(failure.contains("0.47918") && failure.contains("0.46368 by its exact"), "{failure}");
 }
 
 #[test]

@@ -42,6 +42,8 @@ pub enum Quirk {
     IsRebalanced,
     /// Some releases of its system make other points of the same ids, and the option `version` says which.
     ChangesWithVersion,
+    /// Its hash is linear, so keys that differ only in a counter do not fall as random ones would.
+    ClumpsCounters,
 }
 
 /// One entry of the list.

@@ -55,7 +55,8 @@ schemes! {
             [HASH] => |nodes, with| ringlab::Modulo::with_hash(nodes, with.hash()?);
     }
     #[cfg(feature = "systems")] {
-        "nginx": System + FailsOverInOrder, ringlab::systems::Nginx, "nginx's hash $key consistent";
+        "nginx": System + FailsOverInOrder + ClumpsCounters,
+            ringlab::systems::Nginx, "nginx's hash $key consistent";
         "haproxy": System + ChangesWithVersion, ringlab::systems::HaProxy, "HAProxy's hash-type consistent",
             [HAPROXY_HASH, AVALANCHE, HASH_KEY, VERSION] => |nodes, with| ringlab::systems::HaProxy::with_options(nodes, with.haproxy()?);
         "libmemcached": System, ringlab::systems::Libmemcached, "libmemcached's weighted ketama";

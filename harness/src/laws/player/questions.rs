@@ -57,7 +57,10 @@ impl Player<'_, '_> {
         if keys >= DEEP && self.referee.applies(Law::Balance, &promised) {
             self.referee.proof.resolve(theory.resolution(keys));
         }
-        if let Some(claimed) = placement.exact_shares() {
+        // Exact shares are of hashes, and keys get them only as far as the hash scatters them.
+        if (style == Style::Random || !self.trial.clumps_counters)
+            && let Some(claimed) = placement.exact_shares()
+        {
             self.referee.check(Law::SameAnswers, &promised, || {
                 balance::as_claimed(placement, &claimed, &counted, keys)
             })?;
