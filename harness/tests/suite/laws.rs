@@ -72,16 +72,18 @@ fn outages_keep_the_laws_when_one_node_has_nearly_all_the_weight() {
 }
 
 #[test]
-fn nginx_is_excused_its_crc_on_patterned_keys_and_no_other_ring_is() {
-    let count = |style: &str| format!("with:23*1 with:25*1 count:362496*{style}").parse().unwrap();
-    let nginx = Trial::of(&"nginx".parse().unwrap());
-    let [patterned, random] = ["path", "random"].map(|style| nginx.replay(&count(style)).unwrap());
-    assert_eq!(patterned.checks(Law::Balance), random.checks(Law::Balance));
-    assert_eq!(patterned.checks(Law::SameAnswers) + 1, random.checks(Law::SameAnswers));
-
-    let stranger = Trial::new("stranger", |nodes, _| ringlab::systems::Nginx::new(nodes));
-    let failure = stranger.replay(&count("path")).unwrap_err().to_string();
-    assert!(failure.contains("0.47918") && failure.contains("0.46368 by its exact"), "{failure}");
+fn a_crc_clumps_patterned_keys_and_only_its_own_system_is_excused() {
+    for (name, history, seen) in [
+        ("nginx", "with:23*1 with:25*1 count:362496*path", "0.47918 of 362496"),
+        ("redis", "crowd:907 focus:0 count:30080*path", "0.00000 of 30080"),
+    ] {
+        let (scheme, history): (Scheme, History) =
+            (name.parse().unwrap(), history.parse().unwrap());
+        assert!(Trial::of(&scheme).replay(&history).unwrap().checks(Law::Balance) > 0);
+        let stranger = Trial::new("stranger", |nodes, _| scheme.build(nodes));
+        let failure = stranger.replay(&history).unwrap_err().to_string();
+        assert!(failure.contains(seen), "{failure}");
+    }
 }
 
 #[test]

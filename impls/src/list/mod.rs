@@ -62,7 +62,8 @@ schemes! {
         "libmemcached": System, ringlab::systems::Libmemcached, "libmemcached's weighted ketama";
         "twemproxy": System, ringlab::systems::Twemproxy, "twemproxy's ketama",
             [TWEMPROXY_HASH, HASH_TAG] => |nodes, with| ringlab::systems::Twemproxy::with_options(nodes, with.twemproxy()?);
-        "redis": System + IgnoresWeights + DownKeepsKeys + IsRebalanced, ringlab::systems::Redis, "Redis Cluster's hash slots";
+        "redis": System + IgnoresWeights + DownKeepsKeys + IsRebalanced + ClumpsCounters,
+            ringlab::systems::Redis, "Redis Cluster's hash slots";
         "cassandra": System + IgnoresWeights + DownKeepsKeys + FailsOverInOrder + DerivesTokens + FiltersByOptions,
             ringlab::systems::Cassandra, "Cassandra's tokens; 16 a node are derived if none are given",
             [RF] => |nodes, with| ringlab::systems::Cassandra::with_options(nodes, with.cassandra()?);

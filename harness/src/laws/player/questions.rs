@@ -51,16 +51,15 @@ impl Player<'_, '_> {
         if keys == 0 || !self.has_theory() || serving(placement).next().is_none() {
             return Continue(());
         }
+        // The bounds are for independent hashes, which a system's CRC does not give to such keys.
+        let style = if self.trial.clumps_counters { Style::Random } else { style };
         let (theory, counted) = (Theory::of(placement), balance::count(placement, keys, style));
         self.referee
             .check(Law::Balance, &promised, || theory.check(placement, &counted, Some(keys)))?;
         if keys >= DEEP && self.referee.applies(Law::Balance, &promised) {
             self.referee.proof.resolve(theory.resolution(keys));
         }
-        // Exact shares are of hashes, and keys get them only as far as the hash scatters them.
-        if (style == Style::Random || !self.trial.clumps_counters)
-            && let Some(claimed) = placement.exact_shares()
-        {
+        if let Some(claimed) = placement.exact_shares() {
             self.referee.check(Law::SameAnswers, &promised, || {
                 balance::as_claimed(placement, &claimed, &counted, keys)
             })?;
