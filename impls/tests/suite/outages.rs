@@ -16,13 +16,14 @@ use crate::{keys, nodes, schemes, weighted_schemes};
 pub struct Counted<P> {
     inner: P,
     steps: Cell<usize>,
+    distances: Cell<usize>,
     /// Whether it passes on what the scheme knows of its nodes, as ringlab's own wrappers do.
     informed: bool,
 }
 
 impl<P> Counted<P> {
     pub fn new(inner: P) -> Self {
-        Self { inner, steps: Cell::new(0), informed: false }
+        Self { inner, steps: Cell::new(0), distances: Cell::new(0), informed: false }
     }
 
     pub fn take_steps(&self) -> usize {
@@ -56,6 +57,10 @@ impl<P: Placement> Placement for Counted<P> {
     }
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
         self.step().candidate(hash, cursor)
+    }
+    fn distance(&self, hash: u64, index: usize) -> u64 {
+        self.distances.set(self.distances.get() + 1);
+        self.inner.distance(hash, index)
     }
     fn effective_weight(&self, index: usize) -> f64 {
         self.inner.effective_weight(index)
@@ -159,6 +164,27 @@ fn nodes_too_light_for_a_point_are_not_walked_for_and_keep_their_places() {
                 assert!(steps < 50 * 700 && 5 * steps < whole, "{case}");
             }
         }
+    }
+}
+
+#[test]
+fn a_stand_in_asks_no_node_its_distance_twice_however_many_zones_are_down() {
+    // With two nodes in a zone, one that is up may stand behind one that is down.
+    for zones in [600, 300] {
+        let mut asked = 0;
+        for built in schemes(&zoned(600, zones)) {
+            let pool = Health::new(Counted::new(built.unwrap()));
+            mark(&pool, |at| at > 1);
+            for key in keys(200) {
+                let found = pool.index_of(&key);
+                let distances = pool.inner().distances.take();
+                assert!(distances <= 600, "{distances} in {zones} zones");
+                asked += distances;
+                let mut order = pool.inner().inner.preference(&key);
+                assert_eq!(found, order.find(|&index| !pool.is_down(index)));
+            }
+        }
+        assert!(asked > 0);
     }
 }
 

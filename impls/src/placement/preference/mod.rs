@@ -77,10 +77,12 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
                 }
                 Some(owner)
             }
-            Stage::Zones => self.walk.next(&mut self.cursor, &mut self.zones).or_else(|| {
-                (self.stage, self.cursor) = (Stage::Nodes, Cursor::frugal());
-                None
-            }),
+            Stage::Zones => {
+                self.walk.next(&mut self.cursor, &mut self.zones, &|_| true).or_else(|| {
+                    (self.stage, self.cursor) = (Stage::Nodes, Cursor::frugal());
+                    None
+                })
+            }
             Stage::Nodes => self.next_node(),
             Stage::Sweep(from) => {
                 let found = sweep(placement, hash, from).next();

@@ -119,7 +119,7 @@ fn first_of_zones<P: Placement + ?Sized>(
         let mut index = cursor.advance(placement, hash)?;
         walk.reach(index, seen);
         while !accept(index) {
-            index = walk.next(&mut cursor, seen)?;
+            index = walk.next(&mut cursor, seen, accept)?;
         }
         Some(index)
     };

@@ -49,11 +49,14 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
 
     /// Walks while that is the cheaper way to meet a missing zone, and then asks its nodes.
     /// Where the two differ, this threshold decides the node: it is part of the placement.
+    ///
+    /// It may pass over nodes that `accept` refuses, and their zones.
     #[inline(always)]
     pub(super) fn next(
         &mut self,
         cursor: &mut Cursor,
         seen: &mut (impl Set + ?Sized),
+        accept: &impl Fn(usize) -> bool,
     ) -> Option<usize> {
         let known = self.since.count(self.placement, Counts::zones);
         if self.unreached == 0 || known.is_some_and(|(zones, _)| zones <= self.reached) {
@@ -72,22 +75,27 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
                 if let Some(last) = self.last(seen) {
                     return last.inspect(|&index| _ = self.reach(index, seen));
                 }
-                self.futile = self.placement.census().never_draws(self.missing(seen));
+                self.futile = self.placement.census().never_draws(self.missing(seen).flatten());
             }
         }
-        self.nearest(seen).inspect(|&index| _ = self.reach(index, seen))
+        self.nearest(seen, accept).inspect(|&index| _ = self.reach(index, seen))
     }
 
-    /// The nodes that can serve in the zones not yet reached.
-    fn missing(&self, seen: &(impl Set + ?Sized)) -> impl Iterator<Item = usize> {
+    /// The nodes that can serve, in each zone not yet reached.
+    fn missing(
+        &self,
+        seen: &(impl Set + ?Sized),
+    ) -> impl Iterator<Item = impl Iterator<Item = usize>> {
         let (placement, counts) = (self.placement, self.placement.census().counts);
         let groups = placement.members().zones().groups().iter().enumerate();
         groups
             .filter(move |&(zone, _)| {
                 !seen.contains(zone) && counts.is_none_or(|counts| counts.in_zone(zone) > 0)
             })
-            .flat_map(|(_, group)| group.iter().map(|&index| index as usize))
-            .filter(|&index| placement.effective_weight(index) > 0.0)
+            .map(move |(_, group)| {
+                let nodes = group.iter().map(|&index| index as usize);
+                nodes.filter(move |&index| placement.effective_weight(index) > 0.0)
+            })
     }
 
     /// The answer, if at most one node is left that could be it.
@@ -97,13 +105,21 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
         let several = self.placement.census().exact().is_some_and(|counts| {
             zones.into_iter().any(|zone| !seen.contains(zone) && counts.in_zone(zone) > 1)
         });
-        if several { None } else { sole(self.missing(seen)) }
+        if several { None } else { sole(self.missing(seen).flatten()) }
     }
 
+    /// From here on each zone is opened by its nearest node, nearest first. So one pass finds the
+    /// first of them that `accept` takes, however many come before it.
     #[cold]
-    fn nearest(&self, seen: &(impl Set + ?Sized)) -> Option<usize> {
+    fn nearest(
+        &self,
+        seen: &(impl Set + ?Sized),
+        accept: &impl Fn(usize) -> bool,
+    ) -> Option<usize> {
         let (placement, members) = (self.placement, self.placement.members());
-        let rank = |&index: &usize| (placement.distance(self.hash, index), members[index].name());
-        self.missing(seen).min_by_key(rank)
+        let rank =
+            |index: usize| (placement.distance(self.hash, index), members[index].name(), index);
+        let openers = self.missing(seen).filter_map(|nodes| nodes.map(rank).min());
+        openers.filter(|&(.., index)| accept(index)).min().map(|(.., index)| index)
     }
 }
