@@ -89,6 +89,9 @@ fn as_created(members: &Members) -> Result<Vec<u32>, Error> {
 impl Rules for Cluster {
     type Search = Table;
 
+    // A master has weight only if it has a slot.
+    const MAY_LEAVE_OUT: bool = false;
+
     fn place(&self, members: &Members) -> Result<(Table, Vec<f64>), Error> {
         let owners = if has_slots(members) { as_given(members)? } else { as_created(members)? };
         let mut weights = vec![0.0; members.len()];

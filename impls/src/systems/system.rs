@@ -12,6 +12,9 @@ use crate::{Change, Cursor, Error, Guarantees, Members, Placement, VectorPath, b
 pub(super) trait Rules: Clone + Debug {
     type Search: Search;
 
+    /// Whether a node with weight may get no point. Without that, a build need not look for one.
+    const MAY_LEAVE_OUT: bool = true;
+
     /// The structure that answers lookups, and each node's effective weight.
     fn place(&self, members: &Members) -> Result<(Self::Search, Vec<f64>), Error>;
 
@@ -65,7 +68,8 @@ impl<R: Rules> System<R> {
     pub(super) fn new(members: Members, rules: R) -> Result<Self, Error> {
         let ((search, weights), guarantees) = (rules.place(&members)?, rules.guarantees(&members));
         let serving = Counts::new(members.zones(), |index| weights[index] > 0.0);
-        let (held, path) = (points_held(&search, &weights), VectorPath::best());
+        let held = if R::MAY_LEAVE_OUT { points_held(&search, &weights) } else { Vec::new() };
+        let path = VectorPath::best();
         Ok(Self { search, rules, members, weights, serving, held, guarantees, path })
     }
 
