@@ -144,6 +144,7 @@ fn a_value_lives_as_long_as_its_node_or_a_pick_of_it() {
 }
 
 #[test]
+#[cfg(feature = "systems")]
 fn a_node_that_a_built_placement_holds_as_down_can_be_listed_as_up() {
     for scheme in ["simd-ring", "nginx"] {
         let nodes = [Node::new("a").with_down(true), Node::new("b")];
