@@ -24,6 +24,10 @@ EXPORTS = {
     "Error": {"anyhow": "anyhow::Error", "core": "std::error::Error"},
     "Deserialize": {"serde_core": "serde::Deserialize"},
     "Serialize": {"serde_core": "serde::Serialize"},
+    "Discover": {"tower": "tower::discover::Discover"},
+    "BoxError": {"tower": "tower::BoxError"},
+    "Service": {"tower_service": "tower::Service"},
+    "Uuid": {"uuid": "uuid::Uuid"},
 }
 # Hidden types that stand in a public signature.
 HIDDEN = {"Scheme": "ringlab_harness::contenders::Scheme"}
@@ -37,7 +41,8 @@ class Writer:
         self.index, self.known, self.paths = crate["index"], crate["paths"], paths
         root = self.item(crate["root"])
         self.public = dict(self.walk(root, root["name"]))
-        paths.update({self.defined(key): path for key, path in self.public.items()})
+        for key, path in self.public.items():
+            paths.setdefault(self.defined(key), path)
         self.this = ""
         # The traits that are found for one type under the same conditions go on one line.
         self.implemented: dict[str, list[str]] = {}
@@ -105,6 +110,13 @@ class Writer:
                 return f"({''.join(self.type(part) + ',' for part in it)})"
             case "impl_trait":
                 return f"impl {self.bounds(it)}"
+            case "dyn_trait":
+                traits = [self.path(trait["trait"]) for trait in it["traits"]]
+                return f"(dyn {' + '.join(traits + [it['lifetime']] * bool(it['lifetime']))})"
+            case "qualified_path":
+                trait = f" as {self.path(it['trait'])}" if it["trait"]["path"] else ""
+                owner = self.type(it["self_type"])
+                return f"<{owner}{trait}>::{it['name']}" if trait else f"{owner}::{it['name']}"
             case "function_pointer":
                 inputs = ", ".join(self.type(at) for _, at in it["sig"]["inputs"])
                 return f"fn({inputs}){self.output(it['sig'])}"
@@ -115,7 +127,9 @@ class Writer:
         lifetimes, types, clauses = [], [], []
         for level in levels:
             for param in level["params"]:
-                if not (kind := param["kind"].get("type")):
+                if constant := param["kind"].get("const"):
+                    types.append(f"const {param['name']}: {self.type(constant['type'])}")
+                elif not (kind := param["kind"].get("type")):
                     lifetimes.append(param["name"])
                 elif not kind["is_synthetic"]:
                     types.append(f"{param['name']}: {self.bounds(kind['bounds'])}")
@@ -136,10 +150,11 @@ class Writer:
             inputs[0], params = inputs[0].replace("& ", "&'s ", 1), params.replace("<", "<'s, ", 1)
             output = output.replace("& ", "&'s ").replace("'_", "'s")
         call = f"{callee}({', '.join(f'p{at}' for at in range(len(inputs)))})"
-        const = "const " * function["header"]["is_const"]
+        call += ".await" * function["header"]["is_async"]
+        const = "const " * function["header"]["is_const"] + "async " * function["header"]["is_async"]
         return f"{const}fn f{params}({', '.join(inputs)}){output}{where} {{ {call} }}"
 
-    def block(self, block: Json) -> Iterator[str]:
+    def block(self, block: Json, declared: Json) -> Iterator[str]:
         self.this = self.type(block["for"])
         if not block["trait"]:
             for item in map(self.item, block["items"]):
@@ -151,11 +166,17 @@ class Writer:
         elif not (block["is_negative"] or block["blanket_impl"]):
             if self.defined(block["trait"]["id"]).split("::")[-1] in UNSTABLE:
                 return
+            if block["is_synthetic"] and "maybe" not in json.dumps(declared):
+                # Of the type's own bounds, rustdoc gives an auto trait's block only `?Sized`.
+                block["generics"]["params"] = declared["params"]
             trait, (params, where) = self.path(block["trait"]), self.generics(block["generics"])
             items = [self.item(key) for key in block["items"]]
             for item in (item for item in items if "assoc_type" in item["inner"]):
-                trait += f"<{item['name']} = {self.type(item['inner']['assoc_type']['type'])}>"
-            head = f"fn f{params}(it: {self.this}) -> impl @{where} {{ it }}"
+                equal = f"{item['name']} = {self.type(item['inner']['assoc_type']['type'])}>"
+                trait = f"{trait[:-1]}, {equal}" if trait.endswith(">") else f"{trait}<{equal}"
+            # In a box, since the type may be unsized.
+            head = f"fn f{params}(it: Box<{self.this}>) -> Box<impl ?Sized + @>{where} {{ it }}"
+            head = head.replace("<", "<'s, ", 1).replace("& ", "&'s ").replace("'_", "'s")
             self.implemented.setdefault(head, []).append(trait.replace("& ", "&'static "))
 
     def variant(self, path: str, item: Json, exhaustive: bool) -> tuple[str, str]:
@@ -168,6 +189,9 @@ class Writer:
         return f"fn f({', '.join(inputs)}) -> {path} {{ {made} }}", f"{name} {{ .. }}" * exhaustive
 
     def uses(self, key: int, path: str) -> Iterator[str]:
+        if str(key) not in self.index or "macro" in self.item(key)["inner"]:
+            yield f"use {path};"
+            return
         item = self.item(key)
         [(kind, it)] = item["inner"].items()
         exhaustive = "non_exhaustive" not in item["attrs"]
@@ -191,7 +215,7 @@ class Writer:
         elif kind == "trait":
             yield from self.trait_uses(path, it)
         for block in (self.item(at)["inner"]["impl"] for at in it.get("impls", [])):
-            yield from self.block(block)
+            yield from self.block(block, it["generics"])
         yield from (head.replace("@", " + ".join(of)) for head, of in self.implemented.items())
         self.implemented.clear()
 
@@ -205,12 +229,14 @@ class Writer:
             yield use.replace(">(", f", T: {path}{sized}>(", 1).replace("<, ", "<").replace(", ,", ",")
             if not function["has_body"]:
                 inputs = [f"{name}: {self.type(of)}" for name, of in function["sig"]["inputs"]]
-                head = f"fn {item['name']}({', '.join(inputs)}){self.output(function['sig'])}"
-                required.append(head + " { loop {} }")
-        yield f"struct T; impl {path} for T {{ {' '.join(required)} }} const C: &dyn {path} = &T;"
+                head = f"fn {item['name']}{self.generics(function['generics'])[0]}({', '.join(inputs)})"
+                required.append(head + self.output(function["sig"]) + " { loop {} }")
+        as_object = f" const C: &dyn {path} = &T;" * trait["is_dyn_compatible"]
+        yield f"struct T; impl {path} for T {{ {' '.join(required)} }}{as_object}"
         for block in (self.item(at)["inner"]["impl"] for at in trait["implementations"]):
-            if self.defined(block["for"]["resolved_path"]["id"]) not in self.paths:
-                yield from self.block(block)
+            named = block["for"].get("resolved_path")
+            if not named or self.defined(named["id"]) not in self.paths:
+                yield from self.block(block, trait["generics"])
 
 
 def main(commit: str) -> None:
@@ -220,7 +246,7 @@ def main(commit: str) -> None:
         tree = subprocess.run(["git", "archive", commit], check=True, stdout=subprocess.PIPE).stdout
         subprocess.run(["tar", "-x", "-C", folder], input=tree, check=True)
         print(f"//! Every public item of release {commit}, from `scripts/interface.py`. Never edit it.")
-        for package in ("ringlab", "ringlab-harness"):
+        for package in ("ringlab", "ringlab-harness", "ringlab-service"):
             command = f"cargo rustdoc -q -p {package} --lib --all-features --target-dir".split()
             command += [str(target), "--", "-Zunstable-options", "--output-format=json"]
             subprocess.run(command, cwd=folder, check=True, env={**os.environ, "RUSTC_BOOTSTRAP": "1"})

@@ -70,6 +70,7 @@ fn the_laws_stand_alone_and_the_page_reads_only_results() {
     let pairs = middle.iter().flat_map(|package| middle.map(|other| (*package, other)));
     for (package, other) in pairs.filter(|(package, other)| package != other) {
         let manifest = read_to_string(crate::root().join(package).join("Cargo.toml")).unwrap();
+        let manifest = manifest.split("[dev-dependencies]").next().unwrap();
         assert!(!manifest.contains(&format!("ringlab-{other}")), "{package} depends on {other}");
     }
 }

@@ -13,6 +13,7 @@ mod plan;
 mod readers;
 mod real_files;
 mod recordings;
+mod released;
 mod reports;
 mod requests;
 mod route;

@@ -1,6 +1,16 @@
-//! Programs written against each release still compile. There is nothing to run.
-#![allow(dead_code, unused_variables, unused_parens, clippy::all)]
+//! Programs written against each release still compile, and the files that it stored still open.
+//!
+//! `scripts/interface.py` writes the file of each release. The other modules cover what it cannot see.
 
 #[rustfmt::skip]
+#[allow(dead_code, unused, clippy::all)]
 #[path = "23d37b2.rs"]
 mod release_23d37b2;
+
+#[rustfmt::skip]
+#[allow(dead_code, unused, clippy::all)]
+#[path = "d5cb262.rs"]
+mod release_d5cb262;
+
+mod stored;
+mod usage;

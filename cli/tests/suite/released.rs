@@ -1,0 +1,60 @@
+//! The command still reads what release d5cb262 wrote, and its JSON still has what that release's had.
+
+use serde_json::Value;
+
+use crate::{Desk, assert_has, root};
+
+fn desk() -> Desk {
+    let files = root().join("corpora/formats/d5cb262").read_dir().unwrap().map(Result::unwrap);
+    files.fold(Desk::new(), |desk, file| {
+        desk.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap())
+    })
+}
+
+/// Fields may be added, and none may go or change.
+#[track_caller]
+fn assert_extends(new: &Value, old: &Value, path: &str) {
+    match (new, old) {
+        (Value::Object(_), Value::Object(fields)) => fields.iter().for_each(|(key, old)| {
+            let path = format!("{path}.{key}");
+            assert_extends(new.get(key).unwrap_or_else(|| panic!("{path} is gone")), old, &path);
+        }),
+        (Value::Array(new), Value::Array(old)) if new.len() == old.len() => {
+            new.iter().zip(old).for_each(|(new, old)| assert_extends(new, old, path));
+        }
+        _ => assert_eq!(new, old, "{path}"),
+    }
+}
+
+#[test]
+fn balance_and_plan_print_the_json_that_they_did() {
+    let desk = desk();
+    for (file, line) in [
+        ("balance.json", "balance --nodes nodes.csv --scheme slot-table"),
+        (
+            "plan.json",
+            "plan --from nodes.csv --scheme simd-ring:vnodes=4 --add 10.0.0.7:80,zone=x --replicas 2 --data 1TB",
+        ),
+    ] {
+        assert_extends(&desk.json(line), &serde_json::from_str(&desk.read(file)).unwrap(), file);
+    }
+}
+
+#[test]
+fn a_stored_counterexample_replays_on_a_program_of_protocol_1() {
+    let desk = desk();
+    let stored: Value = serde_json::from_str(&desk.read("prove.json")).unwrap();
+    desk.write("faulty.py", desk.read("ring.py").replace("#{i}", "#{i + len(fields)}"));
+    let mut command = desk.command("prove --format json --external");
+    command.args(["python3 faulty.py", "--replay", stored["failure"]["history"].as_str().unwrap()]);
+    let output = command.output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_extends(&serde_json::from_slice(&output.stdout).unwrap(), &stored, "prove.json");
+}
+
+#[test]
+fn a_stored_scenario_plays() {
+    let desk = desk();
+    assert_has(&desk.ok("simulate scenario.toml --out charts"), &["Charts:"]);
+    assert_has(&desk.read("charts/simulation.json"), &["ringlab-simulation"]);
+}
