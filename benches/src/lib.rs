@@ -4,7 +4,7 @@ pub mod counts;
 pub mod estimates;
 pub mod goals;
 pub mod grid;
-pub mod guests;
+
 pub mod peers;
 
 use ringlab_harness::measure::Entrant;
@@ -12,7 +12,7 @@ use ringlab_harness::measure::Entrant;
 /// Every scheme of the list, the floor, and every other crate. `allocated` tells the bytes in use, from
 /// which another crate's memory is found.
 pub fn entrants(allocated: fn() -> usize) -> Vec<Entrant> {
-    Entrant::all().into_iter().chain(peers::all(allocated)).chain(guests::all(allocated)).collect()
+    Entrant::all().into_iter().chain(peers::all(allocated)).collect()
 }
 
 /// The Rust in the README and the manual, compiled and run.

@@ -1,12 +1,11 @@
-//! Reading files within their limits, and writing them whole or not at all.
+//! Opening the files that a command was given, and reading them within their limits.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use ringlab_harness::report::Page;
-use tempfile::NamedTempFile;
+pub use ringlab_harness::output::{Folder, write};
 
 /// Where pages go unless `--out` says otherwise.
 pub const DEFAULT_OUT: &str = "ringlab-report";
@@ -48,44 +47,4 @@ pub fn read(path: &Path, limit: usize, kind: &str) -> anyhow::Result<Vec<u8>> {
         .with_context(|| format!("cannot read {}", label(path)))?;
     ensure!(bytes.len() <= limit, refusal());
     Ok(bytes)
-}
-
-/// A folder that is known to take files, so that a long run does not end by failing to save.
-pub struct Folder(PathBuf);
-
-impl Folder {
-    pub fn create(path: &Path) -> anyhow::Result<Self> {
-        let usable = std::fs::create_dir_all(path).and_then(|()| NamedTempFile::new_in(path));
-        usable.with_context(|| format!("cannot write to the folder {}", path.display()))?;
-        Ok(Self(path.to_owned()))
-    }
-
-    pub fn write(&self, name: &str, content: &str) -> anyhow::Result<PathBuf> {
-        let path = self.0.join(name);
-        write(&path, content)?;
-        Ok(path)
-    }
-
-    /// Writes `index.html` and `report.md`, and returns the path of the first.
-    pub fn publish(&self, page: &Page) -> anyhow::Result<PathBuf> {
-        let (html, markdown) = (page.html()?, page.markdown()?);
-        self.write("report.md", &markdown)?;
-        self.write("index.html", &html)
-    }
-}
-
-/// Writes beside the file and then renames, so that a failure leaves the old file as it was.
-pub fn write(path: &Path, content: &str) -> anyhow::Result<()> {
-    let attempt = || -> std::io::Result<()> {
-        let mut builder = tempfile::Builder::new();
-        // A temporary file is private by default, and a page has to be served.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
-        file.write_all(content.as_bytes())?;
-        file.as_file().sync_all()?;
-        file.persist(path)?;
-        Ok(())
-    };
-    attempt().with_context(|| format!("cannot write {}", path.display()))
 }

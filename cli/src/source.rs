@@ -3,15 +3,14 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
-use ringlab::Scheme;
-use ringlab::{Change, Placement};
+use anyhow::Context;
+use ringlab::Placement;
 use ringlab_cluster::input::{Cluster, Hints, MAX_FILE_BYTES, Placed, Resolved, parse_node};
-use ringlab_cluster::review;
+use ringlab_cluster::{change, review};
 
 use crate::etcd::Store;
 use crate::files;
-use crate::terminal::note;
+use crate::terminal::{note, with_notes};
 
 /// The arguments that name one placement.
 #[derive(clap::Args)]
@@ -43,7 +42,7 @@ pub struct Choice {
 
 impl Choice {
     pub fn load(&self, path: &Path) -> anyhow::Result<Placed> {
-        place(path, &self.reading.read(path)?, self.scheme.as_deref())
+        with_notes(|notes| change::place(&self.reading.read(path)?, self.scheme.as_deref(), notes))
     }
 }
 
@@ -67,33 +66,11 @@ impl Reading {
             None => files::read(path, MAX_FILE_BYTES, "a nodes file")?,
         };
         let hints = Hints { pool: self.pool.as_deref(), resolved: &self.resolve };
-        let cluster = Cluster::read(&bytes, hints).with_context(|| files::label(path))?;
-        cluster.notes.iter().for_each(|text| note(&format!("{}: {text}", files::label(path))));
+        let mut cluster = Cluster::read(&bytes, hints).with_context(|| files::label(path))?;
+        cluster.label = files::label(path);
+        cluster.notes.iter().for_each(|text| note(&format!("{}: {text}", cluster.label)));
         Ok(cluster)
     }
-}
-
-/// `asked` wins over the file's scheme. If it names the same one, it only adds its options.
-pub fn place(path: &Path, cluster: &Cluster, asked: Option<&str>) -> anyhow::Result<Placed> {
-    let own = cluster.scheme.clone().unwrap_or_default();
-    place_as(path, cluster, asked.into_iter().try_fold(own, Scheme::amended)?)
-}
-
-pub fn place_as(path: &Path, cluster: &Cluster, scheme: Scheme) -> anyhow::Result<Placed> {
-    let placed = cluster.place(scheme).with_context(|| files::label(path))?;
-    for remark in review::remarks(&placed) {
-        note(&format!("{}: {remark}", files::label(path)));
-    }
-    ensure_serving(&placed).with_context(|| files::label(path))?;
-    Ok(placed)
-}
-
-pub fn ensure_serving(placed: &Placed) -> anyhow::Result<()> {
-    ensure!(
-        placed.placement.index_of("").is_some(),
-        "no node can serve: all are gone, down or drained"
-    );
-    Ok(())
 }
 
 /// How many replicas each key gets. That may be fewer than were asked for, which is then said.
@@ -117,42 +94,15 @@ pub struct Edits {
     #[arg(long, value_name = "NODE")]
     add: Vec<String>,
 
-    /// A node leaves, before any joins; may be repeated
+    /// A node leaves, in the same step as any joins; may be repeated
     #[arg(long, value_name = "NODE")]
     remove: Vec<String>,
 }
 
 impl Edits {
-    pub fn is_empty(&self) -> bool {
-        self.add.is_empty() && self.remove.is_empty()
-    }
-
-    /// The changes, in the order in which they are made.
-    pub fn changes(&self) -> anyhow::Result<Vec<Change>> {
-        let leaves = self.remove.iter().map(|name| Ok(Change::Remove(name.clone())));
-        let join = |text: &String| parse_node(text).with_context(|| format!("--add {text}"));
-        leaves.chain(self.add.iter().map(|text| join(text).map(Change::Insert))).collect()
-    }
-
-    pub fn apply(&self, placed: &mut Placed) -> anyhow::Result<()> {
-        let sizing = |placed: &Placed| review::sizing(&placed.scheme, placed.nodes.iter());
-        let said = sizing(placed);
-        for name in &self.remove {
-            placed
-                .apply(&Change::Remove(name.clone()))
-                .with_context(|| format!("--remove {name}"))?;
-        }
-        for text in &self.add {
-            let join = parse_node(text).and_then(|node| placed.apply(&Change::Insert(node)));
-            join.with_context(|| format!("--add {text}"))?;
-            if placed.placement.effective_weight(placed.nodes.len() - 1) == 0.0 {
-                note(&format!("--add {text}: in {} this node gets no keys", placed.scheme));
-            }
-        }
-        let now = sizing(placed);
-        for remark in now.iter().filter(|remark| now.len() > said.len() && !said.contains(remark)) {
-            note(&format!("after the change, {remark}"));
-        }
-        ensure_serving(placed)
+    pub fn parse(&self) -> anyhow::Result<change::Edits> {
+        let add =
+            self.add.iter().map(|text| parse_node(text).with_context(|| format!("--add {text}")));
+        Ok(change::Edits { remove: self.remove.clone(), add: add.collect::<Result<_, _>>()? })
     }
 }

@@ -37,6 +37,14 @@ pub fn note(message: &str) {
     }
 }
 
+/// Does some work, and prints the notes that it leaves, also if it fails.
+pub fn with_notes<T>(work: impl FnOnce(&mut Vec<String>) -> T) -> T {
+    let mut notes = Vec::new();
+    let outcome = work(&mut notes);
+    notes.iter().for_each(|text| note(text));
+    outcome
+}
+
 /// Whether a figure was computed or counted.
 pub fn basis(samples: Option<usize>) -> String {
     samples

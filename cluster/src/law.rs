@@ -1,8 +1,8 @@
 //! The law of the readers: any bytes give a clear error or a cluster, and never a panic.
 
-use ringlab::Placement;
+use ringlab::{Placement, Snapshot};
 
-use crate::input::{Cluster, Hints};
+use crate::input::{Cluster, Hints, snapshot_text};
 
 /// Reads the bytes as a nodes file. A cluster that builds must survive a snapshot whole.
 pub fn check(bytes: &[u8]) -> Result<(), String> {
@@ -29,7 +29,10 @@ fn survives_a_snapshot(cluster: &Cluster, bytes: &[u8]) -> Result<(), String> {
     // Any line may be pasted as a request.
     bytes.split(|&byte| byte == b'\n').take(16).for_each(|line| drop(placed.key.hashed(line)));
     let round_trip = || {
-        let read = Cluster::read(placed.snapshot(7)?.as_bytes(), Hints::default())?;
+        let read = Cluster::read(
+            snapshot_text(&Snapshot::of(&placed.placement, 7)?)?.as_bytes(),
+            Hints::default(),
+        )?;
         let again = read.place(read.scheme.clone().unwrap_or_default())?;
         let same = again.nodes == placed.placement.listing() && again.scheme == placed.scheme;
         anyhow::ensure!(

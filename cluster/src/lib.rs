@@ -3,6 +3,7 @@
 //! This crate serves the `ringlab` command, and changes with it. A program that only needs to load a
 //! snapshot or to name a scheme finds both in the `ringlab` crate.
 
+pub mod change;
 pub mod input;
 pub mod law;
 pub mod review;

@@ -207,3 +207,18 @@ impl Pair<'_> {
         Some(if most.low > 0.95 && most.high < 1.05 { most } else { between(0) })
     }
 }
+
+/// Why a run fails the check against its baseline, if it does.
+pub fn failure(results: &Results, baseline: &Results) -> Option<String> {
+    let comparisons = compare(results, baseline);
+    match comparisons.iter().filter(|comparison| comparison.is_worse()).count() {
+        _ if comparisons.is_empty() => {
+            Some("the runs have no size and scheme in common".to_owned())
+        }
+        0 => None,
+        1 => Some("1 figure is worse than the baseline's".to_owned()),
+        worse => {
+            Some(format!("{} figures are worse than the baseline's", crate::text::count(worse)))
+        }
+    }
+}

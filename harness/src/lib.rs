@@ -20,6 +20,9 @@ pub mod external;
 #[cfg(feature = "timing")]
 #[doc(hidden)]
 pub mod measure;
+#[cfg(feature = "report")]
+#[doc(hidden)]
+pub mod output;
 #[cfg(feature = "results")]
 #[doc(hidden)]
 pub mod recommend;

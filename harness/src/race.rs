@@ -3,10 +3,12 @@
 use std::error::Error;
 use std::path::Path;
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use ringlab::{KeyHash, Node, Placement};
 
 use crate::measure::{self, Entrant, Plan};
+use crate::output::Folder;
+use crate::results::Guest;
 use crate::{recommend, report};
 
 /// What `ringlab compare` does, with entrants of your own. They can win the recommendation.
@@ -22,7 +24,7 @@ use crate::{recommend, report};
 /// ```
 #[must_use]
 pub struct Race {
-    guests: Vec<Entrant>,
+    entered: Vec<Entrant>,
     plan: Plan,
 }
 
@@ -35,7 +37,7 @@ impl Default for Race {
 impl Race {
     /// Every scheme of ringlab's, on 10, 100 and 1,000 equal nodes.
     pub fn new() -> Self {
-        Self { guests: Vec::new(), plan: Plan::quick() }
+        Self { entered: Vec::new(), plan: Plan::quick() }
     }
 
     /// Enters whatever `build` makes, which is what [`prove`](crate::laws::prove) takes. Its loops are
@@ -46,7 +48,9 @@ impl Race {
         summary: &str,
         build: impl Fn(Vec<Node>, KeyHash) -> Result<P, ringlab::Error> + Send + Sync + 'static,
     ) -> Self {
-        self.guests.push(Entrant::guest(name, summary, build));
+        let entered =
+            Entrant::new(name, summary, move |nodes, hash| Ok(Box::new(build(nodes, hash)?)));
+        self.entered.push(entered.entered_as(Guest::Placement));
         self
     }
 
@@ -87,25 +91,10 @@ impl Race {
                 "no node can serve"
             );
         }
-        let refusal = || format!("cannot write to the folder {}", folder.display());
-        std::fs::create_dir_all(folder).with_context(refusal)?;
-        let entrants = [Entrant::all(), self.guests].concat();
+        let (folder, entrants) = (Folder::create(folder)?, [Entrant::all(), self.entered].concat());
         let results = measure::run(&entrants, &self.plan, &mut |_, _, _| {})?;
-        let page = report::page(&results, None)?;
-        let files = [results.to_json()?, page.markdown()?, page.html()?];
-        for (name, text) in ["results.json", "report.md", "index.html"].into_iter().zip(files) {
-            let draft = folder.join(format!("{name}.part"));
-            let written = std::fs::write(&draft, text);
-            written
-                .and_then(|()| std::fs::rename(draft, folder.join(name)))
-                .with_context(refusal)?;
-        }
+        folder.write("results.json", &results.to_json()?)?;
+        folder.publish(&report::page(&results, None)?)?;
         Ok(recommend::answer(&results, &results.question).scheme)
-    }
-
-    /// Those that were entered, for ringlab's own benchmark.
-    #[doc(hidden)]
-    pub fn into_guests(self) -> Vec<Entrant> {
-        self.guests
     }
 }

@@ -90,7 +90,6 @@ pub(crate) enum Accuracy {
     /// Exact, and a node's effective weight is its own.
     Listed,
     /// Exact, by a system's rules: a change to one node can alter the others' effective weights.
-    #[cfg(feature = "systems")]
     Ruled,
     /// Exact, and other threads may change them.
     Marked,
@@ -128,6 +127,11 @@ impl<'a> Census<'a> {
     #[inline]
     pub(crate) fn never_draws(&self, mut nodes: impl Iterator<Item = usize>) -> bool {
         !self.held.is_empty() && nodes.all(|index| self.held.get(index) == Some(&0))
+    }
+
+    /// Whether the placement follows a real system, which is built again from each new list.
+    pub(crate) fn follows_a_system(&self) -> bool {
+        self.accuracy == Accuracy::Ruled
     }
 
     /// Whether the counts are exact and only `apply` changes them.

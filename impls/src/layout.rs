@@ -144,7 +144,8 @@ impl<'a> Sweep<'a> {
         (self.space == other.space).then(|| overlay(self.ranges(), other.ranges()))
     }
 
-    pub(crate) fn into_layout(self) -> Option<Layout> {
+    /// Stores the ranges.
+    pub fn into_layout(self) -> Option<Layout> {
         Layout::circle(self.space.clone(), self.points())
     }
 

@@ -64,6 +64,9 @@ mod list;
 mod members;
 mod mix;
 mod node;
+#[cfg(feature = "_nodes-file")]
+#[doc(hidden)]
+pub mod nodes_file;
 mod placement;
 mod schemes;
 mod search;
@@ -105,10 +108,11 @@ pub use vector::VectorPath;
 pub mod internal {
     pub use crate::analysis::migration::{Identities, Tally};
     pub use crate::analysis::replicas::Route;
+    pub use crate::analysis::tuning::{Tuning, tune};
     pub use crate::census::Census;
-    pub use crate::layout::{Layout, Sweep};
+    pub use crate::layout::Sweep;
     pub use crate::list::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
-    pub use crate::placement::preference::REHASHES;
+    pub use crate::placement::preference::{LONG_WALK, PATIENCE, REHASHES};
     #[cfg(feature = "serde")]
     pub use crate::snapshot::{File as SnapshotFile, member::Member as SnapshotMember};
     #[cfg(feature = "systems")]

@@ -199,7 +199,7 @@ impl Members {
 }
 
 fn serves(node: &Node) -> bool {
-    node.weight() > 0.0 && !node.is_down()
+    node.serving_weight() > 0.0
 }
 
 fn check_node(name: &str, weight: f64) -> Result<(), Error> {
@@ -215,6 +215,15 @@ fn check_node(name: &str, weight: f64) -> Result<(), Error> {
 impl fmt::Debug for Members {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.nodes.fmt(f)
+    }
+}
+
+impl<'a> IntoIterator for &'a Members {
+    type Item = &'a Node;
+    type IntoIter = std::slice::Iter<'a, Node>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.nodes.iter()
     }
 }
 

@@ -1,3 +1,5 @@
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
 use std::net::SocketAddr;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -11,7 +13,9 @@ pub const MAX_WEIGHT: f64 = 4_294_967_296.0;
 /// let node = ringlab::Node::new("cache-d").with_weight(2).with_zone("eu-1");
 /// assert_eq!((node.name(), node.weight(), node.zone()), ("cache-d", 2.0, Some("eu-1")));
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+///
+/// Two nodes are equal if all their settings are. Nodes sort by name, and can be keys of a map.
+#[derive(Clone, Debug)]
 pub struct Node {
     name: Arc<str>,
     weight: f64,
@@ -20,7 +24,7 @@ pub struct Node {
     details: Option<Arc<Details>>,
 }
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 struct Details {
     zone: Option<Box<str>>,
     region: Option<Box<str>>,
@@ -55,8 +59,9 @@ impl Node {
         self.with_details(|details| details.region = Some(region.as_ref().into()))
     }
 
-    /// Lists the node as down, for a real system's scheme to treat as that system does.
-    /// The other schemes refuse such a node: wrap them in [`Health`](crate::policy::Health) and mark it there.
+    /// Lists the node as down. A real system's scheme treats it as that system does, and for any other
+    /// [`Scheme::build`](crate::Scheme::build) routes round it. The constructors of those other schemes
+    /// refuse it: wrap them in [`Health`](crate::policy::Health) and mark it there.
     #[must_use]
     pub fn with_down(mut self, down: bool) -> Self {
         self.down = down;
@@ -146,6 +151,19 @@ impl Node {
         self.details.as_ref().map_or(&[], |details| &details.slots)
     }
 
+    /// The weight, or 0 if the node is listed as down. A node can serve if this is positive.
+    #[inline]
+    pub(crate) fn serving_weight(&self) -> f64 {
+        if self.down { 0.0 } else { self.weight }
+    }
+
+    /// All that equality, order and hashing look at. Adding 0 makes a weight of −0 the same as 0.
+    fn settings(&self) -> impl Ord + Hash {
+        let labels = (self.region(), self.zone(), self.address(), self.id(), self.tokens());
+        let slots: Vec<_> = self.slots().iter().map(|range| range.clone().into_inner()).collect();
+        (self.name(), (self.weight + 0.0).to_bits(), self.down, labels, slots)
+    }
+
     pub(crate) fn heap_bytes(&self) -> usize {
         const ARC_HEADER: usize = 2 * size_of::<usize>();
         let details = self.details.as_ref().map_or(0, |_| ARC_HEADER + size_of::<Details>());
@@ -153,6 +171,32 @@ impl Node {
             [self.zone(), self.region(), self.address()].into_iter().flatten().map(str::len).sum();
         let name = (ARC_HEADER + self.name.len()).next_multiple_of(size_of::<usize>());
         name + details + labels + size_of_val(self.tokens()) + size_of_val(self.slots())
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.settings() == other.settings()
+    }
+}
+
+impl Eq for Node {}
+
+impl PartialOrd for Node {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Node {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.settings().cmp(&other.settings())
+    }
+}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.settings().hash(state);
     }
 }
 

@@ -64,10 +64,7 @@ fn main() -> anyhow::Result<()> {
         estimates::merge(folder, &mut results)?;
     }
 
-    let draft = out.with_extension("part");
-    std::fs::write(&draft, results.to_json()?)
-        .and_then(|()| std::fs::rename(&draft, &out))
-        .with_context(|| format!("cannot write {}", out.display()))?;
+    ringlab_harness::output::write(&out, &results.to_json()?)?;
     for size in results.sizes.iter().filter(|size| [100, 1000].contains(&size.nodes)) {
         let table = report::ranking_table(&results, size);
         writeln!(stdout(), "\n{}\n{table}", table.caption)?;

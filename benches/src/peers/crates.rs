@@ -1,8 +1,10 @@
 //! An adapter for each crate. Versions are pinned in `Cargo.toml`.
 
+use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hash, Hasher};
 use std::net::{SocketAddr, SocketAddrV4};
 
+use consistent_choose_k::{ConsistentChooseKHasher, ConsistentNodeMap};
 use maglev::ConsistentHasher;
 use pingora_ketama::{Bucket, Continuum, Version};
 use ringlab::{Balance, Guarantees, KeyHash, Movement};
@@ -331,5 +333,107 @@ impl Peer for AnchorHash {
 
     fn remove(&mut self, member: Member) -> bool {
         self.0.remove_resource(&member.id).is_ok()
+    }
+}
+
+/// The crate keeps a copy of this at each point.
+#[derive(Clone, Copy)]
+struct Owner(u64);
+
+impl conhash::Node for Owner {
+    fn name(&self) -> String {
+        format!("{:x}", self.0)
+    }
+}
+
+pub(super) struct ConHash(conhash::ConsistentHash<Owner>);
+
+impl Peer for ConHash {
+    const NAME: &str = "conhash";
+    const COUNTERPART: &str = "simd-ring";
+    const SUMMARY: &str = "conhash 0.5.1, given xxh3 and 160 points";
+    const LIMIT: (usize, &str) =
+        (2000, "it allocates for each point, and is raced up to 2,000 nodes");
+    const REPLICAS: bool = false;
+
+    fn guarantees(_: usize, _: bool) -> Guarantees {
+        promising(Balance::Points(160), |promised| {
+            (promised.weights, promised.agreement) = (true, true)
+        })
+    }
+
+    fn build(members: &[Member], _: bool) -> Self {
+        let mut ring =
+            Self(conhash::ConsistentHash::with_hash(|bytes| hash(bytes).to_be_bytes().into()));
+        members.iter().for_each(|&member| _ = ring.add(member));
+        ring
+    }
+
+    #[inline]
+    fn owner(&self, key: &[u8]) -> Option<u64> {
+        self.0.get(key).map(|owner| owner.0)
+    }
+
+    fn add(&mut self, member: Member) -> bool {
+        self.0.add(&Owner(member.id), 160 * member.weight as usize);
+        true
+    }
+
+    fn remove(&mut self, member: Member) -> bool {
+        self.0.remove(&Owner(member.id));
+        true
+    }
+}
+
+/// The crate names a node by a slot, so the caller keeps each slot's node and each node's slot.
+#[derive(Default)]
+pub(super) struct ChooseK {
+    map: ConsistentNodeMap,
+    ids: Vec<u64>,
+    slots: HashMap<u64, usize, BuildHasherDefault<Folding>>,
+}
+
+fn seeded(key: &[u8]) -> Folding {
+    let mut hasher = Folding::default();
+    hasher.write_u64(hash(key));
+    hasher
+}
+
+impl Peer for ChooseK {
+    const NAME: &str = "consistent-choose-k";
+    const COUNTERPART: &str = "anchor";
+    const SUMMARY: &str = "consistent-choose-k 0.1.2, its ConsistentNodeMap, given xxh3";
+
+    fn guarantees(_: usize, _: bool) -> Guarantees {
+        promising(Balance::Exact, |promised| promised.stable_replicas = true)
+    }
+
+    fn build(members: &[Member], _: bool) -> Self {
+        let mut this = Self::default();
+        this.slots.reserve(members.len());
+        members.iter().for_each(|&member| _ = this.add(member));
+        this
+    }
+
+    #[inline]
+    fn owner(&self, key: &[u8]) -> Option<u64> {
+        self.map.get(seeded(key)).map(|slot| self.ids[slot])
+    }
+
+    fn replicas(&self, key: &[u8], ids: &mut [u64]) -> usize {
+        let slots = ConsistentChooseKHasher::new(seeded(key), self.map.slot_count());
+        let order = slots.filter(|&slot| self.map.is_active(slot));
+        ids.iter_mut().zip(order).map(|(id, slot)| *id = self.ids[slot]).count()
+    }
+
+    fn add(&mut self, member: Member) -> bool {
+        let slot = self.map.add();
+        self.ids.resize(self.ids.len().max(slot + 1), 0);
+        self.ids[slot] = member.id;
+        self.slots.insert(member.id, slot).is_none()
+    }
+
+    fn remove(&mut self, member: Member) -> bool {
+        self.slots.remove(&member.id).is_some_and(|slot| self.map.remove(slot))
     }
 }

@@ -97,18 +97,16 @@ fn entrant<P: Peer>(allocated: fn() -> usize) -> Entrant {
     if !P::REPLICAS {
         exempt.extend([Law::DistinctReplicas, Law::StableReplicas]);
     }
-    Entrant::peer(
-        P::NAME,
-        P::SUMMARY,
-        move |nodes, keys| timed::prepare::<P>(nodes, keys, allocated),
-        |nodes| Ok(Box::new(Wrapped::<P>::new(nodes, false)?)),
-        Trial::new(P::NAME, |nodes, _| Wrapped::<P>::new(nodes, true)).without(&exempt),
-    )
-    .like(P::COUNTERPART)
+    Entrant::new(P::NAME, P::SUMMARY, |nodes, _| Ok(Box::new(Wrapped::<P>::new(nodes, false)?)))
+        .timed_by(move |nodes, keys| timed::prepare::<P>(nodes, keys, allocated))
+        .tested_by(move || {
+            Trial::new(P::NAME, |nodes, _| Wrapped::<P>::new(nodes, true)).without(&exempt)
+        })
+        .like(P::COUNTERPART)
 }
 
 /// Every crate. `allocated` tells the bytes in use.
-pub fn all(allocated: fn() -> usize) -> [Entrant; 8] {
+pub fn all(allocated: fn() -> usize) -> [Entrant; 10] {
     [
         entrant::<crates::Pingora<false>>,
         entrant::<crates::Pingora<true>>,
@@ -118,6 +116,8 @@ pub fn all(allocated: fn() -> usize) -> [Entrant; 8] {
         entrant::<crates::HrwHash>,
         entrant::<crates::MpcHash>,
         entrant::<crates::AnchorHash>,
+        entrant::<crates::ChooseK>,
+        entrant::<crates::ConHash>,
     ]
     .map(|entrant| entrant(allocated))
 }

@@ -135,14 +135,14 @@ impl Compare {
                     ringlab::Error::AllDrained
                 );
                 nodes = format!("the nodes of {}", file_name(path));
-                self.scheme.extend(cluster.scheme);
+                self.scheme.extend(cluster.scheme.clone());
                 if cluster.nodes.iter().any(Node::is_down) {
                     terminal::note("nodes that are listed as down are raced as up");
                 }
                 for remark in review::sizing(&Scheme::default(), cluster.nodes.iter()) {
                     terminal::note(&format!("{}: {remark}", files::label(path)));
                 }
-                cluster.nodes.into_iter().map(|node| node.with_down(false)).collect()
+                cluster.nodes.iter().map(|node| node.clone().with_down(false)).collect()
             };
             plan.race_on(cluster);
         }

@@ -70,7 +70,10 @@ impl Prove {
         let scheme = self.scheme.clone().unwrap_or_default();
         let (name, trial) = match &program {
             Some(program) => (program.name().to_owned(), program.trial()),
-            None => (scheme.to_string(), trial_of(scheme)?),
+            None => (
+                scheme.to_string(),
+                Trial::with_its_own_hash(&scheme).with_context(|| format!("--scheme {scheme}"))?,
+            ),
         };
         let verdict = match history {
             Some(history) => trial.replay(&history),
@@ -103,17 +106,6 @@ impl Prove {
             ["ringlab", "prove", &subject[0], &subject[1], "--replay", &history.to_string()];
         shlex::try_join(words).unwrap_or_default()
     }
-}
-
-/// The laws bring hashes of their own to force collisions, unless the user has chosen one.
-fn trial_of(scheme: Scheme) -> anyhow::Result<Trial<'static>> {
-    scheme.build(["a"]).with_context(|| format!("--scheme {scheme}"))?;
-    let hash =
-        |scheme: &Scheme| scheme.options().find(|at| at.0 == "hash").map(|at| at.1.to_owned());
-    Ok(match hash(&scheme) == hash(&scheme.plain()) {
-        true => Trial::of(&scheme),
-        false => Trial::new(&scheme.to_string(), move |nodes, _| scheme.build(nodes)),
-    })
 }
 
 fn print(verdict: &Result<Proof, Finding>) -> anyhow::Result<()> {

@@ -50,19 +50,7 @@ impl Report {
             writeln!(out, "Report: {}", text::printable(&path.display().to_string()))?;
             Ok(out.flush()?)
         };
-        super::conclude(checked.and_then(|baseline| failure(&results, baseline)), print())
-    }
-}
-
-fn failure(results: &Results, baseline: &Results) -> Option<String> {
-    let comparisons = baseline::compare(results, baseline);
-    match comparisons.iter().filter(|comparison| comparison.is_worse()).count() {
-        _ if comparisons.is_empty() => {
-            Some("the runs have no size and scheme in common".to_owned())
-        }
-        0 => None,
-        1 => Some("1 figure is worse than the baseline's".to_owned()),
-        worse => Some(format!("{} figures are worse than the baseline's", text::count(worse))),
+        super::conclude(checked.and_then(|baseline| baseline::failure(&results, baseline)), print())
     }
 }
 

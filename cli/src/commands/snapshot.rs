@@ -1,13 +1,14 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, ensure};
-use ringlab::internal::Quirk;
-use ringlab_cluster::input::{Cluster, Hints, Placed};
+use anyhow::Context;
+use ringlab_cluster::change::SnapshotRequest;
+use ringlab_cluster::input::{Cluster, Hints, snapshot_text};
 
 use crate::etcd::Store;
-use crate::source::{self, Edits, Source};
-use crate::{files, output, terminal};
+use crate::source::{Edits, Source};
+use crate::terminal::{self, with_notes};
+use crate::{files, output};
 
 /// Write a versioned file that reproduces a placement; every command takes it as a nodes file
 #[derive(clap::Args)]
@@ -39,81 +40,32 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn run(self) -> anyhow::Result<()> {
-        if let Some(store) = self.out.as_deref().map(Store::at).transpose()?.flatten() {
-            return self.publish(&store);
-        }
-        let mut placed = self.source.load()?;
-        let epoch = self.edit(&mut placed)?.unwrap_or(1);
-        let text = placed.snapshot(epoch)?;
-        match &self.out {
-            Some(path) => files::write(path, &text),
-            None => Ok(output::json_text(&text)?),
-        }
-    }
-
-    fn publish(&self, store: &Store) -> anyhow::Result<()> {
-        let (path, asked) = (&self.source.nodes, self.source.choice.scheme.as_deref());
-        let given = (self.out.as_ref() != Some(path))
-            .then(|| self.source.choice.reading.read(path))
-            .transpose()?;
-        let published = store.update(|stored| {
-            let held = stored
-                .map(|stored| Cluster::read(&serde_json::to_vec(stored)?, Hints::default()))
-                .transpose()?;
-            let mut placed = match (&given, &held) {
-                (Some(list), Some(held))
-                    if list.scheme.is_none() && held.continues_under(asked) =>
-                {
-                    let placed = held
-                        .place(held.scheme.clone().unwrap_or_default())?
-                        .with_members(&list.nodes);
-                    placed
-                        .and_then(|placed| source::ensure_serving(&placed).map(|()| placed))
-                        .with_context(|| files::label(path))?
-                }
-                (Some(cluster), _) | (None, Some(cluster)) => source::place(path, cluster, asked)?,
-                (None, None) => anyhow::bail!(store.vacant()),
+        let (path, choice, edits) = (&self.source.nodes, &self.source.choice, &self.edits.parse()?);
+        let request =
+            SnapshotRequest { scheme: choice.scheme.as_deref(), edits, epoch: self.epoch };
+        let Some(store) = self.out.as_deref().map(Store::at).transpose()?.flatten() else {
+            let text = snapshot_text(&with_notes(|notes| {
+                request.of(&choice.reading.read(path)?, notes)
+            })?)?;
+            return match &self.out {
+                Some(path) => files::write(path, &text),
+                None => Ok(output::json_text(&text)?),
             };
-            // A snapshot from elsewhere keeps its own epoch, so one that is out of date is refused.
-            let own = self.edit(&mut placed)?.filter(|_| given.is_some() || self.epoch.is_some());
-            let now = stored.map_or(0, ringlab::Snapshot::epoch);
-            let unchanged = ringlab::Snapshot::of(&placed.placement, own.unwrap_or(now))?;
-            if own.is_some() || stored == Some(&unchanged) {
-                return Ok(unchanged);
-            }
-            Ok(ringlab::Snapshot::of(
-                &placed.placement,
-                now.checked_add(1).context("no epoch is left")?,
-            )?)
+        };
+        let file =
+            (self.out.as_ref() != Some(path)).then(|| choice.reading.read(path)).transpose()?;
+        let published = store.update(|stored| {
+            let Some(stored) = stored else {
+                return with_notes(|notes| {
+                    request.of(file.as_ref().with_context(|| store.vacant())?, notes)
+                });
+            };
+            let mut stored = Cluster::read(&serde_json::to_vec(stored)?, Hints::default())?;
+            stored.label = files::label(path);
+            with_notes(|notes| request.replacing(&stored, file.as_ref(), notes))
         })?;
         let (mut out, fingerprint) = (terminal::stdout(), published.build()?.fingerprint());
         writeln!(out, "epoch {} has the fingerprint {fingerprint}", published.epoch())?;
         Ok(out.flush()?)
-    }
-
-    /// Makes the changes, and gives the epoch if the file or the arguments set one.
-    fn edit(&self, placed: &mut Placed) -> anyhow::Result<Option<u64>> {
-        self.edits.apply(placed)?;
-        if !self.edits.is_empty() && placed.scheme.has(Quirk::IsRebalanced) {
-            terminal::note(
-                "this is a new cluster's layout, or keeps the slots given, and is not what a rebalance \
-                 leaves; after one, take the snapshot from CLUSTER NODES",
-            );
-        }
-        if let Some(setting) = placed.key.cut_by() {
-            terminal::note(&format!(
-                "a snapshot does not hold `{setting}`; give it the part of a request that is hashed"
-            ));
-        }
-        let step = u64::from(!self.edits.is_empty());
-        let least = placed.epoch.map(|epoch| epoch.checked_add(step).context("no epoch is left"));
-        let least = least.transpose()?;
-        if let Some((epoch, least)) = self.epoch.zip(least) {
-            ensure!(
-                epoch >= least,
-                "--epoch {epoch} would be taken for an older state; use {least} or more"
-            );
-        }
-        Ok(self.epoch.or(least))
     }
 }

@@ -1,14 +1,15 @@
 //! A user's nodes under a scheme.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
-use ringlab::internal::{Quirk, rebalanced};
-use ringlab::{AnyPlacement, Change, Error, Node, Placement, Scheme, Snapshot};
+use ringlab::internal::Quirk;
+use ringlab::{AnyPlacement, Error, Node, Placement, Scheme, Snapshot};
 
-use super::key::Part;
+use super::request::Part;
 use super::{Cluster, Key, at_line};
 
 /// A placement, with all that it takes to describe it or to build it again.
+#[derive(Clone)]
 pub struct Placed {
     /// The scheme. Its options follow the changes that are applied.
     pub scheme: Scheme,
@@ -20,9 +21,9 @@ pub struct Placed {
     pub epoch: Option<u64>,
     /// What is hashed of a request.
     pub key: Key,
-    machines: HashMap<String, String>,
-    contingency: Option<&'static str>,
-    myself: Option<String>,
+    pub(crate) machines: HashMap<String, String>,
+    pub(crate) contingency: Option<&'static str>,
+    pub(crate) myself: Option<String>,
 }
 
 impl Cluster {
@@ -61,73 +62,25 @@ impl Cluster {
             myself: self.myself.clone(),
         })
     }
-
-    /// Whether what `--scheme` asks for, if anything, is its own scheme.
-    pub fn continues_under(&self, asked: Option<&str>) -> bool {
-        let own = self.scheme.clone().unwrap_or_default();
-        asked.is_none_or(|asked| own.clone().amended(asked).is_ok_and(|scheme| scheme == own))
-    }
-
-    /// Whether it only names its nodes, and says nothing of which Redis slots they have.
-    pub fn leaves_slots_open(&self) -> bool {
-        self.snapshot.is_none() && self.nodes.iter().all(|node| node.slots().is_empty())
-    }
 }
 
 impl Placed {
-    /// Adds or removes a node, as a running program would: history counts.
-    pub fn apply(&mut self, change: &Change) -> anyhow::Result<()> {
-        if let Some(reason) = self.contingency {
-            anyhow::bail!(
-                "{reason}, which this may change; make the change in a copy of the file, and give that"
-            );
-        }
-        let index = self.placement.apply(change)?;
-        match change {
-            Change::Insert(node) => self.nodes.push(node.clone()),
-            Change::Remove(name) => {
-                drop((self.nodes.swap_remove(index), self.machines.remove(name)))
-            }
-            _ => drop(self.nodes.splice(index..=index, self.placement.listed(index))),
-        }
-        self.scheme = self.placement.scheme();
-        Ok(())
-    }
-
-    /// The same scheme and history with these members, and no epoch.
-    pub fn with_members(self, nodes: &[Node]) -> anyhow::Result<Self> {
+    /// The same scheme and history with these members, as a running service would have them.
+    pub(crate) fn with_members(&self, nodes: &[Node]) -> anyhow::Result<Self> {
         let placement = self.placement.with_members(nodes)?;
-        let nodes = (0..nodes.len()).filter_map(|index| placement.listed(index)).collect();
-        Ok(Self { scheme: placement.scheme(), placement, nodes, epoch: None, ..self })
+        let nodes = (0..nodes.len()).map(|index| placement.listed(index)).collect();
+        let (key, machines, myself) =
+            (self.key.clone(), self.machines.clone(), self.myself.clone());
+        let next =
+            Self { scheme: placement.scheme(), placement, nodes, key, machines, myself, ..*self };
+        next.ensure_serving().map(|()| next)
     }
 
-    /// The changes that make its members these.
-    pub fn changes_to(&self, nodes: &[Node]) -> Vec<Change> {
-        let staying: HashSet<&str> = nodes.iter().map(Node::name).collect();
-        let leavers = self.nodes.iter().map(Node::name).filter(|name| !staying.contains(name));
-        let members = self.placement.members();
-        let joiners = nodes.iter().filter(|node| members.index_of(node.name()).is_none());
-        let leaves = leavers.map(|name| Change::Remove(name.to_owned()));
-        leaves.chain(joiners.cloned().map(Change::Insert)).collect()
-    }
-
-    /// What one `redis-cli --cluster rebalance` leaves, for a scheme that [is so resized](Quirk::IsRebalanced).
-    pub fn rebalanced(&self, changes: &[Change]) -> anyhow::Result<Self> {
-        let mut listed = self.placement.listing();
-        listed.sort_by_key(|node| Some(node.name()) != self.myself.as_deref());
-        let nodes = rebalanced(&self.scheme.build(listed)?, changes)?;
-        let (scheme, myself) = (self.scheme.clone(), self.myself.clone());
-        let (key, machines, contingency) = Default::default();
-        Ok(Self {
-            placement: scheme.build(&nodes)?,
-            scheme,
-            nodes,
-            epoch: None,
-            key,
-            machines,
-            contingency,
-            myself,
-        })
+    pub(crate) fn ensure_serving(&self) -> anyhow::Result<()> {
+        let serves = self.placement.index_of("").is_some();
+        serves
+            .then_some(())
+            .ok_or_else(|| anyhow::anyhow!("no node can serve: all are gone, down or drained"))
     }
 
     /// How many keys to sample where a figure cannot be computed: as many as take about a second.

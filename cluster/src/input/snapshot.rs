@@ -5,7 +5,7 @@ use ringlab::internal::SnapshotFile;
 use ringlab::{Snapshot, versioned};
 use serde_json::from_str;
 
-use super::{Cluster, MAX_FILE_BYTES, Placed};
+use super::{Cluster, MAX_FILE_BYTES};
 
 pub(super) fn recognise(text: &str) -> bool {
     text.trim_start().starts_with('{') && text.contains("\"format\"") && text.contains("\"ringlab-")
@@ -20,19 +20,13 @@ pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
     Ok(Cluster { snapshot: Some(snapshot), ..cluster })
 }
 
-impl Placed {
-    /// The text of a snapshot, which every command reads as a nodes file.
-    pub fn snapshot(&self, epoch: u64) -> anyhow::Result<String> {
-        let snapshot = Snapshot::of(&self.placement, epoch)?;
-        let mut text = serde_json::to_string_pretty(&snapshot)? + "\n";
-        // Without its indentation a large cluster may still fit.
-        if text.len() > MAX_FILE_BYTES {
-            text = serde_json::to_string(&snapshot)?;
-        }
-        ensure!(
-            text.len() <= MAX_FILE_BYTES,
-            "it would be past the limit of 64 MiB for a nodes file"
-        );
-        Ok(text)
+/// The text of a snapshot, which every command reads as a nodes file.
+pub fn snapshot_text(snapshot: &Snapshot) -> anyhow::Result<String> {
+    let mut text = serde_json::to_string_pretty(snapshot)? + "\n";
+    // Without its indentation a large cluster may still fit.
+    if text.len() > MAX_FILE_BYTES {
+        text = serde_json::to_string(snapshot)?;
     }
+    ensure!(text.len() <= MAX_FILE_BYTES, "it would be past the limit of 64 MiB for a nodes file");
+    Ok(text)
 }

@@ -8,6 +8,7 @@ mod heirs;
 mod machines;
 mod quirks;
 mod sizing;
+mod traffic;
 mod tuning;
 
 pub use agreement::{Disagreement, disagreement, other_key};
@@ -19,7 +20,8 @@ pub use machines::readdressed;
 pub use quirks::{remarks, replication_factor};
 pub use ringlab::internal::Route;
 pub use sizing::sizing;
-pub use tuning::{Knob, Tuning, tuning};
+pub use traffic::Traffic;
+pub use tuning::tuning;
 
 use ringlab::Placement;
 use ringlab::analysis::Space;

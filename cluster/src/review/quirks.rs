@@ -68,14 +68,12 @@ pub(super) fn fails_over_in_order(scheme: &Scheme) -> bool {
 
 /// A placement whose candidates include the nodes that this one meets and passes over.
 pub(super) fn unfiltered(placed: &Placed) -> Result<AnyPlacement, Error> {
-    let (scheme, nodes) = (&placed.scheme, placed.placement.listing());
-    if !scheme.is_system() {
-        Ok(placed.placement.without_marks())
-    } else if scheme.has(Quirk::FiltersByOptions) {
-        scheme.plain().build(nodes)
-    } else if fails_over_in_order(scheme) {
-        scheme.build(nodes.into_iter().map(|node| node.with_down(false)))
-    } else {
-        scheme.build(nodes)
+    let (scheme, nodes) = (&placed.scheme, placed.placement.listing().into_iter());
+    match scheme.has(Quirk::FiltersByOptions) {
+        true => scheme.plain().build(nodes),
+        false if fails_over_in_order(scheme) => {
+            placed.placement.with_members(nodes.map(|node| node.with_down(false)))
+        }
+        false => Ok(placed.placement.clone()),
     }
 }

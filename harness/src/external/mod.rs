@@ -96,14 +96,12 @@ impl Program {
 
     /// Enters it in a race.
     pub fn entrant(&self) -> anyhow::Result<Entrant> {
-        let (raced, placed, checked) = (self.clone(), self.clone(), self.clone());
-        let entrant = Entrant::peer(
-            self.name(),
-            &self.0.greeting.about,
-            move |nodes, keys| timed::prepare(&raced, nodes, keys),
-            move |nodes| Ok(Box::new(Ring::new(&placed, nodes)?)),
-            self.trial(),
-        );
+        let [built, raced, tested, checked] = [(); 4].map(|()| self.clone());
+        let entrant = Entrant::new(self.name(), &self.0.greeting.about, move |nodes, _| {
+            Ok(Box::new(Ring::new(&built, nodes)?))
+        })
+        .timed_by(move |nodes, keys| timed::prepare(&raced, nodes, keys))
+        .tested_by(move || tested.trial());
         Ok(entrant.of_program(serde_json::to_string(&self.0.recipe)?, move || checked.health()))
     }
 

@@ -35,6 +35,8 @@ pub use fuzzing::fuzz;
 pub use fuzzing::{count as count_work, work_done};
 pub use history::History;
 pub use proof::Proof;
+#[cfg(feature = "timing")]
+pub(crate) use subject::Subject;
 pub use trial::{Trial, prove};
 
 use ringlab::{Balance, Guarantees, Movement};

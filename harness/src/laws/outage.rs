@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
-use ringlab::internal::{Census, REHASHES};
+use ringlab::internal::{Census, LONG_WALK, PATIENCE, REHASHES};
 use ringlab::policy::Health;
 use ringlab::{Balance, Change, Cursor, Error, Guarantees, Members, Placement};
 
@@ -14,15 +14,24 @@ use super::keys::{Style, scatter};
 use super::subject::{serving, zone};
 use super::{Verdict, require};
 
-/// A borrowed placement that counts the candidates drawn, and ends its order when they run out.
+/// The work of a lookup. A *walk* draws a scheme's candidates for one hash, from the first on.
+#[derive(Clone, Copy, Default)]
+struct Work {
+    walks: u64,
+    /// The candidates of the longest walk.
+    length: u64,
+}
+
+/// A borrowed placement that counts the work done on it, and ends its order once that passes a limit.
 pub(super) struct Metered<'a> {
     inner: &'a dyn Placement,
-    left: Cell<u64>,
+    done: Cell<Work>,
+    limit: Cell<Option<Work>>,
 }
 
 impl<'a> Metered<'a> {
     pub(super) fn new(inner: &'a dyn Placement) -> Self {
-        Self { inner, left: Cell::new(u64::MAX) }
+        Self { inner, done: Cell::default(), limit: Cell::default() }
     }
 }
 
@@ -52,8 +61,17 @@ impl Placement for Metered<'_> {
     }
 
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
-        self.left.set(self.left.get().checked_sub(1)?);
-        self.inner.candidate(hash, cursor)
+        let Work { walks, length } = self.done.get();
+        let done = Work {
+            walks: walks + u64::from(cursor.step() == 0),
+            length: length.max(cursor.step() + 1),
+        };
+        self.done.set(done);
+        let is_within = self
+            .limit
+            .get()
+            .is_none_or(|limit| done.walks <= limit.walks && done.length <= limit.length);
+        is_within.then(|| self.inner.candidate(hash, cursor))?
     }
 
     fn distance(&self, hash: u64, index: usize) -> u64 {
@@ -104,14 +122,14 @@ fn chances(placement: &dyn Placement, theory: &Theory) -> Vec<f64> {
         .unwrap_or(theory.dues.clone())
 }
 
-/// The most candidates that a lookup and three replicas may draw.
+/// The most work that a lookup may do, and that three replicas may.
 ///
-/// Candidates are like draws by weight, and a walk waits longest for the lightest thing that it
-/// needs: its last replica, or a zone. It goes on a few steps before it sees that none is left.
-/// It must not wait for a node that holds no slot.
-fn allowance(pool: &Pool<'_>) -> [u64; 2] {
-    const PATIENCE: f64 = 8.0;
-    const FIRST_TRY: f64 = 32.0;
+/// The number of walks follows from the definition of the preference order. The length of a walk
+/// follows from the false-alarm rate: candidates are like draws by weight, and a walk waits longest for
+/// the rarest thing that it needs, which is its last replica or a zone. It then makes the library's stated
+/// number of further draws before it checks whether anything is left to find. It must not wait for a
+/// node that holds no slot.
+fn allowance(pool: &Pool<'_>) -> [Work; 2] {
     let (placement, promised) = (pool.inner().inner, pool.guarantees());
     let chances = chances(placement, &Theory::of(placement));
     let mut up: Vec<f64> = serving(pool).map(|index| chances[index]).collect();
@@ -136,31 +154,39 @@ fn allowance(pool: &Pool<'_>) -> [u64; 2] {
         !placement.census().is_known() && serving(placement).any(|at| chances[at] == 0.0);
     let futile = if is_blind { REHASHES } else { 0 };
 
-    // A stand-in walks the zones and then the nodes. Replicas try a short walk before those two,
-    // and each of their walks starts from the stand-in.
-    let walks = if zoned { [2.0, 9.0] } else { [1.0, 4.0] };
-    [(1, walks[0]), (REPLICAS, walks[1])].map(|(wanted, walks)| {
+    // The order has a stage that takes any node, and with zones one before it that takes new zones.
+    let stages = 1 + u64::from(zoned);
+    // A fallback node takes a walk for each stage, and with zones a short one that runs both at once.
+    let for_fallback = stages + u64::from(zoned);
+    // Replicas take a short walk, and then one for each stage. Each may begin by finding a fallback node.
+    let for_replicas = (1 + stages) * (1 + for_fallback);
+    [(1, for_fallback), (REPLICAS, for_replicas)].map(|(wanted, walks)| {
         let last: f64 = up.iter().skip(wanted.min(up.len()).saturating_sub(1)).sum();
         let chance = if up.is_empty() { rarest_zone } else { last.min(rarest_zone) };
-        let draws = most_draws((wanted + zones.len()) as f64 + PATIENCE, chance);
-        (walks * (FIRST_TRY + draws * f64::from(repeats) + listed as f64 + futile as f64)) as u64
+        let draws = most_draws((wanted + zones.len()) as f64 + PATIENCE as f64, chance)
+            * f64::from(repeats);
+        Work { walks, length: (draws as u64).saturating_add(LONG_WALK + listed as u64 + futile) }
     })
 }
 
 pub(super) fn bounded_work(pool: &Pool<'_>, hashes: &[u64]) -> Verdict {
-    let (allowed, left) = (allowance(pool), &pool.inner().left);
+    let (allowed, meter) = (allowance(pool), pool.inner());
     for &hash in hashes {
         for (allowed, what) in allowed.into_iter().zip(["a lookup", "three replicas"]) {
-            left.set(allowed.saturating_add(1));
+            meter.done.take();
+            meter.limit.set(Some(allowed));
             match what {
                 "a lookup" => _ = pool.index_of_hash(hash),
                 _ => _ = pool.replicas_of_hash(hash, &mut [0; REPLICAS]),
             }
+            let (done, _) = (meter.done.get(), meter.limit.take());
             require!(
-                left.replace(u64::MAX) > 0,
-                "with {} of {} nodes up, {what} of hash {hash:#x} took over {allowed} candidates",
+                done.walks <= allowed.walks && done.length <= allowed.length,
+                "with {} of {} nodes up, {what} of hash {hash:#x} took over {} walks, or one of over {} candidates",
                 serving(pool).count(),
-                pool.members().len()
+                pool.members().len(),
+                allowed.walks,
+                allowed.length
             );
         }
     }

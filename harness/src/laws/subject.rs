@@ -3,7 +3,7 @@
 use ringlab::{Error, Node, Placement};
 
 /// `dyn Placement` has only the trait's defaults for the methods that take keys.
-pub(super) trait Subject: Placement {
+pub trait Subject: Placement {
     fn index_of_key(&self, key: &[u8]) -> Option<usize>;
 
     fn locate_key(&self, key: &[u8]) -> Option<&Node>;

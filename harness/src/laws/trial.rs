@@ -92,9 +92,14 @@ impl<'a> Trial<'a> {
         name: &str,
         build: impl Fn(Vec<Node>, KeyHash) -> Result<P, Error> + 'a,
     ) -> Self {
+        Self::boxed(name, move |nodes, hash| Ok(Box::new(build(nodes, hash)?)))
+    }
+
+    /// The same for a placement that is in a box already, and has kept its own generic methods.
+    pub(crate) fn boxed(name: &str, build: impl Fn(Vec<Node>, KeyHash) -> Built + 'a) -> Self {
         Self {
             name: name.to_owned(),
-            build: Box::new(move |nodes, hash| Ok(Box::new(build(nodes, hash)?) as _)),
+            build: Box::new(build),
             has_oracle: false,
             clumps_counters: false,
             exempt: Vec::new(),
@@ -113,6 +118,17 @@ impl<'a> Trial<'a> {
             clumps_counters: scheme.has(Quirk::ClumpsCounters),
             ..Self::new(&name, move |nodes, hash| scheme.with_hash(hash).build(nodes))
         }
+    }
+
+    /// The same, but a scheme whose option `hash` is not the default keeps that hash. The laws
+    /// otherwise bring narrow hashes of their own, to force collisions.
+    #[doc(hidden)]
+    pub fn with_its_own_hash(scheme: &Scheme) -> Result<Self, Error> {
+        let (scheme, _) = (scheme.clone(), scheme.build(["a"])?);
+        Ok(match scheme.option("hash") == scheme.plain().option("hash") {
+            true => Self::of(&scheme),
+            false => Self::new(&scheme.to_string(), move |nodes, _| scheme.build(nodes)),
+        })
     }
 
     /// Leaves out laws that have no meaning for this scheme.

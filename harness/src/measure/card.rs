@@ -1,10 +1,10 @@
 //! Who runs in which race on one cluster.
 
-use ringlab::internal::SnapshotMember;
+use ringlab::internal::{self, SnapshotMember};
 use ringlab::{Node, Scheme};
 
 use super::pass::Stage;
-use super::{Entrant, Op, Plan, hashes, servers, tuning, workload};
+use super::{Entrant, Op, Plan, hashes, servers, workload};
 use crate::results::{Family, Race, Size, Tuning, Workload};
 
 const LOOKUPS: [Op; 7] = [
@@ -16,9 +16,6 @@ const LOOKUPS: [Op; 7] = [
     Op::HashBatch,
     Op::Replicas,
 ];
-
-/// The most points, or half the most slots, of a tuned scheme that the question asks about.
-const MOST_POINTS: usize = 1 << 23;
 
 /// The replicas that a table stores, where it is raced with zones as the manual advises.
 const STORED_REPLICAS: &str = "8";
@@ -84,18 +81,15 @@ impl Card {
                     (self.nodes.len(), Some(peak)) == (plan.question.nodes, plan.question.max_peak);
                 // The ring's slower structures are dear to race, and there only to be compared with.
                 let most = match (asked, is_twin) {
-                    (true, false) => MOST_POINTS,
-                    (true, true) => MOST_POINTS / 16,
+                    (true, false) => internal::Tuning::MOST_POINTS,
+                    (true, true) => internal::Tuning::MOST_POINTS / 16,
                     (false, false) => plan.most_points,
                     (false, true) => plan.most_points / 64,
                 };
-                let Some((tuned, small)) = tuning::tune(scheme, &self.nodes, peak, most as f64)
-                else {
-                    continue;
-                };
-                let name = tuned.to_string();
-                if small {
-                    self.enter(entrants, tuned);
+                let Some(tuned) = internal::tune(scheme, &self.nodes, peak, most) else { continue };
+                let name = tuned.scheme.to_string();
+                if tuned.is_tried {
+                    self.enter(entrants, tuned.scheme);
                 } else {
                     self.size.skipped.insert(name.clone(), "too large to race here".to_owned());
                 }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use ringlab::{Error, Node, Placement};
+use ringlab::{Error, KeyHash, Node, Placement};
 
-use super::loops::{Runner, Subject, clocked};
+use super::loops::{Runner, Timed, clocked};
 use super::workload;
 use crate::results::Op;
 
@@ -28,13 +28,13 @@ pub trait Changing: Send + Sync {
 }
 
 /// Builds a placement, with loops that were compiled for it.
-pub(super) type Build = dyn Fn(Vec<Node>) -> Result<Box<dyn Subject>, Error> + Send + Sync;
+pub(super) type Build = dyn Fn(Vec<Node>, KeyHash) -> Result<Box<dyn Timed>, Error> + Send + Sync;
 
 /// A placement, with what it takes to build it again.
 pub(super) struct Placed {
     pub(super) build: Arc<Build>,
     pub(super) nodes: Vec<Node>,
-    pub(super) subject: Box<dyn Subject>,
+    pub(super) subject: Box<dyn Timed>,
 }
 
 impl Changing for Placed {
@@ -43,11 +43,11 @@ impl Changing for Placed {
     }
 
     fn build(&self) -> Result<Box<dyn Send>, Error> {
-        Ok(Box::new((self.build)(self.nodes.clone())?))
+        Ok(Box::new((self.build)(self.nodes.clone(), KeyHash::XXH3)?))
     }
 
     fn reset(&mut self, _: usize) -> Result<(), Error> {
-        self.subject = (self.build)(self.nodes.clone())?;
+        self.subject = (self.build)(self.nodes.clone(), KeyHash::XXH3)?;
         Ok(())
     }
 
@@ -162,9 +162,9 @@ mod tests {
 
     /// The heap of a ring after a run, over that of a fresh one of the same first nodes.
     fn heap_after(op: Op) -> (usize, f64) {
-        let build: Arc<Build> = Arc::new(|nodes| Ok(Box::new(ringlab::SimdRing::new(nodes)?)));
+        let build: Arc<Build> = Arc::new(|nodes, _| Ok(Box::new(ringlab::SimdRing::new(nodes)?)));
         let nodes = workload::nodes(600);
-        let subject = build(nodes.clone()).unwrap();
+        let subject = build(nodes.clone(), KeyHash::XXH3).unwrap();
         let (fresh, mut roster) = (subject.heap_bytes() as f64, Roster::new(&nodes, true));
         let mut ring = Placed { build, nodes, subject };
         let run = roster.time_run(&mut ring, op, Duration::from_secs(3600), Duration::ZERO);

@@ -1,136 +1,133 @@
-//! Those who take part in a run.
+//! An implementation under test. ringlab's schemes, other crates, a user's types and external programs
+//! all enter the race and the laws through [`Entrant::new`].
 
-use std::rc::Rc;
 use std::sync::Arc;
 use std::time::Instant;
 
-use ringlab::{Balance, Guarantees, KeyHash, Node, Placement, Scheme};
+use ringlab::{Balance, Error, Guarantees, KeyHash, Node, Scheme};
 
 use super::changes::{Build, Placed};
-use super::loops::{Floor, WithLoops};
+use super::loops::{Floor, Timed, WithLoops};
 use super::{Case, Keys, Racer, Runner, example};
 use crate::laws::{Law, Trial};
 use crate::results::{Family, Guest, LawRecord, Need, Profile};
 
-type Place = dyn Fn(Vec<Node>) -> Result<Box<dyn Placement>, ringlab::Error>;
-type Health = dyn Fn() -> anyhow::Result<()>;
-type Prepare = dyn Fn(&[Node], Keys) -> anyhow::Result<Case>;
+type Health = dyn Fn() -> anyhow::Result<()> + Send + Sync;
+type Prepare = dyn Fn(&[Node], Keys) -> anyhow::Result<Case> + Send + Sync;
 
-/// Anything that takes part in a run: a scheme of the list, another crate, or the floor.
+/// Something that is timed, analysed for balance and movement, and tested against the laws.
 #[derive(Clone)]
 pub struct Entrant {
-    /// All but its laws.
+    /// Its description in the results, without the outcome of the laws.
     pub(super) profile: Profile,
-    /// What it is, if it is of the list.
+    /// Its scheme, if it is one of ringlab's.
     pub(super) scheme: Option<Scheme>,
-    prepare: Rc<Prepare>,
-    /// What the analysis sees. The floor has none.
-    pub(super) place: Option<Rc<Place>>,
-    /// What the laws see: a twin that is cheaper to build.
-    trial: Option<Rc<Trial<'static>>>,
-    /// Its recipe and its health, if it is another process.
-    pub(super) program: Option<(String, Rc<Health>)>,
+    /// Builds it as a placement. A reference loop, such as the lower bound, is none.
+    pub(super) build: Option<Arc<Build>>,
+    prepare: Arc<Prepare>,
+    trial: Option<Arc<dyn Fn() -> Trial<'static> + Send + Sync>>,
+    /// For an external program: how to start it again, and how to tell whether it has failed.
+    pub(super) program: Option<(String, Arc<Health>)>,
 }
 
 impl Entrant {
-    /// The floor, and every scheme of the list with its default options.
-    pub fn all() -> Vec<Self> {
-        let summary = "xxh3 and one load from a table";
-        let floor = Self::bare("floor", summary, |nodes| (Floor::new(nodes), 4 * nodes));
-        Scheme::all().map(Self::of).chain([floor]).collect()
-    }
-
-    /// A scheme of the list.
-    pub fn of(scheme: Scheme) -> Self {
-        let profile = Profile {
-            example: example::program(&scheme),
-            spec: format!("{scheme:#}"),
-            ..Profile::new(&scheme.to_string(), Family::of(&scheme), scheme.entry().summary)
-        };
-        let (trial, built) = (Trial::of(&scheme.small()), scheme.clone());
-        let build = Arc::new(move |nodes| built.visit(nodes, WithLoops));
-        Self { scheme: Some(scheme), ..Self::placed(profile, build, trial) }
-    }
-
-    /// Somebody else's placement, which is timed as ours are and can be recommended.
-    pub(crate) fn guest<P: Placement + Send + Sync + 'static>(
+    /// Enters whatever `build` makes from nodes and a hash. Timing, analysis and laws all use that
+    /// placement, unless [`Self::timed_by`] or [`Self::tested_by`] says otherwise.
+    pub fn new(
         name: &str,
         summary: &str,
-        build: impl Fn(Vec<Node>, KeyHash) -> Result<P, ringlab::Error> + Send + Sync + 'static,
+        build: impl Fn(Vec<Node>, KeyHash) -> Result<Box<dyn Timed>, Error> + Send + Sync + 'static,
     ) -> Self {
-        let (raced, profile) = (Arc::new(build), Profile::new(name, Family::Peer, summary));
-        let tried = Arc::clone(&raced);
-        Self::placed(
-            Profile { guest: Some(Guest::Placement), ..profile },
-            Arc::new(move |nodes| Ok(Box::new(raced(nodes, KeyHash::XXH3)?))),
-            Trial::new(name, move |nodes, hash| tried(nodes, hash)),
-        )
-    }
-
-    fn placed(profile: Profile, build: Arc<Build>, trial: Trial<'static>) -> Self {
-        let placed = Arc::clone(&build);
+        let build: Arc<Build> = Arc::new(build);
+        let (timed, tested, called) = (build.clone(), build.clone(), name.to_owned());
         let prepare = move |nodes: &[Node], keys| {
-            let subject = build(nodes.to_vec())?;
+            let subject = timed(nodes.to_vec(), KeyHash::XXH3)?;
             let (bytes, any_removal) = (subject.heap_bytes(), subject.guarantees().any_removal);
-            let racer = Placed { build: Arc::clone(&build), nodes: nodes.to_vec(), subject };
+            let racer = Placed { build: timed.clone(), nodes: nodes.to_vec(), subject };
             Ok(Case::new(Racer::changing(racer, nodes, any_removal), keys, bytes))
         };
-        let place: Rc<Place> = Rc::new(move |nodes| Ok(placed(nodes)?));
-        Self { place: Some(place), trial: Some(Rc::new(trial)), ..Self::new(profile, prepare) }
+        let loops = Self::of_loops(Profile::new(name, Family::Peer, summary), prepare);
+        Self { build: Some(build), ..loops }.tested_by(move || {
+            let build = tested.clone();
+            Trial::boxed(&called, move |nodes, hash| Ok(build(nodes, hash)?))
+        })
     }
 
-    fn new(
+    /// Times it by loops of its own, so that no wrapper stands between the clock and its code.
+    pub fn timed_by(
+        self,
+        prepare: impl Fn(&[Node], Keys) -> anyhow::Result<Case> + Send + Sync + 'static,
+    ) -> Self {
+        Self { prepare: Arc::new(prepare), ..self }
+    }
+
+    /// Tests the laws on this trial: a copy that is cheaper to build, or one that is exempt from some.
+    pub fn tested_by(self, trial: impl Fn() -> Trial<'static> + Send + Sync + 'static) -> Self {
+        Self { trial: Some(Arc::new(trial)), ..self }
+    }
+
+    /// Every scheme of the registry with its default options, and the lower bound.
+    pub fn all() -> Vec<Self> {
+        let summary = "xxh3 and one load from a table";
+        let lower_bound = Self::reference("floor", summary, |nodes| (Floor::new(nodes), 4 * nodes));
+        Scheme::all().map(Self::of).chain([lower_bound]).collect()
+    }
+
+    /// A scheme of the registry.
+    pub fn of(scheme: Scheme) -> Self {
+        let (built, small) = (scheme.clone(), scheme.small());
+        let entered = Self::new(&scheme.to_string(), scheme.entry().summary, move |nodes, _| {
+            built.visit(nodes, WithLoops)
+        });
+        let (family, example, spec) =
+            (Family::of(&scheme), example::program(&scheme), format!("{scheme:#}"));
+        let profile = Profile { family, example, spec, ..entered.profile };
+        Self { profile, scheme: Some(scheme), ..entered }.tested_by(move || Trial::of(&small))
+    }
+
+    /// A loop that is timed only for comparison. `runner` takes the number of nodes, and also gives its heap.
+    pub(super) fn reference<R: Runner + 'static>(
+        name: &str,
+        summary: &str,
+        runner: impl Fn(usize) -> (R, usize) + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_loops(Profile::new(name, Family::Floor, summary), move |nodes, keys| {
+            let (runner, bytes) = runner(nodes.len());
+            Ok(Case::new(Racer::Fixed(Box::new(runner)), keys, bytes))
+        })
+    }
+
+    fn of_loops(
         profile: Profile,
-        prepare: impl Fn(&[Node], Keys) -> anyhow::Result<Case> + 'static,
+        prepare: impl Fn(&[Node], Keys) -> anyhow::Result<Case> + Send + Sync + 'static,
     ) -> Self {
         Self {
             profile,
             scheme: None,
-            prepare: Rc::new(prepare),
-            place: None,
+            build: None,
+            prepare: Arc::new(prepare),
             trial: None,
             program: None,
         }
     }
 
-    /// A loop that is no scheme. `runner` takes the number of nodes, and also tells its heap.
-    pub(super) fn bare<R: Runner + 'static>(
-        name: &str,
-        summary: &str,
-        runner: impl Fn(usize) -> (R, usize) + 'static,
-    ) -> Self {
-        let prepare = move |nodes: &[Node], keys| {
-            let (runner, bytes) = runner(nodes.len());
-            Ok(Case::new(Racer::Fixed(Box::new(runner)), keys, bytes))
-        };
-        Self::new(Profile::new(name, Family::Floor, summary), prepare)
+    /// Says that a user entered it, so that it can be recommended.
+    pub(crate) fn entered_as(mut self, kind: Guest) -> Self {
+        self.profile.guest = Some(kind);
+        self
     }
 
-    /// Somebody else's crate. `prepare` times it through its own interface, and `place` and `trial`
-    /// wrap it for the analysis and for the laws.
-    pub fn peer(
-        name: &str,
-        summary: &str,
-        prepare: impl Fn(&[Node], Keys) -> anyhow::Result<Case> + 'static,
-        place: impl Fn(Vec<Node>) -> Result<Box<dyn Placement>, ringlab::Error> + 'static,
-        trial: Trial<'static>,
-    ) -> Self {
-        let entrant = Self::new(Profile::new(name, Family::Peer, summary), prepare);
-        Self { place: Some(Rc::new(place)), trial: Some(Rc::new(trial)), ..entrant }
-    }
-
-    /// Says that it is another process. `recipe` is what [`serve`](super::serve) needs to start it
+    /// Says that it is an external program. `recipe` is what [`serve`](super::serve) needs to start it
     /// again, and `health` tells whether it has failed.
     pub(crate) fn of_program(
-        mut self,
+        self,
         recipe: String,
-        health: impl Fn() -> anyhow::Result<()> + 'static,
+        health: impl Fn() -> anyhow::Result<()> + Send + Sync + 'static,
     ) -> Self {
-        self.profile.guest = Some(Guest::Program);
-        Self { program: Some((recipe, Rc::new(health))), ..self }
+        Self { program: Some((recipe, Arc::new(health))), ..self.entered_as(Guest::Program) }
     }
 
-    /// Fails if it is a program that has.
+    /// Fails if it is an external program that has crashed, hung or broken the protocol.
     pub(super) fn check(&self) -> anyhow::Result<()> {
         self.program.iter().try_for_each(|(_, health)| health())
     }
@@ -160,12 +157,14 @@ impl Entrant {
     }
 
     pub(super) fn promises(&self) -> Option<Guarantees> {
-        Some(self.trial.as_ref()?.guarantees())
+        Some(self.trial.as_ref()?().guarantees())
     }
 
     /// Its description, with the laws that it declares and those that it kept in `histories` histories.
     pub(super) fn survey(&self, histories: u64) -> Profile {
-        let Some(trial) = &self.trial else { return self.profile.clone() };
+        let Some(trial) = self.trial.as_ref().map(|trial| trial()) else {
+            return self.profile.clone();
+        };
         let (promised, held) = (trial.guarantees(), trial.survey(histories));
         let record = |law: Law| {
             (law, LawRecord { declared: law.is_declared(&promised), held: held.get(&law).copied() })

@@ -32,7 +32,7 @@ fn all() -> impl Iterator<Item = KeyHash> {
 }
 
 pub(super) fn entrants() -> impl Iterator<Item = Entrant> {
-    all().map(|hash| Entrant::bare(hash.name(), "", move |_| (Hashing(hash), 0)))
+    all().map(|hash| Entrant::reference(hash.name(), "", move |_| (Hashing(hash), 0)))
 }
 
 /// `times` is what [`entrants`] took.

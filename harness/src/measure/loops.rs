@@ -67,15 +67,15 @@ impl<P: Placement + Send + Sync> Runner for P {
 }
 
 /// A placement, chosen at run time, with loops that were compiled for it.
-pub(super) trait Subject: Placement + Runner {}
+pub trait Timed: crate::laws::Subject + Runner {}
 
-impl<P: Placement + Send + Sync> Subject for P {}
+impl<P: Placement + Send + Sync> Timed for P {}
 
 /// Compiles the loops for each type of the list.
 pub(super) struct WithLoops;
 
 impl Visitor for WithLoops {
-    type Output = Box<dyn Subject>;
+    type Output = Box<dyn Timed>;
 
     fn visit<P: Placement + Send + Sync + 'static>(self, placement: P) -> Self::Output {
         Box::new(placement)

@@ -22,7 +22,7 @@ mod quality;
 mod race;
 mod run;
 mod servers;
-mod tuning;
+
 mod workload;
 
 pub use case::{Case, Racer};

@@ -131,7 +131,7 @@ struct Draw<'a> {
 
 impl<'a> Draw<'a> {
     fn new(entrant: &'a Entrant, nodes: Vec<Node>, set: usize) -> Option<Self> {
-        let before = entrant.place.as_ref()?(nodes.clone()).ok()?;
+        let before = place(entrant, nodes.clone())?;
         let any_removal = before.guarantees().any_removal || is_rebalanced(entrant);
         Some(Self {
             entrant,
@@ -174,8 +174,7 @@ impl<'a> Draw<'a> {
         };
         let name = node.name().to_owned();
         let change = if joins { Change::Insert(node) } else { Change::Remove(name.clone()) };
-        let place = || self.entrant.place.as_ref()?(self.nodes.clone()).ok();
-        let mut after = self.after.take().or_else(place)?;
+        let mut after = self.after.take().or_else(|| place(self.entrant, self.nodes.clone()))?;
         apply(self.entrant, &mut after, &change)?;
         (self.ahead, self.after) = (Some(change), Some(after));
 
@@ -207,6 +206,10 @@ impl<'a> Draw<'a> {
     }
 }
 
+fn place(entrant: &Entrant, nodes: Vec<Node>) -> Option<Box<dyn Placement>> {
+    Some(entrant.build.as_ref()?(nodes, ringlab::KeyHash::XXH3).ok()?)
+}
+
 fn is_rebalanced(entrant: &Entrant) -> bool {
     entrant.scheme.as_ref().is_some_and(|scheme| scheme.has(Quirk::IsRebalanced))
 }
@@ -215,7 +218,7 @@ fn is_rebalanced(entrant: &Entrant) -> bool {
 fn apply(entrant: &Entrant, placement: &mut Box<dyn Placement>, change: &Change) -> Option<()> {
     if is_rebalanced(entrant) {
         let nodes = rebalanced(placement, std::slice::from_ref(change)).ok()?;
-        *placement = entrant.place.as_ref()?(nodes).ok()?;
+        *placement = place(entrant, nodes)?;
         return Some(());
     }
     placement.apply(change).ok().map(drop)

@@ -7,7 +7,7 @@ use std::time::Instant;
 use ringlab::Scheme;
 
 use super::card::Card;
-use super::chores::{self, Chore, Done};
+use super::chores::{self, Done, Task};
 use super::heats::{Heats, KEPT};
 use super::pass::Job;
 use super::{Entrant, Plan, cores, hashes, machine, process};
@@ -87,17 +87,16 @@ impl<'a> Run<'a> {
     }
 
     /// In an order that mixes the cheap with the dear.
-    fn chores(&self) -> Vec<Chore> {
-        let mut chores = Vec::from_iter(self.plan.simulate.then_some(Chore::Simulations));
-        chores.push(Chore::Vnodes);
+    fn chores(&self) -> Vec<Task> {
+        let mut chores = Vec::from_iter(self.plan.simulate.then_some(Task::Simulations));
+        chores.push(Task::Vnodes);
         let longest = self.cards.iter().map(|card| card.variants.len()).max().unwrap_or(0);
         for at in 0..self.entrants.len().max(longest) {
-            chores.extend(self.entrants.get(at).map(|of| Chore::Laws(of.name().to_owned())));
-            for card in self.cards.iter().filter(|card| card.is_complete) {
+            chores.extend(self.entrants.get(at).cloned().map(Task::Laws));
+            for (index, card) in self.cards.iter().enumerate().filter(|(_, card)| card.is_complete)
+            {
                 let entrants = self.entrants.get(at).into_iter().chain(card.variants.get(at));
-                chores.extend(
-                    entrants.map(|of| Chore::Quality(card.nodes.len(), of.name().to_owned())),
-                );
+                chores.extend(entrants.map(|of| Task::Quality(index, of.clone())));
             }
         }
         chores
@@ -143,19 +142,14 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn between_passes(&mut self, chores: Vec<Chore>) -> anyhow::Result<()> {
-        let clusters = self.cards.iter().map(|card| (&card.nodes[..], &card.size)).collect();
-        let schemes = self.schemes().collect();
-        for done in chores::perform(chores, self.entrants, schemes, self.plan, clusters)? {
+    fn between_passes(&mut self, chores: Vec<Task>) -> anyhow::Result<()> {
+        for done in chores::perform(chores, &self.cards, self.plan)? {
             match done {
                 Done::Laws(profile) => {
                     let same = self.results.schemes.iter_mut().find(|at| at.name == profile.name);
                     same.into_iter().for_each(|at| *at = profile.clone());
                 }
-                Done::Quality(nodes, name, cell) => {
-                    let card = self.cards.iter_mut().find(|card| card.nodes.len() == nodes);
-                    card.map(|card| card.size.cells.insert(name, cell));
-                }
+                Done::Quality(at, name, cell) => _ = self.cards[at].size.cells.insert(name, cell),
                 Done::Vnodes(records) => self.results.vnodes = records,
                 Done::Simulations(simulations) => self.results.simulations = simulations,
             }

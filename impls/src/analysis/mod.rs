@@ -19,6 +19,7 @@
 pub(crate) mod migration;
 pub(crate) mod replicas;
 mod shares;
+pub(crate) mod tuning;
 
 pub use migration::{Flow, Migration};
 pub use replicas::ReplicaMoves;

@@ -3,9 +3,9 @@
 use std::ops::{Deref, DerefMut};
 
 use super::{Scheme, Visitor};
-use crate::placement::{changes_to, forward, summary};
+use crate::placement::{forward, summary};
 use crate::policy::Health;
-use crate::{Error, Members, Node, Placement};
+use crate::{Change, Error, Members, Node, Placement};
 
 /// What [`Scheme::build`] gives: any scheme as one type, which is `Clone`, `Send` and `Sync`.
 ///
@@ -29,11 +29,25 @@ pub struct AnyPlacement {
 
 summary!(AnyPlacement, scheme);
 
-#[derive(Clone)]
+/// ringlab's own schemes have no notion of a down node, so `Health` holds those that are listed so.
 enum Inner {
+    /// A real system, or a scheme with every node up.
     Bare(Box<dyn Erased>),
-    /// One of ringlab's own schemes, built from a list that has nodes that are down.
-    Marked(Box<Health<Box<dyn Erased>>>),
+    /// A scheme with a mark on each node that is listed as down.
+    Listed {
+        health: Box<Health<Box<dyn Erased>>>,
+        /// False once a `Health` outside routes round those nodes. The marks then serve only snapshots and copies.
+        is_routed: bool,
+    },
+}
+
+impl Clone for Inner {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Bare(bare) => Self::Bare(bare.clone()),
+            Self::Listed { health, .. } => Self::Listed { health: health.clone(), is_routed: true },
+        }
+    }
 }
 
 trait Erased: Placement + Send + Sync {
@@ -59,17 +73,13 @@ impl Clone for Box<dyn Erased> {
 }
 
 impl Inner {
-    /// With a mark on each of these nodes that is listed as down.
-    fn marked(bare: Box<dyn Erased>, nodes: &[Node]) -> Result<Self, Error> {
-        if !nodes.iter().any(Node::is_down) {
-            return Ok(Self::Bare(bare));
-        }
-        let health = Health::new(bare);
-        nodes
-            .iter()
-            .filter(|node| node.is_down())
-            .try_for_each(|node| health.mark_down(node.name()))?;
-        Ok(Self::Marked(Box::new(health)))
+    fn listed(bare: Box<dyn Erased>) -> Self {
+        Self::Listed { health: Box::new(Health::new(bare)), is_routed: true }
+    }
+
+    fn health(&self) -> Option<&Health<Box<dyn Erased>>> {
+        let Self::Listed { health, .. } = self else { return None };
+        Some(health)
     }
 }
 
@@ -80,7 +90,8 @@ impl Deref for Inner {
     fn deref(&self) -> &Self::Target {
         match self {
             Self::Bare(bare) => &**bare,
-            Self::Marked(marked) => &**marked,
+            Self::Listed { health, is_routed: true } => &**health,
+            Self::Listed { health, is_routed: false } => &**health.inner(),
         }
     }
 }
@@ -89,7 +100,7 @@ impl DerefMut for Inner {
     fn deref_mut(&mut self) -> &mut Self::Target {
         match self {
             Self::Bare(bare) => &mut **bare,
-            Self::Marked(marked) => &mut **marked,
+            Self::Listed { health, .. } => &mut **health,
         }
     }
 }
@@ -110,7 +121,9 @@ impl AnyPlacement {
             Inner::Bare(scheme.visit(nodes, Erase)?)
         } else {
             let all_up = nodes.iter().map(|node| node.clone().with_down(false));
-            Inner::marked(scheme.visit(all_up.collect(), Erase)?, &nodes)?
+            let inner = Inner::listed(scheme.visit(all_up.collect(), Erase)?);
+            inner.health().into_iter().try_for_each(|health| health.mark_as_listed(&nodes))?;
+            inner
         };
         let mut scheme = scheme.clone();
         scheme.options.table = None;
@@ -129,34 +142,41 @@ impl AnyPlacement {
         Self::new(&scheme, nodes)
     }
 
-    fn bare(&self) -> &(dyn Erased + 'static) {
-        match &self.inner {
-            Inner::Bare(bare) => &**bare,
-            Inner::Marked(health) => &**health.inner(),
-        }
-    }
-
-    /// What lies underneath any marks.
+    /// The scheme with every node up. A real system keeps its own rule for down nodes.
     #[cfg(feature = "serde")]
-    pub(crate) fn unmarked(&self) -> &dyn Placement {
-        self.bare()
+    pub(crate) fn all_up(&self) -> &dyn Placement {
+        self.inner.health().map_or(&*self.inner, |health| &**health.inner())
     }
 
-    /// A copy with the same history, and no node marked down. A real system keeps its own rule.
-    #[doc(hidden)]
-    pub fn without_marks(&self) -> Self {
-        Self { scheme: self.scheme.clone(), inner: Inner::Bare(self.bare().copy()) }
+    /// The scheme as it routes with its listed nodes down, even if a `Health` outside holds it.
+    #[cfg(feature = "serde")]
+    pub(crate) fn as_listed(&self) -> &dyn Placement {
+        self.inner.health().map_or(&*self.inner, |health| health)
     }
 
-    /// A copy with the same history and these nodes, by the least change. A real system is built afresh, as on a reload.
-    #[doc(hidden)]
-    pub fn with_members(&self, nodes: &[Node]) -> Result<Self, Error> {
-        if self.scheme.is_system() {
-            return self.scheme.build(nodes);
-        }
-        let mut bare = self.bare().copy();
-        bare.apply_together(&changes_to(&bare, &Members::new(nodes)?)?)?;
-        Ok(Self { scheme: self.scheme.clone(), inner: Inner::marked(bare, nodes)? })
+    /// A copy that has these members, and has moved as few keys as the scheme allows. It is what
+    /// [`Pool::set_members`](crate::Pool::set_members) puts in force, and what `ringlab plan` predicts.
+    ///
+    /// A real system is built again from the list, as it is when its configuration is reloaded.
+    ///
+    /// ```
+    /// use ringlab::Scheme;
+    /// use ringlab::analysis::Migration;
+    ///
+    /// let before = "slot-table".parse::<Scheme>()?.build(["a", "b", "c", "d"])?;
+    /// let after = before.with_members(["a", "c", "d", "e"])?;
+    /// assert_eq!(Migration::between(&before, &after, 0).moved, 0.25);
+    /// # Ok::<(), ringlab::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Refuses nodes that [`Scheme::build`] would.
+    pub fn with_members(
+        &self,
+        nodes: impl IntoIterator<Item = impl Into<Node>>,
+    ) -> Result<Self, Error> {
+        let mut next = self.clone();
+        next.__set_members(&Members::new(nodes)?).map(|()| next)
     }
 
     /// Its scheme. The options hold `anchor`'s history, as `vacancies`. That of `slot-table` is too
@@ -170,25 +190,50 @@ impl AnyPlacement {
         scheme
     }
 
-    /// The member at an index, listed as down if it was so given.
+    /// The member at an index, listed as down if it was given so.
     #[doc(hidden)]
-    pub fn listed(&self, index: usize) -> Option<Node> {
-        let node = self.members().get(index)?.clone();
-        Some(match &self.inner {
-            Inner::Bare(_) => node,
-            Inner::Marked(health) => node.with_down(health.is_down(index)),
-        })
+    pub fn listed(&self, index: usize) -> Node {
+        self.inner
+            .health()
+            .map_or_else(|| self.members()[index].clone(), |health| health.node(index))
     }
 
-    /// The nodes from which its scheme builds this placement again.
-    #[doc(hidden)]
+    /// The members, in the order that builds this placement again, and listed as down if they were
+    /// given so. Edit this list, and give it to [`AnyPlacement::with_members`].
     pub fn listing(&self) -> Vec<Node> {
-        self.build_order().into_iter().filter_map(|index| self.listed(index)).collect()
+        self.build_order().into_iter().map(|index| self.listed(index)).collect()
     }
 }
 
 impl Placement for AnyPlacement {
-    forward!(self => self.inner; all);
+    forward!(self => self.inner; reads set_vector_path);
+
+    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        if let (Change::Insert(node), Inner::Bare(bare)) = (change, &self.inner)
+            && node.is_down()
+            && !self.scheme.is_system()
+        {
+            self.inner = Inner::listed(bare.clone());
+        }
+        self.inner.apply(change)
+    }
+
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        match (&self.inner, wanted.iter().any(Node::is_down) && !self.scheme.is_system()) {
+            (Inner::Bare(bare), true) => self.inner = Inner::listed(bare.clone()),
+            (Inner::Listed { health, .. }, false) => {
+                self.inner = Inner::Bare(health.inner().clone())
+            }
+            _ => {}
+        }
+        self.inner.__set_members(wanted)
+    }
+
+    fn __take_down_nodes(&mut self) -> Vec<usize> {
+        let Inner::Listed { health, is_routed } = &mut self.inner else { return Vec::new() };
+        *is_routed = false;
+        (0..health.members().len()).filter(|&index| health.is_down(index)).collect()
+    }
 
     #[inline]
     fn index_of(&self, key: impl AsRef<[u8]>) -> Option<usize> {

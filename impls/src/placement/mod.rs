@@ -1,16 +1,17 @@
 //! The trait, and the preference order that every scheme gets from it.
 
-mod conform;
 mod delegate;
+mod internal;
 mod pointers;
 pub(crate) mod preference;
+mod set_members;
 mod since;
 
 use std::fmt;
 
 pub(crate) use crate::__forward as forward;
-pub(crate) use conform::changes_to;
 pub use preference::{Cursor, Preference};
+pub(crate) use set_members::changes_to;
 pub(crate) use since::Since;
 
 use crate::census::Census;
@@ -22,12 +23,19 @@ use crate::{Change, Error, Guarantees, Members, Node, VectorPath, hash, mix};
 /// Lookups do not allocate and do not panic. A change either happens whole or returns an error.
 /// Indexes are places in [`Placement::members`]; [`Members`] says how they change.
 ///
-/// To write a scheme, implement the first six methods. The methods from [`Placement::candidate`] on
-/// have correct defaults, and are there for a scheme that can do better. To wrap a scheme, use
-/// [`delegate!`](crate::delegate), since those defaults give other replicas than its own. To choose a scheme at
-/// run time, see [`Scheme`](crate::Scheme). A `dyn Placement` behind a `Box`, an `Arc` or a `&`
-/// implements the trait too; for the last, Rust needs `Placement::locate(&reference, key)`.
+/// | to | use |
+/// |---|---|
+/// | **write a scheme** | The six required methods: [`members`](Self::members), [`guarantees`](Self::guarantees), [`hash_key`](Self::hash_key), [`index_of_hash`](Self::index_of_hash), [`apply`](Self::apply) and [`heap_bytes`](Self::heap_bytes). All the rest derive from them. |
+/// | look up a key | [`locate`](Self::locate), [`index_of`](Self::index_of), [`index_batch`](Self::index_batch), [`replicas`](Self::replicas), [`preference`](Self::preference) |
+/// | change the nodes | [`insert`](Self::insert), [`remove`](Self::remove), [`set_weight`](Self::set_weight) |
+/// | make a scheme faster, or its analysis exact | Override the methods from [`candidate`](Self::candidate) on. Their defaults are correct. |
+/// | wrap a scheme | [`delegate!`](crate::delegate), which keeps that scheme's replicas |
+/// | choose a scheme at run time | [`Scheme`](crate::Scheme) |
+///
+/// A `dyn Placement` behind a `Box`, an `Arc` or a `&` implements the trait too. For the last, Rust
+/// needs `Placement::locate(&reference, key)`.
 pub trait Placement {
+    // The six methods that a scheme must write.
     /// The nodes, by index.
     fn members(&self) -> &Members;
 
@@ -51,6 +59,8 @@ pub trait Placement {
 
     /// The bytes held on the heap, names included.
     fn heap_bytes(&self) -> usize;
+
+    // Methods for callers, which no scheme needs to override.
 
     /// The node that owns a key, or `None` if no node can serve. [`key`](crate::key) makes one of an integer or a tuple.
     #[inline]
@@ -148,6 +158,8 @@ pub trait Placement {
         self.apply(&Change::SetWeight(name.to_owned(), weight.into())).map(drop)
     }
 
+    // Methods that a scheme may override if it can do better.
+
     /// The next node in this scheme's own order for a hash, from which [`Preference`] is made.
     ///
     /// Step 0 is the owner, and every step a node that can serve. The order may repeat nodes and
@@ -189,7 +201,7 @@ pub trait Placement {
     /// Real systems have their own rules; to Kafka, say, a partition that is down still counts.
     #[inline]
     fn effective_weight(&self, index: usize) -> f64 {
-        self.members().get(index).filter(|node| !node.is_down()).map_or(0.0, Node::weight)
+        self.members().get(index).map_or(0.0, Node::serving_weight)
     }
 
     /// Who owns each range of hashes, for a scheme that has ranges and a node that can serve.
@@ -215,31 +227,7 @@ pub trait Placement {
     /// Chooses the instruction set, for a scheme that has vector paths. Answers do not change.
     fn set_vector_path(&mut self, _path: VectorPath) {}
 
-    /// Makes several changes, for a scheme that does that faster or with less movement than one by one.
-    /// A refusal may leave some of them made, so call it on a copy.
-    #[doc(hidden)]
-    fn apply_together(&mut self, changes: &[Change]) -> Result<(), Error> {
-        changes.iter().try_for_each(|change| self.apply(change).map(drop))
-    }
-
-    /// How many nodes can serve. Without it a walk that meets no new node counts them itself.
-    #[doc(hidden)]
-    #[inline]
-    fn census(&self) -> Census<'_> {
-        Census::UNKNOWN
-    }
-
-    /// Says that this many replicas of each of these hashes are about to be asked for, one at a time.
-    /// A placement that is another process can then fetch them at once.
-    #[doc(hidden)]
-    #[inline]
-    fn foresee(&self, _hashes: &[u64], _replicas: usize) {}
-
-    /// [`Placement::layout`] as a stream.
-    #[doc(hidden)]
-    fn sweep(&self) -> Option<Sweep<'_>> {
-        self.layout()?.into_sweep()
-    }
+    internal::internal_methods!();
 }
 
 /// What `Debug` says of a placement, whatever its size: its options, its first names and its heap.

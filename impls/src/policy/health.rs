@@ -6,7 +6,7 @@ use crate::census::{Accuracy, Census, Counts};
 use crate::layout::{Layout, Sweep};
 use crate::placement::{Since, forward, preference};
 use crate::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
-use crate::{Change, Cursor, Error, Placement, bytes_of};
+use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 
 /// A placement whose nodes can be marked down and up, from any thread and with no rebuild.
 ///
@@ -49,10 +49,32 @@ pub struct Health<P> {
 }
 
 impl<P: Placement> Health<P> {
-    /// Starts with every node up.
-    pub fn new(placement: P) -> Self {
-        let down = vec![false; placement.members().len()];
+    /// Starts with a mark on each node that [`Scheme::build`](crate::Scheme::build) or a snapshot was
+    /// given as down. A real system's scheme keeps its own rule for such nodes, and they get no mark.
+    pub fn new(mut placement: P) -> Self {
+        let mut down = vec![false; placement.members().len()];
+        let listed = placement.__take_down_nodes();
+        listed
+            .into_iter()
+            .for_each(|index| down.get_mut(index).into_iter().for_each(|at| *at = true));
         Self::with_marks(placement, down)
+    }
+
+    /// Replaces the marks with one on each member that `listed` has as down, unless the scheme
+    /// holds it as down by a rule of its own.
+    pub(crate) fn mark_as_listed(&self, listed: &[Node]) -> Result<(), Error> {
+        let is_held = |name: &str| {
+            self.members().index_of(name).is_some_and(|at| self.members()[at].is_down())
+        };
+        listed
+            .iter()
+            .try_for_each(|node| self.mark(node.name(), node.is_down() && !is_held(node.name())))
+    }
+
+    /// The member at an index, listed as down if it is marked so.
+    pub(crate) fn node(&self, index: usize) -> Node {
+        let node = &self.members()[index];
+        node.clone().with_down(node.is_down() || self.is_down(index))
     }
 
     fn with_marks(inner: P, down: Vec<bool>) -> Self {
@@ -100,7 +122,7 @@ impl<P: Placement> Health<P> {
 
     /// The sums rise before a flag is cleared and fall after it is set, so they are never too low.
     /// The version rises between the flag and the fall, so whoever sees the fall sees that too.
-    fn mark(&self, name: &str, down: bool) -> Result<(), Error> {
+    pub(crate) fn mark(&self, name: &str, down: bool) -> Result<(), Error> {
         let index = self.members().index_of(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
         let mut peak = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
         if self.is_down(index) == down {
@@ -197,8 +219,10 @@ impl<P: fmt::Debug> fmt::Debug for Health<P> {
 impl<P: Placement + Clone> Clone for Health<P> {
     /// The copy starts with the same marks, and has its own from then on.
     fn clone(&self) -> Self {
-        let down = self.down.iter().map(|down| down.load(Relaxed));
-        Self::with_marks(self.inner.clone(), down.collect())
+        let (mut inner, down) =
+            (self.inner.clone(), self.down.iter().map(|down| down.load(Relaxed)));
+        inner.__take_down_nodes();
+        Self::with_marks(inner, down.collect())
     }
 }
 
@@ -246,6 +270,15 @@ impl<P: Placement> Placement for Health<P> {
             &mut self.marking.lock().unwrap_or_else(PoisonError::into_inner),
         );
         Ok(index)
+    }
+
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        self.inner.__set_members(wanted)?;
+        self.inner.__take_down_nodes();
+        self.down = wanted.iter().map(|_| AtomicBool::new(false)).collect();
+        self.down_count.store(0, Relaxed);
+        self.recount();
+        self.mark_as_listed(wanted)
     }
 
     fn heap_bytes(&self) -> usize {

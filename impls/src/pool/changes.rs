@@ -9,7 +9,7 @@ use std::sync::{Arc, PoisonError};
 use super::epoch::Side;
 use super::pick::Member;
 use super::{Epoch, Pool};
-use crate::placement::changes_to;
+
 use crate::policy::BoundedLoads;
 use crate::{Error, Members, Node, Placement};
 
@@ -18,7 +18,8 @@ impl<T, P: Placement> Pool<T, P> {
     /// Returns the epoch in force, which is one higher unless nothing differs.
     ///
     /// A node keeps its value while its name and address stay; `value` makes those of the others, and
-    /// must not change the members itself. A node that is [listed as down](Node::with_down) is down until it is listed as up.
+    /// must not change the members itself. A node that is [listed as down](Node::with_down) here stays down
+    /// until it is listed as up, whatever is marked. A real system's scheme is built again from the list.
     ///
     /// # Errors
     /// Refuses nodes that the scheme would, weights that are all 0, and any change during a migration.
@@ -30,7 +31,7 @@ impl<T, P: Placement> Pool<T, P> {
     where
         P: Clone,
     {
-        self.conform(&Members::new(nodes)?, value, false)
+        self.change_members(&Members::new(nodes)?, value, false)
     }
 
     /// The same, but the old members stay within reach of [`Pool::pick_previous`] until the migration is finished or abandoned.
@@ -45,10 +46,11 @@ impl<T, P: Placement> Pool<T, P> {
     where
         P: Clone,
     {
-        self.conform(&Members::new(nodes)?, value, true)
+        self.change_members(&Members::new(nodes)?, value, true)
     }
 
     /// Puts a whole placement in force, such as one from a snapshot. Values, marks and loads carry over by name.
+    /// A node that it lists as down starts down, and comes up by [`Pool::mark_up`] or with the next placement.
     ///
     /// # Errors
     /// Refuses an epoch that is not higher, and any during a migration.
@@ -63,7 +65,7 @@ impl<T, P: Placement> Pool<T, P> {
                 return Err(Error::StaleEpoch { offered: epoch, current: now.number });
             }
             now.ensure_settled()?;
-            let current = now.current.followed_by(placement, None, value);
+            let current = now.current.followed_by(placement, None, value)?;
             Ok(Some(Epoch { number: epoch, current, previous: None }))
         });
         published.map(drop)
@@ -129,7 +131,9 @@ impl<T, P: Placement> Pool<T, P> {
         self.mark(name, true)
     }
 
-    /// Takes a node's mark away.
+    /// Marks a node up, which gives it back exactly the keys that it had.
+    ///
+    /// A node stays down if [`Pool::set_members`] lists it so, or if a real system's scheme was built with it down.
     ///
     /// # Errors
     /// As [`Pool::mark_down`].
@@ -148,7 +152,7 @@ impl<T, P: Placement> Pool<T, P> {
         Ok(())
     }
 
-    fn conform(
+    fn change_members(
         &self,
         wanted: &Members,
         value: impl FnMut(&Node) -> T,
@@ -158,17 +162,14 @@ impl<T, P: Placement> Pool<T, P> {
         P: Clone,
     {
         self.write(|now| {
-            let changes = changes_to(now.placement(), wanted)?;
-            let is_as_listed = |(node, _): (&Node, &T)| {
-                wanted.index_of(node.name()).is_some_and(|at| wanted[at] == *node)
-            };
-            if changes.is_empty() && now.members().all(is_as_listed) {
+            wanted.ensure_some_weight()?;
+            if now.current.already_has(wanted) {
                 return Ok(None);
             }
             now.ensure_settled()?;
             let (number, mut placement) = (now.next_number()?, now.placement().clone());
-            placement.apply_together(&changes)?;
-            let current = now.current.followed_by(placement, Some(wanted), value);
+            placement.__set_members(wanted)?;
+            let current = now.current.followed_by(placement, Some(wanted), value)?;
             Ok(Some(Epoch { number, current, previous: is_migration.then(|| now.current.clone()) }))
         })
     }
@@ -212,12 +213,24 @@ impl<T, P: Placement> Side<T, P> {
         is_bounded: bool,
         mut value: impl FnMut(&Node) -> T,
     ) -> Self {
-        let member = |node: &Node| Member::new(node, value(node));
-        Self {
-            members: loads.health().members().iter().map(member).collect(),
-            loads: Arc::new(loads),
-            is_bounded,
-        }
+        let nodes = (0..loads.health().members().len()).map(|index| loads.health().node(index));
+        let members = nodes.map(|node| Member::new(&node, value(&node))).collect();
+        Self { members, loads: Arc::new(loads), is_bounded, is_from_list: false }
+    }
+
+    /// Whether giving it this list would change nothing.
+    fn already_has(&self, wanted: &Members) -> bool {
+        let placement = self.health().inner();
+        let is_same = |node: &Node| {
+            self.index_of(node.name()).is_some_and(|index| {
+                self.members[index].node == *node
+                    && (self.is_from_list || !self.is_marked_by_listing(index))
+            })
+        };
+        let in_order = placement.build_order().into_iter().map(|index| &self.members[index].node);
+        self.members.len() == wanted.len()
+            && wanted.iter().all(is_same)
+            && (!placement.census().follows_a_system() || in_order.eq(wanted))
     }
 
     /// The next side, which shares this one's loads and values. `listed` has its nodes as the user gave them.
@@ -226,29 +239,29 @@ impl<T, P: Placement> Side<T, P> {
         placement: P,
         listed: Option<&Members>,
         mut value: impl FnMut(&Node) -> T,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let loads = self.loads.on(placement);
-        let member = |node: &Node| {
+        listed.into_iter().try_for_each(|listed| loads.health().mark_as_listed(listed))?;
+        let member = |index: usize| {
+            let own = loads.health().node(index);
             let node =
-                listed.and_then(|listed| listed.get(listed.index_of(node.name())?)).unwrap_or(node);
-            // A real system's scheme has its own rule for the nodes that it holds as down.
-            if node.is_down() && listed.is_some() {
-                _ = loads.health().mark_down(node.name());
-            }
+                listed.and_then(|listed| listed.get(listed.index_of(own.name())?)).unwrap_or(&own);
             match self.index_of(node.name()).map(|index| &self.members[index]) {
                 Some(old) if old.node.address() == node.address() => old.as_node(node),
                 _ => Member::new(node, value(node)),
             }
         };
-        let members = loads.health().members().iter().map(member).collect();
-        Self { loads: Arc::new(loads), members, is_bounded: self.is_bounded }
+        let members = (0..loads.health().members().len()).map(member).collect();
+        Ok(Self { loads: Arc::new(loads), members, is_from_list: listed.is_some(), ..*self })
     }
 
-    /// A node that is listed as down stays so.
+    /// Whether a node was listed as down, to a scheme that has no rule of its own for that.
+    fn is_marked_by_listing(&self, index: usize) -> bool {
+        self.members[index].node.is_down() && !self.health().members()[index].is_down()
+    }
+
     fn mark(&self, name: &str, down: bool) {
-        let (health, Some(index)) = (self.health(), self.index_of(name)) else { return };
-        let is_listed_down =
-            self.members[index].node.is_down() && !health.members()[index].is_down();
-        _ = if down || is_listed_down { health.mark_down(name) } else { health.mark_up(name) };
+        let Some(index) = self.index_of(name) else { return };
+        _ = self.health().mark(name, down || self.is_from_list && self.is_marked_by_listing(index));
     }
 }

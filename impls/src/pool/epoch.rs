@@ -21,6 +21,8 @@ pub(super) struct Side<T, P> {
     pub(super) loads: Arc<BoundedLoads<P>>,
     pub(super) members: Arc<[Arc<Member<T>>]>,
     pub(super) is_bounded: bool,
+    /// Whether the members came as a list. Only another list then brings up one that is listed as down.
+    pub(super) is_from_list: bool,
 }
 
 impl<T, P> Clone for Side<T, P> {
@@ -35,7 +37,8 @@ impl<T, P: Placement> Epoch<T, P> {
         self.number
     }
 
-    /// The placement, which gives each key's home whatever is marked down.
+    /// The placement, which gives each key's home node whatever is down. A snapshot of it lists as down
+    /// the nodes that were listed so, and not those that are only marked.
     pub fn placement(&self) -> &P {
         self.current.health().inner()
     }

@@ -123,9 +123,12 @@ impl<T, P: Placement> Pool<T, P> {
         self.state.load_full()
     }
 
-    /// Whether a member is marked down, or was listed so to [`Pool::set_members`].
+    /// Whether a member is down: marked so, or listed so by a list, a placement or a snapshot.
     pub fn is_down(&self, name: &str) -> bool {
-        self.state.load().find(name).is_some_and(|(side, index)| side.health().is_down(index))
+        self.state
+            .load()
+            .find(name)
+            .is_some_and(|(side, index)| side.health().node(index).is_down())
     }
 
     /// The picks that are held of a name, also after it has left. Only a [bounded](Pool::bounded) pool

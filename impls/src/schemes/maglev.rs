@@ -2,7 +2,7 @@ use super::Weights;
 use super::table::{self, Permutation, Table};
 use crate::census::Census;
 use crate::layout::{Layout, Space, Sweep};
-use crate::placement::summary;
+use crate::placement::{changes_to, summary};
 use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, mix};
 
 /// Maglev: one load from a table, and shares that are right to within a slot.
@@ -155,8 +155,9 @@ impl Placement for Maglev {
         Ok(index)
     }
 
-    fn apply_together(&mut self, changes: &[Change]) -> Result<(), Error> {
-        *self = Self::build(Weights::Honoured.changed(&self.members, changes)?, self.options)?;
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        let changes = changes_to(self, wanted)?;
+        *self = Self::build(Weights::Honoured.changed(&self.members, &changes)?, self.options)?;
         Ok(())
     }
 

@@ -208,7 +208,7 @@ impl AnyPlacement {
         nodes.iter().for_each(|node| Member::of(node).digest(&mut sum));
         table.iter().for_each(|table| field(&mut sum, &table.owners));
         for key in sample_keys(WITNESSES) {
-            field(&mut sum, self.locate(key).map_or("", Node::name));
+            field(&mut sum, Placement::locate(&self.as_listed(), key).map_or("", Node::name));
         }
         format!("{:016x}", sum.digest())
     }

@@ -32,7 +32,7 @@ impl Table {
     /// `None` for a scheme that keeps no table, or if no node can serve.
     pub(super) fn of(placement: &AnyPlacement) -> Option<Self> {
         let keeps = placement.scheme().has(Quirk::KeepsItsTable);
-        let sweep = keeps.then(|| placement.unmarked().sweep())??;
+        let sweep = keeps.then(|| placement.all_up().sweep())??;
         let by_name = placement.members().by_name();
         let mut places = vec![0; by_name.len()];
         (0_u64..).zip(by_name).for_each(|(place, &index)| places[index as usize] = place);

@@ -113,13 +113,9 @@ impl<R: Rules> Placement for System<R> {
         self.rebuild(members).map(|()| index)
     }
 
-    fn apply_together(&mut self, changes: &[Change]) -> Result<(), Error> {
-        let mut members = self.members.clone();
-        for change in changes {
-            self.rules.admit(&members, change)?;
-            members.apply(change)?;
-        }
-        self.rebuild(members)
+    /// A real system reads its whole list again, in the order given and with its own rule for down nodes.
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        self.rebuild(wanted.clone())
     }
 
     fn heap_bytes(&self) -> usize {

@@ -5,14 +5,15 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use ringlab::nodes_file::{MAX_FILE_BYTES, NodeList, encoding};
 use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
-use super::{Update, list};
+use super::Update;
 use crate::Error;
 
 const INTERVAL: Duration = Duration::from_millis(100);
-const MOST_BYTES: u64 = 64 << 20;
+const MOST_BYTES: u64 = MAX_FILE_BYTES as u64;
 
 /// Looks after which a file is read even so, since a coarse clock can hide a write.
 const LOOKS_BETWEEN_READS: u32 = 20;
@@ -88,13 +89,28 @@ impl Watched {
 }
 
 fn parse(bytes: &[u8]) -> Result<Update, String> {
-    let text = str::from_utf8(bytes)
-        .map_err(|_| "it is not UTF-8; save it so")?
-        .trim_start_matches('\u{feff}');
-    if text.trim_start().starts_with('{') {
-        return serde_json::from_str(text)
+    let file = encoding::decode(bytes).map_err(|error| format!("{error:#}"))?;
+    if file.text.trim_start().starts_with('{') && file.note.is_none() {
+        let snapshot = serde_json::from_str(&file.text);
+        return snapshot
             .map(Update::Snapshot)
             .map_err(|error| format!("it is not a snapshot: {error}"));
     }
-    list::parse(text).map(Update::Nodes)
+    let list = NodeList::read(&file.text).map_err(|error| format!("{error:#}"))?;
+    // A bare word could be an error message that was saved in place of the list.
+    let is_word = |name: &&str| name.chars().all(|c| c.is_ascii_alphabetic() || c == '_');
+    let word =
+        list.nodes.iter().map(ringlab::Node::name).find(is_word).filter(|_| list.is_headerless);
+    let word = word.map(|word| {
+        format!(
+            "line {}: {word:?} may be no host; start with the header \"name\"",
+            list.lines[word]
+        )
+    });
+    match file.note.into_iter().chain(list.notes).chain(word).next() {
+        Some(doubt) => {
+            Err(format!("a service takes only a file that leaves no doubt, and here {doubt}"))
+        }
+        None => Ok(Update::Nodes(list.nodes)),
+    }
 }

@@ -4,8 +4,6 @@
 mod dns;
 #[cfg(feature = "file")]
 mod file;
-#[cfg(feature = "file")]
-mod list;
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -44,8 +42,9 @@ enum Kind {
 pub struct Source(Kind);
 
 impl Source {
-    /// A snapshot, a name on each line, or CSV under some of the headings `name,weight,zone,region,down,address`.
-    /// `ringlab snapshot` makes a snapshot of any other nodes file.
+    /// A snapshot, or nodes as CSV or a plain list, read as the `ringlab` command reads them. Nobody
+    /// watches a service, so a file that the command would read with a note is refused, and so is a bare
+    /// word without a header. `ringlab snapshot` makes a snapshot of any other nodes file.
     ///
     /// It is looked at ten times a second, through any links, and read once it has stayed the same
     /// for one look. Write it beside and rename it: half a list may be a valid list.

@@ -1,6 +1,5 @@
 //! The findings for a program: CSV and JSON.
 
-use ringlab_cluster::review::Knob;
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -85,11 +84,7 @@ impl Findings {
             "noise": shares.noise(),
             "largest_gap": self.gap.map(|(share, owner)| json!({"share": share, "node": placed.name(Some(owner))})),
             "tuning": self.tuning.as_ref().map(|at| {
-                let (knob, size) = match at.knob {
-                    Knob::Vnodes(vnodes) => ("vnodes", vnodes),
-                    Knob::Slots(slots) => ("slots", slots),
-                };
-                json!({"target": self.target, "scheme": at.scheme.to_string(), knob: size, "peak": at.peak})
+                json!({"target": self.target, "scheme": at.scheme.to_string(), at.option: at.value, "peak": at.peak})
             }),
             "keys": self.real().map(|real| {
                 json!({"count": real.samples, "peak": real.peak(), "minimum": real.minimum(), "deviation": real.deviation(), "hot": hot})

@@ -4,11 +4,10 @@ mod show;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use ringlab::Placement;
 use ringlab::analysis::Shares;
-use ringlab::policy::{HotKeys, HotKeysOptions};
+use ringlab::internal::Tuning;
 use ringlab_cluster::input::Placed;
-use ringlab_cluster::review::{self, Heirs, Knob, Tuning};
+use ringlab_cluster::review::{self, Heirs, Traffic};
 use ringlab_harness::text;
 
 use crate::files::{self, Folder};
@@ -63,13 +62,8 @@ struct Findings {
     target: f64,
     /// What would reach the target, if this does not.
     tuning: Option<Tuning>,
-    traffic: Option<Traffic>,
-}
-
-/// What the user's keys do.
-struct Traffic {
-    shares: Shares,
-    hot: HotKeys,
+    /// The user's requests, and each node's share of them.
+    traffic: Option<(Traffic, Shares)>,
 }
 
 impl Balance {
@@ -79,11 +73,10 @@ impl Balance {
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
         let shares = Shares::of(&placed.placement, placed.samples());
         let target = self.target_peak.or(self.max_peak).unwrap_or(1.1);
-        // A sampled peak stands up to five standard errors too high, and no ring is perfect.
-        let misses = shares.peak() - 5.0 * shares.noise() > target && target > 1.0;
+
         let findings = Findings {
             traffic: self.keys.as_deref().map(|path| traffic(&placed, path)).transpose()?,
-            tuning: misses.then(|| review::tuning(&placed, target)).transpose()?.flatten(),
+            tuning: review::tuning(&placed, &shares, target),
             heirs: review::heirs(&placed),
             gap: review::largest_gap(&placed),
             target,
@@ -91,31 +84,19 @@ impl Balance {
             placed,
         };
         let page = folder.map(|folder| folder.publish(&findings.page())).transpose()?;
-        let peak = findings.traffic.as_ref().map_or(&findings.shares, |real| &real.shares).peak();
+        let peak = findings.real().unwrap_or(&findings.shares).peak();
         let failure = self.max_peak.filter(|&most| peak > most + 1e-9);
         let failure = failure.map(|most| format!("the peak is {peak:.4}, over --max-peak {most}"));
         super::conclude(failure, findings.print(self.format, page.as_deref()))
     }
 }
 
-fn traffic(placed: &Placed, path: &Path) -> anyhow::Result<Traffic> {
-    // A key is hot if it alone is a tenth of an average node's load, or a hundredth of all.
-    let threshold = (0.1 / placed.nodes.len() as f64).clamp(0.001, 0.01);
-    let mut hot = HotKeys::with_options(
-        HotKeysOptions::default().with_threshold(threshold).with_window(u64::MAX),
-    )?;
-    let (mut counts, mut owners) = (vec![0_u64; placed.nodes.len()], Vec::new());
-    keys::read(path, |keys| {
-        let keys = keys::hashed(placed, keys)?;
-        owners.resize(keys.len(), 0);
-        placed.placement.index_batch(&keys, &mut owners);
-        owners.iter().for_each(|&owner| counts[owner] += 1);
-        keys.iter().for_each(|key| _ = hot.observe(key));
-        Ok(())
-    })?;
-    let shares = Shares::of_counts(&placed.placement, &counts);
+fn traffic(placed: &Placed, path: &Path) -> anyhow::Result<(Traffic, Shares)> {
+    let mut traffic = Traffic::new(placed)?;
+    keys::read(path, |keys| keys::hashed(placed, keys).map(|keys| traffic.add(placed, &keys)))?;
+    let shares = traffic.shares(placed);
     ensure!(shares.samples != Some(0), keys::none_in(path));
-    Ok(Traffic { shares, hot })
+    Ok((traffic, shares))
 }
 
 impl Findings {
@@ -134,11 +115,11 @@ impl Findings {
             )
         };
         let mut lines = vec![format!("Load over due: {}", spread(&self.shares))];
-        lines.extend(self.traffic.as_ref().map(|real| {
+        lines.extend(self.real().map(|real| {
             format!(
                 "Over your {} keys: {}",
-                text::count(real.shares.samples.unwrap_or_default()),
-                spread(&real.shares)
+                text::count(real.samples.unwrap_or_default()),
+                spread(real)
             )
         }));
         lines.extend(self.gap.map(|(share, owner)| {
@@ -158,7 +139,7 @@ impl Findings {
     /// What would reach the target peak.
     fn advice(&self) -> Option<String> {
         let (target, is_table) = (self.target, self.placed.scheme.takes("slots"));
-        let Some(Tuning { scheme, knob, peak }) = &self.tuning else {
+        let Some(Tuning { scheme, value, peak, .. }) = &self.tuning else {
             let more = if is_table { "slots" } else { "virtual nodes" };
             return match self.shares.peak() <= target {
                 true => Some(format!("The key space's peak is within {target}, so it needs no more {more}.")),
@@ -166,17 +147,15 @@ impl Findings {
                      try a higher --target-peak, or rendezvous, whose shares are exact.")),
             };
         };
-        let (lead, size, unit, whole) = match *knob {
-            Knob::Vnodes(vnodes) => ("", vnodes, "virtual nodes", "ring"),
-            Knob::Slots(slots) => {
-                ("This cluster has outgrown its table. ", slots, "slots", "table")
-            }
+        let (lead, unit, whole) = match is_table {
+            true => ("This cluster has outgrown its table. ", "slots", "table"),
+            false => ("", "virtual nodes", "ring"),
         };
         let how = match peak {
             Some(peak) => format!("gives {peak:.3}"),
             None => format!("is theory's estimate, too large a {whole} to try"),
         };
-        let size = text::count(size as usize);
+        let size = text::count(*value as usize);
         Some(format!("{lead}For a peak of {target}, use {size} {unit}: --scheme {scheme} {how}."))
     }
 }

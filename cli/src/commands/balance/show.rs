@@ -43,7 +43,7 @@ impl Findings {
     }
 
     pub(super) fn real(&self) -> Option<&Shares> {
-        self.traffic.as_ref().map(|traffic| &traffic.shares)
+        self.traffic.as_ref().map(|(_, shares)| shares)
     }
 
     pub(super) fn heirs_of(&self, index: usize) -> &[(usize, f64)] {
@@ -114,7 +114,7 @@ impl Findings {
     }
 
     pub(super) fn hot_keys(&self) -> Vec<(&[u8], f64)> {
-        self.traffic.as_ref().map(|traffic| traffic.hot.hottest()).unwrap_or_default()
+        self.traffic.as_ref().map(|(traffic, _)| traffic.hot.hottest()).unwrap_or_default()
     }
 
     pub(super) fn owner(&self, key: &[u8]) -> &str {

@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use bytesize::ByteSize;
-use ringlab::Change;
-use ringlab::internal::Quirk;
-use ringlab_cluster::input::{Cluster, Placed};
+use ringlab_cluster::change::Resize;
+use ringlab_cluster::input::Placed;
 use ringlab_cluster::review::{self, Route, Transfers};
 use ringlab_harness::text;
 
@@ -42,7 +41,7 @@ pub struct Plan {
     #[command(flatten)]
     choice: Choice,
 
-    /// The scheme afterwards [default: the same]
+    /// The scheme afterwards, built afresh [default: the same, with its history]
     #[arg(long, value_name = "SCHEME")]
     to_scheme: Option<String>,
 
@@ -102,12 +101,17 @@ struct KeyMoves {
 
 impl Plan {
     pub fn run(self) -> anyhow::Result<()> {
+        let edits = &self.edits.parse()?;
         ensure!(
-            self.to.is_some() || self.to_scheme.is_some() || !self.edits.is_empty(),
+            self.to.is_some() || self.to_scheme.is_some() || !edits.is_empty(),
             "nothing changes: give --to, --add, --remove or --to-scheme"
         );
         files::ensure_one_stdin([Some(&self.from), self.to.as_ref(), self.keys.as_ref()])?;
-        let (before, after) = self.load()?;
+        let from = &self.choice.reading.read(&self.from)?;
+        let to = self.to.as_deref().map(|path| self.choice.reading.read(path)).transpose()?;
+        let (scheme, to_scheme) = (self.choice.scheme.as_deref(), self.to_scheme.as_deref());
+        let resize = Resize { from, to: to.as_ref(), scheme, to_scheme, edits };
+        let (before, after) = terminal::with_notes(|notes| resize.sides(notes))?;
         let other_key = review::other_key(&before, &after);
         if let Some(difference) = &other_key {
             terminal::note(&format!(
@@ -154,65 +158,6 @@ impl Plan {
             Format::Csv => findings.csv(),
         };
         super::conclude(failure, printed)
-    }
-
-    fn load(&self) -> anyhow::Result<(Placed, Placed)> {
-        let (asked, reading) = (self.choice.scheme.as_deref(), &self.choice.reading);
-        let mut cluster = reading.read(&self.from)?;
-        let before = source::place(&self.from, &cluster, asked)?;
-        let mut inherited = None;
-        if let Some(path) = &self.to {
-            cluster = reading.read(path)?;
-            // A plain list has no scheme of its own, and none of the history of the first file.
-            let mut scheme = before.scheme.clone();
-            let has_history = scheme.takes("vacancies") || scheme.has(Quirk::KeepsItsTable);
-            if has_history && cluster.scheme.is_none() && self.to_scheme.is_none() {
-                if scheme.takes("vacancies") {
-                    scheme.set("vacancies", "")?;
-                }
-                terminal::note(&format!(
-                    "{} depends on history, and --to is built afresh; --add and --remove keep the history",
-                    scheme.name()
-                ));
-            }
-            inherited = cluster.scheme.is_none().then_some(scheme);
-        }
-        let path = self.to.as_ref().unwrap_or(&self.from);
-        let mut after = match (inherited, self.to_scheme.as_deref()) {
-            (Some(scheme), None) => source::place_as(path, &cluster, scheme)?,
-            (_, to_scheme) => source::place(path, &cluster, to_scheme.or(asked))?,
-        };
-        if cluster.scheme.is_none() && after.scheme.name() == before.scheme.name() {
-            after.key = before.key.clone();
-        }
-        if let Some(rebalanced) = self.rebalance(&before, &cluster, &after)? {
-            terminal::note("slots move as one `redis-cli --cluster rebalance` moves them");
-            return Ok((before, rebalanced));
-        }
-        self.edits.apply(&mut after)?;
-        Ok((before, after))
-    }
-
-    /// Redis after an operator's resize, unless the user has said where its slots go.
-    fn rebalance(
-        &self,
-        before: &Placed,
-        to: &Cluster,
-        after: &Placed,
-    ) -> anyhow::Result<Option<Placed>> {
-        if !after.scheme.has(Quirk::IsRebalanced) {
-            return Ok(None);
-        }
-        let edits = self.edits.changes()?;
-        if edits.iter().any(|at| matches!(at, Change::Insert(node) if !node.slots().is_empty())) {
-            return Ok(None);
-        }
-        let grows = before.scheme == after.scheme && self.to.is_some() && to.leaves_slots_open();
-        let (start, changes) = match grows {
-            true => (before, [before.changes_to(&after.nodes), edits].concat()),
-            false => (after, edits),
-        };
-        (grows || !changes.is_empty()).then(|| start.rebalanced(&changes)).transpose()
     }
 
     /// CSV is written as the keys go by, so that any number of them fits in memory.

@@ -87,7 +87,7 @@ fn read_list(files: &[File<'_>], hints: Hints<'_>) -> anyhow::Result<Cluster> {
         file.name
     );
     let hints = Hints { pool: hints.pool.filter(|_| asked.is_none()), ..hints };
-    read_together(&[file], |_| String::new(), |text| Cluster::of_list(text, hints))
+    read_together(&[file], |_| String::new(), |text| crate::input::lists::read(text, hints))
 }
 
 /// Reads files as one text, in which each keeps the lines that it has in the manifest if it can.

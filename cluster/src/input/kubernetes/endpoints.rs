@@ -6,10 +6,10 @@ use std::net::{IpAddr, SocketAddr};
 use anyhow::{Context, anyhow, ensure};
 use ringlab::Node;
 
-use crate::input::columns::whole;
 use crate::input::pools::{Pool, choose};
 use crate::input::tree::Tree;
 use crate::input::{Cluster, Hints, at_line};
+use ringlab::nodes_file::columns::whole;
 
 /// The endpoints of one port, and that port's number if the object has one.
 type Group<'a> = (Option<&'a Tree>, &'a Tree);

@@ -5,11 +5,11 @@ use std::collections::{HashMap, HashSet};
 use anyhow::{Context, bail, ensure};
 use ringlab::limits::MAX_NODES;
 
-use super::names::ensure_name;
-use crate::input::columns::{Columns, Field, field_of};
 use crate::input::pools::{Pool, choose};
 use crate::input::tree::{self, Tree};
 use crate::input::{Cluster, Hints, at_line, code_lines};
+use ringlab::nodes_file::columns::{Columns, Field, field_of};
+use ringlab::nodes_file::names::ensure_name;
 
 type Variables = Vec<(String, String)>;
 

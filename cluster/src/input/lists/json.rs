@@ -7,7 +7,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use crate::input::Cluster;
-use crate::input::columns::{Columns, Field, field_of};
+use ringlab::nodes_file::columns::{Columns, Field, field_of};
 
 /// A list may also start with `[::1]:80`.
 pub(super) fn recognise(text: &str) -> bool {

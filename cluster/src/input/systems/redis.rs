@@ -4,8 +4,8 @@ use anyhow::{Context, bail, ensure};
 use ringlab::Node;
 
 use super::{code_lines, is_prompt, scheme_of};
-use crate::input::columns::slot_range;
 use crate::input::{Cluster, Hints};
+use ringlab::nodes_file::columns::slot_range;
 
 fn is_id(word: &str) -> bool {
     word.len() == 40 && word.bytes().all(|byte| byte.is_ascii_hexdigit())

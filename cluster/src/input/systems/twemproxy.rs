@@ -4,10 +4,10 @@ use anyhow::{Context, anyhow, ensure};
 use ringlab::Node;
 
 use super::{among, code_lines, scheme_of, unmodelled};
-use crate::input::columns::whole;
 use crate::input::pools::{Pool, choose};
 use crate::input::tree::{self, Tree, Value};
 use crate::input::{Cluster, Hints, at_line, ensure_rendered};
+use ringlab::nodes_file::columns::whole;
 
 const HARMLESS: &str = "listen timeout backlog client_connections redis tcpkeepalive redis_auth redis_db \
     preconnect auto_eject_hosts server_connections server_retry_timeout server_failure_limit reuseport";

@@ -25,10 +25,10 @@ use zone_walk::ZoneWalk;
 pub const REHASHES: u64 = 256;
 
 /// Candidates that a walk passes over before it looks whether any choice is left.
-const PATIENCE: u64 = 8;
+pub const PATIENCE: u64 = 8;
 
 /// The same for a walk past nodes that are down, where many misses in a row are usual.
-pub(crate) const LONG_WALK: u64 = 4 * PATIENCE;
+pub const LONG_WALK: u64 = 4 * PATIENCE;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {

@@ -6,7 +6,7 @@ use super::shuffle::{Keys, Shuffle, keys_of};
 use crate::census::Census;
 use crate::layout::{Layout, Sweep};
 use crate::limits::{self, MAX_POINTS};
-use crate::placement::summary;
+use crate::placement::{changes_to, summary};
 use crate::schemes::{Weights, table};
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
@@ -253,15 +253,16 @@ impl Placement for SlotTable {
     }
 
     /// One by one, a leaver's slots would go to all the others, and a newcomer's come from all of them.
-    fn apply_together(&mut self, changes: &[Change]) -> Result<(), Error> {
-        let members = Weights::Honoured.changed(&self.members, changes)?;
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        let changes = changes_to(self, wanted)?;
+        let members = Weights::Honoured.changed(&self.members, &changes)?;
         // All that leave count as one node, past the members.
-        let successors: Vec<usize> = self
+        let new_indexes: Vec<usize> = self
             .members
             .iter()
             .map(|node| members.index_of(node.name()).unwrap_or(members.len()))
             .collect();
-        let owners = self.owners.iter().map(|owner| successors[owner]);
+        let owners = self.owners.iter().map(|owner| new_indexes[owner]);
         self.owners = Owners::new(self.options.slots, members.len() + 1, owners);
         (self.held, self.members) = (self.owners.counts(members.len() + 1), members);
         self.settle(keys_of(KeyHash::XXH3, changes.first().map_or("", Change::name)));

@@ -3,7 +3,7 @@
 use anyhow::{anyhow, ensure};
 
 use super::{fields, scalars};
-use crate::input::key::{Header, Key, Part, Prefix};
+use crate::input::request::{Header, Key, Part, Prefix};
 use crate::input::systems::{REMOVE, among, rewrites, unmodelled};
 use crate::input::tree::Tree;
 use crate::input::{Cluster, at_line};

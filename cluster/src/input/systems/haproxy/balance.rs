@@ -4,7 +4,7 @@ use anyhow::{bail, ensure};
 
 use super::syntax::{self, Line};
 use crate::input::Cluster;
-use crate::input::key::{End, Header, Key, Part, Uri};
+use crate::input::request::{End, Header, Key, Part, Uri};
 use crate::input::systems::{among, unmodelled};
 
 /// What is hashed under a `balance` line, given without that word.

@@ -10,8 +10,8 @@ use std::collections::BTreeSet;
 use anyhow::{Context, anyhow, bail, ensure};
 
 use super::{REMOVE, code_lines, rewrites, scheme_of, spills, unknown, unmodelled};
-use crate::input::key::{Part, Uri};
 use crate::input::pools::{Pool, choose};
+use crate::input::request::{Part, Uri};
 use crate::input::{Cluster, Hints, at_line, ensure_rendered};
 use syntax::{Kind, Line, Section};
 

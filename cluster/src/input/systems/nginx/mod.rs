@@ -9,8 +9,8 @@ pub(super) use files::heading;
 use anyhow::{Context, bail, ensure};
 
 use super::{REMOVE, among, code_lines, is_prompt, rewrites, scheme_of, unmodelled};
-use crate::input::key::{Header, Key, Part};
 use crate::input::pools::{Pool, choose};
+use crate::input::request::{Header, Key, Part};
 use crate::input::{Cluster, Hints, at_line};
 use servers::Server;
 use syntax::Directive;

@@ -6,10 +6,10 @@ use std::net::{IpAddr, SocketAddr};
 use anyhow::{bail, ensure};
 use ringlab::{Node, text};
 
-use crate::input::columns::whole;
 use crate::input::resolve::host_and_port;
 use crate::input::systems::{REMOVE, spills, unmodelled};
 use crate::input::{Cluster, Hints, at_line, ensure_rendered};
+use ringlab::nodes_file::columns::whole;
 
 pub(super) struct Server {
     node: Node,

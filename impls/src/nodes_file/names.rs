@@ -2,11 +2,11 @@
 
 use std::net::{IpAddr, Ipv6Addr};
 
+use crate::Node;
 use anyhow::{Context, bail, ensure};
-use ringlab::Node;
 
-use crate::input::columns::{trim, unquoted, weight};
-use crate::input::{Cluster, ensure_rendered};
+use super::columns::{trim, unquoted, weight};
+use super::{NodeList, ensure_rendered};
 
 const MOST_BYTES: usize = 4096;
 
@@ -25,7 +25,7 @@ const STATUS_PAGES: [(&str, &str, &str); 8] = [
     ("<!DOCTYPE ", "a web page", "the configuration, or a list of the nodes"),
 ];
 
-pub(super) fn refuse_status_pages(text: &str) -> anyhow::Result<()> {
+pub fn refuse_status_pages(text: &str) -> anyhow::Result<()> {
     for (line, number) in text.lines().zip(1..).take(64) {
         let is_marked =
             |mark: &str| line.starts_with(mark) || mark.starts_with(':') && line.contains(mark);
@@ -36,13 +36,13 @@ pub(super) fn refuse_status_pages(text: &str) -> anyhow::Result<()> {
     Ok(())
 }
 
-pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
+pub fn read(text: &str) -> anyhow::Result<NodeList> {
     let lines =
         || text.lines().map(trim).zip(1..).filter(|(line, _)| !line.is_empty() && *line != "---");
     // One list on one line, or wrapped after a comma. Other lines with commas are rows that lack a header.
     let is_one_run = lines().filter(|(line, _)| !line.ends_with(',')).count() <= 1;
     let is_bulleted = lines().all(|(line, _)| line.starts_with("- "));
-    let (mut cluster, mut fields) = (Cluster::default(), 0);
+    let (mut nodes, mut fields) = (NodeList { is_headerless: true, ..NodeList::default() }, 0);
     for (line, number) in lines() {
         let line = trim(line[if is_bulleted { 2 } else { 0 }..].trim_end_matches([',', ';']));
         let mut add = || {
@@ -54,15 +54,15 @@ pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
                     node.name()
                 );
                 if node.weight() != 1.0 && !line.contains([' ', '\t']) {
-                    cluster.note(0, "its entries are read as host:port:weight");
+                    nodes.note(0, "its entries are read as host:port:weight");
                 }
-                cluster.push(node, number)?;
+                nodes.push(node, number)?;
             }
             Ok(())
         };
         add().with_context(|| format!("line {number}"))?;
     }
-    Ok(cluster)
+    Ok(nodes)
 }
 
 fn is_number(word: &str) -> bool {
@@ -169,7 +169,7 @@ fn node(word: &str) -> anyhow::Result<Node> {
 }
 
 /// Refuses a word that is more likely a piece of some other text.
-pub(super) fn ensure_name(name: &str) -> anyhow::Result<()> {
+pub fn ensure_name(name: &str) -> anyhow::Result<()> {
     let bare = name
         .strip_prefix('[')
         .and_then(|rest| rest.split_once(']'))

@@ -7,8 +7,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 pub struct Decoded {
     /// The text.
     pub text: String,
-    /// The first line that was not UTF-8, if the file was therefore read as Windows-1252.
-    pub(crate) legacy_line: Option<usize>,
+    /// What to tell the user, if the file was not UTF-8 and so was read as Windows-1252.
+    pub note: Option<String>,
 }
 
 /// The encoding that the start of a file marks, and the length of its mark. UTF-16 without a mark
@@ -59,7 +59,9 @@ pub fn decode(bytes: &[u8]) -> anyhow::Result<Decoded> {
     if let Some(at) = text.find('\0') {
         bail!("line {} has a NUL byte, so this is not a text file", line_at(text.as_bytes(), at));
     }
-    Ok(Decoded { text: without_fence(text), legacy_line })
+    let note = legacy_line
+        .map(|line| format!("line {line} is not UTF-8, so the file was read as Windows-1252"));
+    Ok(Decoded { text: without_fence(text), note })
 }
 
 /// Blanks the ``` lines round text that was pasted from Markdown, and keeps the line numbers.

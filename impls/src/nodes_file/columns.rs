@@ -2,14 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use crate::Node;
+use crate::limits::MAX_WEIGHT;
 use anyhow::{Context, bail, ensure};
-use ringlab::Node;
-use ringlab::limits::MAX_WEIGHT;
 
-use ringlab::text;
+use crate::text;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Field {
+pub enum Field {
     Name,
     Weight,
     Zone,
@@ -53,19 +53,19 @@ const HEADINGS: [(Field, &[&str]); 9] = [
 ];
 
 /// Spaces of every kind, and the invisible characters that copying from a page brings along.
-pub(super) fn trim(cell: &str) -> &str {
+pub fn trim(cell: &str) -> &str {
     cell.trim_matches(|c: char| {
         c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}' | '\u{200e}' | '\u{200f}')
     })
 }
 
 /// Without the double quotes round it, if it has both.
-pub(super) fn unquoted(cell: &str) -> &str {
+pub fn unquoted(cell: &str) -> &str {
     cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell)
 }
 
 /// A heading's field, and whether it is that field's own heading and not a synonym.
-pub(super) fn field_of(heading: &str) -> Option<(Field, bool)> {
+pub fn field_of(heading: &str) -> Option<(Field, bool)> {
     let letters = heading.chars().filter(|c| c.is_alphanumeric()).take(32);
     let plain: String = letters.flat_map(char::to_lowercase).collect();
     HEADINGS.iter().find_map(|(field, words)| {
@@ -74,16 +74,16 @@ pub(super) fn field_of(heading: &str) -> Option<(Field, bool)> {
 }
 
 /// The field that each column gives.
-pub(super) struct Columns {
+pub struct Columns {
     fields: Vec<Option<Field>>,
     /// Whether the file's syntax says that a comma in a number is a decimal comma.
-    pub(super) decimal_comma: bool,
+    pub decimal_comma: bool,
 }
 
 impl Columns {
     /// Also returns a note for each column that is ignored. `ids` says whether the `id` column at an
     /// index holds numbers; if not, it is somebody else's id and not HAProxy's.
-    pub(super) fn new(
+    pub fn new(
         headings: &[&str],
         ids: impl Fn(usize) -> bool,
     ) -> anyhow::Result<(Self, Vec<String>)> {
@@ -134,10 +134,7 @@ impl Columns {
     }
 
     /// An empty or missing cell means "not set".
-    pub(super) fn node<'a>(
-        &self,
-        cells: impl Iterator<Item = &'a str> + Clone,
-    ) -> anyhow::Result<Node> {
+    pub fn node<'a>(&self, cells: impl Iterator<Item = &'a str> + Clone) -> anyhow::Result<Node> {
         let filled = self.fields.iter().zip(cells.map(trim)).filter(|(_, cell)| !cell.is_empty());
         let mut filled = filled.filter_map(|(field, cell)| Some(((*field)?, cell)));
         let name = filled.clone().find(|(field, _)| *field == Field::Name);
@@ -179,11 +176,11 @@ fn each<T>(cell: &str, read: impl Fn(&str) -> anyhow::Result<T>) -> anyhow::Resu
     cell.split([' ', ',']).filter(|word| !word.is_empty()).map(read).collect()
 }
 
-pub(super) fn whole<T: std::str::FromStr>(word: &str, what: &str) -> anyhow::Result<T> {
+pub fn whole<T: std::str::FromStr>(word: &str, what: &str) -> anyhow::Result<T> {
     text::whole(word, what).map_err(anyhow::Error::msg)
 }
 
-pub(super) fn slot_range(word: &str) -> anyhow::Result<RangeInclusive<u16>> {
+pub fn slot_range(word: &str) -> anyhow::Result<RangeInclusive<u16>> {
     text::slot_range(word).map_err(anyhow::Error::msg)
 }
 
@@ -195,7 +192,7 @@ fn truth(cell: &str) -> anyhow::Result<bool> {
     }
 }
 
-pub(super) fn weight(cell: &str, decimal_comma: bool) -> anyhow::Result<f64> {
+pub fn weight(cell: &str, decimal_comma: bool) -> anyhow::Result<f64> {
     // The separator that this kind of file does not use for decimals may be grouping thousands.
     let (foreign, own) = if decimal_comma { ('.', ',') } else { (',', '.') };
     if let Some((before, after)) = cell.split_once(foreign) {

@@ -3,8 +3,8 @@
 use anyhow::{Context, ensure};
 use csv::StringRecord;
 
-use crate::input::Cluster;
-use crate::input::columns::{Columns, Field, field_of, trim, unquoted};
+use super::NodeList;
+use super::columns::{Columns, Field, field_of, trim, unquoted};
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 
@@ -12,7 +12,7 @@ const DELIMITERS: [u8; 5] = *b",;\t| ";
 const TITLE_LINES: usize = 20;
 
 /// Reads a text without comments, if it has a header.
-pub(super) fn read(text: &str) -> Option<anyhow::Result<Cluster>> {
+pub fn read(text: &str) -> Option<anyhow::Result<NodeList>> {
     let header = find_header(text)?;
     let (heading, rest) = text[header.byte..].split_once('\n')?;
     // `nodes:` or `[[servers]]` may head anything, so what follows must look like names.
@@ -25,7 +25,7 @@ pub(super) fn read(text: &str) -> Option<anyhow::Result<Cluster>> {
 
 /// Blanks comments, and keeps every line so that line numbers hold. A comment after a value is
 /// a `#` with space on both sides, so that `rack #1` stays a value.
-pub(super) fn without_comments(text: &str) -> String {
+pub fn without_comments(text: &str) -> String {
     let mut kept = String::with_capacity(text.len() + 1);
     for line in text.lines() {
         let start = trim(line);
@@ -109,7 +109,7 @@ fn find_header(text: &str) -> Option<Header> {
     best
 }
 
-fn read_table(text: &str, header: Header) -> anyhow::Result<Cluster> {
+fn read_table(text: &str, header: Header) -> anyhow::Result<NodeList> {
     let body = || {
         rows(&text[header.byte..], header.delimiter)
             .map(|(line, row)| (line + header.line - 1, row))
@@ -132,7 +132,7 @@ fn read_table(text: &str, header: Header) -> anyhow::Result<Cluster> {
         ));
     }
 
-    let mut cluster = Cluster { notes, ..Cluster::default() };
+    let mut nodes = NodeList { notes, ..NodeList::default() };
     let mut body = body().filter(|(_, row)| *row != headings).peekable();
     while let Some((line, row)) = body.next() {
         let last = body.peek().is_none();
@@ -160,9 +160,9 @@ fn read_table(text: &str, header: Header) -> anyhow::Result<Cluster> {
                 "{:?} looks like a row of totals; drop it, or move it up if it is a node",
                 node.name()
             );
-            cluster.push(node, line)
+            nodes.push(node, line)
         };
         add().with_context(|| format!("line {line}"))?;
     }
-    Ok(cluster)
+    Ok(nodes)
 }

@@ -1,12 +1,13 @@
 //! The least `vnodes`, `slots` or `table_size` with which a scheme keeps within a peak.
 //!
 //! Theory gives the size at which 19 sets of names in 20 do. It is then raised until the cluster's
-//! own names do too.
+//! own names do too. `balance`, `compare` and the report all use this answer.
 
-use ringlab::analysis::Shares;
-use ringlab::internal::{Kind, Quirk};
-use ringlab::{Node, Scheme};
-use statrs::function::erf::erfc;
+use libm::erfc;
+
+use crate::analysis::Shares;
+use crate::list::{Kind, Quirk};
+use crate::{Node, Scheme};
 
 /// A smaller table would save nothing, and be outgrown at once.
 const FEWEST_SLOTS: f64 = 4096.0;
@@ -14,6 +15,27 @@ const FEWEST_SLOTS: f64 = 4096.0;
 /// Where the search gives up. It is far past what can be built.
 const GREATEST: f64 = 1e12;
 
+/// A scheme with the options that keep it within a peak-to-average load.
+#[derive(Clone, Debug)]
+pub struct Tuning {
+    /// The scheme, with those options.
+    pub scheme: Scheme,
+    /// The option that was set.
+    pub option: &'static str,
+    /// Its value.
+    pub value: u64,
+    /// Whether the scheme was small enough to build. If not, the value is theory's estimate.
+    pub is_tried: bool,
+    /// Its exact peak on the given nodes, if it could be built on them.
+    pub peak: Option<f64>,
+}
+
+impl Tuning {
+    /// The most points, or half the most slots, that are built to answer a user's own question.
+    pub const MOST_POINTS: usize = 1 << 23;
+}
+
+/// The option that makes a scheme's shares more even.
 #[derive(Clone, Copy, PartialEq)]
 enum Knob {
     /// Points for each unit of weight.
@@ -75,15 +97,11 @@ impl Knob {
     }
 }
 
-/// The scheme with the options that it needs, and whether it is small enough to race: at most
-/// `most_points`, or twice as many slots. `None` if it has nothing to tune.
-pub(super) fn tune(
-    scheme: &Scheme,
-    nodes: &[Node],
-    peak: f64,
-    most_points: f64,
-) -> Option<(Scheme, bool)> {
+/// Tunes a scheme for these nodes, taken as all up. It builds nothing of over `most_points`, or twice
+/// as many slots. `None` if the scheme has nothing to tune.
+pub fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most_points: usize) -> Option<Tuning> {
     let knob = Knob::of(scheme)?;
+    let nodes: Vec<Node> = nodes.iter().map(|node| node.clone().with_down(false)).collect();
     let mut weights: Vec<f64> = nodes.iter().map(Node::weight).filter(|&at| at > 0.0).collect();
     weights.sort_unstable_by(f64::total_cmp);
     let total: f64 = weights.iter().sum();
@@ -100,12 +118,12 @@ pub(super) fn tune(
     let (mut value, mut tuned) = (knob.round(low.max(given.unwrap_or(1) as f64)), scheme.clone());
     loop {
         tuned.set(knob.option(), value.to_string()).ok()?;
-        if value * if knob == Knob::Vnodes { total } else { 0.5 } > most_points {
-            return Some((tuned, false));
-        }
-        // If it cannot be built, the race will say why.
-        if !tuned.build(nodes).is_ok_and(|built| Shares::of(&built, 0).peak() > peak) {
-            return Some((tuned, true));
+        let is_tried = value * if knob == Knob::Vnodes { total } else { 0.5 } <= most_points as f64;
+        let built = is_tried.then(|| tuned.build(&nodes).ok()).flatten();
+        let found = built.map(|built| Shares::of(&built, 0).peak());
+        if found.is_none_or(|found| found <= peak) {
+            let (option, value) = (knob.option(), value as u64);
+            return Some(Tuning { scheme: tuned, option, value, is_tried, peak: found });
         }
         value = knob.round(1.15 * value);
     }
@@ -114,19 +132,24 @@ pub(super) fn tune(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::workload;
+    fn cluster(count: usize, weights: &[u8], set: usize) -> Vec<Node> {
+        let name =
+            |at: usize| format!("10.0.{}.{}:{}", (at + 1) / 256, (at + 1) % 256, 11211 + set);
+        (0..count).map(|at| Node::new(name(at)).with_weight(weights[at % weights.len()])).collect()
+    }
 
     #[test]
     fn most_sets_of_names_keep_within_the_peak_and_at_a_quarter_of_the_size_many_do_not() {
-        for (name, option, nodes, peak) in [
-            ("simd-ring", "vnodes", workload::nodes(20), 1.25),
-            ("simd-ring", "vnodes", workload::mixed(12), 1.15),
-            ("rendezvous-table", "slots", workload::mixed(30), 1.09),
-            ("slot-table", "slots", workload::nodes(500), 1.04),
+        for (name, count, weights, peak) in [
+            ("simd-ring", 20, &[1][..], 1.25),
+            ("simd-ring", 12, &[1, 2, 4], 1.15),
+            ("rendezvous-table", 30, &[1, 2, 4], 1.09),
+            ("slot-table", 500, &[1], 1.04),
         ] {
-            let (mut tuned, raced) = tune(&name.parse().unwrap(), &nodes, peak, 1e6).unwrap();
+            let Tuning { scheme: mut tuned, option, is_tried: raced, .. } =
+                tune(&name.parse().unwrap(), &cluster(count, weights, 0), peak, 1_000_000).unwrap();
             let misses = |scheme: &Scheme| {
-                let built = (0..100).map(|set| scheme.build(workload::renamed(&nodes, set)));
+                let built = (0..100).map(|set| scheme.build(cluster(count, weights, set)));
                 Vec::from_iter(built.map(|at| Shares::of(&at.unwrap(), 0).peak() > peak))
             };
             let count = |misses: Vec<bool>| misses.into_iter().filter(|&miss| miss).count();
@@ -139,10 +162,10 @@ mod tests {
     #[test]
     fn odd_clusters_and_peaks_get_an_answer() {
         let tuned = |name: &str, nodes: &[Node], peak| {
-            tune(&name.parse().unwrap(), nodes, peak, 1e6)
-                .map(|(at, raced)| (at.to_string(), raced))
+            tune(&name.parse().unwrap(), nodes, peak, 1_000_000)
+                .map(|at| (at.scheme.to_string(), at.is_tried))
         };
-        let (one, many) = (workload::nodes(1), workload::nodes(10_000));
+        let (one, many) = (cluster(1, &[1], 0), cluster(10_000, &[1], 0));
         assert_eq!(tuned("simd-ring", &one, 1.1), Some(("simd-ring:vnodes=1".into(), true)));
         assert_eq!(tuned("maglev", &one, 1.1), Some(("maglev".into(), true)));
         assert_eq!(tuned("jump", &one, 1.1), None);

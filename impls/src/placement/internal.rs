@@ -1,0 +1,43 @@
+//! The methods of `Placement` that only ringlab's own crates call or implement.
+//!
+//! They must be in the trait to reach a scheme through a generic or a `dyn`. They are hidden from the
+//! documentation, and start with `__` so that they take no name that a user's type might want.
+
+macro_rules! internal_methods {
+    () => {
+        /// How many nodes and zones can serve. Without it, a walk that meets no new node counts them.
+        #[doc(hidden)]
+        #[inline]
+        fn census(&self) -> Census<'_> {
+            Census::UNKNOWN
+        }
+
+        /// [`Placement::layout`] as a stream, which takes no memory.
+        #[doc(hidden)]
+        fn sweep(&self) -> Option<Sweep<'_>> {
+            self.layout()?.into_sweep()
+        }
+
+        /// Makes the members these, with the least movement that the scheme allows. A refusal may
+        /// leave part of the change made, so call it on a copy.
+        #[doc(hidden)]
+        fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+            changes_to(self, wanted)?.iter().try_for_each(|change| self.apply(change).map(drop))
+        }
+
+        /// Stops routing round the nodes that are listed as down, and returns their indexes. A
+        /// `Health` calls it on the placement that it wraps, and marks those nodes itself.
+        #[doc(hidden)]
+        fn __take_down_nodes(&mut self) -> Vec<usize> {
+            Vec::new()
+        }
+
+        /// Says that this many replicas of each hash are about to be asked for, so that an external
+        /// program can be asked for them all in one request.
+        #[doc(hidden)]
+        #[inline]
+        fn foresee(&self, _hashes: &[u64], _replicas: usize) {}
+    };
+}
+
+pub(super) use internal_methods;
