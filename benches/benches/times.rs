@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use criterion::{Criterion, SamplingMode};
 use ringlab_benches::grid;
-use ringlab_harness::measure::Keys;
+use ringlab_harness::measure::KeySet;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -18,14 +18,14 @@ fn main() {
         .measurement_time(Duration::from_millis(140))
         .configure_from_args();
     for point in grid::points() {
-        let mut case = match point.prepare(Keys::for_nodes(point.nodes)) {
+        let mut case = match point.prepare(KeySet::for_nodes(point.nodes)) {
             Ok(case) => case,
             Err(error) => {
                 eprintln!("{point}: skipped: {error}");
                 continue;
             }
         };
-        let mut group = criterion.benchmark_group(format!("{}/{}", point.op, point.entrant));
+        let mut group = criterion.benchmark_group(format!("{}/{}", point.op, point.implementation));
         group.sampling_mode(SamplingMode::Flat).bench_function(
             format!("nodes={}", point.nodes),
             |bencher| {

@@ -28,7 +28,7 @@ pub fn merge(summaries: &str, results: &mut Results) -> anyhow::Result<()> {
         let counts =
             Counts { instructions: each("Ir")?, misses: each("LLhits")? + each("RamHits")? };
         let size = results.sizes.iter_mut().find(|size| size.nodes == point.nodes);
-        if let Some(cell) = size.and_then(|size| size.cells.get_mut(&point.entrant)) {
+        if let Some(cell) = size.and_then(|size| size.cells.get_mut(&point.implementation)) {
             cell.counts.insert(point.op, counts);
         }
     }

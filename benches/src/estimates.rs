@@ -13,9 +13,11 @@ use crate::grid;
 pub fn merge(folder: &Path, results: &mut Results) -> anyhow::Result<()> {
     for point in grid::points() {
         let size = results.sizes.iter_mut().find(|size| size.nodes == point.nodes);
-        let Some(cell) = size.and_then(|size| size.cells.get_mut(&point.entrant)) else { continue };
-        let (op, entrant, nodes) = (point.op, &point.entrant, point.nodes);
-        let path = folder.join(format!("{op}_{entrant}/nodes={nodes}/new/estimates.json"));
+        let Some(cell) = size.and_then(|size| size.cells.get_mut(&point.implementation)) else {
+            continue;
+        };
+        let (op, implementation, nodes) = (point.op, &point.implementation, point.nodes);
+        let path = folder.join(format!("{op}_{implementation}/nodes={nodes}/new/estimates.json"));
         // A filter may have left the case out.
         let Ok(text) = read_to_string(&path) else { continue };
         let estimates: Value = serde_json::from_str(&text).unwrap_or_default();

@@ -3,18 +3,18 @@
 use std::fmt;
 
 use anyhow::Context;
-use ringlab_harness::measure::{self, Case, Entrant, Keys, Op};
+use ringlab_harness::measure::{self, Case, Implementation, KeySet, Op};
 
 /// The size at which the short grid has every entrant.
 const USUAL: usize = 100;
 
 /// The short grid has the leading schemes at every size, and their nearest rival's lookups. It leaves
 /// out the joins and leaves of real systems and other crates, most of which are one more build.
-fn is_short(entrant: &Entrant, op: Op, nodes: usize) -> bool {
-    match (entrant.name(), op) {
+fn is_short(implementation: &Implementation, op: Op, nodes: usize) -> bool {
+    match (implementation.name(), op) {
         ("simd-ring" | "rendezvous-table", _) | ("pingora-ketama", Op::Lookup) => true,
         (_, Op::Lookup | Op::Build) => nodes == USUAL,
-        _ => nodes == USUAL && entrant.family().is_own(),
+        _ => nodes == USUAL && implementation.family().is_own(),
     }
 }
 
@@ -24,7 +24,7 @@ pub struct Point {
     /// The operation.
     pub op: Op,
     /// The entrant's name.
-    pub entrant: String,
+    pub implementation: String,
     /// The number of nodes.
     pub nodes: usize,
 }
@@ -34,16 +34,16 @@ pub struct Point {
 pub fn points() -> Vec<Point> {
     let grid = std::env::var("RINGLAB_GRID").unwrap_or_default();
     let mut points = Vec::new();
-    for entrant in crate::entrants(|| 0) {
-        let name = entrant.name();
+    for implementation in crate::implementations(|| 0) {
+        let name = implementation.name();
         for nodes in [10, USUAL, 1000, 10_000] {
             let ops = Op::BENCHED.into_iter().filter(|op| name != "floor" || !op.is_change());
             let wanted = ops.filter(|&op| match grid.as_str() {
                 "full" => true,
                 "smoke" => nodes == USUAL && ["simd-ring", "pingora-ketama"].contains(&name),
-                _ => is_short(&entrant, op, nodes),
+                _ => is_short(&implementation, op, nodes),
             });
-            points.extend(wanted.map(|op| Point { op, entrant: name.to_owned(), nodes }));
+            points.extend(wanted.map(|op| Point { op, implementation: name.to_owned(), nodes }));
         }
     }
     points
@@ -51,10 +51,12 @@ pub fn points() -> Vec<Point> {
 
 impl Point {
     /// Builds the entrant. The error says why it cannot run at this size.
-    pub fn prepare(&self, keys: Keys) -> anyhow::Result<Case> {
-        let entrants = crate::entrants(|| 0);
-        let entrant = entrants.iter().find(|entrant| entrant.name() == self.entrant);
-        entrant.context("no such entrant")?.prepare(&measure::nodes(self.nodes), keys)
+    pub fn prepare(&self, keys: KeySet) -> anyhow::Result<Case> {
+        let implementations = crate::implementations(|| 0);
+        let implementation = implementations
+            .iter()
+            .find(|implementation| implementation.name() == self.implementation);
+        implementation.context("no such entrant")?.prepare(&measure::nodes(self.nodes), keys)
     }
 
     /// The operations that Callgrind watches in one run.
@@ -70,6 +72,6 @@ impl Point {
 
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}/nodes={}", self.op, self.entrant, self.nodes)
+        write!(f, "{}/{}/nodes={}", self.op, self.implementation, self.nodes)
     }
 }

@@ -5,14 +5,14 @@ pub mod estimates;
 pub mod goals;
 pub mod grid;
 
-pub mod peers;
+pub mod crates;
 
-use ringlab_harness::measure::Entrant;
+use ringlab_harness::measure::Implementation;
 
 /// Every scheme of the list, the floor, and every other crate. `allocated` tells the bytes in use, from
 /// which another crate's memory is found.
-pub fn entrants(allocated: fn() -> usize) -> Vec<Entrant> {
-    Entrant::all().into_iter().chain(peers::all(allocated)).collect()
+pub fn implementations(allocated: fn() -> usize) -> Vec<Implementation> {
+    Implementation::all().into_iter().chain(crates::all(allocated)).collect()
 }
 
 /// The Rust in the README and the manual, compiled and run.

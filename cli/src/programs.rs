@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use anyhow::Context;
 use ringlab_harness::external::Program;
-use ringlab_harness::measure::{self, Entrant};
+use ringlab_harness::measure::{self, Implementation};
 
 /// The argument that says how long a program may take.
 #[derive(clap::Args)]
-pub struct Patience {
+pub struct TimeLimit {
     /// Give up on a program that takes longer than this over one answer
     #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds)]
     timeout: Duration,
@@ -19,7 +19,7 @@ fn seconds(text: &str) -> anyhow::Result<Duration> {
     seconds.map(Duration::from_secs_f64).context("write the seconds as a number, up to a day's")
 }
 
-impl Patience {
+impl TimeLimit {
     pub fn start(&self, command: &str) -> anyhow::Result<Program> {
         end_programs_on_a_signal()?;
         Program::start(command, self.timeout).with_context(|| format!("--external {command}"))
@@ -27,13 +27,13 @@ impl Patience {
 }
 
 /// Does a pass and exits, if `compare` started this process for one.
-pub fn serve_pass() {
-    measure::serve(|recipes| {
-        let programs = recipes.iter().map(|recipe| {
+pub fn serve_timing_job() {
+    measure::serve(|launch_specs| {
+        let programs = launch_specs.iter().map(|launch_spec| {
             end_programs_on_a_signal()?;
-            Program::restart(recipe)?.entrant()
+            Program::restart(launch_spec)?.implementation()
         });
-        Entrant::all().into_iter().map(Ok).chain(programs).collect()
+        Implementation::all().into_iter().map(Ok).chain(programs).collect()
     });
 }
 

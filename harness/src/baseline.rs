@@ -12,7 +12,7 @@ const CHANGE_MARGIN: f64 = 1.4;
 
 /// The same where the instructions changed in step, and the further factor where they did not change.
 const CONFIRMED_MARGIN: f64 = 1.08;
-const ACQUITTAL: f64 = 1.12;
+const UNCHANGED_COUNT_MARGIN: f64 = 1.12;
 
 /// Counts and exact figures repeat, but for the odd allocation.
 const EXACT_MARGIN: f64 = 1.02;
@@ -84,7 +84,8 @@ pub fn compare<'a>(results: &'a Results, baseline: &Results) -> Vec<Comparison<'
     let same_method = results.conditions.is_some() == baseline.conditions.is_some();
     let mut all = Vec::new();
     for sizes in results.sizes.iter().filter_map(|size| Some([baseline.at(size.nodes)?, size])) {
-        for profile in results.schemes.iter().filter(|profile| profile.family != Family::Floor) {
+        for profile in results.schemes.iter().filter(|profile| profile.family != Family::LowerBound)
+        {
             let [Some(old), Some(new)] = sizes.map(|size| size.cells.get(&profile.name)) else {
                 continue;
             };
@@ -172,7 +173,7 @@ impl Pair<'_> {
             Race::Workload(_) => (LOOKUP_MARGIN, None),
         };
         let margin = match counts.map(|[old, new]| new / old) {
-            Some(count) if count.max(1.0 / count) <= EXACT_MARGIN => usual * ACQUITTAL,
+            Some(count) if count.max(1.0 / count) <= EXACT_MARGIN => usual * UNCHANGED_COUNT_MARGIN,
             Some(count) if (count > 1.0) == (ratio > drift.middle) => CONFIRMED_MARGIN,
             _ => usual,
         };

@@ -6,9 +6,9 @@ use std::path::Path;
 use anyhow::ensure;
 use ringlab::{KeyHash, Node, Placement};
 
-use crate::measure::{self, Entrant, Plan};
+use crate::measure::{self, Implementation, RunSettings};
 use crate::output::Folder;
-use crate::results::Guest;
+use crate::results::UserEntry;
 use crate::{recommend, report};
 
 /// What `ringlab compare` does, with entrants of your own. They can win the recommendation.
@@ -24,8 +24,8 @@ use crate::{recommend, report};
 /// ```
 #[must_use]
 pub struct Race {
-    entered: Vec<Entrant>,
-    plan: Plan,
+    entered: Vec<Implementation>,
+    plan: RunSettings,
 }
 
 impl Default for Race {
@@ -37,7 +37,7 @@ impl Default for Race {
 impl Race {
     /// Every scheme of ringlab's, on 10, 100 and 1,000 equal nodes.
     pub fn new() -> Self {
-        Self { entered: Vec::new(), plan: Plan::quick() }
+        Self { entered: Vec::new(), plan: RunSettings::quick() }
     }
 
     /// Enters whatever `build` makes, which is what [`prove`](crate::laws::prove) takes. Its loops are
@@ -48,9 +48,10 @@ impl Race {
         summary: &str,
         build: impl Fn(Vec<Node>, KeyHash) -> Result<P, ringlab::Error> + Send + Sync + 'static,
     ) -> Self {
-        let entered =
-            Entrant::new(name, summary, move |nodes, hash| Ok(Box::new(build(nodes, hash)?)));
-        self.entered.push(entered.entered_as(Guest::Placement));
+        let entered = Implementation::new(name, summary, move |nodes, hash| {
+            Ok(Box::new(build(nodes, hash)?))
+        });
+        self.entered.push(entered.entered_as(UserEntry::Placement));
         self
     }
 
@@ -91,8 +92,9 @@ impl Race {
                 "no node can serve"
             );
         }
-        let (folder, entrants) = (Folder::create(folder)?, [Entrant::all(), self.entered].concat());
-        let results = measure::run(&entrants, &self.plan, &mut |_, _, _| {})?;
+        let (folder, implementations) =
+            (Folder::create(folder)?, [Implementation::all(), self.entered].concat());
+        let results = measure::run(&implementations, &self.plan, &mut |_, _, _| {})?;
         folder.write("results.json", &results.to_json()?)?;
         folder.publish(&report::page(&results, None)?)?;
         Ok(recommend::answer(&results, &results.question).scheme)

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-pub use ringlab::text::{count, figure, list, nearest, percent, some, suggest};
+pub use ringlab::internal::text::{count, figure, list, nearest, percent, some, suggest};
 
 /// `1 node`, `1,000 nodes`.
 pub fn nodes(number: usize) -> String {

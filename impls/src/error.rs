@@ -1,7 +1,8 @@
 use std::cmp::Ordering;
 use std::fmt;
 
-use crate::node::MAX_WEIGHT;
+/// The largest weight. Sums and ratios of weights stay finite below it.
+pub const MAX_WEIGHT: f64 = 4_294_967_296.0;
 
 /// Why a placement could not be built or changed. A refused change leaves everything as it was.
 #[derive(Clone, Debug, PartialEq)]
@@ -100,10 +101,6 @@ impl Error {
                 Err(Self::option("epoch", format!("{offered} has not been published")))
             }
         }
-    }
-
-    pub(crate) fn node(node: &crate::Node, reason: impl Into<String>) -> Self {
-        Self::InvalidNode { node: node.name().to_owned(), reason: reason.into() }
     }
 }
 

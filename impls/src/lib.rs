@@ -52,44 +52,28 @@ pub mod pool;
 #[cfg(feature = "systems")]
 pub mod systems;
 
-mod census;
 mod error;
-mod guarantees;
-mod hash;
-#[cfg(all(test, loom))]
-mod interleavings;
-mod key;
-mod layout;
-mod list;
+mod hashing;
 mod members;
-mod mix;
-mod node;
 #[cfg(feature = "_nodes-file")]
 #[doc(hidden)]
 pub mod nodes_file;
 mod placement;
+mod registry;
 mod schemes;
 mod search;
 #[cfg(feature = "serde")]
 mod snapshot;
-mod sync;
-#[doc(hidden)]
-pub mod text;
+mod support;
 mod vector;
-#[cfg(feature = "serde")]
-#[doc(hidden)]
-pub mod versioned;
-mod zones;
 
 pub use error::Error;
-pub use guarantees::{Balance, Guarantees, Movement};
-pub use hash::KeyHash;
-pub use key::{Key, KeyBytes, key};
-pub use list::{AnyPlacement, Scheme};
+pub use hashing::{Key, KeyBytes, KeyHash, key};
+pub use members::node::Node;
 pub use members::{Change, Members};
-pub use node::Node;
-pub use placement::{Cursor, Placement, Preference};
+pub use placement::{Balance, Cursor, Guarantees, Movement, Placement, Preference};
 pub use pool::Pool;
+pub use registry::{AnyPlacement, Scheme};
 pub use schemes::anchor::Anchor;
 pub use schemes::jump::Jump;
 pub use schemes::jumpback::JumpBack;
@@ -106,15 +90,20 @@ pub use vector::VectorPath;
 /// What ringlab's other crates share. It is no promise to anyone else.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::analysis::migration::{Identities, Tally};
+    pub use crate::analysis::migration::{FlowTotals, Identities};
     pub use crate::analysis::replicas::Route;
     pub use crate::analysis::tuning::{Tuning, tune};
-    pub use crate::census::Census;
-    pub use crate::layout::Sweep;
-    pub use crate::list::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
-    pub use crate::placement::preference::{LONG_WALK, PATIENCE, REHASHES};
+    pub use crate::members::serving::ServingCounts;
+    pub use crate::placement::layout::RangeStream;
+    pub use crate::placement::preference::{
+        DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES,
+    };
+    pub use crate::registry::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
     #[cfg(feature = "serde")]
     pub use crate::snapshot::{File as SnapshotFile, member::Member as SnapshotMember};
+    pub use crate::support::text;
+    #[cfg(feature = "serde")]
+    pub use crate::support::versioned;
     #[cfg(feature = "systems")]
     pub use crate::systems::rebalance::rebalanced;
 }

@@ -1,7 +1,7 @@
 //! Sizes past which a request is refused, before any memory is spent on it.
 
 use crate::Error;
-pub use crate::node::MAX_WEIGHT;
+pub use crate::error::MAX_WEIGHT;
 
 /// The most nodes in one placement.
 pub const MAX_NODES: usize = 1_000_000;

@@ -3,7 +3,7 @@
 
 use anyhow::Context;
 use ringlab_benches::grid;
-use ringlab_harness::measure::Keys;
+use ringlab_harness::measure::KeySet;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -14,8 +14,8 @@ fn main() -> anyhow::Result<()> {
     let point = grid::points().into_iter().find(|point| point.to_string() == name);
     let point = point.context("no such case; RINGLAB_GRID=full has more")?;
     let (keys, repeats) = match arguments.next() {
-        Some(repeats) => (Keys::for_nodes(point.nodes), repeats.parse()?),
-        None => (Keys::generated(point.repeats()), point.repeats()),
+        Some(repeats) => (KeySet::for_nodes(point.nodes), repeats.parse()?),
+        None => (KeySet::generated(point.repeats()), point.repeats()),
     };
     match point.prepare(keys) {
         Ok(mut case) => {

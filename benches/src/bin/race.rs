@@ -9,7 +9,7 @@ use cap::Cap;
 use clap::Parser;
 use mimalloc::MiMalloc;
 use ringlab_benches::{counts, estimates, goals};
-use ringlab_harness::measure::{self, Plan};
+use ringlab_harness::measure::{self, RunSettings};
 use ringlab_harness::report;
 
 /// mimalloc, with a count of the bytes in use: other crates do not tell their size.
@@ -41,11 +41,11 @@ struct Arguments {
 }
 
 fn main() -> anyhow::Result<()> {
-    let entrants = ringlab_benches::entrants(|| ALLOCATOR.allocated());
-    measure::serve(|_| Ok(entrants.clone()));
+    let implementations = ringlab_benches::implementations(|| ALLOCATOR.allocated());
+    measure::serve(|_| Ok(implementations.clone()));
     let arguments = Arguments::parse();
     let Some(out) = arguments.out else {
-        let goals = goals::measure(&entrants, &arguments.goals.unwrap_or_default())?;
+        let goals = goals::measure(&implementations, &arguments.goals.unwrap_or_default())?;
         return Ok(write!(stdout(), "{}", goals::table(&goals))?);
     };
     let summaries = arguments
@@ -54,9 +54,9 @@ fn main() -> anyhow::Result<()> {
         .transpose()
         .context("cannot read the counts")?;
 
-    let plan = if arguments.quick { Plan::quick() } else { Plan::thorough() };
+    let plan = if arguments.quick { RunSettings::quick() } else { RunSettings::thorough() };
     let start = Instant::now();
-    let mut results = measure::run(&entrants, &plan, &mut |_, _, what| {
+    let mut results = measure::run(&implementations, &plan, &mut |_, _, what| {
         eprintln!("[{} s] {what}", start.elapsed().as_secs())
     })?;
     counts::merge(&summaries.unwrap_or_default(), &mut results)?;

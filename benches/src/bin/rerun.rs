@@ -56,8 +56,10 @@ fn main() -> anyhow::Result<()> {
     say("times that cannot be compared", doubtful, times);
     say("the others, within the first run's interval", held, times - doubtful);
 
-    let schemes =
-        second.schemes.iter().filter(|at| at.family != Family::Floor && at.variant_of.is_none());
+    let schemes = second
+        .schemes
+        .iter()
+        .filter(|at| at.family != Family::LowerBound && at.variant_of.is_none());
     let found: Vec<Verdict> = schemes.flat_map(|at| planted(&first, &second, &at.name)).collect();
     let caught =
         found.iter().filter(|at| matches!(at, Verdict::Changed(ratio) if *ratio > 1.0)).count();

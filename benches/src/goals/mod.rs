@@ -11,7 +11,9 @@ use std::time::Duration;
 
 use anyhow::Context;
 use ringlab::{Node, Placement, SimdRing};
-use ringlab_harness::measure::{self, Case, Entrant, Keys, Op, Pace, Racer, mixed, race};
+use ringlab_harness::measure::{
+    self, Case, Implementation, KeySet, Op, Pace, TimedCode, mixed, race,
+};
 use ringlab_harness::results::Target::{self, BytesAPoint, Faster, Within};
 use ringlab_harness::results::{Goal, Interval};
 use ringlab_harness::text;
@@ -50,14 +52,14 @@ const ROWS: &[Row] = &[
 type Side = (String, Case, Op);
 
 struct Goals<'a> {
-    entrants: &'a [Entrant],
+    implementations: &'a [Implementation],
     filter: &'a str,
     measured: Vec<Goal>,
 }
 
 /// Measures the goals whose names hold `filter`.
-pub fn measure(entrants: &[Entrant], filter: &str) -> anyhow::Result<Vec<Goal>> {
-    let mut goals = Goals { entrants, filter, measured: Vec::new() };
+pub fn measure(implementations: &[Implementation], filter: &str) -> anyhow::Result<Vec<Goal>> {
+    let mut goals = Goals { implementations, filter, measured: Vec::new() };
     goals.tables()?;
     for &(ours, op, theirs, their_op, targets) in ROWS {
         for &(nodes, target) in targets {
@@ -84,11 +86,19 @@ impl Goals<'_> {
 
     /// `name` is an entrant, or a scheme with its options.
     fn side_on(&self, name: &str, nodes: &[Node], op: Op) -> anyhow::Result<Side> {
-        let entrant = match self.entrants.iter().find(|entrant| entrant.name() == name) {
-            Some(entrant) => entrant.clone(),
-            None => Entrant::of(name.parse()?),
+        let implementation = match self
+            .implementations
+            .iter()
+            .find(|implementation| implementation.name() == name)
+        {
+            Some(implementation) => implementation.clone(),
+            None => Implementation::of(name.parse()?),
         };
-        Ok((format!("{name} {op}"), entrant.prepare(nodes, Keys::for_nodes(nodes.len()))?, op))
+        Ok((
+            format!("{name} {op}"),
+            implementation.prepare(nodes, KeySet::for_nodes(nodes.len()))?,
+            op,
+        ))
     }
 
     /// Races the first side against the fastest of the others.
@@ -112,13 +122,13 @@ impl Goals<'_> {
         let median = |side: usize| {
             Interval::of_median(&rounds[side]).map_or(f64::INFINITY, |time| time.middle)
         };
-        let rival = (1..sides.len())
+        let fastest = (1..sides.len())
             .min_by(|&a, &b| median(a).total_cmp(&median(b)))
             .context("no rival")?;
-        let (above, below) = if matches!(target, Faster(_)) { (rival, 0) } else { (0, rival) };
+        let (above, below) = if matches!(target, Faster(_)) { (fastest, 0) } else { (0, fastest) };
         let measured = Interval::of_ratio(&rounds[above], &rounds[below])
             .with_context(|| format!("{ours} did not run"))?;
-        let (against, times) = (sides[rival].0.clone(), Some([median(0), median(rival)]));
+        let (against, times) = (sides[fastest].0.clone(), Some([median(0), median(fastest)]));
         self.measured.push(Goal { ours, against, target, measured, times });
         Ok(())
     }
@@ -132,8 +142,8 @@ impl Goals<'_> {
 
     fn maglev_by_default(&mut self) -> anyhow::Result<()> {
         self.race("maglev lookup, 100 nodes".to_owned(), Faster(2.0), |goals| {
-            let theirs = crate::peers::maglev_by_default()
-                .prepare(&measure::nodes(100), Keys::for_nodes(100))?;
+            let theirs = crate::crates::maglev_by_default()
+                .prepare(&measure::nodes(100), KeySet::for_nodes(100))?;
             let theirs = ("maglev-crate with its SipHash".to_owned(), theirs, Op::Lookup);
             Ok(vec![goals.side("maglev", 100, Op::Lookup)?, theirs])
         })
@@ -154,9 +164,9 @@ impl Goals<'_> {
         self.race("anchor lookup, 1,000 nodes, half removed".to_owned(), Faster(1.0), |goals| {
             let halved = |name: &str| {
                 let mut side = goals.side(name, nodes.len(), Op::Lookup)?;
-                if let Racer::Changing(racer, _) = side.1.racer() {
+                if let TimedCode::Changing(code, _) = side.1.code() {
                     // A stride that shares no factor with 1,000 scatters the leavers.
-                    (0..500).try_for_each(|turn| racer.remove(&nodes[turn * 617 % 1000]))?;
+                    (0..500).try_for_each(|turn| code.remove(&nodes[turn * 617 % 1000]))?;
                 }
                 Ok(side)
             };
@@ -194,7 +204,7 @@ impl Goals<'_> {
             let memory = ring.heap_bytes() as f64 / fresh.heap_bytes() as f64;
             self.count(format!("simd-ring heap, {history}"), "a fresh build", Within(2.0), memory);
             let side = |ring: SimdRing| {
-                ("a fresh build".to_owned(), Case::of(ring, Keys::for_nodes(size)), Op::Lookup)
+                ("a fresh build".to_owned(), Case::of(ring, KeySet::for_nodes(size)), Op::Lookup)
             };
             self.race(format!("simd-ring lookup, {history}"), Within(1.3), |_| {
                 Ok(vec![side(ring.clone()), side(fresh)])

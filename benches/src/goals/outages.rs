@@ -2,7 +2,7 @@
 
 use ringlab::policy::Health;
 use ringlab::{Error, Node, Placement, RendezvousTableOptions};
-use ringlab_harness::measure::{self, Case, Keys, Op};
+use ringlab_harness::measure::{self, Case, KeySet, Op};
 use ringlab_harness::results::Target::Within;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -72,7 +72,7 @@ impl Goals<'_> {
                     for index in (0..shape[0]).filter(|&index| is_down(index)) {
                         failing.mark_down(failing.members()[index].name())?;
                     }
-                    let case = |pool: Health<P>| Case::of(pool, Keys::for_nodes(shape[0]));
+                    let case = |pool: Health<P>| Case::of(pool, KeySet::for_nodes(shape[0]));
                     let sides = [failing, healthy].map(|at| ("all up".to_owned(), case(at), op));
                     Ok(sides.into())
                 })?;

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use ringlab::policy::{BoundedLoads, Health, HotKeys, Live, Regions, Replica};
 use ringlab::{Node, Placement, Pool, RendezvousTable, Scheme, SimdRing};
-use ringlab_harness::measure::{self, Case, Key, Keys, Op, Racer, Runner, independent};
+use ringlab_harness::measure::{self, Case, Key, KeySet, LookupLoop, Op, TimedCode, independent};
 use ringlab_harness::results::Target::{self, Shown, Within};
 
 use super::{Goals, Side};
@@ -18,7 +18,7 @@ const NODES: usize = 1000;
 /// A loop over keys, compiled for its own policy.
 struct Looping<F>(F);
 
-impl<F: Fn(&[Key]) -> u64 + Send + Sync> Runner for Looping<F> {
+impl<F: Fn(&[Key]) -> u64 + Send + Sync> LookupLoop for Looping<F> {
     fn look_up(&self, _: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
         Some(self.0(keys))
     }
@@ -30,7 +30,7 @@ fn side(
     bytes: usize,
     run: impl Fn(&[Key]) -> u64 + Send + Sync + 'static,
 ) -> Side {
-    let case = Case::new(Racer::Fixed(Box::new(Looping(run))), Keys::for_nodes(NODES), bytes);
+    let case = Case::new(TimedCode::Fixed(Box::new(Looping(run))), KeySet::for_nodes(NODES), bytes);
     (name.to_owned(), case, op)
 }
 
@@ -140,7 +140,7 @@ impl Goals<'_> {
     ) -> anyhow::Result<()> {
         let bare = (
             "a bare lookup".to_owned(),
-            Case::of(ring.clone(), Keys::for_nodes(NODES)),
+            Case::of(ring.clone(), KeySet::for_nodes(NODES)),
             Op::Lookup,
         );
         self.race(format!("{name}, 1,000 nodes"), target, |_| {

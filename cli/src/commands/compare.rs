@@ -7,13 +7,13 @@ use ringlab::Scheme;
 use ringlab::internal::Quirk;
 use ringlab::limits::MAX_NODES;
 use ringlab_cluster::review;
-use ringlab_harness::measure::{self, Entrant, Key, Keys, Plan};
+use ringlab_harness::measure::{self, Implementation, Key, KeySet, RunSettings};
 use ringlab_harness::recommend;
 use ringlab_harness::results::{Need, Priority, Results};
 use ringlab_harness::{report, text};
 
 use crate::files::{self, DEFAULT_OUT, Folder};
-use crate::programs::Patience;
+use crate::programs::TimeLimit;
 use crate::terminal::{self, BOLD};
 use crate::{keys, source};
 
@@ -62,7 +62,7 @@ pub struct Compare {
     external: Vec<String>,
 
     #[command(flatten)]
-    patience: Patience,
+    timeout: TimeLimit,
 
     /// The folder for index.html, report.md and results.json
     #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
@@ -77,15 +77,18 @@ fn peak(text: &str) -> anyhow::Result<f64> {
 impl Compare {
     pub fn run(mut self) -> anyhow::Result<()> {
         let plan = self.plan()?;
-        let mut entrants = Entrant::all();
+        let mut implementations = Implementation::all();
         for scheme in self.scheme {
             scheme.build(Vec::<Node>::new()).with_context(|| format!("--scheme {scheme}"))?;
-            if entrants.iter().all(|entrant| entrant.name() != scheme.to_string()) {
-                entrants.push(Entrant::of(scheme));
+            if implementations
+                .iter()
+                .all(|implementation| implementation.name() != scheme.to_string())
+            {
+                implementations.push(Implementation::of(scheme));
             }
         }
         for command in &self.external {
-            entrants.push(self.patience.start(command)?.entrant()?);
+            implementations.push(self.timeout.start(command)?.implementation()?);
         }
         let folder = Folder::create(&self.out)?;
         if cfg!(debug_assertions) {
@@ -93,7 +96,7 @@ impl Compare {
         }
 
         let bar = terminal::progress();
-        let results = measure::run(&entrants, &plan, &mut |done, total, what| {
+        let results = measure::run(&implementations, &plan, &mut |done, total, what| {
             bar.set_length(total as u64);
             bar.set_position(done as u64);
             bar.set_message(what.to_owned());
@@ -104,9 +107,9 @@ impl Compare {
         print(&results, &folder.publish(&report::page(&results, None)?)?)
     }
 
-    fn plan(&mut self) -> anyhow::Result<Plan> {
+    fn plan(&mut self) -> anyhow::Result<RunSettings> {
         files::ensure_one_stdin([self.nodes.as_ref(), self.keys.as_ref()])?;
-        let mut plan = Plan::quick();
+        let mut plan = RunSettings::quick();
         plan.question.priority = self.priority;
         plan.question.max_peak = self.max_peak.or(plan.question.max_peak);
         if !self.need.is_empty() {
@@ -161,7 +164,7 @@ fn file_name(path: &Path) -> String {
     files::label(path.file_name().map_or(path, Path::new))
 }
 
-fn read_keys(path: &Path) -> anyhow::Result<Keys> {
+fn read_keys(path: &Path) -> anyhow::Result<KeySet> {
     let (mut kept, mut bytes, mut seen) = (Vec::<Key>::new(), 0, 0);
     keys::read(path, |keys| {
         for &key in keys {
@@ -173,7 +176,7 @@ fn read_keys(path: &Path) -> anyhow::Result<Keys> {
     if kept.len() < seen {
         terminal::note(&format!("lookups are timed on the first {} keys", text::count(kept.len())));
     }
-    Keys::new(kept).with_context(|| keys::none_in(path))
+    KeySet::new(kept).with_context(|| keys::none_in(path))
 }
 
 fn print(results: &Results, page: &Path) -> anyhow::Result<()> {

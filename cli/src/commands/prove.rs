@@ -8,7 +8,7 @@ use ringlab_harness::text::printable;
 use serde_json::{Value, json};
 
 use crate::output;
-use crate::programs::Patience;
+use crate::programs::TimeLimit;
 use crate::terminal::{self, BOLD};
 
 /// Hold a scheme, or a program of your own, to the laws that it promises
@@ -30,7 +30,7 @@ pub struct Prove {
     external: Option<String>,
 
     #[command(flatten)]
-    patience: Patience,
+    timeout: TimeLimit,
 
     /// Play this many times the histories, and take as many times the samples
     #[arg(long, value_name = "N", default_value = "1")]
@@ -66,7 +66,7 @@ impl Prove {
     pub fn run(self) -> anyhow::Result<()> {
         let history =
             self.replay.as_deref().map(str::parse::<History>).transpose().context("--replay")?;
-        let program = self.external.as_deref().map(|at| self.patience.start(at)).transpose()?;
+        let program = self.external.as_deref().map(|at| self.timeout.start(at)).transpose()?;
         let scheme = self.scheme.clone().unwrap_or_default();
         let (name, trial) = match &program {
             Some(program) => (program.name().to_owned(), program.trial()),
@@ -81,7 +81,7 @@ impl Prove {
         };
         let verdict = verdict.map_err(|failure| {
             let (steps, replay) =
-                (trial.story(&failure.history), self.command_for(&failure.history));
+                (trial.failure_text(&failure.history), self.command_for(&failure.history));
             Finding { failure, steps, replay }
         });
         program.iter().try_for_each(|program| program.health())?;

@@ -1,17 +1,17 @@
 use ringlab::KeyHash;
 
-use crate::{Desk, assert_has, names, number, schemes, sum};
+use crate::{Workdir, assert_has, names, number, schemes, sum};
 
 #[test]
 fn every_schemes_shares_are_those_that_route_gives() {
     // twemproxy's hash clumps keys that differ only in their last digits.
     let scrambled =
         (0..5000_u64).map(|key| format!("{:x}\n", KeyHash::XXH3.hash(&key.to_le_bytes())));
-    let desk = Desk::new().with("five", names(5)).with("keys.txt", scrambled.collect::<String>());
+    let dir = Workdir::new().with("five", names(5)).with("keys.txt", scrambled.collect::<String>());
     for scheme in schemes() {
         let arguments = format!("--nodes five --scheme {scheme}");
         let (report, routes) =
-            (desk.json(&format!("balance {arguments} --keys keys.txt")), desk.routes(&arguments));
+            (dir.json(&format!("balance {arguments} --keys keys.txt")), dir.routes(&arguments));
         assert!((sum(&report["nodes"], "share") - 1.0).abs() < 1e-9, "{scheme}");
         for node in report["nodes"].as_array().unwrap() {
             let routed =
@@ -25,12 +25,12 @@ fn every_schemes_shares_are_those_that_route_gives() {
 
 #[test]
 fn heirs_are_those_that_a_plan_for_the_failure_gives() {
-    let desk = Desk::new()
+    let dir = Workdir::new()
         .with("up", "name,weight\na,1\nb,2\nc,3\nd,1")
         .with("down", "name,weight,down\na,1,\nb,2,true\nc,3,\nd,1,");
     for scheme in ["simd-ring", "nginx", "haproxy", "libmemcached", "envoy-maglev"] {
-        let node = &desk.json(&format!("balance --nodes up --scheme {scheme}"))["nodes"][1];
-        let plan = desk.json(&format!("plan --from up --to down --scheme {scheme}"));
+        let node = &dir.json(&format!("balance --nodes up --scheme {scheme}"))["nodes"][1];
+        let plan = dir.json(&format!("plan --from up --to down --scheme {scheme}"));
         let flow =
             plan["flows"].as_array().unwrap().iter().find(|flow| flow["from"] == "b").unwrap();
         assert_eq!(node["heirs"][0]["name"], flow["to"], "{scheme}");
@@ -45,22 +45,22 @@ fn heirs_are_those_that_a_plan_for_the_failure_gives() {
 
 #[test]
 fn the_virtual_nodes_that_it_advises_pass_the_check() {
-    let desk = Desk::new().with("twelve", names(12));
-    let (table, failure) = desk.run("balance --nodes twelve --max-peak 1.03", 1);
+    let dir = Workdir::new().with("twelve", names(12));
+    let (table, failure) = dir.run("balance --nodes twelve --max-peak 1.03", 1);
     assert_has(&table, &["█", "Largest gap", "minimum", "deviation"]);
     assert_has(&failure, &["over --max-peak 1.03"]);
-    let advice = desk.json("balance --nodes twelve --target-peak 1.03")["tuning"]["scheme"]
+    let advice = dir.json("balance --nodes twelve --target-peak 1.03")["tuning"]["scheme"]
         .as_str()
         .unwrap()
         .to_owned();
-    desk.ok(&format!("balance --nodes twelve --max-peak 1.03 --scheme {advice}"));
+    dir.ok(&format!("balance --nodes twelve --max-peak 1.03 --scheme {advice}"));
 }
 
 #[test]
 fn hot_keys_are_named_and_fail_a_check() {
-    let desk = Desk::new();
-    desk.write("hot.txt", desk.read("keys.txt") + &"celebrity\n".repeat(5000));
-    let hot = &desk.json("balance --nodes nodes.csv --keys hot.txt")["keys"]["hot"];
+    let dir = Workdir::new();
+    dir.write("hot.txt", dir.read("keys.txt") + &"celebrity\n".repeat(5000));
+    let hot = &dir.json("balance --nodes nodes.csv --keys hot.txt")["keys"]["hot"];
     assert!(
         hot.as_array().unwrap().len() == 1
             && hot[0]["key"] == "celebrity"
@@ -68,15 +68,15 @@ fn hot_keys_are_named_and_fail_a_check() {
         "{hot}"
     );
     assert_has(
-        &desk.run("balance --nodes nodes.csv --keys hot.txt --max-peak 1.5", 1).0,
+        &dir.run("balance --nodes nodes.csv --keys hot.txt --max-peak 1.5", 1).0,
         &["celebrity"],
     );
 }
 
 #[test]
 fn bad_arguments_are_refused() {
-    let desk = Desk::new().with("empty", "\n");
-    desk.refuses("balance --nodes nodes.csv --max-peak 0.5", &["at least 1"]);
-    desk.refuses("balance --nodes nodes.csv --keys empty", &["no keys"]);
-    desk.refuses("balance --nodes nodes.csv --out nodes.csv", &["cannot write"]);
+    let dir = Workdir::new().with("empty", "\n");
+    dir.refuses("balance --nodes nodes.csv --max-peak 0.5", &["at least 1"]);
+    dir.refuses("balance --nodes nodes.csv --keys empty", &["no keys"]);
+    dir.refuses("balance --nodes nodes.csv --out nodes.csv", &["cannot write"]);
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{Desk, assert_has, root};
+use crate::{Workdir, assert_has, root};
 
 fn read(path: &str) -> Value {
     serde_json::from_slice(&std::fs::read(root().join(path)).unwrap()).unwrap()
@@ -43,12 +43,12 @@ fn lookups_of(names: &'static [&str], factor: f64) -> impl Fn(&str, &str) -> f64
 
 /// What is printed, the figures that are marked and those that are compared.
 fn compare(new: &Value, old: &Value) -> (String, usize, usize) {
-    let desk = Desk::new().with("new", new.to_string()).with("old", old.to_string());
-    let text = desk.ok("report new --baseline old");
+    let dir = Workdir::new().with("new", new.to_string()).with("old", old.to_string());
+    let text = dir.ok("report new --baseline old");
     let counts = text.split(" figures changed").next().unwrap().rsplit(": ").next().unwrap();
     let (marked, all) = counts.split_once(" of ").unwrap();
     let [marked, all] = [marked, all].map(|count| count.replace(',', "").parse().unwrap());
-    desk.run("report new --baseline old --fail-if-worse", text.contains("worse: ").into());
+    dir.run("report new --baseline old --fail-if-worse", text.contains("worse: ").into());
     (text, marked, all)
 }
 
@@ -78,11 +78,11 @@ fn a_slower_machine_is_not_marked() {
     let [old, _] = reruns();
     let mut new = slowed(&slowed(&old, |_, _| 2.0), lookups_of(&["maglev"], 4.0));
     new["machine"]["processor"] = "Abacus".into();
-    let desk = Desk::new().with("old", old.to_string()).with("new", new.to_string());
-    let (changes, warning) = desk.run("report new --baseline old --out out", 0);
+    let dir = Workdir::new().with("old", old.to_string()).with("new", new.to_string());
+    let (changes, warning) = dir.run("report new --baseline old --out out", 0);
     assert_has(&changes, &[": 1 of ", "maglev", "worse: 4.00×"]);
     assert_has(&warning, &["differ", "Abacus"]);
-    assert_has(&desk.read("out/report.md"), &["**Warning.**", "worse: 4.00×"]);
+    assert_has(&dir.read("out/report.md"), &["**Warning.**", "worse: 4.00×"]);
 }
 
 #[test]
@@ -125,7 +125,7 @@ fn a_check_that_could_compare_nothing_fails() {
     let [old, mut new] = reruns();
     new["sizes"] = json!([new["sizes"][0]]);
     (new["sizes"][0]["nodes"], new["question"]["nodes"]) = (7.into(), 7.into());
-    let desk = Desk::new().with("old", old.to_string()).with("new", new.to_string());
-    assert_has(&desk.run("report new --baseline old --fail-if-worse", 1).1, &["in common"]);
-    desk.refuses("report new --fail-if-worse", &["--baseline"]);
+    let dir = Workdir::new().with("old", old.to_string()).with("new", new.to_string());
+    assert_has(&dir.run("report new --baseline old --fail-if-worse", 1).1, &["in common"]);
+    dir.refuses("report new --fail-if-worse", &["--baseline"]);
 }

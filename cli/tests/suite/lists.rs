@@ -1,10 +1,10 @@
 //! Lists without a header, and text that is no list.
 
-use crate::Desk;
+use crate::Workdir;
 
 #[test]
 fn lists_are_read_as_they_are_kept() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let inventory = "solo\n[web]\nw[08:10] weight=2 # three\nx:2222 ansible_host=10.0.0.1\n[db]\nd[a:b]\n[db:vars]\nzone=z\n[both:children]\nweb\ndb\n";
     let slices = "kind: List\nitems:\n- kind: EndpointSlice\n  metadata: {name: a-1, labels: {kubernetes.io/service-name: a}}\n  \
         ports: [{name: http, port: 80}, {name: admin, port: 81}]\n  endpoints:\n  - {addresses: ['::1'], conditions: {ready: false}}\n  - addresses: ['::2']\n";
@@ -48,9 +48,9 @@ fn lists_are_read_as_they_are_kept() {
             "10.0.0.1:80 10.0.0.2:80/true",
         ),
     ] {
-        desk.write("list", text);
+        dir.write("list", text);
         assert_eq!(
-            desk.members(&if pool.is_empty() {
+            dir.members(&if pool.is_empty() {
                 "list".to_owned()
             } else {
                 format!("list --pool {pool}")
@@ -63,7 +63,7 @@ fn lists_are_read_as_they_are_kept() {
 
 #[test]
 fn text_that_is_no_list_is_not_taken_for_one() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for (text, cause) in [
         (&*"[".repeat(200_000), "too long"),
         (&format!("servers: {}", "[".repeat(200_000)), "line 1"),
@@ -92,7 +92,7 @@ fn text_that_is_no_list_is_not_taken_for_one() {
         ("NAME   TYPE        AGE\na      ClusterIP   3d\n", "not of pods"),
         ("NAME   READY   STATUS   AGE\na      1/1\n", "line 2"),
     ] {
-        desk.write("text", text);
-        desk.refuses("route --nodes text key", &[cause]);
+        dir.write("text", text);
+        dir.refuses("route --nodes text key", &[cause]);
     }
 }

@@ -33,17 +33,17 @@ fn root() -> PathBuf {
 }
 
 /// A folder that holds a copy of `corpora/files` and `corpora/real-files`, in which commands are run.
-struct Desk(TempDir);
+struct Workdir(TempDir);
 
-impl Desk {
+impl Workdir {
     fn new() -> Self {
-        let desk = Self(TempDir::new().unwrap());
+        let dir = Self(TempDir::new().unwrap());
         let folders = ["corpora/files", "corpora/real-files"]
             .map(|folder| root().join(folder).read_dir().unwrap());
         for file in folders.into_iter().flatten().map(Result::unwrap) {
-            std::fs::copy(file.path(), desk.0.path().join(file.file_name())).unwrap();
+            std::fs::copy(file.path(), dir.0.path().join(file.file_name())).unwrap();
         }
-        desk.with("keys.txt", (0..5000).map(|key| format!("key-{key}\n")).collect::<String>())
+        dir.with("keys.txt", (0..5000).map(|key| format!("key-{key}\n")).collect::<String>())
     }
 
     fn with(self, name: &str, content: impl AsRef<[u8]>) -> Self {

@@ -1,10 +1,10 @@
 //! Each file of `corpora/real-files`, with the answer that the real server gives.
 
-use crate::{Desk, assert_has, number};
+use crate::{Workdir, assert_has, number};
 
 #[test]
 fn every_key_goes_where_the_server_sent_it() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for (recording, arguments) in [
         ("envoy-redis-proxy", "envoy-redis-proxy.yaml"),
         ("envoy-numeric-hash-key", "envoy-numeric-hash-key.yml"),
@@ -13,21 +13,21 @@ fn every_key_goes_where_the_server_sent_it() {
         ("haproxy-source", "haproxy-source.cfg"),
         ("haproxy-hash-key-addr-port", "haproxy-hash-key-addr-port.cfg"),
     ] {
-        let expected = desk.read(&format!("{recording}.expected.tsv"));
-        desk.write_keys_of(&expected);
+        let expected = dir.read(&format!("{recording}.expected.tsv"));
+        dir.write_keys_of(&expected);
         assert_eq!(
-            desk.ok(&format!("route --keys keys --nodes {arguments}")),
+            dir.ok(&format!("route --keys keys --nodes {arguments}")),
             expected,
             "{recording}"
         );
-        desk.write("snapshot", desk.ok(&format!("snapshot --nodes {arguments}")));
-        assert_eq!(desk.ok("route --keys keys --nodes snapshot"), expected, "{recording}");
+        dir.write("snapshot", dir.ok(&format!("snapshot --nodes {arguments}")));
+        assert_eq!(dir.ok("route --keys keys --nodes snapshot"), expected, "{recording}");
     }
 }
 
 #[test]
 fn files_that_hold_the_answer_give_it() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for (arguments, owners) in [
         ("haproxy-uri-query.cfg /img/0.png?w=0", "web2"),
         ("haproxy-path-only.cfg http://example.com/img/1.png", "web2"),
@@ -41,12 +41,12 @@ fn files_that_hold_the_answer_give_it() {
         ("twemproxy-murmur.yml user:0 user:3 user:5", "shard-a shard-b shard-c"),
         ("nginx-T-include.txt /img/0.png /img/2.png", "127.0.0.1:21203 127.0.0.1:21201"),
     ] {
-        assert_eq!(desk.owners(arguments), owners, "{arguments}");
+        assert_eq!(dir.owners(arguments), owners, "{arguments}");
     }
     for (hash, shards) in [("crc32a", "b c a c b c"), ("hsieh", "b b b c c a")] {
-        desk.edit("twemproxy-murmur.yml", "murmur", hash);
+        dir.edit("twemproxy-murmur.yml", "murmur", hash);
         assert_eq!(
-            desk.owners("edited user:0 user:1 user:2 user:3 user:4 user:5").replace("shard-", ""),
+            dir.owners("edited user:0 user:1 user:2 user:3 user:4 user:5").replace("shard-", ""),
             shards
         );
     }
@@ -54,7 +54,7 @@ fn files_that_hold_the_answer_give_it() {
 
 #[test]
 fn files_give_their_nodes() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let [b, c] = ["b", "c"].map(|digit| digit.repeat(40));
     for (arguments, members) in [
         ("list-inventory.ini --pool caches", "cache-1.example cache-2.example"),
@@ -72,22 +72,22 @@ fn files_give_their_nodes() {
             &format!("10.0.0.1:6379/[0-5460] {b}/[5461-10922] {c}/[10923-16383]"),
         ),
     ] {
-        assert_eq!(desk.members(arguments), members, "{arguments}");
+        assert_eq!(dir.members(arguments), members, "{arguments}");
     }
     for prompt in ["a@b:~$", "[root@b ~]#", "[ops@b nginx]$"] {
-        let dump = desk.read("nginx-T-include.txt");
-        desk.write("pasted", format!("{prompt} nginx -T\nnginx: it is ok\n{dump}\n{prompt} \n"));
-        assert_eq!(desk.members("pasted"), desk.members("nginx-T-include.txt"), "{prompt}");
+        let dump = dir.read("nginx-T-include.txt");
+        dir.write("pasted", format!("{prompt} nginx -T\nnginx: it is ok\n{dump}\n{prompt} \n"));
+        assert_eq!(dir.members("pasted"), dir.members("nginx-T-include.txt"), "{prompt}");
     }
-    let ring = desk.members("nodetool-long-rack.txt");
+    let ring = dir.members("nodetool-long-rack.txt");
     assert_eq!((ring.split(' ').count(), ring.matches("/us-central1-").count()), (6, 3));
-    desk.edit("twemproxy-murmur.yml", "127.0.0.1:21301:1 shard-a", "/run/a.sock:1");
-    assert!(desk.members("edited").starts_with("/run/a.sock: "));
+    dir.edit("twemproxy-murmur.yml", "127.0.0.1:21301:1 shard-a", "/run/a.sock:1");
+    assert!(dir.members("edited").starts_with("/run/a.sock: "));
 }
 
 #[test]
 fn what_cannot_be_known_is_said() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for (file, status, said) in [
         ("envoy-two-policies.yml", 2, &["line 16", "not one value"][..]),
         ("envoy-dns-names.yaml", 2, &["line 9", "--resolve cache:8080:"]),
@@ -102,30 +102,27 @@ fn what_cannot_be_known_is_said() {
         ("nginx-resolve.conf", 0, &["round robin among one name's addresses"]),
         ("nodetool-one-dc-racks.txt", 0, &["SimpleStrategy", "rf=dc1:3"]),
     ] {
-        assert_has(&desk.run(&format!("route --nodes {file} key"), status).1, said);
+        assert_has(&dir.run(&format!("route --nodes {file} key"), status).1, said);
     }
     assert_eq!(
-        desk.notes("route --nodes nodetool-one-dc-racks.txt --scheme cassandra:rf=dc1:3 key"),
+        dir.notes("route --nodes nodetool-one-dc-racks.txt --scheme cassandra:rf=dc1:3 key"),
         ""
     );
-    desk.edit(
+    dir.edit(
         "haproxy-balance-factor.cfg",
         "hash-balance-factor 150",
         "hash-preserve-affinity maxconn",
     );
-    assert_has(
-        &desk.notes("route --nodes edited key"),
-        &["hash-preserve-affinity", "first choice"],
-    );
+    assert_has(&dir.notes("route --nodes edited key"), &["hash-preserve-affinity", "first choice"]);
 }
 
 #[test]
 fn haproxys_version_chooses_its_ring() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let under = |version: &str| {
-        desk.routes(&format!("--nodes haproxy-plain.cfg --scheme haproxy:version={version}"))
+        dir.routes(&format!("--nodes haproxy-plain.cfg --scheme haproxy:version={version}"))
     };
-    let (old, mixed) = (desk.routes("--nodes haproxy-plain.cfg"), under("3.0"));
+    let (old, mixed) = (dir.routes("--nodes haproxy-plain.cfg"), under("3.0"));
     assert_ne!(old, mixed);
     assert!(["1.8", "2.8.5", "3.2.10", "3.3"].iter().all(|version| under(version) == old));
     assert!(["3.0.11-1", "3.1", "3.2.6"].iter().all(|version| under(version) == mixed));
@@ -134,7 +131,7 @@ fn haproxys_version_chooses_its_ring() {
         ("plain", "new", "haproxy -v"),
         ("hash-key-addr-port", "2.8", "before 3.0"),
     ] {
-        desk.refuses(
+        dir.refuses(
             &format!("route --nodes haproxy-{file}.cfg --scheme haproxy:version={version} key"),
             &[cause],
         );
@@ -143,32 +140,32 @@ fn haproxys_version_chooses_its_ring() {
 
 #[test]
 fn backups_take_over_when_no_other_server_is_up() {
-    let desk = Desk::new();
-    assert!(desk.routes("--nodes haproxy-all-backup.cfg").iter().all(|owner| owner == "s3"));
-    desk.refuses("plan --from haproxy-all-backup.cfg --add s5", &["backups are serving"]);
-    desk.edit(
+    let dir = Workdir::new();
+    assert!(dir.routes("--nodes haproxy-all-backup.cfg").iter().all(|owner| owner == "s3"));
+    dir.refuses("plan --from haproxy-all-backup.cfg --add s5", &["backups are serving"]);
+    dir.edit(
         "haproxy-all-backup.cfg",
         "backend pool\n    balance",
         "backend pool\n    option allbackups\n    balance",
     );
-    let nodes = desk.json("balance --nodes edited")["nodes"].clone();
+    let nodes = dir.json("balance --nodes edited")["nodes"].clone();
     assert_eq!(
         [0, 1, 2, 3].map(|at| number(&nodes[at]["share"]) > 0.2),
         [false, false, true, true]
     );
 
-    desk.write(
+    dir.write(
         "one",
         "upstream a { server 10.0.0.9 backup; hash $uri consistent; server 10.0.0.1 down; }",
     );
-    assert!(desk.routes("--nodes one").iter().all(|owner| owner == "10.0.0.9"));
-    desk.edit("one", "hash", "server 10.0.0.8 backup; hash");
-    desk.refuses("route --nodes edited key", &["round robin among backups"]);
+    assert!(dir.routes("--nodes one").iter().all(|owner| owner == "10.0.0.9"));
+    dir.edit("one", "hash", "server 10.0.0.8 backup; hash");
+    dir.refuses("route --nodes edited key", &["round robin among backups"]);
 }
 
 #[test]
 fn cassandra_gives_the_empty_key_the_least_token() {
-    let mut command = Desk::new().command("route --nodes");
+    let mut command = Workdir::new().command("route --nodes");
     let output = command
         .current_dir(crate::root())
         .args(["corpora/real-files/nodetool-one-dc-racks.txt", ""])
@@ -178,8 +175,8 @@ fn cassandra_gives_the_empty_key_the_least_token() {
 
 #[test]
 fn twemproxy_is_said_not_to_start_on_its_own_dashes_only() {
-    let desk = Desk::new();
-    let pool = desk.read("twemproxy-murmur.yml");
+    let dir = Workdir::new();
+    let pool = dir.read("twemproxy-murmur.yml");
     let other = pool.replace("shards:", "other:");
     let map = |second: &str| {
         let indent =
@@ -197,8 +194,8 @@ fn twemproxy_is_said_not_to_start_on_its_own_dashes_only() {
         (format!("{pool}---\n{other}"), Some(10)),
         (map(&pool.replace("redis: true", "redis: &yes true")), Some(18)),
     ] {
-        desk.write("pools", &text);
-        let notes = desk.notes("route --nodes pools --pool shards key");
+        dir.write("pools", &text);
+        let notes = dir.notes("route --nodes pools --pool shards key");
         match line {
             Some(line) => assert_has(&notes, &[&format!("line {line}: twemproxy does not start")]),
             None => assert_eq!(notes, "", "{text}"),

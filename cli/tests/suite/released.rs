@@ -2,12 +2,12 @@
 
 use serde_json::Value;
 
-use crate::{Desk, assert_has, root};
+use crate::{Workdir, assert_has, root};
 
-fn desk() -> Desk {
+fn dir() -> Workdir {
     let files = root().join("corpora/formats/d5cb262").read_dir().unwrap().map(Result::unwrap);
-    files.fold(Desk::new(), |desk, file| {
-        desk.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap())
+    files.fold(Workdir::new(), |dir, file| {
+        dir.with(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap())
     })
 }
 
@@ -28,7 +28,7 @@ fn assert_extends(new: &Value, old: &Value, path: &str) {
 
 #[test]
 fn balance_and_plan_print_the_json_that_they_did() {
-    let desk = desk();
+    let dir = dir();
     for (file, line) in [
         ("balance.json", "balance --nodes nodes.csv --scheme slot-table"),
         (
@@ -36,16 +36,16 @@ fn balance_and_plan_print_the_json_that_they_did() {
             "plan --from nodes.csv --scheme simd-ring:vnodes=4 --add 10.0.0.7:80,zone=x --replicas 2 --data 1TB",
         ),
     ] {
-        assert_extends(&desk.json(line), &serde_json::from_str(&desk.read(file)).unwrap(), file);
+        assert_extends(&dir.json(line), &serde_json::from_str(&dir.read(file)).unwrap(), file);
     }
 }
 
 #[test]
 fn a_stored_counterexample_replays_on_a_program_of_protocol_1() {
-    let desk = desk();
-    let stored: Value = serde_json::from_str(&desk.read("prove.json")).unwrap();
-    desk.write("faulty.py", desk.read("ring.py").replace("#{i}", "#{i + len(fields)}"));
-    let mut command = desk.command("prove --format json --external");
+    let dir = dir();
+    let stored: Value = serde_json::from_str(&dir.read("prove.json")).unwrap();
+    dir.write("faulty.py", dir.read("ring.py").replace("#{i}", "#{i + len(fields)}"));
+    let mut command = dir.command("prove --format json --external");
     command.args(["python3 faulty.py", "--replay", stored["failure"]["history"].as_str().unwrap()]);
     let output = command.output().unwrap();
     assert_eq!(output.status.code(), Some(1));
@@ -54,7 +54,7 @@ fn a_stored_counterexample_replays_on_a_program_of_protocol_1() {
 
 #[test]
 fn a_stored_scenario_plays() {
-    let desk = desk();
-    assert_has(&desk.ok("simulate scenario.toml --out charts"), &["Charts:"]);
-    assert_has(&desk.read("charts/simulation.json"), &["ringlab-simulation"]);
+    let dir = dir();
+    assert_has(&dir.ok("simulate scenario.toml --out charts"), &["Charts:"]);
+    assert_has(&dir.read("charts/simulation.json"), &["ringlab-simulation"]);
 }

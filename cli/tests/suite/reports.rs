@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::{Desk, assert_has, number, root, schemes};
+use crate::{Workdir, assert_has, number, root, schemes};
 
 /// A results file of format 1, which is never written again: each release must open it as it is.
 fn stored() -> String {
@@ -11,8 +11,8 @@ fn stored() -> String {
 
 #[test]
 fn compare_races_the_users_nodes_and_its_page_is_a_function_of_its_results() {
-    let desk = Desk::new().with("uneven", "name,weight\na,1\nb,2\nc,1");
-    let (text, progress) = desk.run(
+    let dir = Workdir::new().with("uneven", "name,weight\na,1\nb,2\nc,1");
+    let (text, progress) = dir.run(
         "compare --nodes uneven --keys keys.txt --need weights,minimal-movement --out first",
         0,
     );
@@ -27,10 +27,10 @@ fn compare_races_the_users_nodes_and_its_page_is_a_function_of_its_results() {
         ],
     );
     assert!(!progress.contains('%'));
-    assert_has(&desk.read("first/results.json"), &schemes().collect::<Vec<_>>());
-    desk.ok("report first/results.json --out second");
-    assert!(desk.read("first/index.html") == desk.read("second/index.html"));
-    assert_has(&desk.read("second/report.md"), &["**Use ", "| Scheme |"]);
+    assert_has(&dir.read("first/results.json"), &schemes().collect::<Vec<_>>());
+    dir.ok("report first/results.json --out second");
+    assert!(dir.read("first/index.html") == dir.read("second/index.html"));
+    assert_has(&dir.read("second/report.md"), &["**Use ", "| Scheme |"]);
 }
 
 #[test]
@@ -44,9 +44,9 @@ fn no_speed_makes_up_for_an_overloaded_node_unless_all_have_one() {
                 }
             }
         }
-        let desk = Desk::new().with("results", results.to_string());
-        desk.ok("report results --out out");
-        desk.read("out/report.md")
+        let dir = Workdir::new().with("results", results.to_string());
+        dir.ok("report results --out out");
+        dir.read("out/report.md")
     };
     let rings = ["simd-ring", "sorted-ring", "btree-ring"];
     assert_has(&recommend(&[]), &["**Use simd-ring"]);
@@ -60,10 +60,10 @@ fn no_speed_makes_up_for_an_overloaded_node_unless_all_have_one() {
 #[test]
 fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_processes() {
     let disks: String = (0..12).map(|disk| format!("disk-{disk},0.0{}\n", 1 + disk % 3)).collect();
-    let desk = Desk::new().with("disks", format!("name,weight\n{disks}"));
-    let text = desk
-        .ok("compare --nodes disks --max-peak 1.07 --need weights,agreement,replicas --out out");
-    let results: Value = serde_json::from_str(&desk.read("out/results.json")).unwrap();
+    let dir = Workdir::new().with("disks", format!("name,weight\n{disks}"));
+    let text =
+        dir.ok("compare --nodes disks --max-peak 1.07 --need weights,agreement,replicas --out out");
+    let results: Value = serde_json::from_str(&dir.read("out/results.json")).unwrap();
     assert!(number(&results["conditions"]["passes"]) >= 5.0);
     let size = &results["sizes"][0];
     let tunings = size["tunings"].as_array().unwrap().iter().filter(|at| at["peak"] == 1.07);
@@ -73,14 +73,14 @@ fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_process
         &["simd-ring:vnodes=", "rendezvous-table:slots=", "slot-table:slots="],
     );
     for scheme in tuned {
-        desk.ok(&format!("balance --nodes disks --scheme {scheme} --max-peak 1.07"));
+        dir.ok(&format!("balance --nodes disks --scheme {scheme} --max-peak 1.07"));
         assert!(size["cells"][scheme]["times"]["lookup"].is_array(), "{scheme}");
     }
-    desk.run("balance --nodes disks --scheme simd-ring --max-peak 1.07", 1);
+    dir.run("balance --nodes disks --scheme simd-ring --max-peak 1.07", 1);
     assert_has(&text, &["12 nodes and a peak of 1.07", "tuned to a peak of 1.07"]);
-    assert_has(&desk.read("out/index.html"), &["<span>7%</span>", "with_options(nodes, options)"]);
+    assert_has(&dir.read("out/index.html"), &["<span>7%</span>", "with_options(nodes, options)"]);
     for peak in ["0.9", "5%", "inf"] {
-        desk.refuses(&format!("compare --max-peak {peak}"), &["--max-peak", "1.05"]);
+        dir.refuses(&format!("compare --max-peak {peak}"), &["--max-peak", "1.05"]);
     }
 }
 
@@ -88,9 +88,9 @@ fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_process
 fn an_older_run_is_drawn_without_its_luck_and_its_noise() {
     let mut results: Value = serde_json::from_str(&stored()).unwrap();
     results["question"]["nodes"] = 10_000.into();
-    let desk = Desk::new().with("results", results.to_string());
-    desk.ok("report results --out out");
-    let page = desk.read("out/report.md");
+    let dir = Workdir::new().with("results", results.to_string());
+    dir.ok("report results --out out");
+    let page = dir.read("out/report.md");
     let row = |name: &str| {
         let ranking = page.split("All schemes at").nth(1).unwrap();
         ranking.lines().find(|line| line.starts_with(&format!("| {name} |"))).unwrap()
@@ -102,9 +102,9 @@ fn an_older_run_is_drawn_without_its_luck_and_its_noise() {
 
 #[test]
 fn a_damaged_or_newer_results_file_is_refused_and_the_old_page_is_kept() {
-    let (desk, good) = (Desk::new().with("good", stored()), stored());
-    desk.ok("report good --out out");
-    let page = desk.read("out/index.html");
+    let (dir, good) = (Workdir::new().with("good", stored()), stored());
+    dir.ok("report good --out out");
+    let page = dir.read("out/index.html");
     for (bad, cause) in [
         (good[..good.len() / 2].to_owned(), "damaged"),
         (good.replacen("\"version\":1", "\"version\":99", 1), "newer ringlab"),
@@ -112,24 +112,24 @@ fn a_damaged_or_newer_results_file_is_refused_and_the_old_page_is_kept() {
         (good.replacen('{', "{\"criterion_page\":\"javascript:x\",", 1), "relative path"),
         ("{}".to_owned(), "not a ringlab-results file"),
     ] {
-        desk.write("bad", bad);
-        desk.refuses("report bad --out out", &["bad", cause]);
+        dir.write("bad", bad);
+        dir.refuses("report bad --out out", &["bad", cause]);
     }
-    assert!(desk.read("out/index.html") == page);
+    assert!(dir.read("out/index.html") == page);
 }
 
 #[test]
 fn the_published_page_is_drawn_from_the_published_results() {
-    let desk =
-        Desk::new().with("results", std::fs::read(root().join("reports/results.json")).unwrap());
-    desk.ok("report results --out out");
+    let dir =
+        Workdir::new().with("results", std::fs::read(root().join("reports/results.json")).unwrap());
+    dir.ok("report results --out out");
     let published = std::fs::read_to_string(root().join("reports/index.html")).unwrap();
     assert!(
-        desk.read("out/index.html") == published,
+        dir.read("out/index.html") == published,
         "run: cargo run -- report reports/results.json --out reports"
     );
     assert!(published.len() < 2_000_000);
-    let text = desk.read("out/report.md");
+    let text = dir.read("out/report.md");
     assert_has(&text, &["**Use rendezvous-table:slots=", "Runner-up: simd-ring:vnodes="]);
     assert_has(&text, &["## Head to head", "## Servers' workloads", "criterion is within"]);
 }
@@ -139,10 +139,10 @@ fn a_larger_cluster_gets_a_larger_table() {
     let published = std::fs::read(root().join("reports/results.json")).unwrap();
     let mut results: Value = serde_json::from_slice(&published).unwrap();
     (results["question"]["nodes"], results["question"]["max_peak"]) = (10_000.into(), 1.25.into());
-    let desk = Desk::new().with("results", results.to_string());
-    desk.ok("report results --out out");
+    let dir = Workdir::new().with("results", results.to_string());
+    dir.ok("report results --out out");
     assert_has(
-        &desk.read("out/report.md"),
+        &dir.read("out/report.md"),
         &["**Use rendezvous-table:slots=2097152", "never resizes"],
     );
 }
@@ -157,9 +157,9 @@ fn a_workload_that_changes_the_winner_is_said_beside_the_answer() {
                 *times = vec![if name == "rendezvous" { time } else { 50.0 }; 9].into();
             }
         }
-        let desk = Desk::new().with("results", results.to_string());
-        desk.ok("report results --out out");
-        desk.read("out/report.md")
+        let dir = Workdir::new().with("results", results.to_string());
+        dir.ok("report results --out out");
+        dir.read("out/report.md")
     };
     assert_has(
         &page(20.0),
@@ -173,7 +173,7 @@ fn absurd_figures_still_give_a_page() {
     let mut results: Value = serde_json::from_str(&stored()).unwrap();
     results["vnodes"][0]["spread"]["deviation"] = 1e308.into();
     results["vnodes"][1]["spread"]["deviation"] = 5e-324.into();
-    let desk = Desk::new().with("absurd", results.to_string());
-    desk.ok("report absurd --out out");
-    assert_has(&desk.read("out/index.html"), &["balance against its points"]);
+    let dir = Workdir::new().with("absurd", results.to_string());
+    dir.ok("report absurd --out out");
+    assert_has(&dir.read("out/index.html"), &["balance against its points"]);
 }

@@ -1,10 +1,10 @@
 //! Keys that are pasted as whole requests. `just live` checks the same rules against the servers.
 
-use crate::{Desk, assert_has};
+use crate::{Workdir, assert_has};
 
 #[test]
 fn the_part_that_a_file_hashes_is_cut_from_a_request() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let (proxy, nginx) =
         (("haproxy-uri-query.cfg", "uri"), ("nginx-repeated-server.conf", "$request_uri"));
     let envoy = ("envoy-panic-threshold.yaml", "header: {header_name: x-key}");
@@ -24,8 +24,8 @@ fn the_part_that_a_file_hashes_is_cut_from_a_request() {
         (nginx, "$remote_addr", "0:0::1", "::1"),
         (envoy, "query_parameter: {name: k}", "/?k=a%20b", "a%20b"),
     ] {
-        desk.edit(file, old, new);
-        let output = desk.command("route --nodes edited --explain").arg(request).output().unwrap();
+        dir.edit(file, old, new);
+        let output = dir.command("route --nodes edited --explain").arg(request).output().unwrap();
         assert_has(
             &String::from_utf8(output.stdout).unwrap(),
             &[&format!("{request}\t"), &format!("hashed part   {part}\n")],
@@ -35,28 +35,28 @@ fn the_part_that_a_file_hashes_is_cut_from_a_request() {
 
 #[test]
 fn every_command_that_takes_keys_cuts_them() {
-    let desk = Desk::new()
+    let dir = Workdir::new()
         .with("requests", (0..50).map(|at| format!("/img/0.png?w={at}\n")).collect::<String>());
     assert_eq!(
-        desk.json("balance --nodes haproxy-uri-query.cfg --keys requests")["nodes"][1]["keys_share"],
+        dir.json("balance --nodes haproxy-uri-query.cfg --keys requests")["nodes"][1]["keys_share"],
         1.0
     );
     assert_has(
-        &desk.ok("plan --from haproxy-uri-query.cfg --remove web3 --keys requests"),
+        &dir.ok("plan --from haproxy-uri-query.cfg --remove web3 --keys requests"),
         &["50 keys, 0 change"],
     );
     assert_has(
-        &desk.notes("snapshot --nodes haproxy-uri-query.cfg"),
+        &dir.notes("snapshot --nodes haproxy-uri-query.cfg"),
         &["does not hold `balance uri`"],
     );
-    assert_has(&desk.notes("route --nodes haproxy-uri-query.cfg http://x.org/a"), &["HTTP/2"]);
+    assert_has(&dir.notes("route --nodes haproxy-uri-query.cfg http://x.org/a"), &["HTTP/2"]);
 }
 
 #[test]
 fn a_request_without_a_fixed_server_is_refused() {
-    let desk = Desk::new();
-    desk.refuses("route --nodes haproxy-source.cfg user:1", &["\"user:1\"", "IP address"]);
-    desk.refuses("route --nodes haproxy-plain.cfg ,a", &["round robin"]);
-    desk.edit("haproxy-uri-query.cfg", "uri", "url_param k");
-    desk.refuses("route --nodes edited /a?b=1", &["no parameter \"k\""]);
+    let dir = Workdir::new();
+    dir.refuses("route --nodes haproxy-source.cfg user:1", &["\"user:1\"", "IP address"]);
+    dir.refuses("route --nodes haproxy-plain.cfg ,a", &["round robin"]);
+    dir.edit("haproxy-uri-query.cfg", "uri", "url_param k");
+    dir.refuses("route --nodes edited /a?b=1", &["no parameter \"k\""]);
 }

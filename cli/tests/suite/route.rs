@@ -3,7 +3,7 @@ use std::process::Stdio;
 
 use ringlab::{Node, Placement, SimdRing};
 
-use crate::{Desk, assert_has, names, schemes};
+use crate::{Workdir, assert_has, names, schemes};
 
 #[test]
 fn it_prints_the_librarys_answers_in_order() {
@@ -12,24 +12,25 @@ fn it_prints_the_librarys_answers_in_order() {
         .map(|key| format!("{key}\t{}\n", ring.locate(key).unwrap().name()))
         .concat();
     assert_eq!(
-        Desk::new().with("two", "name,weight\na,1\nb,2").run("route --nodes two z y z", 0),
+        Workdir::new().with("two", "name,weight\na,1\nb,2").run("route --nodes two z y z", 0),
         (expected, String::new())
     );
 }
 
 #[test]
 fn a_shortfall_of_replicas_is_said() {
-    let (answer, note) = Desk::new().run("route --nodes nodes.csv --replicas 9 key", 0);
+    let (answer, note) = Workdir::new().run("route --nodes nodes.csv --replicas 9 key", 0);
     assert_eq!(answer.split(',').count(), 4);
     assert_has(&note, &["only 4 of the 9"]);
 }
 
 #[test]
 fn a_down_column_moves_only_that_nodes_keys() {
-    let desk = Desk::new().with("up", "a\nb\nc\nd").with("down", "name,down\na,\nb,true\nc,no\nd,");
+    let dir =
+        Workdir::new().with("up", "a\nb\nc\nd").with("down", "name,down\na,\nb,true\nc,no\nd,");
     for scheme in schemes().take(10) {
         let [up, down] =
-            ["up", "down"].map(|file| desk.routes(&format!("--nodes {file} --scheme {scheme}")));
+            ["up", "down"].map(|file| dir.routes(&format!("--nodes {file} --scheme {scheme}")));
         assert!(
             up.iter().zip(&down).all(|(up, down)| down != "b" && (up == down || up == "b")),
             "{scheme}"
@@ -39,8 +40,8 @@ fn a_down_column_moves_only_that_nodes_keys() {
 
 #[test]
 fn an_explanation_gives_the_points_and_the_reason_for_each_skip() {
-    let desk = Desk::new().with("zones", "name,zone,down\na,x,\nb,x,\nc,y,\nd,z,true\ne,z,");
-    let all = desk.ok("route --nodes zones --replicas 3 --explain --keys keys.txt");
+    let dir = Workdir::new().with("zones", "name,zone,down\na,x,\nb,x,\nc,y,\nd,z,true\ne,z,");
+    let all = dir.ok("route --nodes zones --replicas 3 --explain --keys keys.txt");
     assert_has(
         &all,
         &[
@@ -54,10 +55,10 @@ fn an_explanation_gives_the_points_and_the_reason_for_each_skip() {
             ": replica 3",
         ],
     );
-    desk.write("many", names(5));
+    dir.write("many", names(5));
     for scheme in schemes() {
         let text =
-            desk.ok(&format!("route --nodes many --scheme {scheme} --explain --replicas 2 key"));
+            dir.ok(&format!("route --nodes many --scheme {scheme} --explain --replicas 2 key"));
         let owner = text.split(['\t', ',']).nth(1).unwrap();
         assert_has(&text, &[&format!("{owner}: the owner"), ": replica 2"]);
         assert!(
@@ -69,8 +70,8 @@ fn an_explanation_gives_the_points_and_the_reason_for_each_skip() {
 
 #[test]
 fn it_answers_a_pipe_as_it_is_fed_and_ends_quietly_when_that_closes() {
-    let desk = Desk::new();
-    let mut child = desk
+    let dir = Workdir::new();
+    let mut child = dir
         .command("route --nodes nodes.csv")
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -89,7 +90,7 @@ fn it_answers_a_pipe_as_it_is_fed_and_ends_quietly_when_that_closes() {
 
 #[test]
 fn every_command_has_examples_and_completions() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let commands = [
         "list",
         "compare",
@@ -104,19 +105,19 @@ fn every_command_has_examples_and_completions() {
     ];
     commands.iter().for_each(|command| {
         assert_has(
-            &desk.ok(&format!("{command} --help")),
+            &dir.ok(&format!("{command} --help")),
             &["Example", &format!("  ringlab {command}")],
         )
     });
-    assert_has(&desk.ok("completions bash"), &commands);
-    assert_has(&desk.ok("list"), &schemes().collect::<Vec<_>>());
+    assert_has(&dir.ok("completions bash"), &commands);
+    assert_has(&dir.ok("list"), &schemes().collect::<Vec<_>>());
 }
 
 #[test]
 fn colour_goes_only_where_it_is_wanted() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let coloured = |variables: &[(&str, &str)]| {
-        desk.command("list")
+        dir.command("list")
             .env_remove("NO_COLOR")
             .envs(variables.iter().copied())
             .output()

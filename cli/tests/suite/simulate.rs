@@ -1,20 +1,20 @@
 use serde_json::Value;
 
-use crate::{Desk, assert_has, number};
+use crate::{Workdir, assert_has, number};
 
-fn runs(desk: &Desk, scenario: &str) -> Vec<Value> {
-    desk.ok(&format!("simulate {scenario} --out out"));
+fn runs(dir: &Workdir, scenario: &str) -> Vec<Value> {
+    dir.ok(&format!("simulate {scenario} --out out"));
     assert_has(
-        &desk.read("out/index.html"),
+        &dir.read("out/index.html"),
         &["Hit rate", "Load on the origin", "The busiest node"],
     );
-    let file: Value = serde_json::from_str(&desk.read("out/simulation.json")).unwrap();
+    let file: Value = serde_json::from_str(&dir.read("out/simulation.json")).unwrap();
     file["simulation"]["runs"].as_array().unwrap().clone()
 }
 
 #[test]
 fn growth_moves_a_third_of_the_keys_on_a_ring_and_two_thirds_under_modulo() {
-    let runs = runs(&Desk::new(), "");
+    let runs = runs(&Workdir::new(), "");
     let [ring, modulo] = [&runs[0], &runs[1]];
     // Four of twelve nodes at 160 points deviate from a third by 0.011.
     assert!(
@@ -28,7 +28,7 @@ fn growth_moves_a_third_of_the_keys_on_a_ring_and_two_thirds_under_modulo() {
 #[test]
 fn virtual_nodes_do_nothing_for_a_hot_key_and_policies_do() {
     let busiest: Vec<f64> =
-        runs(&Desk::new(), "hot-key").iter().map(|run| number(&run["busiest"][50])).collect();
+        runs(&Workdir::new(), "hot-key").iter().map(|run| number(&run["busiest"][50])).collect();
     // Its node has 30% and a twelfth of the rest: 4.3 times its due.
     assert!(
         busiest[0] > 4.0 && busiest[1] > 4.0 && busiest[2] < 1.3 && busiest[3] < 2.0,
@@ -38,7 +38,7 @@ fn virtual_nodes_do_nothing_for_a_hot_key_and_policies_do() {
 
 #[test]
 fn only_copies_in_two_zones_ride_out_the_loss_of_one() {
-    let falls: Vec<f64> = runs(&Desk::new(), "zone-loss")
+    let falls: Vec<f64> = runs(&Workdir::new(), "zone-loss")
         .iter()
         .map(|run| number(&run["hit_rate"][19]) - number(&run["hit_rate"][20]))
         .collect();
@@ -49,11 +49,11 @@ fn only_copies_in_two_zones_ride_out_the_loss_of_one() {
 fn a_trace_is_played_through_an_lru() {
     // With room for two: miss, miss, hit, miss (b goes), hit, miss; then the node fails, and is back cold.
     let events = "[[event]]\nat = 6\nfail = 'cache-1'\n[[event]]\nat = 7\nrecover = 'cache-1'";
-    let desk = Desk::new()
+    let dir = Workdir::new()
         .with("trace", "a\nb\na\nc\na\nb\nb\nb\nb\n")
         .with("s.toml", format!("nodes = 1\ncache = 2\ntrace = 'trace'\n[[run]]\n{events}"));
     assert_eq!(
-        runs(&desk, "s.toml")[0]["hit_rate"],
+        runs(&dir, "s.toml")[0]["hit_rate"],
         serde_json::json!([0.0, 0.0, 1.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0])
     );
 }
@@ -62,13 +62,13 @@ const SMALL: &str = "nodes = 4\ncache = 50\nkeys = 500\nrequests = 5000\n[[run]]
 
 #[test]
 fn a_seed_repeats_and_another_differs() {
-    let desk = Desk::new().with("a", SMALL).with("b", format!("seed = 1\n{SMALL}"));
-    assert!(runs(&desk, "a") == runs(&desk, "a") && runs(&desk, "a") != runs(&desk, "b"));
+    let dir = Workdir::new().with("a", SMALL).with("b", format!("seed = 1\n{SMALL}"));
+    assert!(runs(&dir, "a") == runs(&dir, "a") && runs(&dir, "a") != runs(&dir, "b"));
 }
 
 #[test]
 fn a_bad_scenario_gets_its_line_and_cause() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for (old, new, causes) in [
         ("cache = 50", "cache = ", &["bad.toml", "line 2"][..]),
         ("cache = 50", "cache = 0", &["line 2", "cache is 0"]),
@@ -87,8 +87,8 @@ fn a_bad_scenario_gets_its_line_and_cause() {
         ("join = 1", "leave = 'cache-2'", &["line 9", "only its last node"]),
         ("join = 1", "viral = 30", &["line 9", "fraction"]),
     ] {
-        desk.write("bad.toml", SMALL.replace(old, new));
-        desk.refuses("simulate bad.toml", causes);
+        dir.write("bad.toml", SMALL.replace(old, new));
+        dir.refuses("simulate bad.toml", causes);
     }
-    desk.refuses("simulate hot-keys", &["did you mean \"hot-key\""]);
+    dir.refuses("simulate hot-keys", &["did you mean \"hot-key\""]);
 }

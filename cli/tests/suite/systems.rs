@@ -1,10 +1,10 @@
 //! Real systems' files as people write them.
 
-use crate::{Desk, assert_has, root};
+use crate::{Workdir, assert_has, root};
 
 #[test]
 fn each_file_routes_like_its_plain_equivalent() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for (file, scheme, plain) in [
         (
             "nginx.conf",
@@ -27,17 +27,17 @@ fn each_file_routes_like_its_plain_equivalent() {
             "name,weight,down\n10.0.0.1:80,2,\n[2001:db8::2]:80,,true\nthird,,",
         ),
     ] {
-        desk.write("plain.csv", plain);
-        let expected = desk.routes(&format!("--nodes plain.csv --scheme {scheme}"));
-        assert_eq!(desk.routes(&format!("--nodes {file} --pool images")), expected, "{file}");
-        desk.write("windows", format!("\u{feff}{}", desk.read(file).replace('\n', "\r\n")));
-        assert_eq!(desk.routes("--nodes windows --pool images"), expected, "{file}");
+        dir.write("plain.csv", plain);
+        let expected = dir.routes(&format!("--nodes plain.csv --scheme {scheme}"));
+        assert_eq!(dir.routes(&format!("--nodes {file} --pool images")), expected, "{file}");
+        dir.write("windows", format!("\u{feff}{}", dir.read(file).replace('\n', "\r\n")));
+        assert_eq!(dir.routes("--nodes windows --pool images"), expected, "{file}");
         if file == "nutcracker.yml" {
-            desk.refuses("route --nodes nutcracker.yml key", &["--pool", "sessions, images"]);
+            dir.refuses("route --nodes nutcracker.yml key", &["--pool", "sessions, images"]);
         } else {
-            assert_eq!(desk.routes(&format!("--nodes {file}")), expected, "only one pool hashes");
+            assert_eq!(dir.routes(&format!("--nodes {file}")), expected, "only one pool hashes");
         }
-        desk.refuses(
+        dir.refuses(
             &format!("route --nodes {file} --pool imagse key"),
             &["did you mean \"images\""],
         );
@@ -46,7 +46,7 @@ fn each_file_routes_like_its_plain_equivalent() {
 
 #[test]
 fn a_setting_that_is_not_modelled_is_refused_by_name() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for (file, old, new, causes) in [
         ("nginx.conf", " consistent;", ";", &["line 21", "`hash`", "consistent"][..]),
         ("nginx.conf", "keepalive 32", "ip_hash", &["line 22", "ip_hash"]),
@@ -112,14 +112,14 @@ fn a_setting_that_is_not_modelled_is_refused_by_name() {
             &["line 12", "cluster_type"],
         ),
     ] {
-        desk.edit(file, old, new);
-        desk.refuses("route --nodes edited --pool images key", causes);
+        dir.edit(file, old, new);
+        dir.refuses("route --nodes edited --pool images key", causes);
     }
 }
 
 #[test]
 fn a_setting_that_bears_on_the_pool_from_anywhere_is_noted_or_refused() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let (proxy, envoy, redis) =
         ("haproxy-plain.cfg", "envoy-panic-threshold.yaml", "envoy-redis-proxy.yaml");
     let (bind, policy) = ("bind 127.0.0.1:22000", "{header: {header_name: x-key}}");
@@ -204,32 +204,32 @@ fn a_setting_that_bears_on_the_pool_from_anywhere_is_noted_or_refused() {
             "line 3: twemproxy's crc32 keeps 15 bits",
         ),
     ] {
-        desk.edit(file, old, new);
-        assert_has(&desk.run("route --nodes edited 10.0.0.1", status).1, &[said]);
+        dir.edit(file, old, new);
+        assert_has(&dir.run("route --nodes edited 10.0.0.1", status).1, &[said]);
     }
-    assert_has(&desk.ok("balance --nodes edited"), &["sampled"]);
+    assert_has(&dir.ok("balance --nodes edited"), &["sampled"]);
 }
 
 #[test]
 fn harmless_settings_get_no_note() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let settings = "option httpchk GET /\nhttp-request set-header Other a\nhttp-request set-path /a\nno option redispatch\n\
         server s1 127.0.0.1:22101 check inter 2s ssl verify none sni str(a) cookie disabled";
-    desk.edit("haproxy-plain.cfg", "server s1 127.0.0.1:22101", settings);
-    assert_eq!(desk.notes("route --nodes edited --scheme haproxy:version=2.8 key"), "");
-    assert_eq!(desk.routes("--nodes edited"), desk.routes("--nodes haproxy-plain.cfg"));
-    desk.edit(
+    dir.edit("haproxy-plain.cfg", "server s1 127.0.0.1:22101", settings);
+    assert_eq!(dir.notes("route --nodes edited --scheme haproxy:version=2.8 key"), "");
+    assert_eq!(dir.routes("--nodes edited"), dir.routes("--nodes haproxy-plain.cfg"));
+    dir.edit(
         "envoy-redis-proxy.yaml",
         "type: STATIC",
         "outlierDetection: {}\n    dns_refresh_rate: 5s",
     );
-    assert_eq!(desk.notes("route --nodes edited key"), "");
+    assert_eq!(dir.notes("route --nodes edited key"), "");
 }
 
 #[test]
 fn scalars_are_typed_as_the_system_types_them() {
-    let desk = Desk::new();
-    let first = |file: &str| desk.members(file).split(' ').next().unwrap().to_owned();
+    let dir = Workdir::new();
+    let first = |file: &str| dir.members(file).split(' ').next().unwrap().to_owned();
     for (written, name) in [
         ("yes", None),
         ("0x1F", None),
@@ -243,35 +243,35 @@ fn scalars_are_typed_as_the_system_types_them() {
         ("08", Some("08")),
         ("0x100000000", Some("4294967296")),
     ] {
-        desk.edit("envoy-numeric-hash-key.yml", "hash_key: 1", &format!("hash_key: {written}"));
+        dir.edit("envoy-numeric-hash-key.yml", "hash_key: 1", &format!("hash_key: {written}"));
         let address = "127.0.0.1:22101";
         assert_eq!(
             first("edited"),
             name.map_or(address.to_owned(), |name| format!("{name}/{address}"))
         );
     }
-    desk.edit("envoy-ext-harmless.yml", "22101}}}", "0120}}}\n      load_balancing_weight: 010");
+    dir.edit("envoy-ext-harmless.yml", "22101}}}", "0120}}}\n      load_balancing_weight: 010");
     assert_eq!(first("edited"), "127.0.0.1:80/8.0");
-    desk.edit("twemproxy-murmur.yml", "redis: true", "hash_tag: 00");
-    assert_has(&desk.ok("snapshot --nodes edited"), &["\"hash_tag\": \"00\""]);
+    dir.edit("twemproxy-murmur.yml", "redis: true", "hash_tag: 00");
+    assert_has(&dir.ok("snapshot --nodes edited"), &["\"hash_tag\": \"00\""]);
 }
 
 #[test]
 fn a_server_that_tracks_a_disabled_one_is_down() {
-    let desk = Desk::new();
-    desk.edit("haproxy-plain.cfg", "22104", "22104 disabled");
-    let expected = desk.routes("--nodes edited");
-    desk.edit(
+    let dir = Workdir::new();
+    dir.edit("haproxy-plain.cfg", "22104", "22104 disabled");
+    let expected = dir.routes("--nodes edited");
+    dir.edit(
         "haproxy-plain.cfg",
         "22104",
         "22104 track b/x\nbackend b\nserver x a:1 track y\nserver y a:1 check disabled",
     );
-    assert_eq!(desk.routes("--nodes edited"), expected);
+    assert_eq!(dir.routes("--nodes edited"), expected);
 }
 
 #[test]
 fn any_systems_file_reads_the_same_inside_a_config_map() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for file in [
         "haproxy-plain.cfg",
         "envoy-redis-proxy.yaml",
@@ -279,27 +279,27 @@ fn any_systems_file_reads_the_same_inside_a_config_map() {
         "nginx-repeated-server.conf",
         "list-commas.txt",
     ] {
-        let (text, expected) = (desk.read(file), desk.routes(&format!("--nodes {file}")));
+        let (text, expected) = (dir.read(file), dir.routes(&format!("--nodes {file}")));
         let indented: String = text.lines().map(|line| format!("    {line}\n")).collect();
-        desk.write("map", format!("kind: Service\n---\napiVersion: v1\ndata:\n  {file}: |-\n{indented}kind: ConfigMap\n"));
-        assert_eq!(desk.routes("--nodes map"), expected, "{file}");
+        dir.write("map", format!("kind: Service\n---\napiVersion: v1\ndata:\n  {file}: |-\n{indented}kind: ConfigMap\n"));
+        assert_eq!(dir.routes("--nodes map"), expected, "{file}");
         let item = serde_json::json!({"kind": "ConfigMap", "metadata": {}, "data": {file: text}});
-        desk.write("map", serde_json::json!({"kind": "List", "items": [item]}).to_string());
-        assert_eq!(desk.routes("--nodes map"), expected, "{file}");
+        dir.write("map", serde_json::json!({"kind": "List", "items": [item]}).to_string());
+        assert_eq!(dir.routes("--nodes map"), expected, "{file}");
     }
-    desk.edit("configmap-nginx.yaml", "10.0.0.2:80", "10.0.0.2:80 wieght=2");
-    desk.refuses("route --nodes edited key", &["line 10", "wieght"]);
-    desk.edit(
+    dir.edit("configmap-nginx.yaml", "10.0.0.2:80", "10.0.0.2:80 wieght=2");
+    dir.refuses("route --nodes edited key", &["line 10", "wieght"]);
+    dir.edit(
         "configmap-nginx.yaml",
         "server 10.0.0.2:80;\n    }",
         "include /etc/nginx/more.*;\n    }\n  more.inc: |\n    server 10.0.0.2:80;",
     );
-    assert_eq!(desk.routes("--nodes edited"), desk.routes("--nodes configmap-nginx.yaml"));
+    assert_eq!(dir.routes("--nodes edited"), dir.routes("--nodes configmap-nginx.yaml"));
 }
 
 #[test]
 fn a_clusters_own_output_is_refused_where_it_is_incomplete() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for (file, old, new, cause) in [
         ("redis/three.txt", "5461-", "5470-", "from slot 5461"),
         ("cassandra/vnodes.txt", "Normal", "Joining", "Joining"),
@@ -315,23 +315,23 @@ fn a_clusters_own_output_is_refused_where_it_is_incomplete() {
         ("cassandra/vnodes.txt", "10.0.0.3", "...\n10.0.0.3", "line 7"),
         ("redis/three.txt", "connected 5461-", "connected\n5461-", "cut or wrapped"),
     ] {
-        desk.write(
+        dir.write(
             "edited",
             std::fs::read_to_string(root().join("corpora/recordings").join(file))
                 .unwrap()
                 .replacen(old, new, 1),
         );
-        desk.refuses("route --nodes edited key", &[cause]);
+        dir.refuses("route --nodes edited key", &[cause]);
     }
 }
 
 #[test]
 fn a_scheme_says_what_it_derives_or_ignores() {
-    let desk = Desk::new();
-    let notes = desk.run("route --nodes nodes.csv --scheme cassandra:rf=2 --replicas 3 key", 0).1;
+    let dir = Workdir::new();
+    let notes = dir.run("route --nodes nodes.csv --scheme cassandra:rf=2 --replicas 3 key", 0).1;
     assert_has(&notes, &["16 derived from its name", "no weights", "rf keeps 2"]);
-    assert_has(&desk.run("route --nodes nginx.conf --pool images key", 0).1, &["backup"]);
-    desk.refuses(
+    assert_has(&dir.run("route --nodes nginx.conf --pool images key", 0).1, &["backup"]);
+    dir.refuses(
         "route --nodes nodes.csv --scheme cassandra:rf=mars:3 key",
         &["\"mars\"", "no node can serve"],
     );

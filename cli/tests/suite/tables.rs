@@ -3,31 +3,31 @@
 use ringlab::{Placement, SlotTable};
 use serde_json::{Value, json};
 
-use crate::{Desk, assert_has, names, number};
+use crate::{Workdir, assert_has, names, number};
 
 /// A desk with `history.json`, a `slot-table` that no fresh build gives.
-fn with_history() -> Desk {
-    let desk = Desk::new().with("five", names(5));
-    desk.ok(
+fn with_history() -> Workdir {
+    let dir = Workdir::new().with("five", names(5));
+    dir.ok(
         "snapshot --nodes five --scheme slot-table --add x --remove 10.0.0.1:80 --out history.json",
     );
-    desk
+    dir
 }
 
-fn edited(desk: &Desk, edit: impl Fn(&mut Value)) {
-    let mut file: Value = serde_json::from_str(&desk.read("history.json")).unwrap();
+fn edited(dir: &Workdir, edit: impl Fn(&mut Value)) {
+    let mut file: Value = serde_json::from_str(&dir.read("history.json")).unwrap();
     edit(&mut file);
-    desk.write("edited.json", file.to_string());
+    dir.write("edited.json", file.to_string());
 }
 
 #[test]
 fn a_snapshot_holds_the_table_and_goes_on_from_it() {
-    let desk = with_history();
-    desk.ok("snapshot --nodes history.json --add y,weight=2 --add z --out grown.json");
-    let mut file: Value = serde_json::from_str(&desk.read("grown.json")).unwrap();
+    let dir = with_history();
+    dir.ok("snapshot --nodes history.json --add y,weight=2 --add z --out grown.json");
+    let mut file: Value = serde_json::from_str(&dir.read("grown.json")).unwrap();
     (file["members"][5]["down"], file["fingerprint"]) = (json!(true), json!(null));
-    desk.write("marked.json", file.to_string());
-    desk.ok("snapshot --nodes marked.json --out later.json");
+    dir.write("marked.json", file.to_string());
+    dir.ok("snapshot --nodes marked.json --out later.json");
     let mut table = SlotTable::new(names(5).lines()).unwrap();
     table.remove("10.0.0.1:80").unwrap();
     table.insert("x").unwrap();
@@ -36,31 +36,31 @@ fn a_snapshot_holds_the_table_and_goes_on_from_it() {
     };
     for scheme in ["", "--scheme slot-table", "--scheme slot-table:slots=065536,hash=XXH3"] {
         assert!(
-            desk.routes(&format!("--nodes history.json {scheme}")) == routes(&table),
+            dir.routes(&format!("--nodes history.json {scheme}")) == routes(&table),
             "{scheme}"
         );
     }
     table.insert(ringlab::Node::new("y").with_weight(2)).unwrap();
     table.insert("z").unwrap();
-    for (found, due) in desk.routes("--nodes later.json").iter().zip(routes(&table)) {
-        assert!(found != "y" && (*found == due || due == "y"));
+    for (found, expected) in dir.routes("--nodes later.json").iter().zip(routes(&table)) {
+        assert!(found != "y" && (*found == expected || expected == "y"));
     }
-    for (key, owner) in desk.routes("--nodes later.json").iter().enumerate().take(10) {
-        let lines = desk.ok(&format!("route --nodes later.json --explain key-{key}"));
+    for (key, owner) in dir.routes("--nodes later.json").iter().enumerate().take(10) {
+        let lines = dir.ok(&format!("route --nodes later.json --explain key-{key}"));
         assert_has(&lines, &[&format!("{owner}: the owner")]);
     }
-    let plan = desk.json("plan --from history.json --add y");
+    let plan = dir.json("plan --from history.json --add y");
     assert!((number(&plan["moved"]) - 1.0 / 6.0).abs() < 1e-4);
     // Three bits a slot, in Base64.
-    assert!(desk.read("history.json").len() < 65_536 / 2 + 1000);
+    assert!(dir.read("history.json").len() < 65_536 / 2 + 1000);
 }
 
 #[test]
 fn only_a_snapshot_with_a_table_takes_version_2() {
-    let desk = Desk::new().with("five", names(5));
+    let dir = Workdir::new().with("five", names(5));
     for scheme in crate::schemes() {
         let file: Value =
-            serde_json::from_str(&desk.ok(&format!("snapshot --nodes five --scheme {scheme}")))
+            serde_json::from_str(&dir.ok(&format!("snapshot --nodes five --scheme {scheme}")))
                 .unwrap();
         let has_table = scheme == "slot-table";
         assert_eq!(
@@ -72,10 +72,10 @@ fn only_a_snapshot_with_a_table_takes_version_2() {
 
 #[test]
 fn a_damaged_table_is_refused() {
-    let desk = with_history();
+    let dir = with_history();
     let refuses = |cause: &str, edit: &dyn Fn(&mut Value)| {
-        edited(&desk, edit);
-        desk.refuses("route key --nodes edited.json", &[cause]);
+        edited(&dir, edit);
+        dir.refuses("route key --nodes edited.json", &[cause]);
     };
     let owners = |edit: fn(&mut String)| {
         move |file: &mut Value| {
@@ -101,28 +101,28 @@ fn a_damaged_table_is_refused() {
 
 #[test]
 fn members_may_be_reordered_or_reweighted_by_hand() {
-    let desk = with_history();
-    edited(&desk, |file| file["members"].as_array_mut().unwrap().reverse());
-    assert!(desk.routes("--nodes edited.json") == desk.routes("--nodes history.json"));
-    edited(&desk, |file| {
+    let dir = with_history();
+    edited(&dir, |file| file["members"].as_array_mut().unwrap().reverse());
+    assert!(dir.routes("--nodes edited.json") == dir.routes("--nodes history.json"));
+    edited(&dir, |file| {
         (file["members"][0]["weight"], file["fingerprint"]) = (json!(4), json!(null))
     });
-    let plan = desk.json("plan --from history.json --to edited.json");
+    let plan = dir.json("plan --from history.json --to edited.json");
     assert!((number(&plan["moved"]) - 0.3).abs() < 1e-4);
-    assert_has(&desk.run("plan --from history.json --to five", 0).1, &["built afresh"]);
+    assert_has(&dir.run("plan --from history.json --to five", 0).1, &["built afresh"]);
 }
 
 #[test]
 fn balance_names_the_least_size_for_a_cluster_that_has_outgrown_its_table() {
-    let desk = Desk::new().with("many", names(100));
+    let dir = Workdir::new().with("many", names(100));
     for name in ["rendezvous-table", "slot-table"] {
         let at = |slots: f64| format!("balance --nodes many --scheme {name}:slots={slots}");
-        let slots = number(&desk.json(&at(128.0))["tuning"]["slots"]);
-        assert_has(&desk.ok(&at(128.0)), &["outgrown its table", &format!("slots={slots} gives")]);
-        assert!(number(&desk.json(&at(slots))["peak"]) <= 1.1);
-        assert!(number(&desk.json(&at(slots / 2.0))["peak"]) > 1.1);
-        assert_has(&desk.ok(&at(slots)), &["needs no more slots"]);
-        assert_has(&desk.ok(&format!("{} --target-peak 1", at(128.0))), &["no size reaches"]);
-        assert_has(&desk.run(&at(128.0), 0).1, &["too small", "slots=16384"]);
+        let slots = number(&dir.json(&at(128.0))["tuning"]["slots"]);
+        assert_has(&dir.ok(&at(128.0)), &["outgrown its table", &format!("slots={slots} gives")]);
+        assert!(number(&dir.json(&at(slots))["peak"]) <= 1.1);
+        assert!(number(&dir.json(&at(slots / 2.0))["peak"]) > 1.1);
+        assert_has(&dir.ok(&at(slots)), &["needs no more slots"]);
+        assert_has(&dir.ok(&format!("{} --target-peak 1", at(128.0))), &["no size reaches"]);
+        assert_has(&dir.run(&at(128.0), 0).1, &["too small", "slots=16384"]);
     }
 }

@@ -53,7 +53,7 @@ impl Edits {
 
     /// The cluster as a running service would have it after these edits.
     pub(super) fn apply(&self, before: &Placed, notes: &mut Vec<String>) -> anyhow::Result<Placed> {
-        if let Some(reason) = before.contingency {
+        if let Some(reason) = before.edit_obstacle {
             bail!(
                 "{reason}, which this may change; make the change in a copy of the file, and give that"
             );

@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 
 use anyhow::Context;
+use ringlab::internal::text;
 use ringlab::internal::{Quirk, rebalanced};
-use ringlab::{Change, Node, Placement, text};
+use ringlab::{Change, Node, Placement};
 
 use super::edits::{Edits, place, place_as};
 use crate::input::{Cluster, Placed};
@@ -72,7 +73,7 @@ impl Resize<'_> {
             changes.chain(joins.cloned().map(Change::Insert)).chain(self.edits.changes()).collect();
         // redis-cli takes first the master that it asked.
         let mut listed = start.placement.listing();
-        listed.sort_by_key(|node| Some(node.name()) != start.myself.as_deref());
+        listed.sort_by_key(|node| Some(node.name()) != start.asked_master.as_deref());
         let nodes = rebalanced(&start.scheme.build(listed)?, &changes)?;
         Ok(Some(Placed { machines: Default::default(), ..start.with_members(&nodes)? }))
     }

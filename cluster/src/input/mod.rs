@@ -43,9 +43,9 @@ pub struct Cluster {
     /// Where each node is, if its name or its address leaves that to be worked out.
     machines: HashMap<String, String>,
     /// Why the nodes were worked out from a state that a join or a leave may end.
-    contingency: Option<&'static str>,
+    edit_obstacle: Option<&'static str>,
     /// The Redis master that was asked for the list, which redis-cli takes first.
-    myself: Option<String>,
+    asked_master: Option<String>,
     /// The whole file, if it is a snapshot.
     pub(crate) snapshot: Option<Snapshot>,
 }

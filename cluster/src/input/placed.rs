@@ -22,8 +22,8 @@ pub struct Placed {
     /// What is hashed of a request.
     pub key: Key,
     pub(crate) machines: HashMap<String, String>,
-    pub(crate) contingency: Option<&'static str>,
-    pub(crate) myself: Option<String>,
+    pub(crate) edit_obstacle: Option<&'static str>,
+    pub(crate) asked_master: Option<String>,
 }
 
 impl Cluster {
@@ -54,12 +54,12 @@ impl Cluster {
         Ok(Placed {
             key,
             machines: self.machines.clone(),
-            contingency: self.contingency.filter(|_| is_own),
+            edit_obstacle: self.edit_obstacle.filter(|_| is_own),
             scheme,
             placement,
             nodes: self.nodes.clone(),
             epoch,
-            myself: self.myself.clone(),
+            asked_master: self.asked_master.clone(),
         })
     }
 }
@@ -69,10 +69,17 @@ impl Placed {
     pub(crate) fn with_members(&self, nodes: &[Node]) -> anyhow::Result<Self> {
         let placement = self.placement.with_members(nodes)?;
         let nodes = (0..nodes.len()).map(|index| placement.listed(index)).collect();
-        let (key, machines, myself) =
-            (self.key.clone(), self.machines.clone(), self.myself.clone());
-        let next =
-            Self { scheme: placement.scheme(), placement, nodes, key, machines, myself, ..*self };
+        let (key, machines, asked_master) =
+            (self.key.clone(), self.machines.clone(), self.asked_master.clone());
+        let next = Self {
+            scheme: placement.scheme(),
+            placement,
+            nodes,
+            key,
+            machines,
+            asked_master,
+            ..*self
+        };
         next.ensure_serving().map(|()| next)
     }
 

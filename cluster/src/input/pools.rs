@@ -1,7 +1,7 @@
 //! Which of a file's pools is meant.
 
 use anyhow::bail;
-use ringlab::text;
+use ringlab::internal::text;
 
 /// An upstream, a backend, a cluster or a group.
 pub(super) struct Pool<T> {

@@ -1,8 +1,9 @@
 //! Snapshots as nodes files. The format itself is the library's.
 
 use anyhow::ensure;
+use ringlab::Snapshot;
 use ringlab::internal::SnapshotFile;
-use ringlab::{Snapshot, versioned};
+use ringlab::internal::versioned;
 use serde_json::from_str;
 
 use super::{Cluster, MAX_FILE_BYTES};

@@ -6,7 +6,7 @@ use ringlab::{Node, Placement};
 
 use super::Transfers;
 use crate::input::Placed;
-use ringlab::text;
+use ringlab::internal::text;
 
 /// What differs between two placements, and what that does to keys.
 pub struct Disagreement {

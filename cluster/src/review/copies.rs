@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use ringlab::analysis::{Flow, Migration, ReplicaMoves, Space, sample_keys, standard_error};
-use ringlab::internal::{Route, Tally};
+use ringlab::internal::{FlowTotals, Route};
 use ringlab::{AnyPlacement, Placement};
 
 use super::{has_uniform_ranges, machines};
@@ -51,16 +51,16 @@ impl Transfers {
             return Self::of_owners(before, after);
         }
         let (mut this, mut flows) =
-            (Self::default(), Tally::new(machines::identities(before, after)));
+            (Self::default(), FlowTotals::new(machines::identities(before, after)));
         let mut copier = copier(before, after, replicas);
         let mut count = |this: &mut Self, routes: &[Route], share: f64| {
             routes.iter().for_each(|&(from, to)| _ = flows.add(from, to, share));
             this.total += share * routes.len() as f64;
             this.affected += if routes.is_empty() { 0.0 } else { share };
         };
-        let sweeps = [before, after]
-            .map(|at| has_uniform_ranges(&at.placement).then(|| at.placement.sweep())?);
-        if let [Some(old), Some(new)] = sweeps
+        let streams = [before, after]
+            .map(|at| has_uniform_ranges(&at.placement).then(|| at.placement.__range_stream())?);
+        if let [Some(old), Some(new)] = streams
             && let space = old.space.clone()
             && let Some(overlaps) = old.overlay(new)
         {

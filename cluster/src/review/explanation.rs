@@ -8,7 +8,7 @@ use ringlab::{AnyPlacement, Cursor, Node, Placement};
 use super::position;
 use super::quirks::{fails_over_in_order, unfiltered};
 use crate::input::Placed;
-use ringlab::text;
+use ringlab::internal::text;
 
 /// Candidates that are listed before the rest of a walk is left out.
 const MOST_STEPS: usize = 48;
@@ -28,8 +28,9 @@ impl<'a> Explainer<'a> {
     /// Lays the ring out once.
     pub fn new(placed: &'a Placed) -> anyhow::Result<Self> {
         let unfiltered = unfiltered(placed)?;
-        let ranges =
-            unfiltered.sweep().map(|sweep| (sweep.space.clone(), sweep.points().collect()));
+        let ranges = unfiltered
+            .__range_stream()
+            .map(|stream| (stream.space.clone(), stream.points().collect()));
         let down = placed.nodes.iter().enumerate();
         let down = down
             .filter(|(at, node)| node.is_down() && placed.placement.effective_weight(*at) == 0.0);

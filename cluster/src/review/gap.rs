@@ -6,8 +6,8 @@ use crate::input::Placed;
 
 /// That stretch as a fraction of the key space, and its owner; the last, if several are as long.
 pub fn largest_gap(placed: &Placed) -> Option<(f64, usize)> {
-    let sweep = placed.placement.sweep()?;
-    let (size, mut points) = (sweep.space.last as f64 + 1.0, sweep.points());
+    let stream = placed.placement.__range_stream()?;
+    let (size, mut points) = (stream.space.last as f64 + 1.0, stream.points());
     let (first, first_owner) = points.next()?;
     let mut previous = first as f64;
     let gaps = points.map(|(at, owner)| {

@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 
 use ringlab::Placement;
 use ringlab::internal::Identities;
-use ringlab::text;
+use ringlab::internal::text;
 
 use crate::input::Placed;
 

@@ -4,10 +4,10 @@ mod agreement;
 mod copies;
 mod explanation;
 mod gap;
-mod heirs;
 mod machines;
 mod quirks;
 mod sizing;
+mod successors;
 mod traffic;
 mod tuning;
 
@@ -15,11 +15,11 @@ pub use agreement::{Disagreement, disagreement, other_key};
 pub use copies::{Transfers, copier};
 pub use explanation::Explainer;
 pub use gap::largest_gap;
-pub use heirs::{Heirs, heirs};
 pub use machines::readdressed;
 pub use quirks::{remarks, replication_factor};
 pub use ringlab::internal::Route;
 pub use sizing::sizing;
+pub use successors::{Successors, successors};
 pub use traffic::Traffic;
 pub use tuning::tuning;
 

@@ -1,8 +1,8 @@
 //! Weights that do not suit a ring, and clusters that do not fit their table.
 
 use ringlab::internal::Kind;
+use ringlab::internal::text::{count, figure, some};
 use ringlab::limits::MAX_POINTS;
-use ringlab::text::{count, figure, some};
 use ringlab::{Node, Scheme};
 
 /// With fewer points a node's share deviates by over a sixth.

@@ -2,7 +2,7 @@
 //!
 //! A process holds one ring, so each placement that is alive at one time has a process of its own.
 
-mod greeting;
+mod handshake;
 mod process;
 mod ring;
 mod timed;
@@ -17,17 +17,17 @@ use serde::{Deserialize, Serialize};
 pub use process::end_all;
 
 use crate::laws::{Law, Trial};
-use crate::measure::Entrant;
+use crate::measure::Implementation;
 use crate::text;
-use greeting::Greeting;
+use handshake::Handshake;
 use process::Process;
 use ring::Ring;
 
 /// How to start a program, and how long to wait for each answer.
 #[derive(Serialize, Deserialize)]
-struct Recipe {
+struct LaunchSpec {
     words: Vec<String>,
-    patience: Duration,
+    timeout: Duration,
 }
 
 /// A program that has said what it is. Its processes end when the last copy of this is dropped.
@@ -35,8 +35,8 @@ struct Recipe {
 pub struct Program(Arc<Shared>);
 
 struct Shared {
-    recipe: Recipe,
-    greeting: Greeting,
+    launch_spec: LaunchSpec,
+    handshake: Handshake,
     state: Mutex<State>,
 }
 
@@ -48,33 +48,33 @@ struct State {
     /// The text of each key that has been hashed, until a placement is built while none is alive.
     keys: HashMap<u64, Box<str>>,
     /// What was said of a node that is no member, over the same time.
-    stranger: Option<String>,
+    unknown_node: Option<String>,
     /// What first went wrong with any process. Nothing more is asked after it.
     fault: Option<String>,
 }
 
 impl Program {
     /// Starts a command, which is split into words as a shell would and not given to one.
-    pub fn start(command: &str, patience: Duration) -> anyhow::Result<Self> {
+    pub fn start(command: &str, timeout: Duration) -> anyhow::Result<Self> {
         let words = shlex::split(command).context("the command has a quote that is not closed")?;
         ensure!(!words.is_empty(), "the command is empty");
-        Self::greet(Recipe { words, patience })
+        Self::connect(LaunchSpec { words, timeout })
     }
 
     /// Starts one again in a pass, from the recipe that [`serve`](crate::measure::serve) gives.
-    pub fn restart(recipe: &str) -> anyhow::Result<Self> {
-        Self::greet(serde_json::from_str(recipe)?)
+    pub fn restart(launch_spec: &str) -> anyhow::Result<Self> {
+        Self::connect(serde_json::from_str(launch_spec)?)
     }
 
-    fn greet(recipe: Recipe) -> anyhow::Result<Self> {
-        let (process, greeting) = greeting::exchange(&recipe)?;
+    fn connect(launch_spec: LaunchSpec) -> anyhow::Result<Self> {
+        let (process, handshake) = handshake::exchange(&launch_spec)?;
         let state = Mutex::new(State { idle: vec![process], ..State::default() });
-        Ok(Self(Arc::new(Shared { recipe, greeting, state })))
+        Ok(Self(Arc::new(Shared { launch_spec, handshake, state })))
     }
 
     /// What it calls itself.
     pub fn name(&self) -> &str {
-        &self.0.greeting.name
+        &self.0.handshake.name
     }
 
     /// Fails if it has crashed, hung or broken the protocol. Any verdict on it is then void.
@@ -89,20 +89,22 @@ impl Program {
     pub fn trial(&self) -> Trial<'static> {
         let (built, explained) = (self.clone(), self.clone());
         let replicas = [Law::DistinctReplicas, Law::StableReplicas];
-        let exempt = if self.0.greeting.offers("replicas") { &[][..] } else { &replicas };
+        let exempt = if self.0.handshake.offers("replicas") { &[][..] } else { &replicas };
         let trial = Trial::new(self.name(), move |nodes, _| Ring::new(&built, nodes));
-        trial.without(exempt).foreign(move |detail| explained.explain(detail))
+        trial.without(exempt).external(move |detail| explained.explain(detail))
     }
 
     /// Enters it in a race.
-    pub fn entrant(&self) -> anyhow::Result<Entrant> {
+    pub fn implementation(&self) -> anyhow::Result<Implementation> {
         let [built, raced, tested, checked] = [(); 4].map(|()| self.clone());
-        let entrant = Entrant::new(self.name(), &self.0.greeting.about, move |nodes, _| {
-            Ok(Box::new(Ring::new(&built, nodes)?))
-        })
-        .timed_by(move |nodes, keys| timed::prepare(&raced, nodes, keys))
-        .tested_by(move || tested.trial());
-        Ok(entrant.of_program(serde_json::to_string(&self.0.recipe)?, move || checked.health()))
+        let implementation =
+            Implementation::new(self.name(), &self.0.handshake.about, move |nodes, _| {
+                Ok(Box::new(Ring::new(&built, nodes)?))
+            })
+            .timed_by(move |nodes, keys| timed::prepare(&raced, nodes, keys))
+            .tested_by(move || tested.trial());
+        Ok(implementation
+            .of_program(serde_json::to_string(&self.0.launch_spec)?, move || checked.health()))
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -116,7 +118,7 @@ impl Program {
     /// A process that holds no ring of anyone's; `None` once the program has failed.
     fn lease(&self) -> Option<Process> {
         let idle = Some(self.state()).filter(|state| state.fault.is_none())?.idle.pop();
-        let start = || greeting::exchange(&self.0.recipe).map(|(process, _)| process);
+        let start = || handshake::exchange(&self.0.launch_spec).map(|(process, _)| process);
         idle.or_else(|| {
             start().map_err(|error| self.fail(format!("failed to start again: {error:#}"))).ok()
         })
@@ -130,8 +132,8 @@ impl Program {
     /// The laws speak of hashes and indexes, and the program's author knows keys and names.
     fn explain(&self, detail: &str) -> String {
         let state = self.state();
-        if let Some(stranger) = &state.stranger {
-            return stranger.clone();
+        if let Some(unknown_node) = &state.unknown_node {
+            return unknown_node.clone();
         }
         let translated = || {
             let (before, rest) = detail.split_once("hash 0x")?;

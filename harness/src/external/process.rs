@@ -10,14 +10,14 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context;
 
-use super::{Recipe, excerpt};
+use super::{LaunchSpec, excerpt};
 use crate::text;
 
 /// The longest answer, in bytes.
 pub(super) const LONGEST: usize = 16 << 20;
 
 /// The bytes that are kept of its standard error, and the lines of those that are shown.
-const LAST_WORDS: (usize, usize) = (2048, 12);
+const STDERR_TAIL: (usize, usize) = (2048, 12);
 
 /// How long a program that has stopped answering gets to finish its last words.
 const GRACE: Duration = Duration::from_millis(500);
@@ -54,21 +54,22 @@ pub(super) enum Reply {
 
 pub(super) struct Process {
     child: Child,
-    patience: Duration,
+    timeout: Duration,
     requests: Sender<String>,
     /// Lines as they came, each with its end unless it was cut short.
     replies: Receiver<Vec<u8>>,
-    last_words: Arc<Mutex<VecDeque<u8>>>,
+    stderr_tail: Arc<Mutex<VecDeque<u8>>>,
     /// Hangs up when its standard error is closed.
     silence: Receiver<()>,
 }
 
 impl Process {
     /// Each pipe has a thread, so that a program that neither reads nor writes cannot hold this one.
-    pub(super) fn start(recipe: &Recipe) -> anyhow::Result<Self> {
-        let (program, arguments) = recipe.words.split_first().context("the command is empty")?;
+    pub(super) fn start(launch_spec: &LaunchSpec) -> anyhow::Result<Self> {
+        let (program, arguments) =
+            launch_spec.words.split_first().context("the command is empty")?;
         let mut command = Command::new(program);
-        command.args(arguments).env_remove(crate::measure::PASS_VARIABLE);
+        command.args(arguments).env_remove(crate::measure::JOB_VARIABLE);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
@@ -80,11 +81,11 @@ impl Process {
         let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
         let ((requests, unsent), (replied, replies)) =
             (mpsc::channel::<String>(), mpsc::sync_channel(0));
-        let ((speaking, silence), last_words) =
+        let ((speaking, silence), stderr_tail) =
             (mpsc::channel(), Arc::<Mutex<VecDeque<u8>>>::default());
-        let heard = Arc::clone(&last_words);
+        let heard = Arc::clone(&stderr_tail);
         let process =
-            Self { child, patience: recipe.patience, requests, replies, last_words, silence };
+            Self { child, timeout: launch_spec.timeout, requests, replies, stderr_tail, silence };
         let ((mut input, output), mut errors) = pipes.context("the program has no pipes")?;
         thread::spawn(move || unsent.iter().try_for_each(|line| input.write_all(line.as_bytes())));
         thread::spawn(move || {
@@ -102,7 +103,7 @@ impl Process {
             while let Ok(count @ 1..) = errors.read(&mut bytes) {
                 let mut heard = locked(&heard);
                 heard.extend(&bytes[..count]);
-                let old = heard.len().saturating_sub(LAST_WORDS.0);
+                let old = heard.len().saturating_sub(STDERR_TAIL.0);
                 heard.drain(..old);
             }
         });
@@ -115,7 +116,7 @@ impl Process {
         request.push('\n');
         // If it has closed its input, its answer or the lack of one will say more.
         _ = self.requests.send(request);
-        let fault = match self.replies.recv_timeout(self.patience) {
+        let fault = match self.replies.recv_timeout(self.timeout) {
             Ok(line) if line.ends_with(b"\n") => match read(line) {
                 Ok(reply) => return Ok(reply),
                 Err(fault) => fault,
@@ -134,11 +135,11 @@ impl Process {
             Err(RecvTimeoutError::Timeout) => {
                 format!(
                     "gave no answer in {} s (is its output flushed?)",
-                    self.patience.as_secs_f64()
+                    self.timeout.as_secs_f64()
                 )
             }
         };
-        Err(format!("{fault}, when it was asked {asked}{}", self.last_words()))
+        Err(format!("{fault}, when it was asked {asked}{}", self.stderr_tail()))
     }
 
     fn ending(&mut self) -> String {
@@ -153,12 +154,12 @@ impl Process {
     }
 
     /// The end of its standard error, on lines of its own; empty if it wrote none.
-    pub(super) fn last_words(&self) -> String {
+    pub(super) fn stderr_tail(&self) -> String {
         _ = self.silence.recv_timeout(GRACE / 10);
-        let bytes: Vec<u8> = locked(&self.last_words).iter().copied().collect();
+        let bytes: Vec<u8> = locked(&self.stderr_tail).iter().copied().collect();
         let words = String::from_utf8_lossy(&bytes);
         let lines: Vec<&str> = words.lines().filter(|line| !line.trim().is_empty()).collect();
-        let lines = lines[lines.len().saturating_sub(LAST_WORDS.1)..].iter();
+        let lines = lines[lines.len().saturating_sub(STDERR_TAIL.1)..].iter();
         let lines: String = lines.map(|line| format!("\n  | {}", text::printable(line))).collect();
         if lines.is_empty() { lines } else { format!(". Its last words:{lines}") }
     }

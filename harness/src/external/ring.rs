@@ -41,7 +41,7 @@ impl Ring {
         let line = Mutex::new(Line { process: program.lease(), ..Line::default() });
         let mut state = program.state();
         if state.rings == 0 {
-            (state.keys, state.stranger) = (HashMap::new(), None);
+            (state.keys, state.unknown_node) = (HashMap::new(), None);
         }
         state.rings += 1;
         drop(state);
@@ -61,7 +61,7 @@ impl Ring {
 
     /// Gives the program up, since it has done this.
     fn fail<T>(&self, what: String) -> Option<T> {
-        let words = self.line().process.take().map(|process| process.last_words());
+        let words = self.line().process.take().map(|process| process.stderr_tail());
         self.program.fail(what + &words.unwrap_or_default());
         None
     }
@@ -129,10 +129,10 @@ impl Ring {
                 return self.fail(format!("refused to look up keys: {}", excerpt(&reason)));
             }
         };
-        let (found, due) = (fields.matches('\t').count(), each * keys.len());
-        if found != due {
+        let (found, expected) = (fields.matches('\t').count(), each * keys.len());
+        if found != expected {
             return self.fail(format!(
-                "answered {} with {found} names, where {due} were due",
+                "answered {} with {found} names, where {expected} were due",
                 excerpt(&verb)
             ));
         }
@@ -140,21 +140,23 @@ impl Ring {
         let indexes = |(names, key): (&[&str], &String)| {
             let given = names.iter().filter(|name| replicas.is_none() || !name.is_empty());
             given
-                .map(|name| self.members.index_of(name).unwrap_or_else(|| self.stranger(key, name)))
+                .map(|name| {
+                    self.members.index_of(name).unwrap_or_else(|| self.unknown_node(key, name))
+                })
                 .collect()
         };
         Some(names.chunks(each).zip(&keys).map(indexes).collect())
     }
 
-    fn stranger(&self, key: &str, name: &str) -> usize {
-        if self.program.state().stranger.is_none() {
-            let words = self.line().process.as_ref().map(Process::last_words).unwrap_or_default();
+    fn unknown_node(&self, key: &str, name: &str) -> usize {
+        if self.program.state().unknown_node.is_none() {
+            let words = self.line().process.as_ref().map(Process::stderr_tail).unwrap_or_default();
             let said = format!(
                 "the key {} goes to {}, which is not a member{words}",
                 excerpt(key),
                 excerpt(name)
             );
-            self.program.state().stranger = Some(said);
+            self.program.state().unknown_node = Some(said);
         }
         self.members.len()
     }
@@ -162,11 +164,11 @@ impl Ring {
 
 /// Refuses a node that the protocol cannot carry, or that the program did not say it takes.
 fn admit(program: &Program, node: &Node, weight: f64) -> Result<(), Error> {
-    let (greeting, name) = (&program.0.greeting, node.name().to_owned());
+    let (handshake, name) = (&program.0.handshake, node.name().to_owned());
     let fits =
-        (WEIGHTS.0..=WEIGHTS.1).contains(&weight) && (greeting.fractions || weight.fract() == 0.0);
+        (WEIGHTS.0..=WEIGHTS.1).contains(&weight) && (handshake.fractions || weight.fract() == 0.0);
     let reason = match () {
-        () if weight != 1.0 && !greeting.promised.weights => {
+        () if weight != 1.0 && !handshake.promised.weights => {
             return Err(Error::WeightsUnsupported { node: name, weight });
         }
         () if !fits => format!("a program is not given the weight {weight}"),
@@ -183,7 +185,7 @@ impl Placement for Ring {
     }
 
     fn guarantees(&self) -> Guarantees {
-        self.program.0.greeting.promised
+        self.program.0.handshake.promised
     }
 
     /// A key that is text is sent as it is, and any other as its hash in hexadecimal.
@@ -198,23 +200,23 @@ impl Placement for Ring {
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
         let known = || self.line().owners.get(&hash).copied();
         known().or_else(|| {
-            self.foresee(&[hash], 1);
+            self.__prefetch_answers(&[hash], 1);
             known()
         })
     }
 
     fn replicas_of_hash(&self, hash: u64, indexes: &mut [usize]) -> usize {
         let count = indexes.len().min(self.members.len());
-        self.foresee(&[hash], count);
+        self.__prefetch_answers(&[hash], count);
         let known = self.line().replicas.get(&(hash, count)).cloned();
         let known = known.unwrap_or_else(|| Vec::from_iter(self.index_of_hash(hash)));
         indexes.iter_mut().zip(known).map(|(place, index)| *place = index).count()
     }
 
-    fn foresee(&self, hashes: &[u64], replicas: usize) {
+    fn __prefetch_answers(&self, hashes: &[u64], replicas: usize) {
         let count = replicas.min(self.members.len());
         let replicas =
-            Some(count).filter(|&count| count > 1 && self.program.0.greeting.offers("replicas"));
+            Some(count).filter(|&count| count > 1 && self.program.0.handshake.offers("replicas"));
         let line = self.line();
         let is_new = |&hash: &u64| match replicas {
             Some(count) => !line.replicas.contains_key(&(hash, count)),
@@ -254,8 +256,9 @@ impl Placement for Ring {
                 (if index == self.members.len() { "add" } else { "weigh" }, format!("\t{weight}"))
             }
         };
-        let in_place =
-            self.program.0.greeting.offers(verb) && !members.is_empty() && !self.members.is_empty();
+        let in_place = self.program.0.handshake.offers(verb)
+            && !members.is_empty()
+            && !self.members.is_empty();
         let before = std::mem::replace(&mut self.members, members);
         let done =
             if in_place { self.demand(format!("{verb}\t{name}{weight}")) } else { self.rebuild() };

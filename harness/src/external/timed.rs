@@ -7,7 +7,7 @@ use ringlab::{Error, KeyHash, Node, Placement};
 use super::process::Reply;
 use super::ring::Ring;
 use super::{Program, is_plain};
-use crate::measure::{Case, Changing, Key, Keys, Op, Racer, Runner};
+use crate::measure::{Case, Changing, Key, KeySet, LookupLoop, Op, TimedCode};
 
 /// Lookups before any is timed, for a compiler that works at run time.
 const WARM_UP: usize = 20_000;
@@ -21,32 +21,32 @@ struct Timed {
 /// One that does not offer `time`.
 struct Untimed;
 
-impl Runner for Untimed {
+impl LookupLoop for Untimed {
     fn look_up(&self, _: Op, _: &[Key], _: &[u64]) -> Option<u64> {
         None
     }
 }
 
-pub(super) fn prepare(program: &Program, nodes: &[Node], keys: Keys) -> anyhow::Result<Case> {
+pub(super) fn prepare(program: &Program, nodes: &[Node], keys: KeySet) -> anyhow::Result<Case> {
     let ring = Ring::new(program, nodes.to_vec())?;
     let sample = keys.as_slice().iter().cycle().take(WARM_UP);
-    ring.foresee(&Vec::from_iter(sample.map(|key| ring.hash_key(key))), 1);
-    let stranger = program.state().stranger.clone();
-    stranger.into_iter().for_each(|said| program.fail(format!("gave a wrong answer: {said}")));
-    if !program.0.greeting.offers("time") {
-        return Ok(Case::new(Racer::Fixed(Box::new(Untimed)), keys, 0));
+    ring.__prefetch_answers(&Vec::from_iter(sample.map(|key| ring.hash_key(key))), 1);
+    let unknown_node = program.state().unknown_node.clone();
+    unknown_node.into_iter().for_each(|said| program.fail(format!("gave a wrong answer: {said}")));
+    if !program.0.handshake.offers("time") {
+        return Ok(Case::new(TimedCode::Fixed(Box::new(Untimed)), keys, 0));
     }
     ring.take_time();
     let any_removal = ring.guarantees().any_removal;
-    let racer = Timed { program: program.clone(), first: nodes.to_vec(), ring };
-    Ok(Case::new(Racer::changing(racer, nodes, any_removal), keys, 0))
+    let code = Timed { program: program.clone(), first: nodes.to_vec(), ring };
+    Ok(Case::new(TimedCode::changing(code, nodes, any_removal), keys, 0))
 }
 
-impl Runner for Timed {
+impl LookupLoop for Timed {
     fn look_up(&self, op: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
         let mut request = match op {
             Op::Lookup => "locate".to_owned(),
-            Op::Replicas if self.program.0.greeting.offers("replicas") => {
+            Op::Replicas if self.program.0.handshake.offers("replicas") => {
                 format!("replicas\t{}", self.ring.members().len().min(3))
             }
             _ => return None,
@@ -67,7 +67,7 @@ impl Runner for Timed {
 }
 
 impl Changing for Timed {
-    fn runner(&self) -> &dyn Runner {
+    fn lookups(&self) -> &dyn LookupLoop {
         self
     }
 

@@ -5,18 +5,18 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::keys::scatter;
-use super::{Failure, History, Trial};
+use crate::laws::history::keys::scatter;
+use crate::laws::{Failure, History, Trial};
 use ringlab::Scheme;
 
 static STEPS: AtomicU64 = AtomicU64::new(0);
 static CHECKS: AtomicU64 = AtomicU64::new(0);
 
-pub(super) const PADDING: usize = 128;
+pub(in crate::laws) const PADDING: usize = 128;
 
 /// An input's digest, and the input with bytes after it that follow from that. libFuzzer's first
 /// inputs are too short to hold a single step.
-pub(super) fn padded(input: &[u8]) -> (u64, Vec<u8>) {
+pub(in crate::laws) fn padded(input: &[u8]) -> (u64, Vec<u8>) {
     let digest = xxh3_64(input);
     let padding: [_; PADDING / 8] =
         std::array::from_fn(|at| scatter(digest, at as u64).to_le_bytes());

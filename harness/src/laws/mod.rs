@@ -1,43 +1,31 @@
-//! The laws that a scheme must keep, and the machinery that tries to break them.
+//! Property tests for a consistent-hashing scheme. A *law* is a property that it should always have.
 //!
-//! A [`History`] of joins, leaves, changes of weight, outages and lookups is played on a scheme, and
-//! the laws are checked as it goes. [`prove`] draws histories from quickcheck and adds deep ones,
-//! [`fuzz`] draws them from a fuzzer's bytes, and the report tries undeclared laws too.
+//! A [`History`] is a test case: a cluster, and a series of joins, leaves, changes of weight, outages and
+//! lookups. [`prove`] plays random and directed histories on a scheme, and [`fuzz`] plays those that it
+//! decodes from a fuzzer's bytes. A pass means that no violation was found, and is no proof.
 
-mod answers;
-mod balance;
-mod bounds;
+// A history comes from `history`, `player` plays it and calls `checks`, and `verdict` has the outcome.
+// `trial` drives those four. `policies` tests the pool and the policies against plain models.
 mod checks;
-mod excess;
-mod failure;
 mod fuzzing;
 mod history;
-mod keys;
-mod model;
-mod oracle;
-mod outage;
-mod plan;
 mod player;
 #[doc(hidden)]
 pub mod policies;
-mod prices;
-mod proof;
-mod story;
-mod subject;
 mod trial;
-mod twins;
+mod verdict;
 
 use std::fmt;
 
-pub use failure::Failure;
 pub use fuzzing::fuzz;
 #[doc(hidden)]
 pub use fuzzing::{count as count_work, work_done};
 pub use history::History;
-pub use proof::Proof;
 #[cfg(feature = "timing")]
-pub(crate) use subject::Subject;
+pub(crate) use player::subject::Subject;
 pub use trial::{Trial, prove};
+pub use verdict::failure::Failure;
+pub use verdict::proof::Proof;
 
 use ringlab::{Balance, Guarantees, Movement};
 use serde::{Deserialize, Serialize};

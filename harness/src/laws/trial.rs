@@ -9,31 +9,31 @@ use quickcheck::{Arbitrary, Gen};
 use ringlab::internal::{Kind, Quirk};
 use ringlab::{Error, Guarantees, KeyHash, Node, Placement, Scheme};
 
-use super::history::{Bulk, Focus, Member, Step};
-use super::keys::Style;
-use super::plan::{self, Plan};
-use super::player::{self, Referee};
-use super::prices::Prices;
-use super::story::Story;
-use super::subject::Built;
-use super::{Failure, History, Law, Proof, fuzzing};
+use crate::laws::history::directed::{self, DirectedHistories};
+use crate::laws::history::keys::Style;
+use crate::laws::history::{Bulk, Focus, Member, Step};
+use crate::laws::player::cost_model::CostModel;
+use crate::laws::player::subject::Built;
+use crate::laws::player::{self, LawRecorder};
+use crate::laws::verdict::failure_text::FailureText;
+use crate::laws::{Failure, History, Law, Proof, fuzzing};
 
 /// Random histories that [`prove`] plays for each unit of effort.
 const CASES: u64 = 300;
 
 /// The fuel after which a failure is given as it stands, although a smaller history may exist.
 /// One that is still too long to read gets ten times as much.
-const SHRINKING: f64 = 5e7;
+const SHRINK_BUDGET: f64 = 5e7;
 
 /// Another process is slower than the prices say, so its histories get this part of their fuel.
-const FOREIGN_FUEL: f64 = 0.1;
+const EXTERNAL_BUDGET_FRACTION: f64 = 0.1;
 
 /// Laws that only our wrapper round another process could break.
 const WRAPPERS_LAWS: [Law; 4] =
     [Law::SameAnswers, Law::AtomicChange, Law::EvenFailover, Law::BoundedWork];
 
 /// Holds a scheme's name and a history: that scheme then plays that history alone.
-pub(super) const REPLAY: &str = "RINGLAB_REPLAY";
+pub(in crate::laws) const REPLAY: &str = "RINGLAB_REPLAY";
 
 /// Holds the seed of the first history, which is otherwise 0.
 const SEED: &str = "RINGLAB_SEED";
@@ -46,13 +46,13 @@ type Translate<'a> = dyn Fn(&str) -> String + 'a;
 /// A scheme on trial.
 pub struct Trial<'a> {
     name: String,
-    pub(super) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
-    pub(super) has_oracle: bool,
+    pub(in crate::laws) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
+    pub(in crate::laws) has_oracle: bool,
     /// Whether a real system's hash keeps patterned keys from getting its exact shares.
-    pub(super) clumps_counters: bool,
+    pub(in crate::laws) clumps_counters: bool,
     exempt: Vec<Law>,
     /// For a scheme that is another process: puts its own terms into what was seen.
-    foreign: Option<Box<Translate<'a>>>,
+    external: Option<Box<Translate<'a>>>,
     guarantees: OnceCell<Guarantees>,
     has_down_nodes: OnceCell<bool>,
 }
@@ -103,7 +103,7 @@ impl<'a> Trial<'a> {
             has_oracle: false,
             clumps_counters: false,
             exempt: Vec::new(),
-            foreign: None,
+            external: None,
             guarantees: OnceCell::new(),
             has_down_nodes: OnceCell::new(),
         }
@@ -139,27 +139,30 @@ impl<'a> Trial<'a> {
 
     /// Says that it is another process, behind a wrapper.
     #[cfg(feature = "timing")]
-    pub(crate) fn foreign(mut self, translate: impl Fn(&str) -> String + 'a) -> Self {
+    pub(crate) fn external(mut self, translate: impl Fn(&str) -> String + 'a) -> Self {
         self.exempt.extend(WRAPPERS_LAWS);
-        Self { foreign: Some(Box::new(translate)), ..self }
+        Self { external: Some(Box::new(translate)), ..self }
     }
 
-    pub(super) fn is_foreign(&self) -> bool {
-        self.foreign.is_some()
+    pub(in crate::laws) fn is_external(&self) -> bool {
+        self.external.is_some()
     }
 
     /// The part of a budget that this scheme gets.
-    fn thrift(&self) -> f64 {
-        if self.is_foreign() { FOREIGN_FUEL } else { 1.0 }
+    fn budget_fraction(&self) -> f64 {
+        if self.is_external() { EXTERNAL_BUDGET_FRACTION } else { 1.0 }
     }
 
-    fn rationed(&self, history: History) -> History {
-        History { fuel: history.fuel.map(|fuel| (fuel as f64 * self.thrift()) as u64), ..history }
+    fn with_scaled_budget(&self, history: History) -> History {
+        History {
+            budget: history.budget.map(|budget| (budget as f64 * self.budget_fraction()) as u64),
+            ..history
+        }
     }
 
     /// The price of building four nodes.
     fn least(&self) -> f64 {
-        Prices::new(self.guarantees(), self.has_oracle).with(4.0, 1.0).build()
+        CostModel::new(self.guarantees(), self.has_oracle).with(4.0, 1.0).build()
     }
 
     pub(crate) fn guarantees(&self) -> Guarantees {
@@ -181,7 +184,7 @@ impl<'a> Trial<'a> {
         })
     }
 
-    pub(super) fn node(&self, history: &History, member: Member) -> Node {
+    pub(in crate::laws) fn node(&self, history: &History, member: Member) -> Node {
         history.node(Member { down: member.down && self.has_down_nodes(), ..member })
     }
 
@@ -202,30 +205,30 @@ impl<'a> Trial<'a> {
         let effort = effort.max(1);
         // Each history builds some 30 times, so a very large table plays fewer.
         let cases = ((1e8 / self.least()) as u64).clamp(10, CASES);
-        self.run(seed, cases * u64::from(effort), Plan::histories(seed, effort))
+        self.run(seed, cases * u64::from(effort), DirectedHistories::histories(seed, effort))
     }
 
     /// Plays a history that a failure printed, within what a machine can do.
     #[doc(hidden)]
     pub fn replay(&self, history: &History) -> Result<Proof, Box<Failure>> {
-        let history = History { fuel: history.fuel.or(Some(1 << 32)), ..history.clone() };
+        let history = History { budget: history.budget.or(Some(1 << 32)), ..history.clone() };
         Ok(self.conclude(&[self.attempt(&history)?.unwrap_or_default()]))
     }
 
     /// What a history does to the cluster, a line for each step.
     #[doc(hidden)]
-    pub fn story(&self, history: &History) -> Vec<String> {
-        let mut referee = Referee::new(&self.exempt, self.guarantees(), false);
-        referee.story = Some(Story::default());
-        _ = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut referee)));
-        referee.story.unwrap_or_default().lines()
+    pub fn failure_text(&self, history: &History) -> Vec<String> {
+        let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), false);
+        recorder.failure_text = Some(FailureText::default());
+        _ = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
+        recorder.failure_text.unwrap_or_default().lines()
     }
 
     fn conclude(&self, parts: &[Proof]) -> Proof {
         let mut proof = Proof { scheme: self.name.clone(), ..Proof::default() };
         parts.iter().for_each(|part| proof.add(part));
-        let tried_down = self.has_down_nodes.get() == Some(&true) || self.is_foreign();
-        let exempt = WRAPPERS_LAWS.into_iter().filter(|_| self.is_foreign()).collect();
+        let tried_down = self.has_down_nodes.get() == Some(&true) || self.is_external();
+        let exempt = WRAPPERS_LAWS.into_iter().filter(|_| self.is_external()).collect();
         Proof { tried_down, exempt, ..proof }
     }
 
@@ -250,13 +253,13 @@ impl<'a> Trial<'a> {
             play(&history.parse().unwrap_or_else(|error| panic!("{REPLAY}: {error:#}")))?;
         } else {
             for seed in (0..cases).map(|case| first.wrapping_add(case)) {
-                let mut history = self.rationed(history_of(seed));
+                let mut history = self.with_scaled_budget(history_of(seed));
                 // However dear the scheme is to build, it plays.
-                history.fuel = history.fuel.map(|fuel| fuel.max(30 * self.least() as u64));
+                history.budget = history.budget.map(|budget| budget.max(30 * self.least() as u64));
                 play(&history)
                     .map_err(|failure| Box::new(Failure { seed: Some(seed), ..*failure }))?;
             }
-            planned.into_iter().try_for_each(|history| play(&self.rationed(history)))?;
+            planned.into_iter().try_for_each(|history| play(&self.with_scaled_budget(history)))?;
         }
         Ok(self.conclude(&parts))
     }
@@ -269,43 +272,50 @@ impl<'a> Trial<'a> {
         if self.attempt(history)?.is_none() {
             // Its fuel does not cover this scheme, so a little of it is played without.
             let (start, steps) = (history.start.iter().take(3), history.steps.iter());
-            let steps =
-                steps.filter(|step| matches!(step, Step::Leave(_) | Step::Pop | Step::Stranger));
+            let steps = steps
+                .filter(|step| matches!(step, Step::Leave(_) | Step::Pop | Step::RemoveUnknown));
             let start = start.map(|member| Member { weight: 1.0, ..*member }).collect();
             let steps = steps.take(2).copied().collect();
-            self.attempt(&History { fuel: None, crowd: 0, start, steps, ..*history })?;
+            self.attempt(&History { budget: None, fill_to: 0, start, steps, ..*history })?;
         }
         Ok(())
     }
 
     /// The same, but gives `None` and plays nothing if the history's fuel does not cover a start.
-    pub(super) fn attempt(&self, history: &History) -> Result<Option<Proof>, Box<Failure>> {
-        let Some(mut game) = self.game(history, false) else { return Ok(None) };
-        let Some((law, mut detail)) = game.broken.pop() else { return Ok(Some(game.proof)) };
-        let (mut history, mut spent) = (game.played, 0.0);
+    pub(in crate::laws) fn attempt(
+        &self,
+        history: &History,
+    ) -> Result<Option<Proof>, Box<Failure>> {
+        let Some(mut playthrough) = self.playthrough(history, false) else { return Ok(None) };
+        let Some((law, mut detail)) = playthrough.broken.pop() else {
+            return Ok(Some(playthrough.proof));
+        };
+        let (mut history, mut spent) = (playthrough.played, 0.0);
         while let Some(mut smaller) = history.smaller().find_map(|candidate| {
             let is_long = history.start.len() + history.steps.len() > 12;
-            let budget = self.thrift() * if is_long { 10.0 * SHRINKING } else { SHRINKING };
-            let game = (spent < budget).then(|| self.game(&candidate, false)).flatten()?;
-            spent += game.proof.spent;
-            game.broken.last().is_some_and(|found| found.0 == law).then_some(game)
+            let most =
+                self.budget_fraction() * if is_long { 10.0 * SHRINK_BUDGET } else { SHRINK_BUDGET };
+            let playthrough =
+                (spent < most).then(|| self.playthrough(&candidate, false)).flatten()?;
+            spent += playthrough.proof.spent;
+            playthrough.broken.last().is_some_and(|found| found.0 == law).then_some(playthrough)
         }) {
             (history, detail) = (smaller.played, smaller.broken.remove(0).1);
         }
         Err(Box::new(Failure { scheme: self.name.clone(), law, detail, seed: None, history }))
     }
 
-    fn game(&self, history: &History, surveying: bool) -> Option<Referee<'_>> {
-        let mut referee = Referee::new(&self.exempt, self.guarantees(), surveying);
-        let played = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut referee)));
+    fn playthrough(&self, history: &History, surveying: bool) -> Option<LawRecorder<'_>> {
+        let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), surveying);
+        let played = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
         if played.is_err() {
-            referee.broken.push((Law::Membership, "it panicked".to_owned()));
+            recorder.broken.push((Law::Membership, "it panicked".to_owned()));
         }
-        if let Some(translate) = &self.foreign {
-            referee.broken.iter_mut().for_each(|(_, detail)| *detail = translate(detail));
+        if let Some(translate) = &self.external {
+            recorder.broken.iter_mut().for_each(|(_, detail)| *detail = translate(detail));
         }
-        fuzzing::count(referee.proof.steps, referee.proof.checks.iter().sum());
-        played.unwrap_or(true).then_some(referee)
+        fuzzing::count(recorder.proof.steps, recorder.proof.checks.iter().sum());
+        played.unwrap_or(true).then_some(recorder)
     }
 
     /// Each law that could be tried, declared or not, and whether it held in `cases` histories.
@@ -317,18 +327,19 @@ impl<'a> Trial<'a> {
             History {
                 hash: KeyHash::XXH3,
                 focus: Focus::ALL,
-                crowd: 0,
-                fuel: Some(500_000),
+                fill_to: 0,
+                budget: Some(500_000),
                 ..history
             }
         });
         let mut held = BTreeMap::new();
-        let histories = random.chain(plan::survey()).map(|history| self.rationed(history));
-        for game in histories.filter_map(|history| self.game(&history, true)) {
-            for law in Law::all().filter(|&law| game.proof.checks(law) > 0) {
+        let histories =
+            random.chain(directed::survey()).map(|history| self.with_scaled_budget(history));
+        for playthrough in histories.filter_map(|history| self.playthrough(&history, true)) {
+            for law in Law::all().filter(|&law| playthrough.proof.checks(law) > 0) {
                 held.entry(law).or_insert(true);
             }
-            held.extend(game.broken.into_iter().map(|(law, _)| (law, false)));
+            held.extend(playthrough.broken.into_iter().map(|(law, _)| (law, false)));
         }
         held
     }

@@ -15,14 +15,14 @@ fn processor() -> Option<String> {
         return output(Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]))
             .or_else(|| std::env::var("PROCESSOR_IDENTIFIER").ok());
     };
-    let field = |name: &str| {
+    let cases_in_race = |name: &str| {
         let mut fields = info.lines().filter_map(|line| line.split_once(':'));
         fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
     };
     // A virtual machine's name for its processor is often only the brand.
-    let model = field("cpu family").zip(field("model"));
+    let model = cases_in_race("cpu family").zip(cases_in_race("model"));
     let model = model.map(|(family, model)| format!(" (family {family}, model {model})"));
-    Some(format!("{}{}", field("model name")?, model.unwrap_or_default()))
+    Some(format!("{}{}", cases_in_race("model name")?, model.unwrap_or_default()))
 }
 
 /// The commit, if this program runs from inside the checkout that it was built in.
@@ -36,7 +36,7 @@ fn commit() -> Option<String> {
     Some(if edits.is_empty() { commit } else { format!("{commit}, with edits") })
 }
 
-pub(super) fn describe() -> Machine {
+pub(in crate::measure) fn describe() -> Machine {
     Machine {
         processor: processor().unwrap_or_else(|| "unknown".to_owned()),
         cores: std::thread::available_parallelism().map_or(1, usize::from),

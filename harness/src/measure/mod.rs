@@ -1,39 +1,34 @@
-//! Measuring: one definition of each workload, and the interleaved race that rankings come from.
+//! Measuring implementations. criterion, iai-callgrind and [`run`] all time the same [`Case`].
 //!
-//! criterion, iai-callgrind and `run` all drive a [`Case`]. A run is some passes, each a process of
-//! its own; a pass has a heat of every race; and in a heat each entrant takes one turn.
+//! | step | module |
+//! |---|---|
+//! | 1. Enter what is to be measured. | `implementation` |
+//! | 2. Choose the clusters, keys and benchmark groups. | `setup` |
+//! | 3. Start a fresh process, several times over. | `process` |
+//! | 4. In each, run a *round* of every race. In a round, each implementation gives one *sample*. | `timing` |
+//! | 5. Keep the rounds in which the machine was quiet. | `noise` |
+//! | 6. Between the processes, test the laws and find balance and movement. | `untimed` |
+//!
+//! `run` drives these steps and gathers the results.
 
-mod card;
-mod case;
-mod changes;
-mod chores;
-mod cores;
-mod entrant;
-mod example;
-mod gauge;
-mod hashes;
-mod heats;
-mod loops;
+mod implementation;
 mod machine;
-mod pass;
-mod plan;
+mod noise;
 mod process;
-mod quality;
-mod race;
 mod run;
-mod servers;
+mod setup;
+mod timing;
+mod untimed;
 
-mod workload;
-
-pub use case::{Case, Racer};
-pub use changes::Changing;
-pub use entrant::Entrant;
-pub use loops::{Runner, chained, independent};
-pub use plan::Plan;
-pub(crate) use process::VARIABLE as PASS_VARIABLE;
+pub use implementation::Implementation;
+pub(crate) use process::VARIABLE as JOB_VARIABLE;
 pub use process::serve;
-pub use race::{Pace, race};
 pub use run::{Progress, run};
-pub use workload::{Key, Keys, mixed, nodes};
+pub use setup::settings::RunSettings;
+pub use setup::workload::{Key, KeySet, mixed, nodes};
+pub use timing::case::{Case, TimedCode};
+pub use timing::changes::Changing;
+pub use timing::loops::{LookupLoop, chained, independent};
+pub use timing::race::{Pace, race};
 
 pub use crate::results::Op;

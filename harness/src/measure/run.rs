@@ -1,171 +1,204 @@
 //! A whole run: every entrant at every size, into one set of results.
 //!
-//! What needs no clock is done between the passes, which spreads them over the whole run.
+//! What needs no clock is done between the processes, which spreads them over the whole run.
 
 use std::time::Instant;
 
 use ringlab::Scheme;
 
-use super::card::Card;
-use super::chores::{self, Done, Task};
-use super::heats::{Heats, KEPT};
-use super::pass::Job;
-use super::{Entrant, Plan, cores, hashes, machine, process};
+use crate::measure::implementation::hashes;
+use crate::measure::noise::cores;
+use crate::measure::noise::round_log::{KEPT_ROUNDS, RoundLog};
+use crate::measure::process::job::Job;
+use crate::measure::setup::group::BenchmarkGroup;
+use crate::measure::untimed::{self, Done, Task};
+use crate::measure::{Implementation, RunSettings, machine, process};
 use crate::results::{Profile, Results};
 
 /// Passes beyond the usual, for races in which the machine was disturbed.
 const MOST_REPEATS: usize = 20;
 
 /// The passes that are made, however long they take.
-const FEWEST_PASSES: usize = 5;
+const FEWEST_PROCESSES: usize = 5;
 
 /// Hears how many steps are done, of how many, and what the next is.
 pub type Progress<'a> = dyn FnMut(usize, usize, &str) + 'a;
 
 struct Run<'a> {
-    entrants: &'a [Entrant],
-    plan: &'a Plan,
+    implementations: &'a [Implementation],
+    settings: &'a RunSettings,
     /// The hashes, and then the clusters from the smallest.
-    cards: Vec<Card>,
-    heats: Heats,
+    groups: Vec<BenchmarkGroup>,
+    rounds: RoundLog,
     results: Results,
 }
 
 /// Measures the entrants. It fails if one gives different answers by different routes.
 pub fn run(
-    entrants: &[Entrant],
-    plan: &Plan,
+    implementations: &[Implementation],
+    settings: &RunSettings,
     progress: &mut Progress<'_>,
 ) -> anyhow::Result<Results> {
-    let (start, total) = (Instant::now(), KEPT + 2);
-    for (at, entrant) in entrants.iter().enumerate() {
-        let (name, mut earlier) = (entrant.name(), entrants[..at].iter());
+    let (start, total) = (Instant::now(), KEPT_ROUNDS + 2);
+    for (at, implementation) in implementations.iter().enumerate() {
+        let (name, mut earlier) = (implementation.name(), implementations[..at].iter());
         anyhow::ensure!(
             earlier.all(|other| other.name() != name),
             "two entrants are called {name:?}"
         );
         // A colon is how a scheme's options are told from its name.
-        let is_plain = !name.is_empty() && (entrant.scheme.is_some() || !name.contains(':'));
+        let is_plain = !name.is_empty() && (implementation.scheme.is_some() || !name.contains(':'));
         anyhow::ensure!(
             is_plain,
             "an entrant cannot be called {name:?}: a name is not empty, and has no colon"
         );
     }
     progress(0, total, "tuning");
-    let mut run = Run::new(entrants, plan);
-    let (mut chores, mut passes) = (run.chores(), 0);
-    while passes < KEPT + MOST_REPEATS && (start.elapsed() < plan.budget || passes < FEWEST_PASSES)
+    let mut run = Run::new(implementations, settings);
+    let (mut tasks, mut processes) = (run.tasks(), 0);
+    while processes < KEPT_ROUNDS + MOST_REPEATS
+        && (start.elapsed() < settings.budget || processes < FEWEST_PROCESSES)
     {
-        let job = run.job(passes);
+        let job = run.job(processes);
         if job.stages.is_empty() {
             break;
         }
-        passes += 1;
-        let again = if passes > KEPT { ", since the machine was disturbed" } else { "" };
-        progress(passes.min(KEPT), total, &format!("pass {passes}{again}"));
+        processes += 1;
+        let again = if processes > KEPT_ROUNDS { ", since the machine was disturbed" } else { "" };
+        progress(processes.min(KEPT_ROUNDS), total, &format!("pass {processes}{again}"));
         run.perform(&job)?;
         // They are done by the fifth pass, so that the budget need not allow for them.
-        let share = chores.len().div_ceil(FEWEST_PASSES.saturating_sub(passes) + 1);
-        run.between_passes(chores.drain(..share).collect())?;
+        let share = tasks.len().div_ceil(FEWEST_PROCESSES.saturating_sub(processes) + 1);
+        run.between_processes(tasks.drain(..share).collect())?;
     }
-    progress(KEPT + 1, total, "finishing");
-    run.between_passes(chores)?;
-    Ok(run.finish(passes))
+    progress(KEPT_ROUNDS + 1, total, "finishing");
+    run.between_processes(tasks)?;
+    Ok(run.finish(processes))
 }
 
 impl<'a> Run<'a> {
-    fn new(entrants: &'a [Entrant], plan: &'a Plan) -> Self {
-        let mut cards = vec![Card::of_hashes()];
-        cards.extend(plan.clusters.iter().map(|nodes| Card::complete(entrants, nodes, plan)));
-        cards.extend(plan.lookup_sizes.iter().map(|&nodes| Card::of_lookups(entrants, nodes)));
-        cards.sort_by_key(|card| card.nodes.len());
+    fn new(implementations: &'a [Implementation], settings: &'a RunSettings) -> Self {
+        let mut groups = vec![BenchmarkGroup::of_hashes()];
+        groups.extend(
+            settings
+                .clusters
+                .iter()
+                .map(|nodes| BenchmarkGroup::complete(implementations, nodes, settings)),
+        );
+        groups.extend(
+            settings
+                .lookup_sizes
+                .iter()
+                .map(|&nodes| BenchmarkGroup::of_lookups(implementations, nodes)),
+        );
+        groups.sort_by_key(|group| group.nodes.len());
         let mut results =
-            Results::new(machine::describe(), plan.workload.clone(), plan.question.clone());
-        results.histories = plan.histories;
-        results.schemes = entrants.iter().map(|entrant| entrant.profile.clone()).collect();
-        Self { entrants, plan, cards, heats: Heats::new(cores::calmest()), results }
+            Results::new(machine::describe(), settings.workload.clone(), settings.question.clone());
+        results.histories = settings.histories;
+        results.schemes =
+            implementations.iter().map(|implementation| implementation.profile.clone()).collect();
+        Self {
+            implementations,
+            settings,
+            groups,
+            rounds: RoundLog::new(cores::quietest()),
+            results,
+        }
     }
 
     /// In an order that mixes the cheap with the dear.
-    fn chores(&self) -> Vec<Task> {
-        let mut chores = Vec::from_iter(self.plan.simulate.then_some(Task::Simulations));
-        chores.push(Task::Vnodes);
-        let longest = self.cards.iter().map(|card| card.variants.len()).max().unwrap_or(0);
-        for at in 0..self.entrants.len().max(longest) {
-            chores.extend(self.entrants.get(at).cloned().map(Task::Laws));
-            for (index, card) in self.cards.iter().enumerate().filter(|(_, card)| card.is_complete)
+    fn tasks(&self) -> Vec<Task> {
+        let mut tasks = Vec::from_iter(self.settings.simulate.then_some(Task::Simulations));
+        tasks.push(Task::Vnodes);
+        let longest = self.groups.iter().map(|group| group.variants.len()).max().unwrap_or(0);
+        for at in 0..self.implementations.len().max(longest) {
+            tasks.extend(self.implementations.get(at).cloned().map(Task::Laws));
+            for (index, group) in
+                self.groups.iter().enumerate().filter(|(_, group)| group.is_complete)
             {
-                let entrants = self.entrants.get(at).into_iter().chain(card.variants.get(at));
-                chores.extend(entrants.map(|of| Task::Quality(index, of.clone())));
+                let implementations =
+                    self.implementations.get(at).into_iter().chain(group.variants.get(at));
+                tasks.extend(implementations.map(|of| Task::Quality(index, of.clone())));
             }
         }
-        chores
+        tasks
     }
 
     fn job(&self, number: usize) -> Job {
-        let stage = |card: &Card| {
-            card.stage(|race| match number < KEPT {
-                true => card.is_due(race, number),
-                false => self.heats.wants_more(card.nodes.len(), race),
+        let stage = |group: &BenchmarkGroup| {
+            group.stage(|race| match number < KEPT_ROUNDS {
+                true => group.is_due(race, number),
+                false => self.rounds.wants_more(group.nodes.len(), race),
             })
         };
-        let stages = self.cards.iter().filter_map(stage).collect();
+        let stages = self.groups.iter().filter_map(stage).collect();
         let spelt = |scheme: &Scheme| {
             let options = scheme.options().map(|(name, value)| (name.to_owned(), value.to_owned()));
             (scheme.name().to_owned(), options.collect())
         };
         let schemes = self.schemes().map(spelt).collect();
-        let programs = self.entrants.iter().filter_map(|at| Some(at.program.clone()?.0)).collect();
-        Job { number, pace: self.plan.pace, calm: self.heats.calm, schemes, programs, stages }
+        let programs =
+            self.implementations.iter().filter_map(|at| Some(at.program.clone()?.0)).collect();
+        Job {
+            number,
+            pace: self.settings.pace,
+            quiet: self.rounds.quiet,
+            schemes,
+            programs,
+            stages,
+        }
     }
 
     /// The entrants that are of the list, tuned or not.
     fn schemes(&self) -> impl Iterator<Item = &Scheme> {
-        let variants = self.cards.iter().flat_map(|card| &card.variants);
-        self.entrants.iter().chain(variants).filter_map(|entrant| entrant.scheme.as_ref())
+        let variants = self.groups.iter().flat_map(|group| &group.variants);
+        self.implementations
+            .iter()
+            .chain(variants)
+            .filter_map(|implementation| implementation.scheme.as_ref())
     }
 
     fn perform(&mut self, job: &Job) -> anyhow::Result<()> {
-        for outcome in process::perform(job, self.entrants, self.plan.keys.as_ref())? {
-            self.heats.add(outcome.nodes, outcome.heats);
-            for Card { size, .. } in
-                self.cards.iter_mut().filter(|at| at.size.nodes == outcome.nodes)
+        for outcome in process::perform(job, self.implementations, self.settings.keys.as_ref())? {
+            self.rounds.add(outcome.nodes, outcome.rounds);
+            for BenchmarkGroup { size, .. } in
+                self.groups.iter_mut().filter(|at| at.size.nodes == outcome.nodes)
             {
                 // Only the first pass has built every entrant on the cluster itself.
                 for (name, &bytes) in outcome.bytes.iter().filter(|_| job.number == 0) {
                     size.cells.entry(name.clone()).or_default().bytes = bytes;
                 }
                 size.skipped.extend(outcome.skipped.clone());
-                self.heats.record(size);
+                self.rounds.record(size);
             }
         }
         Ok(())
     }
 
-    fn between_passes(&mut self, chores: Vec<Task>) -> anyhow::Result<()> {
-        for done in chores::perform(chores, &self.cards, self.plan)? {
+    fn between_processes(&mut self, tasks: Vec<Task>) -> anyhow::Result<()> {
+        for done in untimed::perform(tasks, &self.groups, self.settings)? {
             match done {
                 Done::Laws(profile) => {
                     let same = self.results.schemes.iter_mut().find(|at| at.name == profile.name);
                     same.into_iter().for_each(|at| *at = profile.clone());
                 }
-                Done::Quality(at, name, cell) => _ = self.cards[at].size.cells.insert(name, cell),
+                Done::Quality(at, name, cell) => _ = self.groups[at].size.cells.insert(name, cell),
                 Done::Vnodes(records) => self.results.vnodes = records,
                 Done::Simulations(simulations) => self.results.simulations = simulations,
             }
         }
-        self.entrants.iter().try_for_each(Entrant::check)
+        self.implementations.iter().try_for_each(Implementation::check)
     }
 
-    fn finish(self, passes: usize) -> Results {
+    fn finish(self, processes: usize) -> Results {
         let mut results = self.results;
-        results.conditions = self.heats.conditions(passes);
-        for mut card in self.cards {
+        results.conditions = self.rounds.conditions(processes);
+        for mut group in self.groups {
             // What counts as calm may have changed since its last heat.
-            card.size.cells.values_mut().for_each(|cell| cell.disturbed.clear());
-            self.heats.record(&mut card.size);
-            card.size.skipped.retain(|name, _| !card.size.cells.contains_key(name));
-            for Entrant { profile, .. } in card.variants {
+            group.size.cells.values_mut().for_each(|cell| cell.disturbed.clear());
+            self.rounds.record(&mut group.size);
+            group.size.skipped.retain(|name, _| !group.size.cells.contains_key(name));
+            for Implementation { profile, .. } in group.variants {
                 // Options change no law.
                 let scheme = profile.variant_of.as_ref().and_then(|name| results.profile(name));
                 let Profile { name, spec, example, variant_of, .. } = profile;
@@ -178,9 +211,9 @@ impl<'a> Run<'a> {
                     ..at
                 }));
             }
-            match card.nodes.len() {
-                0 => results.hashes = hashes::records(&card.size),
-                _ => results.sizes.push(card.size),
+            match group.nodes.len() {
+                0 => results.hashes = hashes::records(&group.size),
+                _ => results.sizes.push(group.size),
             }
         }
         results

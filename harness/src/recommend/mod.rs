@@ -6,14 +6,14 @@
 //! 3. The best by the priority wins. Schemes that tie with it go on to lookup time, then balance,
 //!    then the order of the list.
 
-mod field;
+mod candidates;
 mod priority;
 
 use serde::Serialize;
 
 use crate::results::{Family, Priority, Profile, Question, Results, Size, Workload};
 use crate::text;
-use field::{Field, HIGH_PEAK, are_kin, peak_over};
+use candidates::{Candidates, HIGH_PEAK, are_variants, peak_over};
 
 /// One scheme, and why.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -39,7 +39,7 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
         let reasons = vec!["This size was not measured.".to_owned()];
         return Answer { reasons, ..Answer::default() };
     };
-    let Field { fits, excluded, unraced } = Field::new(results, size, question);
+    let Candidates { fits, excluded, unraced } = Candidates::new(results, size, question);
     let names = fits.iter().map(|profile| profile.name.clone()).collect();
     let mut answer = Answer { excluded, fits: names, ..Answer::default() };
     let priority = question.priority;
@@ -54,7 +54,8 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
     if winner.family == Family::System {
         let reason = "It is the one scheme that puts every key where that system does.";
         answer.reasons.push(reason.to_owned());
-        let fault = field::unable(winner, size).or_else(|| field::unfit(winner, &question.needs));
+        let fault =
+            candidates::unable(winner, size).or_else(|| candidates::unfit(winner, &question.needs));
         answer.caveats.extend(fault.map(|fault| format!("It {fault}.")));
         answer.fits.push(winner.name.clone());
     } else {
@@ -84,7 +85,7 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
 
 /// Whether one is a real alternative to the other: not its options, nor its ring in another structure.
 fn differ(a: &Profile, b: &Profile) -> bool {
-    !(are_kin(a, b) || a.family == Family::Ring && b.family == Family::Ring)
+    !(are_variants(a, b) || a.family == Family::Ring && b.family == Family::Ring)
 }
 
 fn reasons(size: &Size, question: &Question, winner: &Profile, others: &[&Profile]) -> Vec<String> {
@@ -138,7 +139,7 @@ pub fn upset(
         times.min_by(|a, b| a.1.total_cmp(&b.1))
     };
     let (name, theirs) = fastest(&mut answer.fits.iter())?;
-    let options = results.schemes.iter().filter(|at| are_kin(at, winner)).map(|at| &at.name);
+    let options = results.schemes.iter().filter(|at| are_variants(at, winner)).map(|at| &at.name);
     let remedy = fastest(&mut options.filter(|other| other.starts_with(&winner.name)));
     let remedy = remedy.map(|(other, time)| {
         let option = other.rsplit([':', ',']).next().unwrap_or_default();

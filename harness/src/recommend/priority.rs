@@ -54,13 +54,13 @@ impl Priority {
     }
 
     /// The best of a field.
-    pub(super) fn pick<'a>(self, size: &Size, field: &[&'a Profile]) -> Option<&'a Profile> {
-        let mut field = field.to_vec();
+    pub(super) fn pick<'a>(self, size: &Size, candidates: &[&'a Profile]) -> Option<&'a Profile> {
+        let mut candidates = candidates.to_vec();
         for by in [self, Self::Speed, Self::Balance] {
             let best =
-                *field.iter().min_by(|a, b| by.cost(size, a).total_cmp(&by.cost(size, b)))?;
-            field.retain(|other| by.ties(size, other, best));
+                *candidates.iter().min_by(|a, b| by.cost(size, a).total_cmp(&by.cost(size, b)))?;
+            candidates.retain(|other| by.ties(size, other, best));
         }
-        field.first().copied()
+        candidates.first().copied()
     }
 }

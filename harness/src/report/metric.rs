@@ -11,7 +11,7 @@ const GROUPS: [(Family, &str); 4] = [
     (Family::Ring, "rings"),
     (Family::Formula, "tables and formulas"),
     (Family::System, "real systems"),
-    (Family::Peer, "other people's"),
+    (Family::ThirdParty, "other people's"),
 ];
 
 /// The first scheme appears in every group's chart and keeps the first shade to itself.
@@ -20,7 +20,7 @@ pub(super) fn pen(results: &Results, profile: &Profile) -> Pen {
     let names = results.schemes.iter().map(|other| (other.name.as_str(), other.family));
     let scheme = profile.variant_of.as_ref().unwrap_or(&profile.name);
     match profile.family {
-        Family::Floor => Pen::muted(&profile.name),
+        Family::LowerBound => Pen::muted(&profile.name),
         _ => Pen::shade(&profile.name, shade(names, scheme).unwrap_or(0)),
     }
 }
@@ -52,7 +52,8 @@ pub(super) const fn time(op: Op) -> Metric {
 
 impl Metric {
     pub(super) fn of(self, size: &Size, profile: &Profile) -> Option<Interval> {
-        let (cell, is_scheme) = (size.cells.get(&profile.name)?, profile.family != Family::Floor);
+        let (cell, is_scheme) =
+            (size.cells.get(&profile.name)?, profile.family != Family::LowerBound);
         match self {
             Self::Time(race) => cell.time(race),
             Self::OverFloor => size.ratio(Op::Lookup, &profile.name, "floor").filter(|_| is_scheme),
@@ -158,7 +159,11 @@ impl Metric {
         }
         let series = |profile: &Profile| Series {
             pen: pen(results, profile),
-            style: if profile.family == Family::Floor { Style::Reference } else { Style::Line },
+            style: if profile.family == Family::LowerBound {
+                Style::Reference
+            } else {
+                Style::Line
+            },
             points: sizes
                 .iter()
                 .filter_map(|at| Some((at.nodes as f64, self.of(at, profile)?)))
@@ -178,7 +183,7 @@ impl Metric {
             };
             let shown = standing(results).enumerate();
             let shown = shown.filter(|(at, profile)| {
-                *at == 0 || [family, Family::Floor].contains(&profile.family)
+                *at == 0 || [family, Family::LowerBound].contains(&profile.family)
             });
             let series: Vec<Series> = shown.map(|(_, at)| series(at)).collect();
             let values = series.iter().flat_map(|series| &series.points).map(|(_, y)| y.middle);

@@ -16,9 +16,11 @@ pub enum Family {
     /// A match for a real system, key for key.
     System,
     /// Somebody else's crate.
-    Peer,
+    #[serde(rename = "peer")]
+    ThirdParty,
     /// No scheme, but the least that a lookup can cost.
-    Floor,
+    #[serde(rename = "floor")]
+    LowerBound,
 }
 
 impl Family {

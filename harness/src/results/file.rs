@@ -1,7 +1,7 @@
 //! Reading and writing `results.json`.
 
 use anyhow::{Context, ensure};
-use ringlab::versioned;
+use ringlab::internal::versioned;
 use serde_json::from_str;
 
 use super::{Machine, Question, Results};

@@ -144,15 +144,15 @@ pub struct Profile {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub counterpart: Option<String>,
     /// How somebody else's scheme was entered, if that lets it be recommended.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub guest: Option<Guest>,
+    #[serde(rename = "guest", default, skip_serializing_if = "Option::is_none")]
+    pub user_entry: Option<UserEntry>,
 }
 
 /// The door by which a scheme came in.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub enum Guest {
+pub enum UserEntry {
     /// A Rust type, timed by ringlab's loops.
     Placement,
     /// Another process, which timed itself. Its memory is not known.
@@ -175,18 +175,18 @@ impl Profile {
             even: None,
             variant_of: None,
             counterpart: None,
-            guest: None,
+            user_entry: None,
         }
     }
 
     /// Whether it can be recommended.
     pub fn competes(&self) -> bool {
-        self.family.is_own() || self.guest.is_some()
+        self.family.is_own() || self.user_entry.is_some()
     }
 
     /// Whether its times are its own word.
     pub fn is_self_timed(&self) -> bool {
-        self.guest == Some(Guest::Program)
+        self.user_entry == Some(UserEntry::Program)
     }
 
     /// Its heap at a size, if that is known.

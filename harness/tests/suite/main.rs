@@ -2,9 +2,9 @@
 
 mod faults;
 mod frozen;
-mod guests;
 mod laws;
 mod power;
+mod wrappers;
 
 use std::path::{Path, PathBuf};
 

@@ -1,6 +1,6 @@
 use super::{Overlap, Space, ideal_shares, sample_keys, standard_error};
 use crate::Placement;
-use crate::mix::WordMap;
+use crate::hashing::mix::WordMap;
 
 /// What moves when one placement gives way to another. Nodes are matched by name.
 #[derive(Clone, Debug, PartialEq)]
@@ -64,13 +64,13 @@ impl Identities {
 }
 
 /// The flows found so far.
-pub struct Tally {
+pub struct FlowTotals {
     identities: Identities,
     /// By both ends in one word, each as its index plus one, or 0 for none.
     flows: WordMap<f64>,
 }
 
-impl Tally {
+impl FlowTotals {
     /// Starts with none.
     pub fn new(identities: Identities) -> Self {
         Self { identities, flows: WordMap::default() }
@@ -129,21 +129,21 @@ impl Migration {
         A: Placement + ?Sized,
         B: Placement + ?Sized,
     {
-        Self::exact(before, after, Tally::new(identities.clone())).unwrap_or_else(|| {
-            Self::counted(before, after, sample_keys(samples), Tally::new(identities))
+        Self::exact(before, after, FlowTotals::new(identities.clone())).unwrap_or_else(|| {
+            Self::counted(before, after, sample_keys(samples), FlowTotals::new(identities))
         })
     }
 
     fn exact(
         before: &(impl Placement + ?Sized),
         after: &(impl Placement + ?Sized),
-        mut tally: Tally,
+        mut totals: FlowTotals,
     ) -> Option<Self> {
-        let (old, new) = (before.sweep()?, after.sweep()?);
+        let (old, new) = (before.__range_stream()?, after.__range_stream()?);
         let space = old.space.clone();
         let mut ranges: Vec<Overlap> = Vec::new();
         for next in old.overlay(new)? {
-            if !tally.add(Some(next.from), Some(next.to), space.share(&next.range)) {
+            if !totals.add(Some(next.from), Some(next.to), space.share(&next.range)) {
                 continue;
             }
             match ranges.last_mut() {
@@ -156,7 +156,7 @@ impl Migration {
                 _ => ranges.push(next),
             }
         }
-        let migration = tally.finish(&ideal_shares(before), &ideal_shares(after), None);
+        let migration = totals.finish(&ideal_shares(before), &ideal_shares(after), None);
         Some(Self { ranges: Some((space, ranges)), ..migration })
     }
 
@@ -166,22 +166,22 @@ impl Migration {
         A: Placement + ?Sized,
         B: Placement + ?Sized,
     {
-        Self::counted(before, after, keys, Tally::new(Identities::by_name(before, after)))
+        Self::counted(before, after, keys, FlowTotals::new(Identities::by_name(before, after)))
     }
 
     fn counted(
         before: &(impl Placement + ?Sized),
         after: &(impl Placement + ?Sized),
         keys: impl IntoIterator<Item: AsRef<[u8]>>,
-        mut tally: Tally,
+        mut totals: FlowTotals,
     ) -> Self {
         let mut samples = 0;
         for key in keys {
             let from = before.index_of_hash(before.hash_key(key.as_ref()));
-            tally.add(from, after.index_of_hash(after.hash_key(key.as_ref())), 1.0);
+            totals.add(from, after.index_of_hash(after.hash_key(key.as_ref())), 1.0);
             samples += 1;
         }
-        tally.finish(&ideal_shares(before), &ideal_shares(after), Some(samples))
+        totals.finish(&ideal_shares(before), &ideal_shares(after), Some(samples))
     }
 
     /// The standard error of `moved`; 0 if it is exact.

@@ -25,8 +25,9 @@ pub use migration::{Flow, Migration};
 pub use replicas::ReplicaMoves;
 pub use shares::Shares;
 
-pub use crate::layout::{Layout, Overlap, Space};
-use crate::{Placement, mix};
+use crate::Placement;
+use crate::hashing::mix;
+pub use crate::placement::layout::{Layout, Overlap, Space};
 
 /// The first `count` keys of the sample that figures are drawn from: 16 random bytes each.
 pub fn sample_keys(count: usize) -> impl ExactSizeIterator<Item = [u8; 16]> + Clone {

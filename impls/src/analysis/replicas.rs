@@ -1,6 +1,6 @@
 //! Which copies a change makes, when each key has several.
 
-use super::migration::{Identities, Tally};
+use super::migration::{FlowTotals, Identities};
 use super::{Flow, sample_keys};
 use crate::{Node, Placement};
 
@@ -58,11 +58,11 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
     /// The copies from node to node, largest flow first, as counted on `samples` keys. The shares are
     /// of one full copy, so they can sum to more than 1.
     pub fn flows(&mut self, samples: usize) -> Vec<Flow> {
-        let mut tally = Tally::new(self.identities.clone());
+        let mut totals = FlowTotals::new(self.identities.clone());
         for key in sample_keys(samples) {
-            self.routes([&key; 2]).iter().for_each(|&(from, to)| _ = tally.add(from, to, 1.0));
+            self.routes([&key; 2]).iter().for_each(|&(from, to)| _ = totals.add(from, to, 1.0));
         }
-        tally.flows(samples as f64)
+        totals.flows(samples as f64)
     }
 
     /// [`Self::of_key`] by index, given the key as each side takes it.

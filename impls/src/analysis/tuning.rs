@@ -6,7 +6,7 @@
 use libm::erfc;
 
 use crate::analysis::Shares;
-use crate::list::{Kind, Quirk};
+use crate::registry::{Kind, Quirk};
 use crate::{Node, Scheme};
 
 /// A smaller table would save nothing, and be outgrown at once.
@@ -37,7 +37,7 @@ impl Tuning {
 
 /// The option that makes a scheme's shares more even.
 #[derive(Clone, Copy, PartialEq)]
-enum Knob {
+enum TunedOption {
     /// Points for each unit of weight.
     Vnodes,
     /// Slots that each draw an owner.
@@ -48,7 +48,7 @@ enum Knob {
     PrimeSlots,
 }
 
-impl Knob {
+impl TunedOption {
     fn of(scheme: &Scheme) -> Option<Self> {
         match scheme.entry().kind {
             Kind::Ring => Some(Self::Vnodes),
@@ -100,32 +100,37 @@ impl Knob {
 /// Tunes a scheme for these nodes, taken as all up. It builds nothing of over `most_points`, or twice
 /// as many slots. `None` if the scheme has nothing to tune.
 pub fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most_points: usize) -> Option<Tuning> {
-    let knob = Knob::of(scheme)?;
+    let tuned_option = TunedOption::of(scheme)?;
     let nodes: Vec<Node> = nodes.iter().map(|node| node.clone().with_down(false)).collect();
     let mut weights: Vec<f64> = nodes.iter().map(Node::weight).filter(|&at| at > 0.0).collect();
     weights.sort_unstable_by(f64::total_cmp);
     let total: f64 = weights.iter().sum();
     let risk = |value: f64| -> f64 {
         let alike = weights.chunk_by(|a, b| a == b);
-        alike.map(|alike| alike.len() as f64 * knob.risk(value, alike[0], total, peak)).sum()
+        alike
+            .map(|alike| alike.len() as f64 * tuned_option.risk(value, alike[0], total, peak))
+            .sum()
     };
     let (mut low, mut high) = (1.0, GREATEST);
     while high > 1.001 * low {
         let middle: f64 = (low * high).sqrt();
         if risk(middle) > 0.05 { low = middle } else { high = middle }
     }
-    let given = scheme.number(knob.option()).filter(|_| knob == Knob::PrimeSlots);
-    let (mut value, mut tuned) = (knob.round(low.max(given.unwrap_or(1) as f64)), scheme.clone());
+    let given =
+        scheme.number(tuned_option.option()).filter(|_| tuned_option == TunedOption::PrimeSlots);
+    let (mut value, mut tuned) =
+        (tuned_option.round(low.max(given.unwrap_or(1) as f64)), scheme.clone());
     loop {
-        tuned.set(knob.option(), value.to_string()).ok()?;
-        let is_tried = value * if knob == Knob::Vnodes { total } else { 0.5 } <= most_points as f64;
+        tuned.set(tuned_option.option(), value.to_string()).ok()?;
+        let is_tried = value * if tuned_option == TunedOption::Vnodes { total } else { 0.5 }
+            <= most_points as f64;
         let built = is_tried.then(|| tuned.build(&nodes).ok()).flatten();
         let found = built.map(|built| Shares::of(&built, 0).peak());
         if found.is_none_or(|found| found <= peak) {
-            let (option, value) = (knob.option(), value as u64);
+            let (option, value) = (tuned_option.option(), value as u64);
             return Some(Tuning { scheme: tuned, option, value, is_tried, peak: found });
         }
-        value = knob.round(1.15 * value);
+        value = tuned_option.round(1.15 * value);
     }
 }
 

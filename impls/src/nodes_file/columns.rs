@@ -6,7 +6,7 @@ use crate::Node;
 use crate::limits::MAX_WEIGHT;
 use anyhow::{Context, bail, ensure};
 
-use crate::text;
+use crate::support::text;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Field {

@@ -15,8 +15,9 @@ use std::collections::HashMap;
 
 use anyhow::{bail, ensure};
 
+use crate::Node;
 use crate::limits::MAX_NODES;
-use crate::{Node, text};
+use crate::support::text;
 
 /// The largest nodes file, in bytes.
 pub const MAX_FILE_BYTES: usize = 64 << 20;

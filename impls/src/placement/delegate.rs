@@ -60,7 +60,7 @@ macro_rules! __forward {
     (@index_of_hash $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, index_of_hash(hash: u64) -> Option<usize>); };
     (@heap_bytes $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, heap_bytes() -> usize); };
     (@distance $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, distance(hash: u64, index: usize) -> u64); };
-    (@prefetch $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, foresee(hashes: &[u64], replicas: usize) -> ()); };
+    (@prefetch $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, __prefetch_answers(hashes: &[u64], replicas: usize) -> ()); };
     (@weights $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, effective_weight(index: usize) -> f64); };
     (@take_down_nodes $this:ident $inner:expr) => { $crate::__forward!(@mut $this $inner, __take_down_nodes() -> Vec<usize>); };
     (@set_vector_path $this:ident $inner:expr) => { $crate::__forward!(@mut $this $inner, set_vector_path(path: $crate::VectorPath) -> ()); };
@@ -79,11 +79,11 @@ macro_rules! __forward {
     };
     (@ranges $this:ident $inner:expr) => {
         $crate::__forward!(@fn $this $inner, layout() -> Option<$crate::analysis::Layout>);
-        $crate::__forward!(@fn $this $inner, sweep() -> Option<$crate::internal::Sweep<'_>>);
+        $crate::__forward!(@fn $this $inner, __range_stream() -> Option<$crate::internal::RangeStream<'_>>);
     };
     (@replicas $this:ident $inner:expr) => {
         $crate::__forward!(@fn $this $inner, replicas_of_hash(hash: u64, indexes: &mut [usize]) -> usize);
-        $crate::__forward!(@fn $this $inner, census() -> $crate::internal::Census<'_>);
+        $crate::__forward!(@fn $this $inner, __serving_counts() -> $crate::internal::ServingCounts<'_>);
     };
 
     // Each of the six required methods has a bracket, which is emptied if the wrapper writes that method.
@@ -123,11 +123,11 @@ macro_rules! __forward {
     };
     (@derive ranges $field:tt [] [$owner:ident]) => {
         fn layout(&self) -> Option<$crate::analysis::Layout> {
-            self.sweep()?.into_layout()
+            self.__range_stream()?.into_layout()
         }
 
-        fn sweep(&self) -> Option<$crate::internal::Sweep<'_>> {
-            let mut ranges = self.$field.sweep()?;
+        fn __range_stream(&self) -> Option<$crate::internal::RangeStream<'_>> {
+            let mut ranges = self.$field.__range_stream()?;
             ranges.space.name += &format!(" as in {}", ::core::any::type_name::<Self>());
             Some(ranges)
         }

@@ -8,14 +8,14 @@ macro_rules! internal_methods {
         /// How many nodes and zones can serve. Without it, a walk that meets no new node counts them.
         #[doc(hidden)]
         #[inline]
-        fn census(&self) -> Census<'_> {
-            Census::UNKNOWN
+        fn __serving_counts(&self) -> ServingCounts<'_> {
+            ServingCounts::UNKNOWN
         }
 
         /// [`Placement::layout`] as a stream, which takes no memory.
         #[doc(hidden)]
-        fn sweep(&self) -> Option<Sweep<'_>> {
-            self.layout()?.into_sweep()
+        fn __range_stream(&self) -> Option<RangeStream<'_>> {
+            self.layout()?.into_stream()
         }
 
         /// Makes the members these, with the least movement that the scheme allows. A refusal may
@@ -36,7 +36,7 @@ macro_rules! internal_methods {
         /// program can be asked for them all in one request.
         #[doc(hidden)]
         #[inline]
-        fn foresee(&self, _hashes: &[u64], _replicas: usize) {}
+        fn __prefetch_answers(&self, _hashes: &[u64], _replicas: usize) {}
     };
 }
 

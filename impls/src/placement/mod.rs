@@ -1,22 +1,26 @@
 //! The trait, and the preference order that every scheme gets from it.
 
+mod counts_version;
 mod delegate;
+mod guarantees;
 mod internal;
+pub(crate) mod layout;
 mod pointers;
 pub(crate) mod preference;
 mod set_members;
-mod since;
 
 use std::fmt;
 
 pub(crate) use crate::__forward as forward;
+pub(crate) use counts_version::CountsVersion;
+pub use guarantees::{Balance, Guarantees, Movement};
 pub use preference::{Cursor, Preference};
 pub(crate) use set_members::changes_to;
-pub(crate) use since::Since;
 
-use crate::census::Census;
-use crate::layout::{Layout, Sweep};
-use crate::{Change, Error, Guarantees, Members, Node, VectorPath, hash, mix};
+use crate::hashing::mix;
+use crate::members::serving::ServingCounts;
+use crate::placement::layout::{Layout, RangeStream};
+use crate::{Change, Error, Members, Node, VectorPath};
 
 /// A rule that places keys on nodes.
 ///
@@ -179,7 +183,7 @@ pub trait Placement {
     /// By default it is a hash of both.
     fn distance(&self, hash: u64, index: usize) -> u64 {
         let name = self.members().get(index).map_or("", Node::name);
-        mix::mix(hash ^ hash::xxh3_any_length(name.as_bytes()))
+        mix::mix(hash ^ crate::hashing::xxh3_any_length(name.as_bytes()))
     }
 
     /// [`Placement::index_batch`] for hashes that the caller already has.
@@ -211,7 +215,7 @@ pub trait Placement {
 
     /// Each node's exact share of the hashes, by index, if that can be computed.
     fn exact_shares(&self) -> Option<Vec<f64>> {
-        Some(self.sweep()?.shares(self.members().len()))
+        Some(self.__range_stream()?.shares(self.members().len()))
     }
 
     /// The order in which to list the nodes so that a fresh build places keys as this one does.

@@ -4,8 +4,8 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire};
 use std::sync::{Arc, PoisonError, Weak};
 
 use super::Health;
-use crate::placement::Since;
-use crate::sync::{AtomicUsize, Mutex};
+use crate::placement::CountsVersion;
+use crate::support::sync::{AtomicUsize, Mutex};
 use crate::{Change, Error, Placement, Preference};
 
 /// Consistent hashing with bounded loads: no node has more than a factor times its share of the
@@ -35,11 +35,11 @@ pub struct BoundedLoads<P> {
     counters: Vec<Arc<Counter>>,
     total: Arc<AtomicUsize>,
     /// Shared with every clone. Only a change of members takes the lock.
-    ledger: Arc<Mutex<Ledger>>,
+    by_name: Arc<Mutex<CountersByName>>,
 }
 
 /// Each name's counter, for as long as a pool or a slot holds it.
-type Ledger = HashMap<Box<str>, Weak<Counter>>;
+type CountersByName = HashMap<Box<str>, Weak<Counter>>;
 
 /// On its own cache line, so that threads at different nodes do not contend.
 #[derive(Debug)]
@@ -81,8 +81,8 @@ impl<P: Placement> BoundedLoads<P> {
     /// Bounds loads by a factor of 1.25.
     pub fn new(placement: P) -> Self {
         let (health, millionths) = (Health::new(placement), 1.25 * MILLION);
-        let (total, ledger) = Default::default();
-        let mut this = Self { health, millionths, counters: Vec::new(), total, ledger };
+        let (total, by_name) = Default::default();
+        let mut this = Self { health, millionths, counters: Vec::new(), total, by_name };
         this.add_counters();
         this
     }
@@ -101,23 +101,23 @@ impl<P: Placement> BoundedLoads<P> {
 
     /// The same factor and the same loads, on another placement with no node marked.
     pub(crate) fn on(&self, placement: P) -> Self {
-        let (total, ledger) = (self.total.clone(), self.ledger.clone());
+        let (total, by_name) = (self.total.clone(), self.by_name.clone());
         let mut next =
-            Self { health: Health::new(placement), counters: Vec::new(), total, ledger, ..*self };
+            Self { health: Health::new(placement), counters: Vec::new(), total, by_name, ..*self };
         next.add_counters();
         next
     }
 
     fn add_counters(&mut self) {
-        let mut ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut by_name = self.by_name.lock().unwrap_or_else(PoisonError::into_inner);
         // Clearing out only when the map may fill keeps the cost of a join constant.
-        if ledger.len() + self.health.members().len() - self.counters.len() > ledger.capacity() {
-            ledger.retain(|_, counter| counter.strong_count() > 0);
-            let kept = ledger.len();
-            ledger.reserve(kept);
+        if by_name.len() + self.health.members().len() - self.counters.len() > by_name.capacity() {
+            by_name.retain(|_, counter| counter.strong_count() > 0);
+            let kept = by_name.len();
+            by_name.reserve(kept);
         }
         for node in &self.health.members()[self.counters.len()..] {
-            let entry = ledger.entry(node.name().into()).or_default();
+            let entry = by_name.entry(node.name().into()).or_default();
             let fresh =
                 || Arc::new(Counter { load: AtomicUsize::new(0), total: self.total.clone() });
             let counter = entry.upgrade().unwrap_or_else(fresh);
@@ -191,8 +191,9 @@ impl<P: Placement> BoundedLoads<P> {
                 return Some(slot);
             }
             // A sum taken while marks change could be less than the weight at any instant.
-            let (since, sum) = (Since::now(&self.health), self.health.sum_of_weights());
-            let settled = since.holds(&self.health);
+            let (counts_version, sum) =
+                (CountsVersion::now(&self.health), self.health.sum_of_weights());
+            let settled = counts_version.holds(&self.health);
             if settled && sum <= 0.0 {
                 self.total.fetch_sub(1, AcqRel);
                 return None;
@@ -208,8 +209,8 @@ impl<P: Placement> BoundedLoads<P> {
 
     /// The slots held on a name, which need not be a member.
     pub(crate) fn load_of(&self, name: &str) -> usize {
-        let ledger = self.ledger.lock().unwrap_or_else(PoisonError::into_inner);
-        ledger.get(name).and_then(Weak::upgrade).map_or(0, |counter| counter.load.load(Acquire))
+        let by_name = self.by_name.lock().unwrap_or_else(PoisonError::into_inner);
+        by_name.get(name).and_then(Weak::upgrade).map_or(0, |counter| counter.load.load(Acquire))
     }
 
     /// All the slots held.
@@ -233,7 +234,7 @@ impl<P: Placement + Clone> Clone for BoundedLoads<P> {
     /// The copy shares the loads, so it can be changed and published while slots are held.
     fn clone(&self) -> Self {
         let (counters, total) = (self.counters.clone(), self.total.clone());
-        let (health, ledger) = (self.health.clone(), self.ledger.clone());
-        Self { health, millionths: self.millionths, counters, total, ledger }
+        let (health, by_name) = (self.health.clone(), self.by_name.clone());
+        Self { health, millionths: self.millionths, counters, total, by_name }
     }
 }

@@ -2,10 +2,10 @@ use std::fmt;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use crate::census::{Accuracy, Census, Counts};
-use crate::layout::{Layout, Sweep};
-use crate::placement::{Since, forward, preference};
-use crate::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
+use crate::members::serving::{Accuracy, Counters, ServingCounts};
+use crate::placement::layout::{Layout, RangeStream};
+use crate::placement::{CountsVersion, forward, preference};
+use crate::support::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
 use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 
 /// A placement whose nodes can be marked down and up, from any thread and with no rebuild.
@@ -37,7 +37,7 @@ pub struct Health<P> {
     /// How many are down, so that a lookup with none reads no flag.
     down_count: AtomicUsize,
     /// The nodes that are up, less those that `inner` is sure to leave out.
-    up: Counts,
+    up: Counters,
     accuracy: Accuracy,
     /// The bits of the weight of the nodes that are up.
     up_weight: AtomicU64,
@@ -79,11 +79,15 @@ impl<P: Placement> Health<P> {
 
     fn with_marks(inner: P, down: Vec<bool>) -> Self {
         let mut this = Self {
-            accuracy: if inner.census().is_fixed() { Accuracy::Marked } else { Accuracy::AtMost },
+            accuracy: if inner.__serving_counts().is_fixed() {
+                Accuracy::WithMarks
+            } else {
+                Accuracy::AtMost
+            },
             inner,
             down_count: AtomicUsize::new(down.iter().filter(|&&down| down).count()),
             down: down.into_iter().map(AtomicBool::new).collect(),
-            up: Counts::default(),
+            up: Counters::default(),
             up_weight: AtomicU64::default(),
             version: AtomicUsize::default(),
             marking: Mutex::default(),
@@ -169,7 +173,7 @@ impl<P: Placement> Health<P> {
 
     fn recount(&mut self) {
         let counted = |index: usize| !self.is_down(index) && self.may_serve(index);
-        self.up = Counts::new(self.members().zones(), counted);
+        self.up = Counters::new(self.members().zones(), counted);
         let weight = self.sum_of_weights();
         (self.up_weight, self.marking) = (AtomicU64::new(weight.to_bits()), Mutex::new(weight));
     }
@@ -192,16 +196,18 @@ impl<P: Placement> Health<P> {
 
     #[cold]
     fn draws_none_up(&self) -> bool {
-        self.inner.census().never_draws((0..self.down.len()).filter(|&index| !self.is_down(index)))
+        self.inner
+            .__serving_counts()
+            .never_draws((0..self.down.len()).filter(|&index| !self.is_down(index)))
     }
 
     #[inline(never)]
-    fn stand_in(&self, hash: u64) -> Option<usize> {
+    fn fallback(&self, hash: u64) -> Option<usize> {
         // A search reads the marks one by one, and could meet each node just while it is down.
         while self.up_nodes() > 0 {
-            let since = Since::now(self);
+            let counts_version = CountsVersion::now(self);
             let found = preference::first(&self.inner, hash, |index| !self.is_down(index));
-            if found.is_some() || since.holds(self) {
+            if found.is_some() || counts_version.holds(self) {
                 return found;
             }
         }
@@ -232,7 +238,7 @@ impl<P: Placement> Placement for Health<P> {
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
         let owner = self.inner.index_of_hash(hash)?;
-        if self.all_up() || !self.is_down(owner) { Some(owner) } else { self.stand_in(hash) }
+        if self.all_up() || !self.is_down(owner) { Some(owner) } else { self.fallback(hash) }
     }
 
     /// Marks survive a change. A newcomer that is [listed as down](crate::Node::with_down) joins
@@ -257,7 +263,7 @@ impl<P: Placement> Placement for Health<P> {
             Change::SetWeight(..) => self.inner.apply(change)?,
         };
         // Under any other rule, one node's change may have altered the weights of the rest.
-        if self.inner.census().accuracy != Accuracy::Listed {
+        if self.inner.__serving_counts().accuracy != Accuracy::ByWeight {
             self.recount();
             return Ok(index);
         }
@@ -286,24 +292,24 @@ impl<P: Placement> Placement for Health<P> {
     }
 
     #[inline(always)]
-    fn census(&self) -> Census<'_> {
-        let (own, inner) = (self.version.load(Acquire), self.inner.census());
-        Census {
+    fn __serving_counts(&self) -> ServingCounts<'_> {
+        let (own, inner) = (self.version.load(Acquire), self.inner.__serving_counts());
+        ServingCounts {
             version: own.wrapping_add(inner.version),
             held: inner.held,
-            ..Census::new(&self.up, self.accuracy)
+            ..ServingCounts::new(&self.up, self.accuracy)
         }
     }
 
     #[inline(always)]
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
-        let long = cursor.step() + preference::LONG_WALK;
+        let long = cursor.step() + preference::DOWN_MISSES_BEFORE_CHECK;
         loop {
             let index = self.inner.candidate(hash, cursor)?;
             if self.all_up() || !self.is_down(index) {
                 return Some(index);
             } else if cursor.step() == 0 {
-                return self.stand_in(hash);
+                return self.fallback(hash);
             } else if cursor.step() == long && self.draws_none_up() {
                 return None;
             }
@@ -316,8 +322,8 @@ impl<P: Placement> Placement for Health<P> {
         let affected = if self.all_up() { 0 } else { found };
         for (&hash, owner) in hashes.iter().zip(owners).take(affected) {
             if self.is_down(*owner) {
-                let Some(stand_in) = self.stand_in(hash) else { return 0 };
-                *owner = stand_in;
+                let Some(fallback) = self.fallback(hash) else { return 0 };
+                *owner = fallback;
             }
         }
         found
@@ -329,23 +335,24 @@ impl<P: Placement> Placement for Health<P> {
     }
 
     fn layout(&self) -> Option<Layout> {
-        self.sweep()?.into_layout()
+        self.__range_stream()?.into_layout()
     }
 
-    fn sweep(&self) -> Option<Sweep<'_>> {
+    fn __range_stream(&self) -> Option<RangeStream<'_>> {
         if self.all_up() {
-            return self.inner.sweep();
+            return self.inner.__range_stream();
         }
         // Only on a ring do all the keys of a range have one preference order.
-        let sweep = self.inner.guarantees().stable_replicas.then(|| self.inner.sweep())??;
-        let heir = |(end, _): (u64, usize)| Some((end, self.index_of_hash(end)?));
-        Sweep::new(sweep.space.clone(), sweep.points().filter_map(heir))
+        let stream =
+            self.inner.guarantees().stable_replicas.then(|| self.inner.__range_stream())??;
+        let successor = |(end, _): (u64, usize)| Some((end, self.index_of_hash(end)?));
+        RangeStream::new(stream.space.clone(), stream.points().filter_map(successor))
     }
 
     fn exact_shares(&self) -> Option<Vec<f64>> {
         match self.all_up() {
             true => self.inner.exact_shares(),
-            false => Some(self.sweep()?.shares(self.down.len())),
+            false => Some(self.__range_stream()?.shares(self.down.len())),
         }
     }
 }

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use crate::mix::WordMap;
+use crate::hashing::mix::WordMap;
 use crate::{Error, KeyHash, Placement};
 
 /// Finds the hot keys of a stream in bounded memory, and spreads each over several nodes.

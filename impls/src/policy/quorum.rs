@@ -1,6 +1,6 @@
 use super::Health;
-use crate::census::Counts;
-use crate::placement::Since;
+use crate::members::serving::Counters;
+use crate::placement::CountsVersion;
 use crate::placement::preference::{self, spreads_over_zones};
 use crate::{Placement, Preference};
 
@@ -44,16 +44,16 @@ impl<P: Placement> Health<P> {
         let hash = self.hash_key(key.as_ref());
         loop {
             // Nodes may have come up behind a search that fell short.
-            let since = Since::now(self);
-            let filled = self.gather(hash, since, replicas);
-            if filled == replicas.len() || since.holds(self) || self.up_nodes() <= filled {
+            let counts_version = CountsVersion::now(self);
+            let filled = self.gather(hash, counts_version, replicas);
+            if filled == replicas.len() || counts_version.holds(self) || self.up_nodes() <= filled {
                 return &replicas[..filled];
             }
         }
     }
 
     #[inline]
-    fn gather(&self, hash: u64, since: Since, replicas: &mut [Replica]) -> usize {
+    fn gather(&self, hash: u64, counts_version: CountsVersion, replicas: &mut [Replica]) -> usize {
         // Home nodes that are up gather at the front, and those that are down wait behind them.
         let (mut up, mut homes) = (0, 0);
         for index in Preference::new(self.inner(), hash).take(replicas.len()) {
@@ -67,19 +67,31 @@ impl<P: Placement> Health<P> {
             }
             homes += 1;
         }
-        if up < homes { self.add_stand_ins(hash, since, &mut replicas[..homes], up) } else { up }
+        if up < homes {
+            self.add_fallbacks(hash, counts_version, &mut replicas[..homes], up)
+        } else {
+            up
+        }
     }
 
     /// Finds a node for each hint after the first `up` replicas. Returns how many then have a node.
     #[inline(never)]
-    fn add_stand_ins(&self, hash: u64, since: Since, replicas: &mut [Replica], up: usize) -> usize {
+    fn add_fallbacks(
+        &self,
+        hash: u64,
+        counts_version: CountsVersion,
+        replicas: &mut [Replica],
+        up: usize,
+    ) -> usize {
         let (zones, zoned) = (self.members().zones(), spreads_over_zones(self));
         let mut filled = up;
         if zoned {
-            filled =
-                self.extend(hash, since, replicas, filled, Counts::zones, |at| zones.zone_of(at));
+            filled = self.extend(hash, counts_version, replicas, filled, Counters::zones, |at| {
+                zones.zone_of(at)
+            });
         }
-        filled = self.extend(hash, since, replicas, filled, Counts::nodes, |index| index);
+        filled =
+            self.extend(hash, counts_version, replicas, filled, Counters::nodes, |index| index);
 
         let near = |a: Replica, b: Replica| {
             b.hint.map(|home| zones.zone_of(home)) == Some(zones.zone_of(a.index))
@@ -101,17 +113,20 @@ impl<P: Placement> Health<P> {
     fn extend(
         &self,
         hash: u64,
-        since: Since,
+        counts_version: CountsVersion,
         replicas: &mut [Replica],
         mut filled: usize,
-        groups: impl Fn(&Counts) -> usize,
+        groups: impl Fn(&Counters) -> usize,
         group: impl Fn(usize) -> usize,
     ) -> usize {
         while filled < replicas.len() {
             let is_new =
                 |index: usize, to: &[Replica]| to.iter().all(|at| group(at.index) != group(index));
             let covered = (0..filled).filter(|&at| is_new(replicas[at].index, &replicas[..at]));
-            if since.count(self, &groups).is_some_and(|(groups, _)| groups <= covered.count()) {
+            if counts_version
+                .count(self, &groups)
+                .is_some_and(|(groups, _)| groups <= covered.count())
+            {
                 break;
             }
             let fits = |index: usize| !self.is_down(index) && is_new(index, &replicas[..filled]);

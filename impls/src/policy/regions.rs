@@ -59,7 +59,7 @@ impl Regions {
         };
         // Knowing what each region can give ends the walk early when one is short or absent.
         let mut wanted = [0_u32; MOST_REGIONS];
-        let counts = placement.census().exact();
+        let counts = placement.__serving_counts().exact();
         for (zone, nodes) in members.zones().groups().iter().enumerate() {
             if let Some(at) = region_of(nodes[0] as usize) {
                 let room = (self.0[at].1 - wanted[at]) as usize;

@@ -1,7 +1,8 @@
 //! Shuffle sharding: a few of the nodes for each tenant.
 
-use crate::hash::xxh3_any_length;
-use crate::{Error, Key, Members, Rendezvous, mix};
+use crate::hashing::mix;
+use crate::hashing::xxh3_any_length;
+use crate::{Error, Key, Members, Rendezvous};
 
 /// A tenant's own `size` nodes, as a placement for its keys. Two tenants rarely share all of theirs,
 /// so one that overloads its nodes harms few others.

@@ -230,7 +230,7 @@ impl<T, P: Placement> Side<T, P> {
         let in_order = placement.build_order().into_iter().map(|index| &self.members[index].node);
         self.members.len() == wanted.len()
             && wanted.iter().all(is_same)
-            && (!placement.census().follows_a_system() || in_order.eq(wanted))
+            && (!placement.__serving_counts().follows_a_system() || in_order.eq(wanted))
     }
 
     /// The next side, which shares this one's loads and values. `listed` has its nodes as the user gave them.

@@ -2,6 +2,8 @@
 
 mod changes;
 mod epoch;
+#[cfg(all(test, loom))]
+mod interleavings;
 mod pick;
 
 pub use epoch::Epoch;
@@ -11,7 +13,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::policy::BoundedLoads;
-use crate::sync::{ArcSwap, Cache, Mutex};
+use crate::support::sync::{ArcSwap, Cache, Mutex};
 use crate::{AnyPlacement, Error, Key, Node, Placement, Preference};
 use changes::Marks;
 use epoch::Side;

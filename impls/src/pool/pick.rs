@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::Epoch;
 use crate::policy::Slot;
-use crate::sync::{ArcSwap, Cache};
+use crate::support::sync::{ArcSwap, Cache};
 use crate::{AnyPlacement, Key, Node, Placement};
 
 /// A node and its value, which lies beside the count of references so that a pick touches one line.

@@ -3,9 +3,10 @@ use std::hint::select_unpredictable;
 use super::Weights;
 use super::jumpback::Buckets;
 use super::numbered::{self, members_and_hash};
+use crate::hashing::mix;
 use crate::limits::{self, MAX_NODES};
 use crate::placement::summary;
-use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, bytes_of, mix};
+use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, bytes_of};
 
 /// JumpBackAnchorHash: equal shares and minimal movement, and any node can leave.
 ///
@@ -144,7 +145,7 @@ impl Anchor {
 
     /// One turn of [`Anchor::follow`] without a branch, or none if the bucket works or the turn is long.
     #[inline(always)]
-    fn leap(&self, hash: u64, (words, bucket): (u64, Bucket)) -> (u64, Bucket) {
+    fn step_without_branch(&self, hash: u64, (words, bucket): (u64, Bucket)) -> (u64, Bucket) {
         let product = u64::from(mix::word(hash, words) as u32) * u64::from(bucket.size);
         let place = (product >> 32) as u32;
         let drawn = self.buckets[place as usize];
@@ -195,7 +196,7 @@ impl Placement for Anchor {
         let mut at = (words, self.buckets[first as usize]);
         // With many vacancies, whether a key draws again is a toss that no branch predictor can call.
         if self.vacancies.len() > self.buckets.len() / 4 {
-            at = self.leap(hash, at);
+            at = self.step_without_branch(hash, at);
         }
         Some(self.follow(hash, at.0, at.1))
     }

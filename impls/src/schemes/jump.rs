@@ -82,17 +82,21 @@ impl Jump {
 }
 
 /// Keys that jump side by side. Several vectors' worth hide the latency of the division.
-const ABREAST: usize = 32;
+const PARALLEL_KEYS: usize = 32;
 
 /// Every key jumps until all have left the range; one that has left stays where it was.
 #[inline(always)]
-fn buckets_abreast(hashes: &[u64; ABREAST], buckets: f64, owners: &mut [usize; ABREAST]) {
+fn buckets_in_parallel(
+    hashes: &[u64; PARALLEL_KEYS],
+    buckets: f64,
+    owners: &mut [usize; PARALLEL_KEYS],
+) {
     let mut states = *hashes;
-    let mut counts = [1.0_f64; ABREAST];
-    let mut answers = [1.0_f64; ABREAST];
+    let mut counts = [1.0_f64; PARALLEL_KEYS];
+    let mut answers = [1.0_f64; PARALLEL_KEYS];
     loop {
         let mut jumping = false;
-        for lane in 0..ABREAST {
+        for lane in 0..PARALLEL_KEYS {
             // Counts only grow, and the cap keeps them finite.
             let next = counts[lane] * stretch(&mut states[lane]);
             let inside = next < buckets;
@@ -130,18 +134,19 @@ impl Placement for Jump {
     fn index_hash_batch(&self, hashes: &[u64], owners: &mut [usize]) -> usize {
         let count = if self.members.is_empty() { 0 } else { hashes.len().min(owners.len()) };
         // x86-64's baseline has no vector floor, which leaves the portable path nothing to gain.
-        let abreast = if self.path == VectorPath::PORTABLE { 0 } else { count - count % ABREAST };
-        let chunks = hashes[..abreast].as_chunks().0.iter().zip(owners.as_chunks_mut().0);
+        let parallel =
+            if self.path == VectorPath::PORTABLE { 0 } else { count - count % PARALLEL_KEYS };
+        let chunks = hashes[..parallel].as_chunks().0.iter().zip(owners.as_chunks_mut().0);
         let buckets = self.members.len() as f64;
         self.path.run(
             #[inline(always)]
             |_| {
                 for (hashes, owners) in chunks {
-                    buckets_abreast(hashes, buckets, owners);
+                    buckets_in_parallel(hashes, buckets, owners);
                 }
             },
         );
-        for at in abreast..count {
+        for at in parallel..count {
             owners[at] = self.index_of_hash(hashes[at]).unwrap_or_default();
         }
         count

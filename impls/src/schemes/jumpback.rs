@@ -2,8 +2,9 @@ use std::hint::select_unpredictable;
 
 use super::Weights;
 use super::numbered::{self, members_and_hash};
+use crate::hashing::mix;
 use crate::placement::summary;
-use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, mix};
+use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement};
 
 /// JumpBackHash: what [`Jump`](crate::Jump) promises, in constant time and without floats.
 ///

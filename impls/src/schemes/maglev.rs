@@ -1,9 +1,10 @@
 use super::Weights;
 use super::table::{self, Permutation, Table};
-use crate::census::Census;
-use crate::layout::{Layout, Space, Sweep};
+use crate::hashing::mix;
+use crate::members::serving::ServingCounts;
+use crate::placement::layout::{Layout, RangeStream, Space};
 use crate::placement::{changes_to, summary};
-use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, mix};
+use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement};
 
 /// Maglev: one load from a table, and shares that are right to within a slot.
 ///
@@ -119,8 +120,8 @@ impl Placement for Maglev {
     }
 
     #[inline(always)]
-    fn census(&self) -> Census<'_> {
-        self.members.census()
+    fn __serving_counts(&self) -> ServingCounts<'_> {
+        self.members.serving_counts()
     }
 
     #[inline]
@@ -171,12 +172,12 @@ impl Placement for Maglev {
     }
 
     fn layout(&self) -> Option<Layout> {
-        self.sweep()?.into_layout()
+        self.__range_stream()?.into_layout()
     }
 
-    fn sweep(&self) -> Option<Sweep<'_>> {
+    fn __range_stream(&self) -> Option<RangeStream<'_>> {
         let size = self.table.len();
         let last_hashes = (0..size).map(move |slot| mix::last_scaled_to(slot, size));
-        Sweep::new(Space::of(self.options.hash), last_hashes.zip(self.table.owners()))
+        RangeStream::new(Space::of(self.options.hash), last_hashes.zip(self.table.owners()))
     }
 }

@@ -1,10 +1,10 @@
 use super::{Weights, at_least_one};
-use crate::census::Census;
+use crate::hashing::mix;
+use crate::members::serving::ServingCounts;
 use crate::placement::summary;
 use crate::search::wide::Wide;
 use crate::{
-    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
-    limits, mix,
+    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement, limits,
 };
 
 /// Multi-probe hashing: a low peak from one point a node, at the price of several searches a key.
@@ -153,8 +153,8 @@ impl Placement for MultiProbe {
     }
 
     #[inline(always)]
-    fn census(&self) -> Census<'_> {
-        self.members.census()
+    fn __serving_counts(&self) -> ServingCounts<'_> {
+        self.members.serving_counts()
     }
 
     fn guarantees(&self) -> Guarantees {

@@ -39,8 +39,8 @@ macro_rules! members_and_hash {
         }
 
         #[inline(always)]
-        fn census(&self) -> $crate::census::Census<'_> {
-            self.members.census()
+        fn __serving_counts(&self) -> $crate::members::serving::ServingCounts<'_> {
+            self.members.serving_counts()
         }
 
         #[inline(always)]

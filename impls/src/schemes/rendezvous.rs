@@ -330,7 +330,7 @@ impl Placement for Rendezvous {
             (0, _) => self.best_of_classes(hash)?,
             (step, _) if step >= self.indexes.len() => return None,
             (step, _) => {
-                if step >= SCANS && !cursor.frugal && cursor.queue.is_empty() {
+                if step >= SCANS && !cursor.non_allocating && cursor.queue.is_empty() {
                     cursor.queue = (0..self.indexes.len() as u32).collect();
                     cursor.queue.sort_by_cached_key(|&at| Reverse(self.rank(hash, at as usize)));
                     cursor.queue.truncate(self.indexes.len() - step);

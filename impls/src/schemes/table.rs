@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::hashing::mix;
 use crate::limits::{self, MAX_POINTS};
-use crate::{Cursor, Error, Movement, bytes_of, mix};
+use crate::{Cursor, Error, Movement, bytes_of};
 
 /// Owners take two bytes a slot, which keeps the default table within a small second-level cache.
 /// Only past 65,536 nodes is there a second array, for the high halves.
@@ -122,20 +123,21 @@ pub(crate) fn populate(size: usize, owners: usize, mut permutations: Vec<Permuta
     }
 
     // Nodes wait in a queue for their next round, so that light ones cost nothing while they sit out.
-    let mut dues = vec![0.0; permutations.len()];
+    let mut targets = vec![0.0; permutations.len()];
     let mut queue: BinaryHeap<_> =
         (0..permutations.len()).map(|node| Reverse((1_u32, node as u32))).collect();
     while population.free > 0
         && let Some(mut turn) = queue.peek_mut()
     {
         let Reverse((round, node)) = &mut *turn;
-        let (permutation, due) = (&mut permutations[*node as usize], &mut dues[*node as usize]);
+        let (permutation, target) =
+            (&mut permutations[*node as usize], &mut targets[*node as usize]);
         population.claim(permutation);
-        *due += top;
+        *target += top;
         // The heaviest node claims a slot in every round, so no round past `size` comes.
         let last = size as u32 + 1;
-        *round = ((*due / permutation.weight - 1.0) as u32).min(last).max(*round + 1);
-        while *round < last && f64::from(*round) * permutation.weight < *due {
+        *round = ((*target / permutation.weight - 1.0) as u32).min(last).max(*round + 1);
+        while *round < last && f64::from(*round) * permutation.weight < *target {
             *round += 1;
         }
     }
@@ -259,17 +261,17 @@ mod tests {
             let fast = filled(size, &permutations);
 
             let top = permutations.iter().map(|permutation| permutation.weight).fold(0.0, f64::max);
-            let (mut table, mut dues) = (vec![None; size], vec![0.0; permutations.len()]);
+            let (mut table, mut targets) = (vec![None; size], vec![0.0; permutations.len()]);
             let (mut free, mut round) = (size, 0.0);
             while free > 0 {
                 round += 1.0;
-                for (permutation, due) in permutations.iter_mut().zip(&mut dues) {
-                    if free > 0 && round * permutation.weight >= *due {
+                for (permutation, target) in permutations.iter_mut().zip(&mut targets) {
+                    if free > 0 && round * permutation.weight >= *target {
                         while table[permutation.next as usize].is_some() {
                             permutation.next = (permutation.next + permutation.skip) % size as u32;
                         }
                         table[permutation.next as usize] = Some(permutation.owner as usize);
-                        (*due, free) = (*due + top, free - 1);
+                        (*target, free) = (*target + top, free - 1);
                     }
                 }
             }

@@ -68,7 +68,7 @@ impl Wide {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::mix;
+    use crate::hashing::mix;
 
     #[test]
     fn finds_what_a_scan_finds() {

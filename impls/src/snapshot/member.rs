@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::Node;
-use crate::text::{slot_range, whole};
+use crate::support::text::{slot_range, whole};
 
 /// Tokens are text, because many readers of JSON would round them.
 #[derive(Debug, Serialize, Deserialize)]

@@ -11,8 +11,9 @@ use table::Table;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::analysis::sample_keys;
-use crate::list::Quirk;
-use crate::{AnyPlacement, Error, Node, Placement, Scheme, versioned};
+use crate::registry::Quirk;
+use crate::support::versioned;
+use crate::{AnyPlacement, Error, Node, Placement, Scheme};
 
 const FORMAT: &str = "ringlab-snapshot";
 
@@ -20,7 +21,7 @@ const FORMAT: &str = "ringlab-snapshot";
 const VERSION: u32 = 2;
 
 /// Keys whose owners go into the fingerprint. Part of the format.
-const WITNESSES: usize = 1024;
+const FINGERPRINT_KEYS: usize = 1024;
 
 /// All that it takes to build one placement on any host: the file of `ringlab snapshot`.
 ///
@@ -207,7 +208,7 @@ impl AnyPlacement {
         }
         nodes.iter().for_each(|node| Member::of(node).digest(&mut sum));
         table.iter().for_each(|table| field(&mut sum, &table.owners));
-        for key in sample_keys(WITNESSES) {
+        for key in sample_keys(FINGERPRINT_KEYS) {
             field(&mut sum, Placement::locate(&self.as_listed(), key).map_or("", Node::name));
         }
         format!("{:016x}", sum.digest())

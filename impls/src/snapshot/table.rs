@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::member::field;
-use crate::list::Quirk;
+use crate::registry::Quirk;
 use crate::{AnyPlacement, Node, Placement, Scheme};
 
 /// An owner is its place among the members' names, so the order of the members plays no part.
@@ -32,13 +32,13 @@ impl Table {
     /// `None` for a scheme that keeps no table, or if no node can serve.
     pub(super) fn of(placement: &AnyPlacement) -> Option<Self> {
         let keeps = placement.scheme().has(Quirk::KeepsItsTable);
-        let sweep = keeps.then(|| placement.all_up().sweep())??;
+        let stream = keeps.then(|| placement.all_up().__range_stream())??;
         let by_name = placement.members().by_name();
         let mut places = vec![0; by_name.len()];
         (0_u64..).zip(by_name).for_each(|(place, &index)| places[index as usize] = place);
 
         let (mut bytes, mut pending, mut bits) = (Vec::new(), 0, 0);
-        for (_, owner) in sweep.points() {
+        for (_, owner) in stream.points() {
             (pending, bits) = (pending | places[owner] << bits, bits + width(places.len()));
             while bits >= 8 {
                 bytes.push(pending as u8);

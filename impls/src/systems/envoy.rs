@@ -5,7 +5,7 @@ use xxhash_rust::xxh64::xxh64;
 use super::search::TokenRing;
 use super::system::{Rules, System, system_type};
 use super::{Labels, tagged, total_weight, weighted, whole_weights};
-use crate::layout::Space;
+use crate::placement::layout::Space;
 use crate::schemes::table::{self, Permutation, Table};
 use crate::{Balance, Error, Guarantees, KeyHash, Members, Movement, Node, VectorPath, limits};
 

@@ -1,5 +1,5 @@
 use super::system::{Rules, System, system_type};
-use crate::layout::Space;
+use crate::placement::layout::Space;
 use crate::schemes::numbered::only_last_leaves;
 use crate::schemes::table::Table;
 use crate::{Balance, Change, Error, Guarantees, Members, VectorPath};

@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
 use super::{Labels, TwemproxyHash, split_port, tagged, total_weight, weighted, whole_weights};
-use crate::hash::md5;
-use crate::layout::Space;
+use crate::hashing::md5;
+use crate::placement::layout::Space;
 use crate::search::Point;
 use crate::{Error, Guarantees, Members, Node, VectorPath, limits};
 

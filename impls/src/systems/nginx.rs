@@ -2,7 +2,7 @@ use super::crc::{crc32, slice};
 use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
 use super::{split_port, weighted, whole_weights};
-use crate::layout::Space;
+use crate::placement::layout::Space;
 use crate::search::Point;
 use crate::{Balance, Error, Guarantees, Members, Movement, VectorPath, limits};
 

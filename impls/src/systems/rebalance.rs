@@ -50,22 +50,23 @@ pub fn rebalanced(cluster: &impl Placement, changes: &[Change]) -> Result<Vec<No
     if members.is_empty() {
         return Err(Error::option("slots", "no master would be left to own them"));
     }
-    if weigh(&mut masters, members.len()) {
-        trade(&mut masters);
+    if find_surpluses(&mut masters, members.len()) {
+        move_slots(&mut masters);
     }
     let staying = masters.into_iter().filter(|master| master.stays);
     Ok(staying.map(|master| master.node.with_slots(ranges(master.slots))).collect())
 }
 
 /// Sets each master's surplus, and says whether any is past the threshold.
-fn weigh(masters: &mut [Master], staying: usize) -> bool {
-    let (due, mut uneven) = ((SLOTS as f32 / staying as f32) as i64, false);
+fn find_surpluses(masters: &mut [Master], staying: usize) -> bool {
+    let (fair_share, mut uneven) = ((SLOTS as f32 / staying as f32) as i64, false);
     for master in masters.iter_mut() {
-        let (has, due) = (master.slots.len() as i64, if master.stays { due } else { 0 });
-        master.surplus = has - due;
+        let (has, fair_share) =
+            (master.slots.len() as i64, if master.stays { fair_share } else { 0 });
+        master.surplus = has - fair_share;
         uneven |= match has {
-            0 => due > 1,
-            _ => (100.0 - 100.0 * due as f64 / has as f64).abs() > THRESHOLD,
+            0 => fair_share > 1,
+            _ => (100.0 - 100.0 * fair_share as f64 / has as f64).abs() > THRESHOLD,
         };
     }
     // Dues are rounded down. What is left goes, a slot each in turn, to those that give nothing.
@@ -80,7 +81,7 @@ fn weigh(masters: &mut [Master], staying: usize) -> bool {
 }
 
 /// The neediest takes from the richest, lowest slots first, until one of them is even.
-fn trade(masters: &mut [Master]) {
+fn move_slots(masters: &mut [Master]) {
     let mut order: Vec<usize> = (0..masters.len()).collect();
     order.sort_by_key(|&at| masters[at].surplus);
     let mut rest = &order[..];

@@ -3,7 +3,7 @@ use std::collections::HashMap;
 use super::crc::crc16;
 use super::system::{Rules, System, system_type};
 use super::tagged;
-use crate::layout::Space;
+use crate::placement::layout::Space;
 use crate::schemes::table::Table;
 use crate::{Balance, Error, Guarantees, Members, VectorPath, limits};
 

@@ -3,8 +3,8 @@
 use std::fmt::Debug;
 
 use super::search::Search;
-use crate::census::{Accuracy, Census, Counts};
-use crate::layout::{Layout, Space, Sweep};
+use crate::members::serving::{Accuracy, Counters, ServingCounts};
+use crate::placement::layout::{Layout, RangeStream, Space};
 use crate::placement::summary;
 use crate::{Change, Cursor, Error, Guarantees, Members, Placement, VectorPath, bytes_of};
 
@@ -42,7 +42,7 @@ pub(super) struct System<R: Rules> {
     rules: R,
     members: Members,
     weights: Vec<f64>,
-    serving: Counts,
+    serving: Counters,
     held: Vec<u32>,
     guarantees: Guarantees,
     path: VectorPath,
@@ -67,7 +67,7 @@ fn points_held(search: &impl Search, weights: &[f64]) -> Vec<u32> {
 impl<R: Rules> System<R> {
     pub(super) fn new(members: Members, rules: R) -> Result<Self, Error> {
         let ((search, weights), guarantees) = (rules.place(&members)?, rules.guarantees(&members));
-        let serving = Counts::new(members.zones(), |index| weights[index] > 0.0);
+        let serving = Counters::new(members.zones(), |index| weights[index] > 0.0);
         let held = if R::MAY_LEAVE_OUT { points_held(&search, &weights) } else { Vec::new() };
         let path = VectorPath::best();
         Ok(Self { search, rules, members, weights, serving, held, guarantees, path })
@@ -88,8 +88,8 @@ impl<R: Rules> Placement for System<R> {
     }
 
     #[inline(always)]
-    fn census(&self) -> Census<'_> {
-        Census { held: &self.held, ..Census::new(&self.serving, Accuracy::Ruled) }
+    fn __serving_counts(&self) -> ServingCounts<'_> {
+        ServingCounts { held: &self.held, ..ServingCounts::new(&self.serving, Accuracy::BySystem) }
     }
 
     #[inline]
@@ -139,12 +139,12 @@ impl<R: Rules> Placement for System<R> {
     }
 
     fn layout(&self) -> Option<Layout> {
-        self.sweep()?.into_layout()
+        self.__range_stream()?.into_layout()
     }
 
-    fn sweep(&self) -> Option<Sweep<'_>> {
+    fn __range_stream(&self) -> Option<RangeStream<'_>> {
         let last = self.search.last().filter(|_| self.rules.fills_its_space())?;
-        Sweep::new(self.rules.space(last), self.search.points())
+        RangeStream::new(self.rules.space(last), self.search.points())
     }
 
     fn set_vector_path(&mut self, path: VectorPath) {

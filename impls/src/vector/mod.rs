@@ -164,7 +164,7 @@ mod tests {
     #[test]
     fn every_offered_path_finds_the_first_highest_lane() {
         for seed in 0..500 {
-            let draw = |at: usize| crate::mix::word(seed, at as u64);
+            let draw = |at: usize| crate::hashing::mix::word(seed, at as u64);
             let scores = std::array::from_fn(|lane| (draw(lane) % 5) as u32 * (u32::MAX / 4));
             let starts = std::array::from_fn(|lane| (draw(lane) >> 60) as u32);
             let ranked = (0..LANES).map(|lane| (!scores[lane], starts[lane] + lane as u32));

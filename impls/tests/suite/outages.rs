@@ -6,7 +6,7 @@ use std::hint::black_box;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
-use ringlab::internal::Census;
+use ringlab::internal::ServingCounts;
 use ringlab::policy::{BoundedLoads, Health, Regions, Replica};
 use ringlab::{Change, Cursor, Error, Guarantees, Members, Node, Placement, Rendezvous, SimdRing};
 
@@ -65,8 +65,8 @@ impl<P: Placement> Placement for Counted<P> {
     fn effective_weight(&self, index: usize) -> f64 {
         self.inner.effective_weight(index)
     }
-    fn census(&self) -> Census<'_> {
-        if self.informed { self.inner.census() } else { Census::UNKNOWN }
+    fn __serving_counts(&self) -> ServingCounts<'_> {
+        if self.informed { self.inner.__serving_counts() } else { ServingCounts::UNKNOWN }
     }
 }
 

@@ -38,11 +38,11 @@ fn names_and_indexes_do_not_run_together() {
 #[test]
 fn a_tie_goes_by_name_and_survives_the_other_nodes_removal() {
     for names in [["a", "b", "c"], ["c", "b", "a"]] {
-        for (leaver, heir) in [("a", "b"), ("b", "a")] {
+        for (leaver, successor) in [("a", "b"), ("b", "a")] {
             for mut ring in rings(&names, colliding()) {
                 assert_eq!(ring.locate_hash(100 << 32).unwrap().name(), "a");
                 ring.remove(leaver).unwrap();
-                assert_eq!(ring.locate_hash(100 << 32).unwrap().name(), heir);
+                assert_eq!(ring.locate_hash(100 << 32).unwrap().name(), successor);
             }
         }
     }

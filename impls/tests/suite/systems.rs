@@ -45,10 +45,10 @@ fn a_shared_ketama_point_goes_by_each_systems_own_rule() {
 #[test]
 fn removing_one_holder_of_a_shared_point_leaves_it_to_the_other() {
     let [a, b] = ["172.31.1.125", "172.31.1.202"];
-    for (leaver, heir) in [(a, b), (b, a)] {
+    for (leaver, successor) in [(a, b), (b, a)] {
         let mut pool = ketama(&[a, b, "cache-a"]);
         pool.remove(leaver).unwrap();
-        assert_eq!(owner(&pool, "key-1019"), heir);
+        assert_eq!(owner(&pool, "key-1019"), successor);
     }
 }
 

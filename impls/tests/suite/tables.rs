@@ -38,11 +38,11 @@ fn sequential_names_get_the_shares_and_the_pairs_of_random_permutations() {
                 counts[first][second] += 1.0;
             }
             for (first, counts) in counts.iter().enumerate() {
-                let due = slots * weights[first] / total;
-                loads.push((counts.iter().sum::<f64>() - due).powi(2) / (due / 2.0));
+                let expected = slots * weights[first] / total;
+                loads.push((counts.iter().sum::<f64>() - expected).powi(2) / (expected / 2.0));
                 for second in (0..COUNT).filter(|&second| second != first) {
-                    let due = due * weights[second] / (total - weights[first]);
-                    pairs.push((counts[second] - due).powi(2) / due);
+                    let expected = expected * weights[second] / (total - weights[first]);
+                    pairs.push((counts[second] - expected).powi(2) / expected);
                 }
             }
         }

@@ -7,7 +7,7 @@ use hyper::body::Incoming;
 use serde_json::{Value, json};
 
 use super::gateway::{MOST_BYTES, in_full};
-use super::{Etcd, PATIENCE, Stored};
+use super::{Etcd, REQUEST_TIMEOUT, Stored};
 use crate::Error;
 
 #[derive(Debug)]
@@ -23,7 +23,7 @@ impl Changes {
     pub(super) async fn after(etcd: &Etcd, revision: i64) -> Result<Self, Error> {
         let request = json!({"create_request": {"key": etcd.encoded_key(), "start_revision": revision.saturating_add(1).to_string()}});
         Ok(Self {
-            body: etcd.gateway.stream("watch", &request, PATIENCE).await?,
+            body: etcd.gateway.stream("watch", &request, REQUEST_TIMEOUT).await?,
             partial: Vec::new(),
             ready: VecDeque::new(),
         })

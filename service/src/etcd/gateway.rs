@@ -116,9 +116,9 @@ impl Gateway {
         &self,
         path: &str,
         body: &Value,
-        patience: Duration,
+        time_limit: Duration,
     ) -> Result<Value, Error> {
-        self.within(patience, async |member| {
+        self.within(time_limit, async |member| {
             whole(self.authorised(member, path, body).await?, member).await
         })
         .await
@@ -129,21 +129,22 @@ impl Gateway {
         &self,
         path: &str,
         body: &Value,
-        patience: Duration,
+        time_limit: Duration,
     ) -> Result<Incoming, Error> {
-        self.within(patience, async |member| self.authorised(member, path, body).await).await
+        self.within(time_limit, async |member| self.authorised(member, path, body).await).await
     }
 
     async fn within<T>(
         &self,
-        patience: Duration,
+        time_limit: Duration,
         ask: impl AsyncFnOnce(&str) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let turn = self.turn.load(Relaxed);
         let member = &self.access.members[turn % self.access.members.len()];
-        let late =
-            |_| Err(Error::Unavailable(format!("etcd at {member} gave no answer in {patience:?}")));
-        let outcome = timeout(patience, ask(member)).await.unwrap_or_else(late);
+        let late = |_| {
+            Err(Error::Unavailable(format!("etcd at {member} gave no answer in {time_limit:?}")))
+        };
+        let outcome = timeout(time_limit, ask(member)).await.unwrap_or_else(late);
         if let Err(Error::Unavailable(_)) = outcome {
             _ = self.turn.compare_exchange(turn, turn.wrapping_add(1), Relaxed, Relaxed);
         }

@@ -21,10 +21,10 @@ use changes::Changes;
 use gateway::{Access, Gateway};
 
 /// How long one member has for one answer.
-const PATIENCE: Duration = Duration::from_secs(3);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// How long members are tried in turn: several elections, at etcd's default timings.
-const PERSISTENCE: Duration = Duration::from_secs(10);
+const RETRY_PERIOD: Duration = Duration::from_secs(10);
 
 /// How often a write may lose to another before it is given up.
 const MOST_CONFLICTS: u32 = 200;
@@ -215,7 +215,7 @@ impl Etcd {
     /// # Errors
     /// Fails if no member answers for ten seconds, if etcd refuses, or if the value is no snapshot.
     pub async fn read(&self) -> Result<Option<Snapshot>, Error> {
-        self.snapshot(&persist(|| self.get(true, PATIENCE)).await?)
+        self.snapshot(&with_retries(|| self.get(true, REQUEST_TIMEOUT)).await?)
     }
 
     /// Replaces the snapshot with the one that `next` makes of it, by compare-and-swap, and returns that.
@@ -230,7 +230,7 @@ impl Etcd {
         mut next: impl FnMut(Option<&Snapshot>) -> Result<Snapshot, E>,
     ) -> Result<Snapshot, E> {
         for conflicts in 0..MOST_CONFLICTS {
-            let stored = persist(|| self.get(true, PATIENCE)).await?;
+            let stored = with_retries(|| self.get(true, REQUEST_TIMEOUT)).await?;
             let current = self.snapshot(&stored)?;
             let snapshot = next(current.as_ref())?;
             if current.as_ref() == Some(&snapshot)
@@ -260,13 +260,13 @@ impl Etcd {
             "success": [{"request_put": {"key": key, "value": BASE64_STANDARD.encode(value)}}],
         });
         let mut attempts = 0;
-        let answer = persist(|| {
+        let answer = with_retries(|| {
             attempts += 1;
-            self.gateway.call("kv/txn", &request, PATIENCE)
+            self.gateway.call("kv/txn", &request, REQUEST_TIMEOUT)
         });
         let first_change = || async {
             let late = |_| Err(Error::Unavailable("etcd's watch gave nothing".into()));
-            timeout(PATIENCE, Changes::after(self, stored.revision).await?.next())
+            timeout(REQUEST_TIMEOUT, Changes::after(self, stored.revision).await?.next())
                 .await
                 .unwrap_or_else(late)
         };
@@ -274,7 +274,7 @@ impl Etcd {
             (Ok(answer), _) if answer["succeeded"] == true => Ok(true),
             (Ok(_), 1) => Ok(false),
             (Err(error @ (Error::Refused(_) | Error::Invalid(_))), 1) => Err(error),
-            (Ok(_), _) => persist(first_change)
+            (Ok(_), _) => with_retries(first_change)
                 .await
                 .map(|change| change.value.as_deref() == Some(value))
                 .map_err(|error| Error::Uncertain(error.to_string())),
@@ -287,13 +287,13 @@ impl Etcd {
     }
 
     /// A linearizable read, from one member.
-    async fn get(&self, with_value: bool, patience: Duration) -> Result<Stored, Error> {
+    async fn get(&self, with_value: bool, time_limit: Duration) -> Result<Stored, Error> {
         let answer = self
             .gateway
             .call(
                 "kv/range",
                 &json!({"key": self.encoded_key(), "keys_only": !with_value}),
-                patience,
+                time_limit,
             )
             .await?;
         Stored::of(&answer["kvs"][0], &answer["header"]["revision"])
@@ -321,10 +321,10 @@ fn encode(snapshot: &Snapshot, current: Option<&Snapshot>) -> Result<Vec<u8>, Er
 }
 
 /// Tries again for as long as etcd is only unavailable.
-async fn persist<T, F: Future<Output = Result<T, Error>>>(
+async fn with_retries<T, F: Future<Output = Result<T, Error>>>(
     mut attempt: impl FnMut() -> F,
 ) -> Result<T, Error> {
-    let deadline = Instant::now() + PERSISTENCE;
+    let deadline = Instant::now() + RETRY_PERIOD;
     loop {
         match attempt().await {
             Err(Error::Unavailable(_)) if Instant::now() < deadline => {

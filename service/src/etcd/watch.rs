@@ -11,7 +11,7 @@ use ringlab::Snapshot;
 use tokio::time::{sleep, timeout};
 
 use super::changes::Changes;
-use super::{Etcd, PATIENCE, Stored};
+use super::{Etcd, REQUEST_TIMEOUT, Stored};
 use crate::Error;
 
 /// The silence after which a member is asked whether it is still there, and how long it has to say so.
@@ -46,7 +46,7 @@ impl Watch {
     }
 
     async fn next_stored(&mut self) -> Result<Stored, Error> {
-        let Some(known) = &self.known else { return self.etcd.get(true, PATIENCE).await };
+        let Some(known) = &self.known else { return self.etcd.get(true, REQUEST_TIMEOUT).await };
         let changes = match &mut self.changes {
             Some(changes) => changes,
             none => none.insert(Changes::after(&self.etcd, known.revision).await?),

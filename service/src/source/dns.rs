@@ -9,7 +9,7 @@ use tokio::time::{sleep, timeout};
 
 use crate::Error;
 
-const PATIENCE: Duration = Duration::from_secs(30);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(30);
 const LEAST_INTERVAL: Duration = Duration::from_millis(100);
 
 #[derive(Debug)]
@@ -29,15 +29,15 @@ impl Name {
             sleep(self.interval).await;
         }
         let name = &self.name;
-        match timeout(PATIENCE, tokio::net::lookup_host(name)).await {
+        match timeout(REQUEST_TIMEOUT, tokio::net::lookup_host(name)).await {
             Ok(Ok(addresses)) => Ok(nodes(addresses)),
             Ok(Err(error)) if error.kind() == std::io::ErrorKind::InvalidInput => {
                 Err(Error::Invalid(format!("write {name:?} as host:port")))
             }
             Ok(Err(error)) => Err(Error::Unavailable(format!("cannot resolve {name}: {error}"))),
-            Err(_) => {
-                Err(Error::Unavailable(format!("cannot resolve {name}: no answer in {PATIENCE:?}")))
-            }
+            Err(_) => Err(Error::Unavailable(format!(
+                "cannot resolve {name}: no answer in {REQUEST_TIMEOUT:?}"
+            ))),
         }
     }
 }

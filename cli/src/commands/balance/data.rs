@@ -18,32 +18,37 @@ struct Document<'a> {
 struct Row<'a> {
     name: &'a str,
     weight: f64,
-    due: f64,
+    #[serde(rename = "due")]
+    fair_share: f64,
     share: f64,
     load: Option<f64>,
     keys_share: Option<f64>,
     keys_load: Option<f64>,
-    heirs: Vec<Heir<'a>>,
+    #[serde(rename = "heirs")]
+    successors: Vec<Successor<'a>>,
 }
 
 #[derive(Serialize)]
-struct Heir<'a> {
+struct Successor<'a> {
     name: &'a str,
     part: f64,
 }
 
 impl Findings {
     fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        let heir = |&(heir, part): &(usize, f64)| Heir { name: self.placed.name(Some(heir)), part };
+        let successor = |&(successor, part): &(usize, f64)| Successor {
+            name: self.placed.name(Some(successor)),
+            part,
+        };
         self.placed.nodes.iter().enumerate().map(move |(index, node)| Row {
             name: node.name(),
             weight: node.weight(),
-            due: self.shares.ideal[index],
+            fair_share: self.shares.ideal[index],
             share: self.shares.shares[index],
             load: self.shares.load(index),
             keys_share: self.real().map(|real| real.shares[index]),
             keys_load: self.real().and_then(|real| real.load(index)),
-            heirs: self.heirs_of(index).iter().map(heir).collect(),
+            successors: self.successors_of(index).iter().map(successor).collect(),
         })
     }
 
@@ -59,13 +64,16 @@ impl Findings {
             "heir",
             "heir_part",
         ])?;
-        for Row { name, weight, due, share, load, keys_share, keys_load, heirs } in self.rows() {
-            let figures = [Some(weight), Some(due), Some(share), load, keys_share, keys_load];
-            let heir = [
-                heirs.first().map_or("", |heir| heir.name).into(),
-                Cell::figure(heirs.first().map(|heir| heir.part)),
+        for Row { name, weight, fair_share, share, load, keys_share, keys_load, successors } in
+            self.rows()
+        {
+            let figures =
+                [Some(weight), Some(fair_share), Some(share), load, keys_share, keys_load];
+            let successor = [
+                successors.first().map_or("", |successor| successor.name).into(),
+                Cell::figure(successors.first().map(|successor| successor.part)),
             ];
-            csv.row([name.into()].into_iter().chain(figures.map(Cell::figure)).chain(heir))?;
+            csv.row([name.into()].into_iter().chain(figures.map(Cell::figure)).chain(successor))?;
         }
         Ok(csv.finish()?)
     }

@@ -7,7 +7,7 @@ use anyhow::{Context, ensure};
 use ringlab::analysis::Shares;
 use ringlab::internal::Tuning;
 use ringlab_cluster::input::Placed;
-use ringlab_cluster::review::{self, Heirs, Traffic};
+use ringlab_cluster::review::{self, Successors, Traffic};
 use ringlab_harness::text;
 
 use crate::files::{self, Folder};
@@ -58,7 +58,7 @@ struct Findings {
     shares: Shares,
     /// The longest stretch between two points, and its owner.
     gap: Option<(f64, usize)>,
-    heirs: Option<Vec<Heirs>>,
+    successors: Option<Vec<Successors>>,
     target: f64,
     /// What would reach the target, if this does not.
     tuning: Option<Tuning>,
@@ -77,7 +77,7 @@ impl Balance {
         let findings = Findings {
             traffic: self.keys.as_deref().map(|path| traffic(&placed, path)).transpose()?,
             tuning: review::tuning(&placed, &shares, target),
-            heirs: review::heirs(&placed),
+            successors: review::successors(&placed),
             gap: review::largest_gap(&placed),
             target,
             shares,
@@ -130,7 +130,7 @@ impl Findings {
             )
         }));
         lines.extend(self.advice());
-        if self.heirs.is_none() {
+        if self.successors.is_none() {
             lines.push("This system rebuilds when a node fails, and has too many to try each; use `plan --remove`.".to_owned());
         }
         lines

@@ -46,8 +46,8 @@ impl Findings {
         self.traffic.as_ref().map(|(_, shares)| shares)
     }
 
-    pub(super) fn heirs_of(&self, index: usize) -> &[(usize, f64)] {
-        self.heirs.as_ref().map_or(&[], |heirs| &heirs[index].largest)
+    pub(super) fn successors_of(&self, index: usize) -> &[(usize, f64)] {
+        self.successors.as_ref().map_or(&[], |successors| &successors[index].largest)
     }
 
     fn tables(&self) -> Vec<Table> {
@@ -81,7 +81,7 @@ impl Findings {
                 &placed.placement,
                 &placed.placement,
                 index,
-                entries.chain([Entry::text(self.fate(index))]),
+                entries.chain([Entry::text(self.successors_text(index))]),
             );
         }
         table.add_bars(&[table.columns.len() - 2]);
@@ -98,12 +98,15 @@ impl Findings {
         [table, hot].into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
 
-    fn fate(&self, index: usize) -> String {
-        match (self.heirs.as_ref().map(|heirs| heirs[index].count), self.heirs_of(index).first()) {
-            (Some(count), Some(&(heir, part))) => {
+    fn successors_text(&self, index: usize) -> String {
+        match (
+            self.successors.as_ref().map(|successors| successors[index].count),
+            self.successors_of(index).first(),
+        ) {
+            (Some(count), Some(&(successor, part))) => {
                 let rest =
                     if count > 1 { format!("; {count} nodes share it") } else { String::new() };
-                format!("{} ({}{rest})", self.placed.name(Some(heir)), text::percent(part))
+                format!("{} ({}{rest})", self.placed.name(Some(successor)), text::percent(part))
             }
             _ if self.shares.ideal[index] == 0.0 && self.placed.nodes[index].is_down() => {
                 "it is down".into()

@@ -46,7 +46,7 @@ struct Move<'a> {
 }
 
 #[derive(Serialize)]
-struct Keys<'a> {
+struct MovedKeys<'a> {
     count: usize,
     moved: usize,
     moves: Vec<Move<'a>>,
@@ -63,7 +63,7 @@ struct Document<'a> {
     #[serde(flatten)]
     owners: Streams<'a>,
     replication: Option<Copies<'a>>,
-    keys: Option<Keys<'a>>,
+    keys: Option<MovedKeys<'a>>,
 }
 
 impl Findings {
@@ -133,7 +133,7 @@ impl Findings {
                 let [from, to] = self.names(*route);
                 Move { key: output::json_key(key), from, to }
             });
-            Keys { count: keys.count, moved: keys.moved, moves: moves.collect() }
+            MovedKeys { count: keys.count, moved: keys.moved, moves: moves.collect() }
         });
         output::json(&Document {
             version: 1,

@@ -1,7 +1,7 @@
 //! The files inside ConfigMaps. Those of one system are read together, as that system would.
 
 use anyhow::{Context, bail, ensure};
-use ringlab::text;
+use ringlab::internal::text;
 
 use crate::input::systems::{self, System};
 use crate::input::tree::{Style, Tree, Value};

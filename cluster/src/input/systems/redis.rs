@@ -68,7 +68,7 @@ fn row(
         other => bail!("{other:?} is not an address with a port"),
     };
     if has("myself") {
-        cluster.myself = Some(name.to_owned());
+        cluster.asked_master = Some(name.to_owned());
     }
     cluster.push(Node::new(name).with_slots(slots).with_down(has("fail")), line)
 }

@@ -5,7 +5,7 @@ use ringlab::Node;
 use super::{History, Member, words};
 
 /// The number of the first node that a history does not list one by one.
-pub(in crate::laws) const CROWD: u32 = 256;
+pub(in crate::laws) const FIRST_FILLER: u32 = 256;
 
 words! {
     Names {
@@ -15,7 +15,7 @@ words! {
         /// The same, which differ only at the start.
         Suffixed = "suffixed",
         /// No byte is ASCII.
-        Foreign = "foreign",
+        NonAscii = "foreign",
         /// They differ only in case.
         Cased = "cased",
         /// Short, and mostly spaces and separators.
@@ -86,7 +86,7 @@ impl Names {
             }
             (Self::Prefixed, _) => format!("{}{number}", long()),
             (Self::Suffixed, _) => format!("{number}.{}", long()),
-            (Self::Foreign, _) => spell(number, &['é', 'è', 'я', '缓', '存', '🦀', '\u{301}']),
+            (Self::NonAscii, _) => spell(number, &['é', 'è', 'я', '缓', '存', '🦀', '\u{301}']),
             (Self::Cased, _) => {
                 let letters = "cachenodeinwesteurope".chars().zip(0..);
                 let cased = |(letter, bit): (char, u32)| match number >> bit & 1 {
@@ -121,8 +121,8 @@ impl History {
 
     /// The members at the start: those listed, and then the crowd.
     pub(in crate::laws) fn members(&self) -> impl Iterator<Item = Member> {
-        let crowd = (CROWD..).map(|name| self.weights.member(name));
-        self.start.iter().copied().chain(crowd).take(self.size())
+        let fill_to = (FIRST_FILLER..).map(|name| self.weights.member(name));
+        self.start.iter().copied().chain(fill_to).take(self.size())
     }
 }
 

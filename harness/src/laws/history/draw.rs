@@ -4,10 +4,10 @@ use arbitrary::{Result, Unstructured};
 use quickcheck::Gen;
 use ringlab::limits::MAX_WEIGHT;
 
-use super::{Bulk, Focus, HASHES, History, Member, Names, Question, Spread, Step, Weights};
+use super::{Bulk, CostlyCheck, Focus, HASHES, History, Member, Names, Spread, Step, Weights};
+use crate::laws::checks::near_duplicates::{Kind, NearDuplicates};
 use crate::laws::fuzzing::{PADDING, padded};
-use crate::laws::keys::Style;
-use crate::laws::twins::{Kind, Twins};
+use crate::laws::history::keys::Style;
 
 /// Names come from a pool this small so that steps often meet the same node.
 const NAMES: u8 = 40;
@@ -29,21 +29,22 @@ const VALID_WEIGHTS: usize = 28;
 
 /// What a source of histories can afford.
 #[derive(Clone, Copy)]
-struct Budget {
+struct SourceLimits {
     /// The fuel of fifteen histories in sixteen.
-    fuel: u64,
+    budget: u64,
     /// Each further tier has four times the fuel, and is sixteen times as rare. The mean is a
     /// quarter more than the first tier's.
     tiers: u32,
     /// Of 256 histories, how many ask for a crowd.
-    crowded: u8,
+    large: u8,
     /// Keys that one history in four counts at its start, on four nodes, where they tell most.
     counted: u32,
 }
 
-const FUZZING: Budget = Budget { fuel: 3_000, tiers: 5, crowded: 32, counted: 0 };
-const AT_SCALE: Budget = Budget { fuel: 2_000_000, tiers: 2, crowded: 160, counted: 1 << 17 };
-const TESTING: Budget = Budget { fuel: 50_000, tiers: 2, crowded: 32, counted: 0 };
+const FUZZING: SourceLimits = SourceLimits { budget: 3_000, tiers: 5, large: 32, counted: 0 };
+const AT_SCALE: SourceLimits =
+    SourceLimits { budget: 2_000_000, tiers: 2, large: 160, counted: 1 << 17 };
+const TESTING: SourceLimits = SourceLimits { budget: 50_000, tiers: 2, large: 32, counted: 0 };
 
 /// The first of `all` half of the time, or else any.
 fn mostly_first<T: Copy>(bytes: &mut Unstructured<'_>, all: &[T]) -> Result<T> {
@@ -64,11 +65,11 @@ fn member(bytes: &mut Unstructured<'_>, weights: &[f64]) -> Result<Member> {
     Ok(Member { name: (name % NAMES).into(), weight: *bytes.choose(weights)?, down: name >= 232 })
 }
 
-fn twins(bytes: &mut Unstructured<'_>) -> Result<Twins> {
+fn near_duplicates(bytes: &mut Unstructured<'_>) -> Result<NearDuplicates> {
     let (kind, length) = (*bytes.choose(Kind::ALL)?, magnitude(bytes, 12)?.max(1));
     // Counted from either end, since the ends are what gets lost.
     let (offset, from_end) = (magnitude(bytes, 8)? % length, bytes.arbitrary()?);
-    Ok(Twins { kind, length, at: if from_end { length - 1 - offset } else { offset } })
+    Ok(NearDuplicates { kind, length, at: if from_end { length - 1 - offset } else { offset } })
 }
 
 fn step(bytes: &mut Unstructured<'_>) -> Result<Step> {
@@ -77,7 +78,7 @@ fn step(bytes: &mut Unstructured<'_>) -> Result<Step> {
         0..9 => Step::Join(member(bytes, &WEIGHTS)?),
         9..14 => Step::Leave(index(bytes)?),
         14 => Step::Pop,
-        15 => Step::Stranger,
+        15 => Step::RemoveUnknown,
         16..20 => Step::Weigh(index(bytes)?, *bytes.choose(&WEIGHTS)?),
         20 => Step::Lookup(bytes.arbitrary()?),
         21..23 => {
@@ -86,23 +87,23 @@ fn step(bytes: &mut Unstructured<'_>) -> Result<Step> {
         }
         23 => Step::Keys(magnitude(bytes, 16)?),
         24..26 => {
-            Step::Ask(Question::Count(64 * magnitude(bytes, 13)?, *bytes.choose(Style::ALL)?))
+            Step::Check(CostlyCheck::Count(64 * magnitude(bytes, 13)?, *bytes.choose(Style::ALL)?))
         }
-        26..28 => Step::Ask(Question::TwinKeys(twins(bytes)?)),
-        28 => Step::Ask(Question::TwinNames(twins(bytes)?)),
-        29 => Step::Ask(Question::Failover(index(bytes)?, 64 * magnitude(bytes, 10)?)),
-        _ => Step::Ask(Question::Outage(index(bytes)?)),
+        26..28 => Step::Check(CostlyCheck::SimilarKeys(near_duplicates(bytes)?)),
+        28 => Step::Check(CostlyCheck::SimilarNames(near_duplicates(bytes)?)),
+        29 => Step::Check(CostlyCheck::Failover(index(bytes)?, 64 * magnitude(bytes, 10)?)),
+        _ => Step::Check(CostlyCheck::Outage(index(bytes)?)),
     })
 }
 
 impl History {
-    fn decode(input: &[u8], budget: Budget) -> Result<Self> {
+    fn decode(input: &[u8], limits: SourceLimits) -> Result<Self> {
         let (digest, padded) = padded(input);
         let bytes = &mut Unstructured::new(&padded);
         // From the digest, so that a fuzzer cannot breed for fuel and slow itself down.
-        let tier = (digest.trailing_zeros() / 4).min(budget.tiers);
+        let tier = (digest.trailing_zeros() / 4).min(limits.tiers);
         let mut history = Self {
-            fuel: Some(budget.fuel << (2 * tier)),
+            budget: Some(limits.budget << (2 * tier)),
             scheme: Some((bytes.arbitrary()?, bytes.arbitrary::<u8>()? >= 224)),
             focus: Focus(bytes.arbitrary::<u8>()? & Focus::ALL.0),
             hash: HASHES[bytes.int_in_range(0..=7_usize)?.saturating_sub(4)],
@@ -112,11 +113,11 @@ impl History {
             weights: *bytes.choose(Weights::ALL)?,
             ..Self::EMPTY
         };
-        let (chance, crowd) = (bytes.arbitrary::<u8>()?, 16 * magnitude(bytes, 8)?);
-        history.crowd = match u8::MAX - chance {
+        let (chance, fill_to) = (bytes.arbitrary::<u8>()?, 16 * magnitude(bytes, 8)?);
+        history.fill_to = match u8::MAX - chance {
             // Past the owners that 16 bits can tell apart.
             0 => (1 << 16) + 1,
-            chance if chance < budget.crowded => (crowd + u32::from(chance % 4)).saturating_sub(1),
+            chance if chance < limits.large => (fill_to + u32::from(chance % 4)).saturating_sub(1),
             _ => 0,
         };
         // Half of the clusters start tiny, so that they are emptied and refilled.
@@ -128,11 +129,11 @@ impl History {
             }
         }
         history.steps.push(Step::Keys(4 << bytes.int_in_range(0..=2)?));
-        if budget.counted > 0 && digest >> 62 == 0 {
+        if limits.counted > 0 && digest >> 62 == 0 {
             history.start.clear();
-            (history.crowd, history.hash) = (4, HASHES[0]);
+            (history.fill_to, history.hash) = (4, HASHES[0]);
             history.weights = *bytes.choose(&[Weights::Whole, Weights::Fractions])?;
-            history.steps.push(Step::Ask(Question::Count(budget.counted, Style::Random)));
+            history.steps.push(Step::Check(CostlyCheck::Count(limits.counted, Style::Random)));
         }
         while history.steps.len() <= if bytes.len() > PADDING { MOST_STEPS } else { FEWEST_STEPS } {
             history.steps.push(step(bytes)?);

@@ -1,17 +1,19 @@
 //! Histories: drawn by quickcheck or decoded from a fuzzer's bytes, and written as one line.
 
 mod cluster;
+pub(super) mod directed;
 mod draw;
+pub(super) mod keys;
 mod shrink;
 mod text;
 
-pub(super) use cluster::{CROWD, Names, Spread, Weights};
+pub(in crate::laws) use cluster::{FIRST_FILLER, Names, Spread, Weights};
 
 use ringlab::KeyHash;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::keys::Style;
-use super::twins::Twins;
+use crate::laws::checks::near_duplicates::NearDuplicates;
+use crate::laws::history::keys::Style;
 
 /// The narrow hashes come after xxh3. They make ties, full buckets and empty stretches common.
 const HASHES: [KeyHash; 4] = [
@@ -27,55 +29,55 @@ const HASHES: [KeyHash; 4] = [
 /// A cluster and what happens to it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct History {
-    /// The scheme of the list that [`fuzz`](super::fuzz) starts looking from, and whether with its
+    /// The scheme of the list that [`fuzz`](crate::laws::fuzz) starts looking from, and whether with its
     /// default options. Without one it plays them all.
-    pub(super) scheme: Option<(u8, bool)>,
-    /// The most that it may cost, in the units of [`Prices`](super::prices::Prices). The player
+    pub(in crate::laws) scheme: Option<(u8, bool)>,
+    /// The most that it may cost, in the units of [`CostModel`](crate::laws::player::cost_model::CostModel). The player
     /// cuts the cluster down to fit, and passes over the steps that it cannot pay for.
-    pub(super) fuel: Option<u64>,
-    pub(super) focus: Focus,
-    pub(super) hash: KeyHash,
+    pub(in crate::laws) budget: Option<u64>,
+    pub(in crate::laws) focus: Focus,
+    pub(in crate::laws) hash: KeyHash,
     /// How many zones the nodes are spread over; 0 for none.
-    pub(super) zones: u8,
-    pub(super) spread: Spread,
-    pub(super) names: Names,
-    pub(super) start: Vec<Member>,
+    pub(in crate::laws) zones: u8,
+    pub(in crate::laws) spread: Spread,
+    pub(in crate::laws) names: Names,
+    pub(in crate::laws) start: Vec<Member>,
     /// The size to which further nodes fill the start.
-    pub(super) crowd: u32,
+    pub(in crate::laws) fill_to: u32,
     /// The weights of those nodes, and of those that join in bulk.
-    pub(super) weights: Weights,
-    pub(super) steps: Vec<Step>,
+    pub(in crate::laws) weights: Weights,
+    pub(in crate::laws) steps: Vec<Step>,
 }
 
 /// The checks that follow every step, a bit for each. Membership, movement and atomic change
 /// always do.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Focus(pub(super) u8);
+pub(in crate::laws) struct Focus(pub(in crate::laws) u8);
 
 impl Focus {
-    pub(super) const REPLICAS: Self = Self(1);
-    pub(super) const AGREEMENT: Self = Self(2);
-    pub(super) const SAME_ANSWERS: Self = Self(4);
-    pub(super) const BALANCE: Self = Self(8);
+    pub(in crate::laws) const REPLICAS: Self = Self(1);
+    pub(in crate::laws) const AGREEMENT: Self = Self(2);
+    pub(in crate::laws) const SAME_ANSWERS: Self = Self(4);
+    pub(in crate::laws) const BALANCE: Self = Self(8);
     /// Compare whole layouts, and look up the hashes on both sides of their boundaries.
-    pub(super) const LAYOUT: Self = Self(16);
-    pub(super) const ALL: Self = Self(31);
+    pub(in crate::laws) const LAYOUT: Self = Self(16);
+    pub(in crate::laws) const ALL: Self = Self(31);
 
-    pub(super) fn has(self, part: Self) -> bool {
+    pub(in crate::laws) fn has(self, part: Self) -> bool {
         self.0 & part.0 != 0
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Member {
-    pub(super) name: u32,
-    pub(super) weight: f64,
+pub(in crate::laws) struct Member {
+    pub(in crate::laws) name: u32,
+    pub(in crate::laws) weight: f64,
     /// Listed as down, for a scheme that has such nodes.
-    pub(super) down: bool,
+    pub(in crate::laws) down: bool,
 }
 
 impl Member {
-    pub(super) fn new(name: u32, weight: f64) -> Self {
+    pub(in crate::laws) fn new(name: u32, weight: f64) -> Self {
         Self { name, weight, down: false }
     }
 }
@@ -83,24 +85,24 @@ impl Member {
 /// A step names a member by its index modulo their number, so that it still means something when
 /// shrinking or mutation has changed the steps before it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Step {
+pub(in crate::laws) enum Step {
     Join(Member),
     Leave(u32),
     /// The newest member leaves, as every scheme allows.
     Pop,
     /// A node that is no member leaves.
-    Stranger,
+    RemoveUnknown,
     Weigh(u32, f64),
     Lookup(u32),
     /// This many changes, with the laws only after the last.
     Bulk(Bulk, u32),
     /// From now on the laws watch this many keys.
     Keys(u32),
-    Ask(Question),
+    Check(CostlyCheck),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Bulk {
+pub(in crate::laws) enum Bulk {
     Grow,
     Shrink,
     /// Joins and leaves in turn.
@@ -109,11 +111,11 @@ pub(super) enum Bulk {
 
 /// A check too dear to follow every step. It changes nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Question {
+pub(in crate::laws) enum CostlyCheck {
     /// Count the owners of this many keys.
     Count(u32, Style),
-    TwinKeys(Twins),
-    TwinNames(Twins),
+    SimilarKeys(NearDuplicates),
+    SimilarNames(NearDuplicates),
     /// Mark a member down, and count where its share of this many keys goes.
     Failover(u32, u32),
     /// Mark down the nodes that this number picks, and count the work of lookups.
@@ -121,27 +123,27 @@ pub(super) enum Question {
 }
 
 impl History {
-    pub(super) const EMPTY: Self = Self {
+    pub(in crate::laws) const EMPTY: Self = Self {
         scheme: None,
-        fuel: None,
+        budget: None,
         focus: Focus::ALL,
         hash: KeyHash::XXH3,
         zones: 0,
         spread: Spread::Even,
         names: Names::Tidy,
         start: Vec::new(),
-        crowd: 0,
+        fill_to: 0,
         weights: Weights::Equal,
         steps: Vec::new(),
     };
 
-    pub(super) fn is_narrow(&self) -> bool {
+    pub(in crate::laws) fn is_narrow(&self) -> bool {
         self.hash != KeyHash::XXH3
     }
 
     /// The number of nodes at the start.
-    pub(super) fn size(&self) -> usize {
-        self.start.len().max(self.crowd as usize)
+    pub(in crate::laws) fn size(&self) -> usize {
+        self.start.len().max(self.fill_to as usize)
     }
 }
 
@@ -174,4 +176,4 @@ macro_rules! words {
         }
     };
 }
-pub(super) use words;
+pub(in crate::laws) use words;

@@ -21,7 +21,7 @@ type Edit = Box<dyn Fn(&mut History)>;
 
 impl History {
     pub(in crate::laws) fn smaller(&self) -> impl Iterator<Item = Self> + use<> {
-        let mut edits: Vec<Edit> = vec![Box::new(|history| history.crowd = 0)];
+        let mut edits: Vec<Edit> = vec![Box::new(|history| history.fill_to = 0)];
         let plainer: [fn(&mut Self); 5] = [
             |history| history.zones = Self::EMPTY.zones,
             |history| history.spread = Self::EMPTY.spread,
@@ -33,7 +33,7 @@ impl History {
         // Questions change nothing, so all but a last one can go at once.
         edits.push(Box::new(|history| {
             let last = history.steps.pop();
-            history.steps.retain(|step| !matches!(step, Step::Ask(_)));
+            history.steps.retain(|step| !matches!(step, Step::Check(_)));
             history.steps.extend(last);
         }));
         // A fault may need only some number of changes. Some of these may have been refused.
@@ -51,8 +51,8 @@ impl History {
         for stretch in stretches(self.start.len()) {
             edits.push(Box::new(move |history| _ = history.start.drain(stretch.clone())));
         }
-        for crowd in lesser(self.crowd) {
-            edits.push(Box::new(move |history| history.crowd = crowd));
+        for fill_to in lesser(self.fill_to) {
+            edits.push(Box::new(move |history| history.fill_to = fill_to));
         }
         for (at, &step) in self.steps.iter().enumerate() {
             let Step::Bulk(bulk, count) = step else { continue };

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use anyhow::{Context, bail};
 
-use super::{Bulk, Focus, HASHES, History, Member, Question, Step};
-use crate::laws::twins::Twins;
+use super::{Bulk, CostlyCheck, Focus, HASHES, History, Member, Step};
+use crate::laws::checks::near_duplicates::NearDuplicates;
 
 impl fmt::Display for History {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -15,10 +15,10 @@ impl fmt::Display for History {
         let settings: [(&str, bool, &dyn fmt::Display); 6] = [
             ("spread", self.spread != plain.spread, &self.spread),
             ("names", self.names != plain.names, &self.names),
-            ("crowd", self.crowd != plain.crowd, &self.crowd),
+            ("crowd", self.fill_to != plain.fill_to, &self.fill_to),
             ("weights", self.weights != plain.weights, &self.weights),
             ("focus", self.focus != plain.focus, &self.focus.0),
-            ("fuel", self.fuel.is_some(), &self.fuel.unwrap_or_default()),
+            ("fuel", self.budget.is_some(), &self.budget.unwrap_or_default()),
         ];
         for (name, _, value) in settings.into_iter().filter(|(_, is_set, _)| *is_set) {
             write!(f, " {name}:{value}")?;
@@ -39,23 +39,28 @@ impl fmt::Display for Member {
 
 impl fmt::Display for Step {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pair = |Twins { kind, length, at }: &Twins| format!("{kind}*{length}*{at}");
+        let pair =
+            |NearDuplicates { kind, length, at }: &NearDuplicates| format!("{kind}*{length}*{at}");
         match self {
             Self::Join(member) => write!(f, "join:{member}"),
             Self::Leave(index) => write!(f, "leave:{index}"),
             Self::Pop => write!(f, "pop"),
-            Self::Stranger => write!(f, "stranger"),
+            Self::RemoveUnknown => write!(f, "stranger"),
             Self::Weigh(index, weight) => write!(f, "weigh:{index}*{weight}"),
             Self::Lookup(key) => write!(f, "lookup:{key}"),
             Self::Bulk(Bulk::Grow, count) => write!(f, "grow:{count}"),
             Self::Bulk(Bulk::Shrink, count) => write!(f, "shrink:{count}"),
             Self::Bulk(Bulk::Churn, count) => write!(f, "churn:{count}"),
             Self::Keys(count) => write!(f, "keys:{count}"),
-            Self::Ask(Question::Count(keys, style)) => write!(f, "count:{keys}*{style}"),
-            Self::Ask(Question::TwinKeys(twins)) => write!(f, "twin-keys:{}", pair(twins)),
-            Self::Ask(Question::TwinNames(twins)) => write!(f, "twin-names:{}", pair(twins)),
-            Self::Ask(Question::Failover(index, keys)) => write!(f, "failover:{index}*{keys}"),
-            Self::Ask(Question::Outage(number)) => write!(f, "outage:{number}"),
+            Self::Check(CostlyCheck::Count(keys, style)) => write!(f, "count:{keys}*{style}"),
+            Self::Check(CostlyCheck::SimilarKeys(near_duplicates)) => {
+                write!(f, "twin-keys:{}", pair(near_duplicates))
+            }
+            Self::Check(CostlyCheck::SimilarNames(near_duplicates)) => {
+                write!(f, "twin-names:{}", pair(near_duplicates))
+            }
+            Self::Check(CostlyCheck::Failover(index, keys)) => write!(f, "failover:{index}*{keys}"),
+            Self::Check(CostlyCheck::Outage(number)) => write!(f, "outage:{number}"),
         }
     }
 }
@@ -83,8 +88,12 @@ impl History {
             }
             _ => bail!("only \"down\" can follow a weight"),
         };
-        let twins = || {
-            anyhow::Ok(Twins { kind: first.parse()?, length: second.parse()?, at: third.parse()? })
+        let near_duplicates = || {
+            anyhow::Ok(NearDuplicates {
+                kind: first.parse()?,
+                length: second.parse()?,
+                at: third.parse()?,
+            })
         };
         match verb {
             "hash" => {
@@ -93,28 +102,28 @@ impl History {
             "zones" => self.zones = first.parse()?,
             "spread" => self.spread = first.parse()?,
             "names" => self.names = first.parse()?,
-            "crowd" => self.crowd = first.parse()?,
+            "crowd" => self.fill_to = first.parse()?,
             "weights" => self.weights = first.parse()?,
             "focus" => self.focus = Focus(first.parse()?),
-            "fuel" => self.fuel = Some(first.parse()?),
+            "fuel" => self.budget = Some(first.parse()?),
             "scheme" => self.scheme = Some((first.parse()?, second.parse()?)),
             "with" => self.start.push(member()?),
             _ => self.steps.push(match verb {
                 "join" => Step::Join(member()?),
                 "leave" => Step::Leave(first.parse()?),
                 "pop" => Step::Pop,
-                "stranger" => Step::Stranger,
+                "stranger" => Step::RemoveUnknown,
                 "weigh" => Step::Weigh(first.parse()?, second.parse()?),
                 "lookup" => Step::Lookup(first.parse()?),
                 "grow" => Step::Bulk(Bulk::Grow, first.parse()?),
                 "shrink" => Step::Bulk(Bulk::Shrink, first.parse()?),
                 "churn" => Step::Bulk(Bulk::Churn, first.parse()?),
                 "keys" => Step::Keys(first.parse()?),
-                "count" => Step::Ask(Question::Count(first.parse()?, second.parse()?)),
-                "twin-keys" => Step::Ask(Question::TwinKeys(twins()?)),
-                "twin-names" => Step::Ask(Question::TwinNames(twins()?)),
-                "failover" => Step::Ask(Question::Failover(first.parse()?, second.parse()?)),
-                "outage" => Step::Ask(Question::Outage(first.parse()?)),
+                "count" => Step::Check(CostlyCheck::Count(first.parse()?, second.parse()?)),
+                "twin-keys" => Step::Check(CostlyCheck::SimilarKeys(near_duplicates()?)),
+                "twin-names" => Step::Check(CostlyCheck::SimilarNames(near_duplicates()?)),
+                "failover" => Step::Check(CostlyCheck::Failover(first.parse()?, second.parse()?)),
+                "outage" => Step::Check(CostlyCheck::Outage(first.parse()?)),
                 _ => bail!("no such step"),
             }),
         }

@@ -1,35 +1,38 @@
 //! Plays a history on a scheme, as far as its fuel goes, and calls the laws after every step.
 
-mod questions;
-mod referee;
+pub(super) mod cost_model;
+mod costly_checks;
+mod recorder;
 mod state;
+pub(super) mod subject;
 
-pub(super) use referee::Referee;
+pub(in crate::laws) use recorder::LawRecorder;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use ringlab::{Change, Error, Movement, Node};
 
-use super::answers::Answers;
-use super::history::{Bulk, CROWD, Focus, History, Member, Question, Step};
-use super::keys::Style;
-use super::model::{self, Model};
-use super::prices::{KEYS, Prices};
-use super::subject::Subject;
-use super::{Law, Trial, checks, excess, require};
+use crate::laws::checks::answers::Answers;
+use crate::laws::checks::excess;
+use crate::laws::checks::model::{self, Model};
+use crate::laws::history::keys::Style;
+use crate::laws::history::{Bulk, CostlyCheck, FIRST_FILLER, Focus, History, Member, Step};
+use crate::laws::player::cost_model::{CostModel, KEYS};
+use crate::laws::player::subject::Subject;
+use crate::laws::{Law, Trial, checks, require};
 
 /// Keys counted at the end of a history that has the fuel, if the scheme has no exact shares.
-const LAST_COUNT: Question = Question::Count(2048, Style::Random);
+const LAST_COUNT: CostlyCheck = CostlyCheck::Count(2048, Style::Random);
 
-pub(super) struct Player<'a, 'b> {
+pub(in crate::laws) struct Player<'a, 'b> {
     trial: &'a Trial<'a>,
     /// The start as it was cut to fit. Its steps are not read.
     history: &'a History,
-    referee: &'a mut Referee<'b>,
+    recorder: &'a mut LawRecorder<'b>,
     placement: Box<dyn Subject>,
     model: Model,
-    prices: Prices,
-    fuel: f64,
+    costs: CostModel,
+    budget: f64,
     /// How many keys are watched.
     keys: usize,
     /// The hashes of those, after some at the ends of the space and those of `Step::Lookup`.
@@ -39,27 +42,31 @@ pub(super) struct Player<'a, 'b> {
 }
 
 /// Returns whether the fuel covered a start.
-pub(super) fn play(trial: &Trial<'_>, whole: &History, referee: &mut Referee<'_>) -> bool {
+pub(in crate::laws) fn play(
+    trial: &Trial<'_>,
+    whole: &History,
+    recorder: &mut LawRecorder<'_>,
+) -> bool {
     let (keys, steps) = match whole.steps[..] {
         [Step::Keys(keys), ref rest @ ..] => (keys as usize, rest),
         ref all => (KEYS, all),
     };
-    let prices = Prices::new(trial.guarantees(), trial.has_oracle);
-    let Some((history, prices)) = prices.fit(whole, keys) else { return false };
-    referee.played = history.clone();
-    referee.played.steps.extend(&whole.steps[..whole.steps.len() - steps.len()]);
-    if let Some((placement, nodes)) = start(trial, &history, referee) {
+    let costs = CostModel::new(trial.guarantees(), trial.has_oracle);
+    let Some((history, costs)) = costs.fit(whole, keys) else { return false };
+    recorder.played = history.clone();
+    recorder.played.steps.extend(&whole.steps[..whole.steps.len() - steps.len()]);
+    if let Some((placement, nodes)) = start(trial, &history, recorder) {
         let (history, model, hashes) = (&history, Model(nodes), Vec::new());
-        let fuel = whole.fuel.map_or(f64::INFINITY, |fuel| fuel as f64);
-        let newcomer = CROWD + history.crowd;
+        let budget = whole.budget.map_or(f64::INFINITY, |budget| budget as f64);
+        let newcomer = FIRST_FILLER + history.fill_to;
         let mut player = Player {
             trial,
             history,
-            referee,
+            recorder,
             placement,
             model,
-            prices,
-            fuel,
+            costs,
+            budget,
             keys,
             hashes,
             newcomer,
@@ -73,7 +80,7 @@ pub(super) fn play(trial: &Trial<'_>, whole: &History, referee: &mut Referee<'_>
 fn start(
     trial: &Trial<'_>,
     history: &History,
-    referee: &mut Referee<'_>,
+    recorder: &mut LawRecorder<'_>,
 ) -> Option<(Box<dyn Subject>, Vec<Node>)> {
     let weighted = trial.guarantees().weights;
     let mut nodes: Vec<Node> =
@@ -87,11 +94,16 @@ fn start(
                 .map(|(weight, node)| node.with_weight(weight))
                 .collect();
         }
-        referee.story.iter_mut().for_each(|story| story.start.clone_from(&nodes));
+        recorder
+            .failure_text
+            .iter_mut()
+            .for_each(|failure_text| failure_text.start.clone_from(&nodes));
         match (trial.build)(nodes.clone(), history.hash) {
             Ok(placement) => return Some((placement, nodes)),
-            Err(error) if model::is_ordinary(history, &nodes) || !model::is_excuse(&error) => {
-                _ = referee
+            Err(error)
+                if model::is_ordinary(history, &nodes) || !model::is_valid_refusal(&error) =>
+            {
+                _ = recorder
                     .record(Law::Membership, Err(format!("sound nodes are refused: {error}")));
                 return None;
             }
@@ -103,20 +115,20 @@ fn start(
 
 impl Player<'_, '_> {
     fn play(&mut self, steps: &[Step]) -> ControlFlow<()> {
-        self.referee.proof.histories += 1;
-        self.pay(self.prices.build() + self.prices.state(self.history.focus, self.keys));
+        self.recorder.proof.histories += 1;
+        self.pay(self.costs.build() + self.costs.state(self.history.focus, self.keys));
         self.watch(self.keys);
         let mut now = self.look(self.layout());
         self.check_state(&now)?;
         for &step in steps {
-            if !self.pay(self.price(step)) {
+            if !self.pay(self.cost(step)) {
                 continue;
             }
-            self.referee.played.steps.push(step);
-            self.referee.proof.steps += 1;
+            self.recorder.played.steps.push(step);
+            self.recorder.proof.steps += 1;
             now = match step {
-                Step::Ask(question) => {
-                    self.ask(question, &now)?;
+                Step::Check(costly_check) => {
+                    self.check_step(costly_check, &now)?;
                     continue;
                 }
                 Step::Lookup(key) => {
@@ -139,30 +151,30 @@ impl Player<'_, '_> {
             };
             self.check_state(&now)?;
         }
-        if self.history.focus.has(Focus::BALANCE) && self.pay(self.prices.question(LAST_COUNT)) {
-            self.ask(LAST_COUNT, &now)?;
+        if self.history.focus.has(Focus::BALANCE) && self.pay(self.costs.costly_check(LAST_COUNT)) {
+            self.check_step(LAST_COUNT, &now)?;
         }
         Continue(())
     }
 
     /// Returns whether there was the fuel.
-    fn pay(&mut self, price: f64) -> bool {
-        let covered = price <= self.fuel;
+    fn pay(&mut self, cost: f64) -> bool {
+        let covered = cost <= self.budget;
         if covered {
-            self.fuel -= price;
-            self.referee.proof.spent += price;
+            self.budget -= cost;
+            self.recorder.proof.spent += cost;
         }
         covered
     }
 
-    fn price(&self, step: Step) -> f64 {
-        let (now, focus) = (self.prices, self.history.focus);
+    fn cost(&self, step: Step) -> f64 {
+        let (now, focus) = (self.costs, self.history.focus);
         let (then, changes) = match step {
-            Step::Ask(question) => return now.question(question),
+            Step::Check(costly_check) => return now.costly_check(costly_check),
             // Many keys are of use only if a change can follow.
             Step::Keys(keys) => {
-                let price = now.state(focus, keys as usize);
-                return if 2.0 * price + now.build() <= self.fuel { price } else { f64::INFINITY };
+                let cost = now.state(focus, keys as usize);
+                return if 2.0 * cost + now.build() <= self.budget { cost } else { f64::INFINITY };
             }
             Step::Lookup(_) => (now, 0),
             Step::Join(Member { weight, .. }) | Step::Weigh(_, weight) => {
@@ -171,7 +183,7 @@ impl Player<'_, '_> {
             Step::Bulk(Bulk::Shrink, count) => (now, count.min(self.model.0.len() as u32)),
             Step::Bulk(bulk, count) => {
                 let joins = if bulk == Bulk::Grow { count } else { count.min(16) };
-                (now.with_crowd(joins as usize, self.history.weights), count)
+                (now.with_fillers(joins as usize, self.history.weights), count)
             }
             _ => (now, 1),
         };
@@ -184,12 +196,15 @@ impl Player<'_, '_> {
         let Some(change) = self.model.change(step, |member| trial.node(history, member)) else {
             return Break(());
         };
-        self.referee.story.iter_mut().for_each(|story| story.changes.push(change.clone()));
+        self.recorder
+            .failure_text
+            .iter_mut()
+            .for_each(|failure_text| failure_text.changes.push(change.clone()));
         let (index, outcome) = (self.model.index_of(change.name()), self.placement.apply(&change));
-        self.referee.check(Law::AtomicChange, &promised, || {
+        self.recorder.check(Law::AtomicChange, &promised, || {
             checks::refused_if_unsound(&change, index.is_some(), &outcome)
         })?;
-        self.referee.check(Law::Membership, &promised, || {
+        self.recorder.check(Law::Membership, &promised, || {
             self.model.judge(history, &promised, (&change, index), &outcome)
         })?;
         if outcome.is_ok() {
@@ -198,9 +213,9 @@ impl Player<'_, '_> {
             let before = weight(&self.model, at);
             self.model.apply(&change, index);
             let after = weight(&self.model, at).filter(|_| !matches!(change, Change::Remove(_)));
-            self.prices = before.map_or(self.prices, |weight| self.prices.with(-1.0, weight));
-            self.prices = after.map_or(self.prices, |weight| self.prices.with(1.0, weight));
-            let proof = &mut self.referee.proof;
+            self.costs = before.map_or(self.costs, |weight| self.costs.with(-1.0, weight));
+            self.costs = after.map_or(self.costs, |weight| self.costs.with(1.0, weight));
+            let proof = &mut self.recorder.proof;
             proof.changes += 1;
             proof.longest = proof.changes;
         }
@@ -228,7 +243,7 @@ impl Player<'_, '_> {
         let (new, after) =
             (old.again(&*self.placement, self.layout()), self.placement.guarantees());
         if let Err(error) = outcome {
-            self.referee.check(Law::AtomicChange, &before, || {
+            self.recorder.check(Law::AtomicChange, &before, || {
                 require!(*old == new, "{change:?} was refused ({error}), yet changed something");
                 Ok(())
             })?;
@@ -243,20 +258,20 @@ impl Player<'_, '_> {
             _ => None,
         });
         let limit = excess.reduce(f64::max).map_or(Movement::Minimal, Movement::Excess);
-        if [before, after].iter().all(|side| self.referee.applies(Law::MinimalMovement, side)) {
+        if [before, after].iter().all(|side| self.recorder.applies(Law::MinimalMovement, side)) {
             let mut verdict = checks::minimal_movement(old, &new, change.name(), limit);
             if limit == Movement::Minimal {
-                self.referee.proof.watched = self.referee.proof.watched.max(self.keys);
+                self.recorder.proof.watched = self.recorder.proof.watched.max(self.keys);
             } else if verdict.is_err() {
                 let build = |nodes| (self.trial.build)(nodes, self.history.hash);
                 verdict =
                     if excess::is_rare(&build, old, &change, limit) { Ok(()) } else { verdict };
             }
-            self.referee.record(Law::MinimalMovement, verdict)?;
+            self.recorder.record(Law::MinimalMovement, verdict)?;
         }
         let comparable = self.history.zones == 0 && !matches!(change, Change::SetWeight(..));
         if comparable && self.history.focus.has(Focus::REPLICAS) {
-            self.referee
+            self.recorder
                 .check(Law::StableReplicas, &before, || checks::stable_replicas(old, &new))?;
         }
         Continue(new)

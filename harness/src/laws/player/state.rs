@@ -5,12 +5,14 @@ use std::ops::ControlFlow::{self, Continue};
 use ringlab::analysis::Layout;
 
 use super::Player;
-use crate::laws::answers::{Answers, replicated};
-use crate::laws::balance::Theory;
+use crate::laws::checks::answers::{Answers, replicated};
+use crate::laws::checks::balance::Theory;
+use crate::laws::checks::model;
+use crate::laws::checks::oracle;
 use crate::laws::history::Focus;
-use crate::laws::keys::{Style, scatter};
-use crate::laws::prices::{BOUNDARIES, EDGES};
-use crate::laws::{Law, checks, model, oracle};
+use crate::laws::history::keys::{Style, scatter};
+use crate::laws::player::cost_model::{BOUNDARIES, EDGES};
+use crate::laws::{Law, checks};
 
 impl Player<'_, '_> {
     /// Watches the hashes of keys, and one in eight that no key need have. They depend on the
@@ -41,7 +43,7 @@ impl Player<'_, '_> {
         let mut hashes = Vec::with_capacity(BOUNDARIES + self.hashes.len());
         if let Some(points) = layout.as_ref().map(Layout::points) {
             let stride = points.size_hint().0.div_ceil(BOUNDARIES / 2 - 1).max(1);
-            let first = scatter(self.referee.proof.steps, 3) as usize % stride;
+            let first = scatter(self.recorder.proof.steps, 3) as usize % stride;
             let some = points.clone().skip(first).step_by(stride).chain(points.rev().take(1));
             hashes.extend(some.flat_map(|(position, _)| [position, position.wrapping_add(1)]));
         }
@@ -51,33 +53,34 @@ impl Player<'_, '_> {
     }
 
     pub(super) fn check_state(&mut self, now: &Answers) -> ControlFlow<()> {
-        let Self { trial, history, referee, placement, model, .. } = self;
+        let Self { trial, history, recorder, placement, model, .. } = self;
         let (promised, focus, nodes) = (placement.guarantees(), history.focus, &model.0);
-        referee.proof.largest = referee.proof.largest.max(nodes.len());
-        referee
+        recorder.proof.largest = recorder.proof.largest.max(nodes.len());
+        recorder
             .check(Law::Membership, &promised, || checks::membership(&**placement, now, nodes))?;
         if focus.has(Focus::REPLICAS) {
-            referee.check(Law::DistinctReplicas, &promised, || {
+            recorder.check(Law::DistinctReplicas, &promised, || {
                 checks::distinct_replicas(&**placement, now)
             })?;
         }
         if focus.has(Focus::SAME_ANSWERS) {
-            referee.check(Law::SameAnswers, &promised, || {
+            recorder.check(Law::SameAnswers, &promised, || {
                 checks::same_answers(&mut **placement, now)
             })?;
             if trial.has_oracle && focus.has(Focus::REPLICAS) {
-                referee.check(Law::SameAnswers, &promised, || {
+                recorder.check(Law::SameAnswers, &promised, || {
                     oracle::matches_scan(now, history.hash, promised.balance)
                 })?;
             }
         }
         // A list in which every node is drained cannot be built afresh.
         if focus.has(Focus::AGREEMENT) && nodes.iter().any(|node| node.weight() > 0.0) {
-            referee.check(Law::Agreement, &promised, || {
+            recorder.check(Law::Agreement, &promised, || {
                 match (trial.build)(nodes.iter().rev().cloned().collect(), history.hash) {
                     Ok(fresh) => checks::agreement(now, &now.again(&*fresh, None)),
                     Err(error)
-                        if model::is_excuse(&error) && nodes.iter().any(|at| at.is_down()) =>
+                        if model::is_valid_refusal(&error)
+                            && nodes.iter().any(|at| at.is_down()) =>
                     {
                         Ok(())
                     }
@@ -90,7 +93,7 @@ impl Player<'_, '_> {
             && let Some(shares) = self.placement.exact_shares()
         {
             let placement = &*self.placement;
-            self.referee.check(Law::Balance, &promised, || {
+            self.recorder.check(Law::Balance, &promised, || {
                 Theory::of(placement).check(placement, &shares, None)
             })?;
         }

@@ -4,7 +4,7 @@ use ringlab::Placement;
 use ringlab::policy::{Health, Regions, Replica};
 
 use super::{Episode, Pool, REGIONS};
-use crate::laws::answers::Answers;
+use crate::laws::checks::answers::Answers;
 use crate::laws::{Verdict, checks, require};
 
 /// Calls `check` before any node is down, and after each of the first steps has toggled one.

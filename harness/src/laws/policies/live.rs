@@ -4,7 +4,7 @@ use ringlab::policy::Live;
 use ringlab::{Node, Placement};
 
 use super::Episode;
-use crate::laws::outage::Metered;
+use crate::laws::checks::outage::Metered;
 use crate::laws::{Verdict, require};
 
 /// Only a higher epoch is taken, and not during a migration; a refusal changes nothing; a reader

@@ -4,7 +4,7 @@ use ringlab::policy::{BoundedLoads, HotKeys, HotKeysOptions, Slot};
 use ringlab::{Node, Placement};
 
 use super::Episode;
-use crate::laws::subject::serving;
+use crate::laws::player::subject::serving;
 use crate::laws::{Verdict, require};
 
 /// No node passes its cap, no key passes a node that has room, a dropped slot is given back, and a

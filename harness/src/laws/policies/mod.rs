@@ -14,7 +14,7 @@ use arbitrary::Unstructured;
 use ringlab::policy::Health;
 use ringlab::{AnyPlacement, Change, Node, Placement};
 
-use super::{Verdict, fuzzing};
+use crate::laws::{Verdict, fuzzing};
 use ringlab::Scheme;
 
 const REGIONS: [&str; 3] = ["eu", "us", "ap"];

@@ -4,7 +4,7 @@ use ringlab::policy::Health;
 use ringlab::{Cursor, Placement, Preference};
 
 use super::Episode;
-use crate::laws::subject::{serving, zone};
+use crate::laws::player::subject::{serving, zone};
 use crate::laws::{Verdict, require};
 
 /// The start of the order, as far as the scheme's own candidates decide it. It reads no count.

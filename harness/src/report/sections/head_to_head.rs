@@ -52,7 +52,7 @@ fn table(results: &Results, size: &Size) -> Table {
     let columns = ["Crate", "Ours"].into_iter().chain(METRICS.map(Metric::label));
     let caption = format!("Ours against each crate, at {}", nodes(size.nodes));
     let mut table = Table::new(caption, columns.chain(["Lookup of the recommended"]));
-    let crates = results.schemes.iter().filter(|profile| profile.family == Family::Peer);
+    let crates = results.schemes.iter().filter(|profile| profile.family == Family::ThirdParty);
     metric::fill_with(&mut table, results, crates, |theirs| {
         let counterpart = theirs.counterpart.as_ref().and_then(|name| results.profile(name));
         let ours =

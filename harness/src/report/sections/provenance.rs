@@ -52,7 +52,7 @@ pub(super) fn machine(results: &Results) -> Section {
         text += " Caches were warm and no node was down; `just bench` has servers' workloads.";
     }
     let has_peers =
-        results.schemes.iter().any(|at| at.family == Family::Peer && at.guest.is_none());
+        results.schemes.iter().any(|at| at.family == Family::ThirdParty && at.user_entry.is_none());
     if !has_peers {
         text += " Other crates were not in this run; `just bench` races them.";
     }

@@ -21,7 +21,7 @@ pub fn ranking_table(results: &Results, size: &Size) -> Table {
     ];
     let mut table = Table::new(format!("All schemes at {}", nodes(size.nodes)), columns);
     let lookup = |of: &Profile| time(Op::Lookup).of(size, of).map_or(f64::INFINITY, |at| at.middle);
-    let schemes = metric::standing(results).filter(|profile| profile.family != Family::Floor);
+    let schemes = metric::standing(results).filter(|profile| profile.family != Family::LowerBound);
     let best = schemes.min_by(|a, b| lookup(a).total_cmp(&lookup(b))).map(|best| &best.name);
     metric::fill(&mut table, results, |of| {
         let ratio = best.and_then(|best| size.ratio(Op::Lookup, &of.name, best));

@@ -9,13 +9,13 @@ pub struct Cursor {
     /// Candidates that a scheme has worked out ahead, the next one last.
     pub(crate) queue: Vec<u32>,
     /// The caller has promised not to allocate, so the scheme may not start a queue.
-    pub(crate) frugal: bool,
+    pub(crate) non_allocating: bool,
 }
 
 impl Cursor {
     #[inline(always)]
-    pub(crate) fn frugal() -> Self {
-        Self { frugal: true, ..Self::default() }
+    pub(crate) fn non_allocating() -> Self {
+        Self { non_allocating: true, ..Self::default() }
     }
 
     /// How many candidates came before this one.

@@ -16,8 +16,9 @@ pub use cursor::Cursor;
 pub(crate) use shortcuts::{fill, first};
 pub(crate) use zone_walk::spreads_over_zones;
 
-use crate::census::Counts;
-use crate::{Placement, mix};
+use crate::Placement;
+use crate::hashing::mix;
+use crate::members::serving::Counters;
 use seen::{INLINE, Seen, Set};
 use zone_walk::ZoneWalk;
 
@@ -25,17 +26,17 @@ use zone_walk::ZoneWalk;
 pub const REHASHES: u64 = 256;
 
 /// Candidates that a walk passes over before it looks whether any choice is left.
-pub const PATIENCE: u64 = 8;
+pub const MISSES_BEFORE_CHECK: u64 = 8;
 
 /// The same for a walk past nodes that are down, where many misses in a row are usual.
-pub const LONG_WALK: u64 = 4 * PATIENCE;
+pub const DOWN_MISSES_BEFORE_CHECK: u64 = 4 * MISSES_BEFORE_CHECK;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {
     Owner,
     Zones,
     Nodes,
-    Sweep(usize),
+    Remaining(usize),
     Done,
 }
 
@@ -56,7 +57,7 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
         Self {
             walk: ZoneWalk::new(placement, hash),
             stage: Stage::Owner,
-            cursor: Cursor::frugal(),
+            cursor: Cursor::non_allocating(),
             nodes: Seen::default(),
             zones: Seen::default(),
         }
@@ -79,14 +80,14 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
             }
             Stage::Zones => {
                 self.walk.next(&mut self.cursor, &mut self.zones, &|_| true).or_else(|| {
-                    (self.stage, self.cursor) = (Stage::Nodes, Cursor::frugal());
+                    (self.stage, self.cursor) = (Stage::Nodes, Cursor::non_allocating());
                     None
                 })
             }
             Stage::Nodes => self.next_node(),
-            Stage::Sweep(from) => {
-                let found = sweep(placement, hash, from).next();
-                self.stage = found.map_or(Stage::Done, |(step, _)| Stage::Sweep(step + 1));
+            Stage::Remaining(from) => {
+                let found = remaining_by_name(placement, hash, from).next();
+                self.stage = found.map_or(Stage::Done, |(step, _)| Stage::Remaining(step + 1));
                 found.map(|(_, index)| index)
             }
             Stage::Done => None,
@@ -96,7 +97,7 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
     #[inline(always)]
     fn next_node(&mut self) -> Option<usize> {
         let (placement, hash, given) = (self.walk.placement, self.walk.hash, self.nodes.len());
-        let known = self.walk.since.count(placement, Counts::nodes);
+        let known = self.walk.counts_version.count(placement, Counters::nodes);
         if known.is_some_and(|(nodes, _)| nodes <= given) {
             self.stage = Stage::Done;
             return None;
@@ -107,19 +108,19 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
                 return Some(index);
             }
             misses += 1;
-            if misses == PATIENCE {
+            if misses == MISSES_BEFORE_CHECK {
                 let left = || serving(placement).filter(|&at| !self.nodes.contains(at));
                 if known.is_none_or(|(nodes, exact)| !exact || nodes == given + 1)
                     && let Some(last) = sole(left())
                 {
                     self.stage = if last.is_some() { Stage::Nodes } else { Stage::Done };
                     return last;
-                } else if placement.census().never_draws(left()) {
+                } else if placement.__serving_counts().never_draws(left()) {
                     break;
                 }
             }
         }
-        self.stage = Stage::Sweep(0);
+        self.stage = Stage::Remaining(0);
         None
     }
 }
@@ -130,7 +131,7 @@ impl<P: Placement + ?Sized> Iterator for Preference<'_, P> {
     #[inline]
     fn next(&mut self) -> Option<usize> {
         while self.stage != Stage::Done && self.nodes.len() < self.walk.placement.members().len() {
-            self.cursor.frugal = self.nodes.len() < INLINE;
+            self.cursor.non_allocating = self.nodes.len() < INLINE;
             if let Some(index) = self.step()
                 && self.nodes.insert(index)
             {
@@ -163,7 +164,7 @@ fn sole(mut nodes: impl Iterator<Item = usize>) -> Option<Option<usize>> {
 /// Goes round the names from a place that the hash picks, so that hosts agree and keys spread.
 /// Gives the step and the index of each node that can serve, from step `from` on.
 #[cold]
-fn sweep<P: Placement + ?Sized>(
+fn remaining_by_name<P: Placement + ?Sized>(
     placement: &P,
     hash: u64,
     from: usize,

@@ -4,9 +4,12 @@ use std::hint::select_unpredictable;
 
 use super::seen::INLINE;
 use super::zone_walk::{STEPS_PER_DISTANCE, ZoneWalk, spreads_over_zones};
-use super::{Cursor, LONG_WALK, PATIENCE, Preference, serving, sole, sweep};
+use super::{
+    Cursor, DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, Preference, remaining_by_name, serving,
+    sole,
+};
 use crate::Placement;
-use crate::census::Counts;
+use crate::members::serving::Counters;
 
 /// Zones for which [`first`] has a bit on the stack. With more, it allocates.
 const STACK_ZONES: usize = 16_384;
@@ -22,14 +25,14 @@ pub(crate) fn fill<P: Placement + ?Sized>(
     // nodes seen. No shortcut goes past the least number of steps that `ZoneWalk` takes.
     let zones = spreads_over_zones(placement).then(|| placement.members().zones());
     let group = |index: usize| zones.map_or(index, |zones| zones.zone_of(index));
-    let groups = match (placement.census().counts, zones) {
+    let groups = match (placement.__serving_counts().counts, zones) {
         (Some(counts), Some(_)) => counts.zones(),
         (Some(counts), None) => counts.nodes(),
         (None, Some(zones)) => zones.groups().len(),
         (None, None) => placement.members().len(),
     };
     if indexes.len() <= INLINE.min(groups) {
-        let (mut cursor, mut found) = (Cursor::frugal(), 0);
+        let (mut cursor, mut found) = (Cursor::non_allocating(), 0);
         while found < indexes.len()
             && cursor.step() < STEPS_PER_DISTANCE
             && let Some(index) = cursor.advance(placement, hash)
@@ -65,20 +68,20 @@ pub(crate) fn first<P: Placement + ?Sized>(
             return Some(index);
         }
     }
-    let mut cursor = Cursor::frugal();
+    let mut cursor = Cursor::non_allocating();
     while let Some(index) = cursor.advance(placement, hash) {
         if accept(index) {
             return Some(index);
-        } else if cursor.step() == LONG_WALK {
+        } else if cursor.step() == DOWN_MISSES_BEFORE_CHECK {
             let left = || serving(placement).filter(|&index| accept(index));
             if let Some(last) = sole(left()) {
                 return last;
-            } else if placement.census().never_draws(left()) {
+            } else if placement.__serving_counts().never_draws(left()) {
                 break;
             }
         }
     }
-    sweep(placement, hash, 0).map(|(_, index)| index).find(|&index| accept(index))
+    remaining_by_name(placement, hash, 0).map(|(_, index)| index).find(|&index| accept(index))
 }
 
 /// The answer, if the first few candidates settle it. Which of them are refused is a toss that no
@@ -90,11 +93,11 @@ fn first_of_few_zones<P: Placement + ?Sized>(
     accept: &impl Fn(usize) -> bool,
 ) -> Option<usize> {
     const NONE: usize = usize::MAX;
-    let (zones, census) = (placement.members().zones(), placement.census());
+    let (zones, counted) = (placement.members().zones(), placement.__serving_counts());
     let all = Some(zones.groups().len()).filter(|&all| all <= u64::BITS as usize)?;
-    let mut missing = census.counts.filter(|_| census.is_fixed()).map_or(all, Counts::zones);
-    let (mut cursor, mut seen, mut best) = (Cursor::frugal(), 0_u64, NONE);
-    while cursor.step() < 2 * PATIENCE {
+    let mut missing = counted.counts.filter(|_| counted.is_fixed()).map_or(all, Counters::zones);
+    let (mut cursor, mut seen, mut best) = (Cursor::non_allocating(), 0_u64, NONE);
+    while cursor.step() < 2 * MISSES_BEFORE_CHECK {
         let index = cursor.advance(placement, hash)?;
         let (bit, taken) = (1 << zones.zone_of(index), accept(index));
         let new = seen & bit == 0;
@@ -115,7 +118,7 @@ fn first_of_zones<P: Placement + ?Sized>(
     accept: &impl Fn(usize) -> bool,
 ) -> Option<usize> {
     let search = |seen: &mut [u64]| {
-        let (mut walk, mut cursor) = (ZoneWalk::new(placement, hash), Cursor::frugal());
+        let (mut walk, mut cursor) = (ZoneWalk::new(placement, hash), Cursor::non_allocating());
         let mut index = cursor.advance(placement, hash)?;
         walk.reach(index, seen);
         while !accept(index) {

@@ -1,10 +1,10 @@
 //! The first stage of the order: one node from each zone.
 
 use super::seen::Set;
-use super::{Cursor, PATIENCE, sole};
+use super::{Cursor, MISSES_BEFORE_CHECK, sole};
 use crate::Placement;
-use crate::census::Counts;
-use crate::placement::Since;
+use crate::members::serving::Counters;
+use crate::placement::CountsVersion;
 
 /// Steps of a walk that cost about as much as one call of [`Placement::distance`] on a ring.
 pub(super) const STEPS_PER_DISTANCE: u64 = 32;
@@ -19,19 +19,20 @@ pub(crate) fn spreads_over_zones<P: Placement + ?Sized>(placement: &P) -> bool {
 pub(super) struct ZoneWalk<'a, P: ?Sized> {
     pub(super) placement: &'a P,
     pub(super) hash: u64,
-    pub(super) since: Since,
+    pub(super) counts_version: CountsVersion,
     reached: usize,
     /// The nodes of the zones not yet reached, whether they can serve or not.
     unreached: usize,
     /// Whether those that can serve are known never to be candidates.
-    futile: bool,
+    is_pointless: bool,
 }
 
 impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
     #[inline(always)]
     pub(super) fn new(placement: &'a P, hash: u64) -> Self {
-        let (since, unreached) = (Since::now(placement), placement.members().len());
-        Self { placement, hash, since, reached: 0, unreached, futile: false }
+        let (counts_version, unreached) =
+            (CountsVersion::now(placement), placement.members().len());
+        Self { placement, hash, counts_version, reached: 0, unreached, is_pointless: false }
     }
 
     /// Returns whether the node's zone is new.
@@ -58,12 +59,12 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
         seen: &mut (impl Set + ?Sized),
         accept: &impl Fn(usize) -> bool,
     ) -> Option<usize> {
-        let known = self.since.count(self.placement, Counts::zones);
+        let known = self.counts_version.count(self.placement, Counters::zones);
         if self.unreached == 0 || known.is_some_and(|(zones, _)| zones <= self.reached) {
             return None;
         }
         let mut misses = 0;
-        while !self.futile
+        while !self.is_pointless
             && cursor.step() < STEPS_PER_DISTANCE * (self.unreached as u64 + 1)
             && let Some(index) = cursor.advance(self.placement, self.hash)
         {
@@ -71,11 +72,12 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
                 return Some(index);
             }
             misses += 1;
-            if misses == PATIENCE {
+            if misses == MISSES_BEFORE_CHECK {
                 if let Some(last) = self.last(seen) {
                     return last.inspect(|&index| _ = self.reach(index, seen));
                 }
-                self.futile = self.placement.census().never_draws(self.missing(seen).flatten());
+                self.is_pointless =
+                    self.placement.__serving_counts().never_draws(self.missing(seen).flatten());
             }
         }
         self.nearest(seen, accept).inspect(|&index| _ = self.reach(index, seen))
@@ -86,7 +88,7 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
         &self,
         seen: &(impl Set + ?Sized),
     ) -> impl Iterator<Item = impl Iterator<Item = usize>> {
-        let (placement, counts) = (self.placement, self.placement.census().counts);
+        let (placement, counts) = (self.placement, self.placement.__serving_counts().counts);
         let groups = placement.members().zones().groups().iter().enumerate();
         groups
             .filter(move |&(zone, _)| {
@@ -102,7 +104,7 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
     #[cold]
     fn last(&self, seen: &(impl Set + ?Sized)) -> Option<Option<usize>> {
         let zones = 0..self.placement.members().zones().groups().len();
-        let several = self.placement.census().exact().is_some_and(|counts| {
+        let several = self.placement.__serving_counts().exact().is_some_and(|counts| {
             zones.into_iter().any(|zone| !seen.contains(zone) && counts.in_zone(zone) > 1)
         });
         if several { None } else { sole(self.missing(seen).flatten()) }

@@ -7,8 +7,8 @@ mod sorted;
 pub use {btree::BTreeRing, simd::SimdRing, sorted::SortedRing};
 
 use super::{Weights, at_least_one};
-use crate::census::Census;
-use crate::layout::{Layout, Space, Sweep};
+use crate::members::serving::ServingCounts;
+use crate::placement::layout::{Layout, RangeStream, Space};
 use crate::placement::summary;
 use crate::search::Point;
 use crate::{
@@ -131,8 +131,8 @@ impl<S: Store> Placement for Ring<S> {
     }
 
     #[inline(always)]
-    fn census(&self) -> Census<'_> {
-        self.members.census()
+    fn __serving_counts(&self) -> ServingCounts<'_> {
+        self.members.serving_counts()
     }
 
     #[inline]
@@ -215,12 +215,12 @@ impl<S: Store> Placement for Ring<S> {
     }
 
     fn layout(&self) -> Option<Layout> {
-        self.sweep()?.into_layout()
+        self.__range_stream()?.into_layout()
     }
 
-    fn sweep(&self) -> Option<Sweep<'_>> {
+    fn __range_stream(&self) -> Option<RangeStream<'_>> {
         let last_hash = |at: Point| (u64::from(at.position) << 32 | 0xffff_ffff, at.owner as usize);
-        Sweep::new(Space::of(self.options.hash), self.store.points().map(last_hash))
+        RangeStream::new(Space::of(self.options.hash), self.store.points().map(last_hash))
     }
 
     fn set_vector_path(&mut self, path: VectorPath) {

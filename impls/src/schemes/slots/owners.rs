@@ -1,7 +1,8 @@
 //! Indexes of nodes, each in as few bytes as the cluster allows.
 
-use crate::layout::{Space, Sweep};
-use crate::{KeyHash, bytes_of, mix};
+use crate::hashing::mix;
+use crate::placement::layout::{RangeStream, Space};
+use crate::{KeyHash, bytes_of};
 
 /// An index at one width.
 pub(super) trait Owner: Copy + PartialEq {
@@ -144,9 +145,9 @@ impl Owners {
         self.get(0, 0).map(|_| self.counts(nodes).into_iter().map(share).collect())
     }
 
-    pub(super) fn sweep(&self, hash: KeyHash) -> Option<Sweep<'_>> {
+    pub(super) fn range_stream(&self, hash: KeyHash) -> Option<RangeStream<'_>> {
         let last_hashes = (0..self.slots).map(|slot| mix::last_scaled_to(slot, self.slots));
-        Sweep::new(Space::of(hash), last_hashes.zip(self.iter()))
+        RangeStream::new(Space::of(hash), last_hashes.zip(self.iter()))
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

@@ -37,7 +37,8 @@ pub(super) fn quotas(members: &Members, slots: usize) -> Vec<u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Node, mix};
+    use crate::Node;
+    use crate::hashing::mix;
 
     #[test]
     fn slots_go_as_if_handed_out_one_by_one_in_whole_numbers() {
@@ -45,17 +46,18 @@ mod tests {
             let weight = |node| mix::word(seed, node) % [3, 10, 100_000][seed as usize % 3];
             let weights: Vec<u64> = (0..seed % 9).map(weight).chain([1]).collect();
             let slots = 1 + mix::word(seed, 99) as usize % 500;
-            let mut due = vec![0; weights.len()];
+            let mut expected = vec![0; weights.len()];
             for _ in 0..slots {
-                let load = |a: usize, b: usize| u64::from(due[a] + 1) * weights[b];
-                let least = (0..due.len()).min_by(|&a, &b| load(a, b).cmp(&load(b, a))).unwrap();
-                due[least] += 1;
+                let load = |a: usize, b: usize| u64::from(expected[a] + 1) * weights[b];
+                let least =
+                    (0..expected.len()).min_by(|&a, &b| load(a, b).cmp(&load(b, a))).unwrap();
+                expected[least] += 1;
             }
             for scale in [1.0, 1024.0, f64::from_bits(1)] {
                 let node =
                     |at: usize| Node::new(at.to_string()).with_weight(weights[at] as f64 * scale);
                 let members = Members::new((0..weights.len()).map(node)).unwrap();
-                assert_eq!(quotas(&members, slots), due, "{weights:?} × {scale}");
+                assert_eq!(quotas(&members, slots), expected, "{weights:?} × {scale}");
             }
         }
     }

@@ -1,10 +1,11 @@
 //! Keyed permutations of 2^b slots, cheap in both directions and in 32-bit lanes.
 //! Placement depends on every bit of them.
 
-use crate::{KeyHash, mix};
+use crate::KeyHash;
+use crate::hashing::mix;
 
 /// What picks one permutation.
-pub(super) type Keys = [u32; 3];
+pub(super) type PermutationKey = [u32; 3];
 
 const MULTIPLIERS: [u32; 3] = [0x21f0_aaad, 0x735a_2d97, 0x9e37_79b1];
 
@@ -23,7 +24,7 @@ const fn inverse(odd: u32) -> u32 {
     inverse
 }
 
-pub(super) fn keys_of(hash: KeyHash, name: &str) -> Keys {
+pub(super) fn keys_of(hash: KeyHash, name: &str) -> PermutationKey {
     let [first, second] = hash.word_pair(name).map(mix::mix);
     [first as u32, (first >> 32) as u32, second as u32]
 }
@@ -65,7 +66,7 @@ impl Shuffle {
 
     /// The slot's rank in the permutation, in the top b bits, over a phase that depends on the keys alone.
     #[inline(always)]
-    pub(super) fn score(self, keys: Keys, slot: u32) -> u32 {
+    pub(super) fn score(self, keys: PermutationKey, slot: u32) -> u32 {
         let word = (slot << self.spare ^ keys[0]).wrapping_mul(MULTIPLIERS[0]);
         let word = (self.fold(word) ^ keys[1]).wrapping_mul(MULTIPLIERS[1]);
         self.fold(word).wrapping_mul(MULTIPLIERS[2]).wrapping_add(keys[2])
@@ -73,13 +74,13 @@ impl Shuffle {
 
     /// The score of the slot that has this rank.
     #[inline(always)]
-    pub(super) fn score_of_rank(self, keys: Keys, rank: u32) -> u32 {
+    pub(super) fn score_of_rank(self, keys: PermutationKey, rank: u32) -> u32 {
         rank << self.spare | keys[2] & !self.top()
     }
 
     /// The slot that has this rank.
     #[inline(always)]
-    pub(super) fn slot(self, keys: Keys, rank: u32) -> u32 {
+    pub(super) fn slot(self, keys: PermutationKey, rank: u32) -> u32 {
         let undo = |word: u32, round: usize| {
             let carry = (keys[round] & !self.top()).wrapping_mul(MULTIPLIERS[round]) & self.top();
             self.fold(word).wrapping_sub(carry).wrapping_mul(INVERSES[round])

@@ -2,10 +2,10 @@ use std::iter::repeat_n;
 
 use super::owners::{Owner, Owners, with_cells};
 use super::quotas::quotas;
-use super::shuffle::{Keys, Shuffle, keys_of};
-use crate::census::Census;
-use crate::layout::{Layout, Sweep};
+use super::shuffle::{PermutationKey, Shuffle, keys_of};
 use crate::limits::{self, MAX_POINTS};
+use crate::members::serving::ServingCounts;
+use crate::placement::layout::{Layout, RangeStream};
 use crate::placement::{changes_to, summary};
 use crate::schemes::{Weights, table};
 use crate::{
@@ -82,7 +82,7 @@ impl SlotTableOptions {
 }
 
 /// Every slot once, in the order that the keys pick.
-fn scattered(slots: usize, keys: Keys) -> impl Iterator<Item = usize> {
+fn scattered(slots: usize, keys: PermutationKey) -> impl Iterator<Item = usize> {
     let shuffle = Shuffle::covering(slots);
     let all = (0..shuffle.slots()).map(move |rank| shuffle.slot(keys, rank) as usize);
     all.filter(move |&slot| slot < slots)
@@ -149,7 +149,7 @@ impl SlotTable {
     }
 
     /// Brings every node to its quota. `held` may end with a node that has left, whose quota is 0.
-    fn settle(&mut self, keys: Keys) {
+    fn settle(&mut self, keys: PermutationKey) {
         let (nodes, slots) = (self.members.len(), self.options.slots);
         let quotas = quotas(&self.members, slots);
         if quotas.iter().all(|&quota| quota == 0) {
@@ -209,8 +209,8 @@ impl Placement for SlotTable {
     }
 
     #[inline(always)]
-    fn census(&self) -> Census<'_> {
-        Census { held: &self.held, ..self.members.census() }
+    fn __serving_counts(&self) -> ServingCounts<'_> {
+        ServingCounts { held: &self.held, ..self.members.serving_counts() }
     }
 
     #[inline]
@@ -283,11 +283,11 @@ impl Placement for SlotTable {
     }
 
     fn layout(&self) -> Option<Layout> {
-        self.sweep()?.into_layout()
+        self.__range_stream()?.into_layout()
     }
 
-    fn sweep(&self) -> Option<Sweep<'_>> {
-        self.owners.sweep(self.options.hash)
+    fn __range_stream(&self) -> Option<RangeStream<'_>> {
+        self.owners.range_stream(self.options.hash)
     }
 
     fn exact_shares(&self) -> Option<Vec<f64>> {

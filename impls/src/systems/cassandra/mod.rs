@@ -6,7 +6,7 @@ use topology::{MOST_REPLICAS, Replicated};
 use super::Labels;
 use super::search::TokenRing;
 use super::system::{Rules, System, system_type};
-use crate::layout::Space;
+use crate::placement::layout::Space;
 use crate::{Balance, Error, Guarantees, Members, Movement, Node, VectorPath, limits};
 
 /// Cassandra's Murmur3Partitioner, with SimpleStrategy or NetworkTopologyStrategy.

@@ -95,7 +95,7 @@ pub(super) fn in_use(
     }
 
     if first > Some(0) || !is_whole && (count > 1 || threshold != 50.0 || factor >= 200) {
-        cluster.contingency = Some("which hosts Envoy uses depends on how many are down");
+        cluster.edit_obstacle = Some("which hosts Envoy uses depends on how many are down");
     }
     let panics =
         health(&hosts) < 100 && (100.0 * up(&hosts) as f64 / hosts.len() as f64) < threshold;

@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::net::{IpAddr, SocketAddr};
 
 use anyhow::{Context, bail, ensure};
+use ringlab::Node;
+use ringlab::internal::text;
 use ringlab::limits::MAX_NODES;
-use ringlab::{Node, text};
 
 use super::syntax::{self, Kind, Line, Section};
 use crate::input::resolve::{self, host_and_port};
@@ -207,7 +208,7 @@ pub(super) fn place(
         if stands_by {
             cluster.note(*line, format!("{name:?} is a backup, and counts as down"));
         } else if server.is_backup && is_usable(server) {
-            (backups_serve, cluster.contingency) = (all_backups, Some("its backups are serving"));
+            (backups_serve, cluster.edit_obstacle) = (all_backups, Some("its backups are serving"));
             let share = if all_backups {
                 "the backups share the keys".to_owned()
             } else {

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
 
 use anyhow::{bail, ensure};
-use ringlab::{Node, text};
+use ringlab::Node;
+use ringlab::internal::text;
 
 use crate::input::resolve::host_and_port;
 use crate::input::systems::{REMOVE, spills, unmodelled};
@@ -92,7 +93,7 @@ pub(super) fn place(
             );
             ring.retain(|at| at.node.name() != backup.node.name());
             ring.push(backup);
-            cluster.contingency = Some("its backup is serving");
+            cluster.edit_obstacle = Some("its backup is serving");
         }
     }
 

@@ -2,14 +2,14 @@
 
 use std::cmp::Ordering;
 
-use super::super::shuffle::{Keys, Shuffle, keys_of};
+use super::super::shuffle::{PermutationKey, Shuffle, keys_of};
 use super::clock::{MARGIN, pace, rough_time, time};
 use crate::{KeyHash, Members, Node, VectorPath, bytes_of};
 
 /// What decides a node's times.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Runner {
-    pub(super) keys: Keys,
+pub(super) struct ArrivalClock {
+    pub(super) keys: PermutationKey,
     /// Its place in the [`Arrivals`]' columns, if it can serve.
     place: u32,
     pub(super) pace: f64,
@@ -17,7 +17,7 @@ pub(super) struct Runner {
     pub(super) rough_pace: f32,
 }
 
-impl Runner {
+impl ArrivalClock {
     /// One that never arrives.
     pub(super) const ABSENT: Self =
         Self { keys: [0; 3], place: 0, pace: f64::INFINITY, rough_pace: f32::INFINITY };
@@ -32,8 +32,8 @@ impl Runner {
 pub(super) struct Arrivals {
     pub(super) shuffle: Shuffle,
     pub(super) path: VectorPath,
-    /// By index. After a change, call [`Arrivals::line_up`].
-    pub(super) runners: Vec<Runner>,
+    /// By index. After a change, call [`Arrivals::refresh`].
+    pub(super) clocks: Vec<ArrivalClock>,
     /// The nodes that can serve, by name, so that a tie goes to the first place.
     indexes: Vec<u32>,
     keys: [Vec<u32>; 3],
@@ -47,37 +47,37 @@ impl Arrivals {
         let mut this = Self {
             shuffle: Shuffle::covering(slots),
             path: VectorPath::best(),
-            runners: members.iter().map(|node| Runner::new(hash, node)).collect(),
+            clocks: members.iter().map(|node| ArrivalClock::new(hash, node)).collect(),
             indexes: Vec::new(),
             keys: Default::default(),
             rough_paces: Vec::new(),
             even: true,
         };
-        this.line_up(members);
+        this.refresh(members);
         this
     }
 
-    pub(super) fn line_up(&mut self, members: &Members) {
-        let runners = &mut self.runners;
-        if runners.capacity() > 4 * runners.len() {
-            runners.shrink_to_fit();
+    pub(super) fn refresh(&mut self, members: &Members) {
+        let clocks = &mut self.clocks;
+        if clocks.capacity() > 4 * clocks.len() {
+            clocks.shrink_to_fit();
         }
         self.indexes = members.by_name().to_vec();
-        self.indexes.retain(|&index| runners[index as usize].pace.is_finite());
+        self.indexes.retain(|&index| clocks[index as usize].pace.is_finite());
         let (mut fastest, mut slowest) = (f64::INFINITY, 0.0);
-        for pace in self.indexes.iter().map(|&index| runners[index as usize].pace) {
+        for pace in self.indexes.iter().map(|&index| clocks[index as usize].pace) {
             fastest = if pace < fastest { pace } else { fastest };
             slowest = if pace > slowest { pace } else { slowest };
         }
         // Weights too far apart for single precision all seem to tie, and so are compared exactly.
         let scale = if slowest / fastest < 1e25 { 1.0 / fastest } else { 0.0 };
         for (place, &index) in (0..).zip(&self.indexes) {
-            let runner = &mut runners[index as usize];
-            (runner.place, runner.rough_pace) = (place, (runner.pace * scale) as f32);
+            let clock = &mut clocks[index as usize];
+            (clock.place, clock.rough_pace) = (place, (clock.pace * scale) as f32);
         }
-        let serving = || self.indexes.iter().map(|&index| &runners[index as usize]);
-        self.keys = [0, 1, 2].map(|round| serving().map(|runner| runner.keys[round]).collect());
-        self.rough_paces = serving().map(|runner| runner.rough_pace).collect();
+        let serving = || self.indexes.iter().map(|&index| &clocks[index as usize]);
+        self.keys = [0, 1, 2].map(|round| serving().map(|clock| clock.keys[round]).collect());
+        self.rough_paces = serving().map(|clock| clock.rough_pace).collect();
         self.even = fastest >= slowest;
     }
 
@@ -89,16 +89,16 @@ impl Arrivals {
 
     #[inline(always)]
     pub(super) fn time(&self, index: usize, slot: usize) -> f64 {
-        let Runner { keys, pace, .. } = self.runners[index];
+        let ArrivalClock { keys, pace, .. } = self.clocks[index];
         time(self.shuffle.score(keys, slot as u32), pace)
     }
 
     /// The order in which two nodes reach a slot.
     pub(super) fn compare(&self, slot: usize, a: usize, b: usize) -> Ordering {
-        let (ours, theirs) = (&self.runners[a], &self.runners[b]);
+        let (ours, theirs) = (&self.clocks[a], &self.clocks[b]);
         let by_time = match ours.pace == theirs.pace {
             true => {
-                let score = |runner: &Runner| self.shuffle.score(runner.keys, slot as u32);
+                let score = |clock: &ArrivalClock| self.shuffle.score(clock.keys, slot as u32);
                 score(ours).cmp(&score(theirs))
             }
             false => self.time(a, slot).total_cmp(&self.time(b, slot)),
@@ -107,7 +107,11 @@ impl Arrivals {
     }
 
     /// How many slots a runner has reached at a time.
-    pub(super) fn reached(&self, Runner { keys, pace, .. }: Runner, horizon: f64) -> u32 {
+    pub(super) fn reached(
+        &self,
+        ArrivalClock { keys, pace, .. }: ArrivalClock,
+        horizon: f64,
+    ) -> u32 {
         let (mut low, mut high) = (0, if pace.is_finite() { self.shuffle.slots() } else { 0 });
         while low < high {
             let middle = low.midpoint(high);
@@ -130,7 +134,7 @@ impl Arrivals {
                 )
             };
         }
-        let place = match (last.map(|index| &self.runners[index]), self.even) {
+        let place = match (last.map(|index| &self.clocks[index]), self.even) {
             (None, true) => scan!(None, 0, |score, _| score),
             (Some(last), true) => scan!(Some(last), 0, |score, _| score),
             (None, false) => scan!(None, MARGIN, rough_time),
@@ -152,7 +156,7 @@ impl Arrivals {
     fn scan(
         &self,
         slot: u32,
-        last: Option<&Runner>,
+        last: Option<&ArrivalClock>,
         margin: u32,
         cost: impl Fn(u32, f32) -> u32,
     ) -> Option<usize> {
@@ -192,6 +196,6 @@ impl Arrivals {
 
     pub(super) fn heap_bytes(&self) -> usize {
         let columns = self.keys.iter().map(bytes_of).sum::<usize>() + bytes_of(&self.rough_paces);
-        bytes_of(&self.runners) + bytes_of(&self.indexes) + columns
+        bytes_of(&self.clocks) + bytes_of(&self.indexes) + columns
     }
 }

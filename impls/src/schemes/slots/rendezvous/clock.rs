@@ -56,8 +56,8 @@ mod tests {
         let edges = (0..32).flat_map(|bit| [1_u32 << bit, !0 << bit]);
         let scores = (0..u32::MAX).step_by(40_009).chain(edges.flat_map(|at| [at - 1, at]));
         for score in scores.filter(|&score| score < u32::MAX) {
-            let due = -(-(f64::from(score) + 0.5) / 2_f64.powi(32)).ln_1p();
-            assert!((time(score, 1.0) / due - 1.0).abs() < 2e-6, "{score}");
+            let expected = -(-(f64::from(score) + 0.5) / 2_f64.powi(32)).ln_1p();
+            assert!((time(score, 1.0) / expected - 1.0).abs() < 2e-6, "{score}");
             for pace in [1.0, 1.7, 1e25] {
                 let rounded = (time(score, pace) as f32).to_bits();
                 assert!(rough_time(score, pace as f32).abs_diff(rounded) < MARGIN / 4, "{score}");

@@ -9,16 +9,16 @@ mod tests;
 use std::iter::repeat_n;
 
 use super::owners::{Owner, Owners, with_cells};
-use crate::census::Census;
-use crate::layout::{Layout, Sweep};
 use crate::limits::{self, MAX_POINTS};
+use crate::members::serving::ServingCounts;
+use crate::placement::layout::{Layout, RangeStream};
 use crate::placement::{preference, summary};
 use crate::schemes::Weights;
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
     VectorPath,
 };
-use arrivals::{Arrivals, Runner};
+use arrivals::{ArrivalClock, Arrivals};
 use clock::pace;
 use rows::Rows;
 
@@ -162,10 +162,10 @@ impl RendezvousTable {
         self.owners = Owners::new(slots, nodes + 1, repeat_n(nodes, self.depth * slots));
         if self.depth > 0 {
             let horizon = self.horizon_of_a_build();
-            self.arrivals.runners.push(Runner::ABSENT);
+            self.arrivals.clocks.push(ArrivalClock::ABSENT);
             (self.horizon, self.tried) = (with_rows!(self, |rows| rows.fill(nodes, horizon)), 0);
-            self.arrivals.runners.pop();
-            self.arrivals.runners.shrink_to_fit();
+            self.arrivals.clocks.pop();
+            self.arrivals.clocks.shrink_to_fit();
         }
         self.owners.fit(nodes);
     }
@@ -181,36 +181,36 @@ impl RendezvousTable {
 
     /// Takes a node out of every row. If it has left the members, the last has taken its index.
     fn withdraw(&mut self, index: usize) {
-        let (runners, horizon) = (&self.arrivals.runners, self.horizon);
-        let (runner, last) = (runners[index], runners.len() - 1);
-        let (has_left, heir) = (self.members.len() == last, runners[last]);
+        let (clocks, horizon) = (&self.arrivals.clocks, self.horizon);
+        let (clock, last) = (clocks[index], clocks.len() - 1);
+        let (has_left, last_clock) = (self.members.len() == last, clocks[last]);
         let cells = with_rows!(self, |rows| {
-            let cells = rows.find(runner, index, horizon);
+            let cells = rows.find(clock, index, horizon);
             if has_left && index < last {
-                rows.relabel(&rows.find(heir, last, horizon), index);
+                rows.relabel(&rows.find(last_clock, last, horizon), index);
             }
             cells
         });
         match has_left {
-            true => _ = self.arrivals.runners.swap_remove(index),
-            false => self.arrivals.runners[index].pace = f64::INFINITY,
+            true => _ = self.arrivals.clocks.swap_remove(index),
+            false => self.arrivals.clocks[index].pace = f64::INFINITY,
         }
-        self.arrivals.line_up(&self.members);
+        self.arrivals.refresh(&self.members);
         self.horizon = horizon.max(with_rows!(self, |rows| rows.close(&cells)));
     }
 
     /// Gives the member at an index its runner.
-    fn enrol(&mut self, index: usize) {
-        let runner = Runner::new(self.options.hash, &self.members[index]);
-        self.arrivals.runners.resize(self.members.len(), runner);
-        self.arrivals.runners[index] = runner;
-        self.arrivals.line_up(&self.members);
+    fn set_clock(&mut self, index: usize) {
+        let clock = ArrivalClock::new(self.options.hash, &self.members[index]);
+        self.arrivals.clocks.resize(self.members.len(), clock);
+        self.arrivals.clocks[index] = clock;
+        self.arrivals.refresh(&self.members);
     }
 
     /// Puts a node that is in no row into those that it earns.
     fn admit(&mut self, index: usize) {
         self.owners.fit(self.members.len());
-        self.enrol(index);
+        self.set_clock(index);
         self.tried += with_rows!(self, |rows| rows.offer(index, self.horizon));
         // Joins leave the horizon later than it need be. Measuring it this rarely costs little.
         if self.tried > 16 * self.options.slots {
@@ -230,7 +230,7 @@ impl RendezvousTable {
         const SCANS: usize = 32;
         let (step, serving) = (cursor.step() as usize, self.arrivals.serving());
         let left = serving.len().checked_sub(step).filter(|&left| left > 0)?;
-        if step >= SCANS && !cursor.frugal && cursor.queue.is_empty() {
+        if step >= SCANS && !cursor.non_allocating && cursor.queue.is_empty() {
             cursor.queue = serving.to_vec();
             cursor.queue.sort_by_cached_key(|&at| self.arrivals.time(at as usize, slot).to_bits());
             cursor.queue.reverse();
@@ -252,8 +252,8 @@ impl Placement for RendezvousTable {
     }
 
     #[inline(always)]
-    fn census(&self) -> Census<'_> {
-        self.members.census()
+    fn __serving_counts(&self) -> ServingCounts<'_> {
+        self.members.serving_counts()
     }
 
     #[inline]
@@ -297,12 +297,12 @@ impl Placement for RendezvousTable {
                 self.admit(index);
             }
             (Change::Remove(_), false) => {
-                self.arrivals.runners.swap_remove(index);
-                self.arrivals.line_up(&self.members);
+                self.arrivals.clocks.swap_remove(index);
+                self.arrivals.refresh(&self.members);
                 self.fill();
             }
             (_, false) => {
-                self.enrol(index);
+                self.set_clock(index);
                 self.fill();
             }
         }
@@ -346,11 +346,11 @@ impl Placement for RendezvousTable {
     }
 
     fn layout(&self) -> Option<Layout> {
-        self.sweep()?.into_layout()
+        self.__range_stream()?.into_layout()
     }
 
-    fn sweep(&self) -> Option<Sweep<'_>> {
-        self.owners.sweep(self.options.hash)
+    fn __range_stream(&self) -> Option<RangeStream<'_>> {
+        self.owners.range_stream(self.options.hash)
     }
 
     fn exact_shares(&self) -> Option<Vec<f64>> {

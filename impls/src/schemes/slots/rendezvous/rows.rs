@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use super::super::owners::Owner;
-use super::super::shuffle::Keys;
-use super::arrivals::{Arrivals, Runner};
+use super::super::shuffle::PermutationKey;
+use super::arrivals::{ArrivalClock, Arrivals};
 use super::clock::{MARGIN, rough_time, time};
 
 /// Slots that are worked out together, so that arithmetic vectorises and loads overlap.
@@ -26,16 +26,16 @@ impl<'a, T: Owner> Rows<'a, T> {
         Self { last: cells.len() - slots, cells, arrivals, slots }
     }
 
-    /// Fills a table whose cells all name an [absent](Runner::ABSENT) runner. Every node runs until
+    /// Fills a table whose cells all name an [absent](ArrivalClock::ABSENT) runner. Every node runs until
     /// `horizon`, and the rows that are then short are scanned. Returns a bound on the latest time.
     pub(super) fn fill(&mut self, absent: usize, horizon: f64) -> f64 {
         let arrivals = self.arrivals;
         let mut latest = horizon;
         if arrivals.even {
-            let runner = arrivals.runners[arrivals.serving()[0] as usize];
-            let ranks = arrivals.reached(runner, horizon).max(1);
+            let clock = arrivals.clocks[arrivals.serving()[0] as usize];
+            let ranks = arrivals.reached(clock, horizon).max(1);
             self.write_latest_first(ranks);
-            latest = time(arrivals.shuffle.score_of_rank([u32::MAX; 3], ranks - 1), runner.pace);
+            latest = time(arrivals.shuffle.score_of_rank([u32::MAX; 3], ranks - 1), clock.pace);
         } else {
             arrivals.serving().iter().for_each(|&index| _ = self.offer(index as usize, horizon));
         }
@@ -55,16 +55,16 @@ impl<'a, T: Owner> Rows<'a, T> {
     /// Among equal weights the order of all arrivals is known, by rank and then by phase. Written
     /// backwards, each goes to the front of its row without a comparison.
     fn write_latest_first(&mut self, ranks: u32) {
-        let (shuffle, runners) = (self.arrivals.shuffle, &self.arrivals.runners);
+        let (shuffle, clocks) = (self.arrivals.shuffle, &self.arrivals.clocks);
         let mut order: Vec<usize> =
             self.arrivals.serving().iter().rev().map(|&at| at as _).collect();
-        order.sort_by_key(|&index| Reverse(shuffle.score_of_rank(runners[index].keys, 0)));
+        order.sort_by_key(|&index| Reverse(shuffle.score_of_rank(clocks[index].keys, 0)));
         // Enough ranks side by side to fill the vectors, however few the nodes.
         let band = (4 * CHUNK).div_ceil(order.len());
         let turns = || order.iter().cycle().take(band * order.len());
         let owners: Vec<T> = turns().map(|&index| T::of(index)).collect();
         let [first, second, third]: [Vec<u32>; 3] =
-            [0, 1, 2].map(|round| turns().map(|&index| runners[index].keys[round]).collect());
+            [0, 1, 2].map(|round| turns().map(|&index| clocks[index].keys[round]).collect());
         let lags: Vec<u32> = (0..owners.len()).map(|turn| (turn / order.len()) as u32).collect();
         let mut slots = vec![0_u32; owners.len()];
         self.arrivals.path.run(
@@ -97,8 +97,8 @@ impl<'a, T: Owner> Rows<'a, T> {
     /// Returns how many slots it tried.
     pub(super) fn offer(&mut self, index: usize, horizon: f64) -> usize {
         let arrivals = self.arrivals;
-        let (shuffle, runner) = (arrivals.shuffle, arrivals.runners[index]);
-        let ranks = arrivals.reached(runner, horizon);
+        let (shuffle, clock) = (arrivals.shuffle, arrivals.clocks[index]);
+        let ranks = arrivals.reached(clock, horizon);
         arrivals.path.run(
             #[inline(always)]
             |_| {
@@ -106,17 +106,17 @@ impl<'a, T: Owner> Rows<'a, T> {
                 let (mut in_time, mut won) = ([false; CHUNK], [0_u32; CHUNK]);
                 for start in (0..ranks).step_by(CHUNK) {
                     let (slots, count) =
-                        (chunk(arrivals, runner.keys, start), CHUNK.min((ranks - start) as usize));
+                        (chunk(arrivals, clock.keys, start), CHUNK.min((ranks - start) as usize));
                     for at in 0..count {
-                        let rival =
-                            &arrivals.runners[self.cells[self.last + slots[at] as usize].index()];
+                        let holder =
+                            &arrivals.clocks[self.cells[self.last + slots[at] as usize].index()];
                         ([keys[0][at], keys[1][at], keys[2][at]], paces[at]) =
-                            (rival.keys, rival.rough_pace);
+                            (holder.keys, holder.rough_pace);
                     }
                     let scores = |at: usize| {
                         let theirs =
                             shuffle.score([keys[0][at], keys[1][at], keys[2][at]], slots[at]);
-                        (shuffle.score_of_rank(runner.keys, start + at as u32), theirs)
+                        (shuffle.score_of_rank(clock.keys, start + at as u32), theirs)
                     };
                     let mut tied = false;
                     if arrivals.even {
@@ -127,10 +127,8 @@ impl<'a, T: Owner> Rows<'a, T> {
                     } else {
                         for (at, in_time) in in_time[..count].iter_mut().enumerate() {
                             let (ours, theirs) = scores(at);
-                            let (ours, theirs) = (
-                                rough_time(ours, runner.rough_pace),
-                                rough_time(theirs, paces[at]),
-                            );
+                            let (ours, theirs) =
+                                (rough_time(ours, clock.rough_pace), rough_time(theirs, paces[at]));
                             *in_time = ours <= theirs + MARGIN;
                             tied |= ours.abs_diff(theirs) <= MARGIN;
                         }
@@ -155,24 +153,24 @@ impl<'a, T: Owner> Rows<'a, T> {
     /// Puts a node in its place in a row, from which the last then drops out.
     fn enter(&mut self, slot: usize, index: usize) {
         for cell in (slot..self.cells.len()).step_by(self.slots).rev() {
-            let rival = self.cells[cell];
-            if self.arrivals.compare(slot, index, rival.index()).is_gt() {
+            let holder = self.cells[cell];
+            if self.arrivals.compare(slot, index, holder.index()).is_gt() {
                 break;
             }
             self.cells[cell] = T::of(index);
-            self.cells.get_mut(cell + self.slots).into_iter().for_each(|next| *next = rival);
+            self.cells.get_mut(cell + self.slots).into_iter().for_each(|next| *next = holder);
         }
     }
 
     /// The cells that name `index`, which ran as `runner`. None is later than `horizon`.
-    pub(super) fn find(&self, runner: Runner, index: usize, horizon: f64) -> Vec<usize> {
-        let (ranks, mut found) = (self.arrivals.reached(runner, horizon), Vec::new());
+    pub(super) fn find(&self, clock: ArrivalClock, index: usize, horizon: f64) -> Vec<usize> {
+        let (ranks, mut found) = (self.arrivals.reached(clock, horizon), Vec::new());
         let (owner, mut hits) = (T::of(index), [0; CHUNK]);
         self.arrivals.path.run(
             #[inline(always)]
             |_| {
                 for start in (0..ranks).step_by(CHUNK) {
-                    let slots = chunk(self.arrivals, runner.keys, start);
+                    let slots = chunk(self.arrivals, clock.keys, start);
                     for column in (0..self.cells.len()).step_by(self.slots) {
                         let mut count = 0;
                         for &slot in slots.iter().take((ranks - start) as usize) {
@@ -222,7 +220,7 @@ impl<'a, T: Owner> Rows<'a, T> {
 
 /// The slots from rank `start` on, round the permutation again if it ends.
 #[inline(always)]
-fn chunk(arrivals: &Arrivals, keys: Keys, start: u32) -> [u32; CHUNK] {
+fn chunk(arrivals: &Arrivals, keys: PermutationKey, start: u32) -> [u32; CHUNK] {
     let mut slots = [0; CHUNK];
     for (at, slot) in slots.iter_mut().enumerate() {
         *slot = arrivals.shuffle.slot(keys, start + at as u32);

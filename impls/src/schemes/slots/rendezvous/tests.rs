@@ -1,10 +1,11 @@
 use super::*;
-use crate::{Preference, mix};
+use crate::Preference;
+use crate::hashing::mix;
 
 /// The nodes that can serve, in the order in which they reach a slot, by the definition alone.
 fn scan(table: &RendezvousTable, slot: usize) -> Vec<usize> {
     let time = |node: &Node| {
-        let Runner { keys, pace, .. } = Runner::new(table.options.hash, node);
+        let ArrivalClock { keys, pace, .. } = ArrivalClock::new(table.options.hash, node);
         clock::time(table.arrivals.shuffle.score(keys, slot as u32), pace).to_bits()
     };
     let members = &table.members;
@@ -14,16 +15,20 @@ fn scan(table: &RendezvousTable, slot: usize) -> Vec<usize> {
     order
 }
 
-fn check(table: &RendezvousTable, story: &str) {
+fn check(table: &RendezvousTable, context: &str) {
     let slots = table.options.slots;
     for slot in 0..slots {
-        let due = scan(table, slot);
+        let expected = scan(table, slot);
         let row: Vec<usize> = (0..).map_while(|column| table.owners.get(slot, column)).collect();
-        assert_eq!(row, due[..table.options.replicas.min(due.len())], "{story}: slot {slot}");
-        assert!(row.iter().all(|&at| table.arrivals.time(at, slot) <= table.horizon), "{story}");
+        assert_eq!(
+            row,
+            expected[..table.options.replicas.min(expected.len())],
+            "{context}: slot {slot}"
+        );
+        assert!(row.iter().all(|&at| table.arrivals.time(at, slot) <= table.horizon), "{context}");
         if slot % 61 == 0 {
             let order = Preference::new(table, mix::last_scaled_to(slot, slots));
-            assert_eq!(order.collect::<Vec<_>>(), due, "{story}: slot {slot}");
+            assert_eq!(order.collect::<Vec<_>>(), expected, "{context}: slot {slot}");
         }
     }
 }

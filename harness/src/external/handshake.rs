@@ -1,0 +1,126 @@
+//! The first exchange, in which a program says what it promises and which requests it takes.
+
+use anyhow::{Context, anyhow, bail, ensure};
+use ringlab::{Balance, Guarantees, Movement};
+
+use super::process::{Process, Reply};
+use super::{LaunchSpec, excerpt, is_plain};
+use crate::text;
+
+const VERSION: &str = "1";
+
+/// The requests that a program need not take.
+const REQUESTS: [&str; 5] = ["add", "remove", "weigh", "replicas", "time"];
+
+const PROMISES: [&str; 12] = [
+    "name",
+    "about",
+    "weights",
+    "fractions",
+    "any-removal",
+    "agreement",
+    "minimal-movement",
+    "excess",
+    "stable-replicas",
+    "even",
+    "points",
+    "slots",
+];
+
+pub(super) struct Handshake {
+    pub(super) name: String,
+    pub(super) about: String,
+    pub(super) promised: Guarantees,
+    /// Whether a weight need not be whole.
+    pub(super) fractions: bool,
+    requests: Vec<&'static str>,
+}
+
+/// Starts a process, and hears what it is.
+pub(super) fn exchange(launch_spec: &LaunchSpec) -> anyhow::Result<(Process, Handshake)> {
+    let mut process = Process::start(launch_spec)?;
+    let words = match process
+        .ask(format!("hello\t{VERSION}"))
+        .map_err(|fault| anyhow!("the program {fault}"))?
+    {
+        Reply::Ok(words) => words,
+        Reply::No(reason) => {
+            bail!("the program refuses version {VERSION} of the protocol: {}", excerpt(&reason))
+        }
+    };
+    Ok((process, Handshake::read(&words).context("in the program's answer to hello")?))
+}
+
+impl Handshake {
+    pub(super) fn offers(&self, request: &str) -> bool {
+        self.requests.contains(&request)
+    }
+
+    /// `fields` has a tab before each.
+    fn read(fields: &str) -> anyhow::Result<Self> {
+        let mut words = fields.split('\t').skip(1);
+        let version = words.next().unwrap_or_default();
+        ensure!(
+            version == VERSION,
+            "it speaks version {}, and this ringlab speaks {VERSION}",
+            excerpt(version)
+        );
+        let mut handshake = Self {
+            name: "external".to_owned(),
+            about: "A program in another language".to_owned(),
+            promised: Guarantees::default(),
+            fractions: false,
+            requests: Vec::new(),
+        };
+        words.try_for_each(|word| handshake.take(word).with_context(|| excerpt(word)))?;
+        let lacks = handshake.promised.stable_replicas && !handshake.offers("replicas");
+        ensure!(!lacks, "it promises stable-replicas, and does not offer replicas");
+        Ok(handshake)
+    }
+
+    fn take(&mut self, word: &str) -> anyhow::Result<()> {
+        let (name, value) = word.split_once('=').unwrap_or((word, ""));
+        let count = || value.parse().ok().filter(|count| (1..=1 << 26).contains(count));
+        let count = || count().context("it takes a whole number from 1 to 67,108,864");
+        let text = |most: usize| {
+            let fits = (1..=most).contains(&value.chars().count())
+                && is_plain(value)
+                && !value.contains(text::is_hidden);
+            fits.then(|| value.to_owned())
+                .with_context(|| format!("it takes 1 to {most} visible characters"))
+        };
+        let promised = &mut self.promised;
+        match (name, word.contains('=')) {
+            ("name", _) => self.name = text(40)?,
+            ("about", _) => self.about = text(200)?,
+            ("weights", false) => promised.weights = true,
+            ("fractions", false) => (promised.weights, self.fractions) = (true, true),
+            ("any-removal", false) => promised.any_removal = true,
+            ("agreement", false) => promised.agreement = true,
+            ("minimal-movement", false) => promised.movement = Movement::Minimal,
+            ("stable-replicas", false) => promised.stable_replicas = true,
+            ("even", false) => promised.balance = Balance::Exact,
+            ("points", _) => promised.balance = Balance::Points(count()?),
+            ("slots", _) => promised.balance = Balance::Slots(count()?),
+            ("excess", _) => {
+                let excess = value.parse().ok().filter(|excess| (0.0..=1.0).contains(excess));
+                promised.movement =
+                    Movement::Excess(excess.context("it takes a fraction from 0 to 1")?);
+            }
+            _ => match REQUESTS.into_iter().find(|request| *request == word) {
+                Some(request) => self.requests.push(request),
+                None if PROMISES.contains(&name) || REQUESTS.contains(&name) => {
+                    bail!("it takes no value")
+                }
+                None => {
+                    let start: String = name.chars().take(40).collect();
+                    bail!(
+                        "it is unknown; {}",
+                        text::suggest(&start, PROMISES.into_iter().chain(REQUESTS))
+                    )
+                }
+            },
+        }
+        Ok(())
+    }
+}

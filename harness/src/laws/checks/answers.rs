@@ -1,0 +1,78 @@
+//! What a placement answered, kept so that it outlives a change.
+
+use ringlab::analysis::Layout;
+use ringlab::{Node, Placement};
+
+/// Replicas that are compared before and after a change.
+pub(in crate::laws) const REPLICAS: usize = 3;
+
+/// Of this many hashes, how many have their replicas asked for: all of a few, and an eighth of many.
+pub(in crate::laws) fn replicated(hashes: usize) -> usize {
+    hashes.min(64).max(hashes / 8)
+}
+
+#[derive(PartialEq)]
+pub(in crate::laws) struct Answers {
+    pub(in crate::laws) nodes: Vec<Node>,
+    pub(in crate::laws) hashes: Vec<u64>,
+    pub(in crate::laws) owners: Vec<Option<usize>>,
+    /// For the first hashes: the indexes, and how many of them there are.
+    replicas: Vec<([usize; REPLICAS], usize)>,
+    pub(in crate::laws) layout: Option<Layout>,
+}
+
+impl Answers {
+    /// Asks for the replicas of only the first `replicated` hashes.
+    pub(in crate::laws) fn of(
+        placement: &dyn Placement,
+        hashes: Vec<u64>,
+        replicated: usize,
+        layout: Option<Layout>,
+    ) -> Self {
+        placement.__prefetch_answers(&hashes[..replicated.min(hashes.len())], REPLICAS);
+        placement.__prefetch_answers(&hashes, 1);
+        let replicas = |&hash: &u64| {
+            let mut indexes = [0; REPLICAS];
+            let found = placement.replicas_of_hash(hash, &mut indexes).min(REPLICAS);
+            indexes[found..].fill(0);
+            (indexes, found)
+        };
+        Self {
+            nodes: placement.members().to_vec(),
+            owners: hashes.iter().map(|&hash| placement.index_of_hash(hash)).collect(),
+            replicas: hashes.iter().take(replicated).map(replicas).collect(),
+            hashes,
+            layout,
+        }
+    }
+
+    /// The answers of another placement, or of this one later, to the same questions.
+    pub(in crate::laws) fn again(&self, placement: &dyn Placement, layout: Option<Layout>) -> Self {
+        Self::of(placement, self.hashes.clone(), self.replicas.len(), layout)
+    }
+
+    pub(in crate::laws) fn name(&self, index: Option<usize>) -> Option<&str> {
+        self.nodes.get(index?).map(Node::name)
+    }
+
+    pub(in crate::laws) fn owner(&self, at: usize) -> Option<&str> {
+        self.name(self.owners[at])
+    }
+
+    /// Each hash whose replicas were asked for, and their indexes.
+    pub(in crate::laws) fn replicas(&self) -> impl Iterator<Item = (u64, &[usize])> {
+        let replicas = self.replicas.iter().map(|(indexes, found)| &indexes[..*found]);
+        self.hashes.iter().copied().zip(replicas)
+    }
+
+    pub(in crate::laws) fn names<'a>(
+        &'a self,
+        indexes: &'a [usize],
+    ) -> impl Iterator<Item = &'a str> + Clone {
+        indexes.iter().filter_map(|&index| self.name(Some(index)))
+    }
+
+    pub(in crate::laws) fn list<'a>(&'a self, indexes: &'a [usize]) -> Vec<&'a str> {
+        self.names(indexes).collect()
+    }
+}

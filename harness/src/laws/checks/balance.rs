@@ -1,0 +1,160 @@
+//! The balance law: each scheme's shares, against the bound that its own theory gives.
+
+use ringlab::analysis::Shares;
+use ringlab::{Balance, Placement};
+
+use crate::laws::checks::bounds::{self, LOG_FALSE_ALARM_RATE, NodeSet, divergence};
+use crate::laws::history::keys::Style;
+use crate::laws::{Verdict, require};
+
+/// The most that one of `points` points can get from `probes` probes.
+///
+/// The largest share is the mean of 1/m, where m is the rank, among points − 1 uniform numbers, of
+/// the largest of `probes` others. The Dvoretzky–Kiefer–Wolfowitz inequality caps those numbers.
+fn probe_peak(points: usize, probes: u32) -> f64 {
+    let others = points as f64 - 1.0;
+    let slack = (LOG_FALSE_ALARM_RATE / (2.0 * others)).sqrt();
+    let below = |rank: usize| match rank {
+        0 => 0.0,
+        _ => (rank as f64 / others + slack).min(1.0).powi(probes as i32),
+    };
+    (1..=points).map(|rank| (below(rank) - below(rank - 1)) / rank as f64).sum()
+}
+
+/// What a scheme's theory says of its present members.
+pub(in crate::laws) struct Theory {
+    pub(in crate::laws) balance: Balance,
+    /// Each node's part of the weight, or on a ring of the points.
+    pub(in crate::laws) fair_shares: Vec<f64>,
+    /// All that weight, or all those points.
+    pub(in crate::laws) whole: f64,
+    serving: usize,
+    /// The most that one node can get from probes.
+    peak: f64,
+}
+
+impl Theory {
+    pub(in crate::laws) fn of(placement: &dyn Placement) -> Self {
+        let balance = placement.guarantees().balance;
+        let claim = |index: usize| match (placement.effective_weight(index), balance) {
+            (0.0, _) => 0.0,
+            (weight, Balance::Points(vnodes)) => (weight * f64::from(vnodes)).round().max(1.0),
+            (weight, _) => weight,
+        };
+        let mut fair_shares: Vec<f64> = (0..placement.members().len()).map(claim).collect();
+        let (whole, serving) = (
+            fair_shares.iter().sum(),
+            fair_shares.iter().filter(|&&fair_share| fair_share > 0.0).count(),
+        );
+        fair_shares
+            .iter_mut()
+            .filter(|fair_share| **fair_share > 0.0)
+            .for_each(|fair_share| *fair_share /= whole);
+        let peak = match balance {
+            Balance::Probes { probes, vnodes } => {
+                probe_peak(serving * vnodes as usize, probes) * f64::from(vnodes)
+            }
+            _ => 1.0,
+        };
+        Self { balance, fair_shares, whole, serving, peak }
+    }
+
+    /// Whether some nodes may truly have this share.
+    fn fits(&self, NodeSet { nodes, fair_share, share }: NodeSet) -> bool {
+        match self.balance {
+            // A share is Beta(k, K − k), whose tails fall as exp(−K × divergence).
+            Balance::Points(_) => {
+                self.whole * divergence(fair_share, share) <= LOG_FALSE_ALARM_RATE
+            }
+            // Every node has a slot from round 1, and is otherwise within a round of its due.
+            Balance::Slots(slots) => {
+                (share - fair_share).abs() * f64::from(slots)
+                    <= self.serving as f64 * fair_share + 2.0 * nodes as f64
+            }
+            Balance::Draws(slots) => {
+                f64::from(slots) * divergence(share, fair_share) <= LOG_FALSE_ALARM_RATE
+            }
+            Balance::Probes { .. } => share <= self.peak * nodes as f64 + 1e-9,
+            Balance::Exact => share == fair_share,
+            _ => true,
+        }
+    }
+
+    pub(in crate::laws) fn check(
+        &self,
+        placement: &dyn Placement,
+        shares: &[f64],
+        samples: Option<usize>,
+    ) -> Verdict {
+        require!(
+            shares.len() == self.fair_shares.len(),
+            "{} nodes have {} shares",
+            self.fair_shares.len(),
+            shares.len()
+        );
+        let verdict =
+            bounds::compare(placement, &self.fair_shares, shares, samples, &|at| self.fits(at));
+        verdict.map_err(|how| format!("{how}, past {:?}", self.balance))
+    }
+
+    /// How far over its due the lightest node must be, as a part of that due, for [`Self::check`]
+    /// to see it 99 times in 100. `None` if it could have all the keys unseen.
+    pub(in crate::laws) fn resolution(&self, samples: usize) -> Option<f64> {
+        let fair_share = self
+            .fair_shares
+            .iter()
+            .copied()
+            .filter(|&fair_share| fair_share > 0.0)
+            .reduce(f64::min)?;
+        let unseen = |truth: f64| {
+            let observed =
+                (truth - 2.33 * (truth * (1.0 - truth) / samples as f64).sqrt()).max(fair_share);
+            let share = bounds::nearest_plausible_share(observed, Some(samples), fair_share);
+            self.fits(NodeSet { nodes: 1, fair_share, share })
+        };
+        (!unseen(1.0)).then(|| bounds::furthest(fair_share, 1.0, unseen) / fair_share - 1.0)
+    }
+}
+
+/// Each node's share of some keys.
+pub(in crate::laws) fn count(placement: &dyn Placement, keys: usize, style: Style) -> Vec<f64> {
+    let mut counts = vec![0; placement.members().len() + 1];
+    let nobody = counts.len() - 1;
+    let (mut all, mut hashes) = (style.map(keys, |key| placement.hash_key(key)), Vec::new());
+    for _ in 0..keys.div_ceil(4096) {
+        hashes.clear();
+        hashes.extend(all.by_ref().take(4096));
+        placement.__prefetch_answers(&hashes, 1);
+        for &hash in &hashes {
+            counts[placement.index_of_hash(hash).map_or(nobody, |index| index.min(nobody))] += 1;
+        }
+    }
+    Shares::of_counts(placement, &counts).shares
+}
+
+/// The shares that a scheme calls exact are those that keys get.
+pub(in crate::laws) fn as_claimed(
+    placement: &dyn Placement,
+    claimed: &[f64],
+    counted: &[f64],
+    keys: usize,
+) -> Verdict {
+    require!(
+        claimed.len() == counted.len(),
+        "{} nodes have {} shares",
+        counted.len(),
+        claimed.len()
+    );
+    let verdict =
+        bounds::compare(placement, claimed, counted, Some(keys), &|at| at.share == at.fair_share);
+    verdict.map_err(|how| format!("{how} by its exact shares"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_probe_bound_tends_to_the_published_peak() {
+        let peak = super::probe_peak(1_000_000, 21) * 1e6;
+        assert!((1.05..1.06).contains(&peak), "{peak}");
+    }
+}

@@ -1,0 +1,147 @@
+//! The statistics behind the sampled laws. Every bound follows from one false-alarm rate.
+
+use ringlab::Placement;
+
+use crate::laws::Verdict;
+
+/// −ln of the chance that a sound scheme fails one comparison: 10^-12, so that a fuzzer can run for days.
+pub(in crate::laws) const LOG_FALSE_ALARM_RATE: f64 = 27.7;
+
+/// The relative entropy of a coin of bias `p` from one of bias `q`. By Chernoff's bound, n tosses
+/// of `q` come out as far off as `p` with a chance under exp(−n × this).
+pub(in crate::laws) fn divergence(p: f64, q: f64) -> f64 {
+    let term = |p: f64, q: f64| if p > 0.0 { p * (p / q.max(0.0)).ln() } else { 0.0 };
+    term(p, q) + term(1.0 - p, 1.0 - q)
+}
+
+/// The last number on the way from `from` to `to` for which `holds` does, given that it does at first.
+pub(in crate::laws) fn furthest(mut from: f64, mut to: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    if holds(to) {
+        return to;
+    }
+    for _ in 0..40 {
+        let middle = (from + to) / 2.0;
+        *(if holds(middle) { &mut from } else { &mut to }) = middle;
+    }
+    from
+}
+
+/// The true fraction nearest to `due` that could have given `observed` over this many samples.
+/// Without samples it allows only for rounding, and for positions that are 32 bits wide.
+pub(in crate::laws) fn nearest_plausible_share(
+    observed: f64,
+    samples: Option<usize>,
+    fair_share: f64,
+) -> f64 {
+    let plausible = |truth: f64, samples: usize| {
+        samples as f64 * divergence(observed, truth) <= LOG_FALSE_ALARM_RATE
+    };
+    let nearest =
+        samples.map_or(observed, |count| furthest(observed, fair_share, |at| plausible(at, count)));
+    fair_share.clamp(nearest - 1e-9, nearest + 1e-9)
+}
+
+/// The most draws that it can take to succeed `successes` times, each draw with this chance.
+pub(in crate::laws) fn most_draws(successes: f64, chance: f64) -> f64 {
+    (successes
+        + LOG_FALSE_ALARM_RATE
+        + (LOG_FALSE_ALARM_RATE * (LOG_FALSE_ALARM_RATE + 2.0 * successes)).sqrt())
+        / chance
+}
+
+/// A set of nodes: how many, their due, and what they got.
+#[derive(Clone, Copy, Default)]
+pub(in crate::laws) struct NodeSet {
+    pub(in crate::laws) nodes: usize,
+    pub(in crate::laws) fair_share: f64,
+    pub(in crate::laws) share: f64,
+}
+
+/// Holds each node that has a due to `fits`, and then the first nodes by index, name and weight
+/// together. A bias too slight to show in one node of a thousand shows in a few hundred at once.
+pub(in crate::laws) fn compare(
+    placement: &dyn Placement,
+    fair_shares: &[f64],
+    shares: &[f64],
+    samples: Option<usize>,
+    fits: &dyn Fn(NodeSet) -> bool,
+) -> Verdict {
+    let members = placement.members();
+    let judge = |set: NodeSet, who: &dyn Fn() -> String| {
+        let NodeSet { fair_share, share, .. } = set;
+        if fits(set)
+            || fits(NodeSet { share: nearest_plausible_share(share, samples, fair_share), ..set })
+        {
+            return Ok(());
+        }
+        let keys = samples.map_or("the".to_owned(), |samples| samples.to_string());
+        let fair_share = if fair_share < 1e-3 {
+            format!("{fair_share:.2e}")
+        } else {
+            format!("{fair_share:.5}")
+        };
+        Err(format!("{share:.5} of {keys} keys go to {}, for a due of {fair_share}", who()))
+    };
+    let mut order: Vec<usize> =
+        (0..members.len()).filter(|&index| fair_shares[index] > 0.0).collect();
+    for &index in &order {
+        let set = NodeSet { nodes: 1, fair_share: fair_shares[index], share: shares[index] };
+        judge(set, &|| format!("{:?}", members[index].name()))?;
+    }
+    // With so few, a set is one node or all but one.
+    if order.len() < 4 {
+        return Ok(());
+    }
+    for by in ["index", "weight", "name"] {
+        match by {
+            "weight" => order.sort_by_key(|&index| fair_shares[index].to_bits()),
+            "name" => order.sort_unstable_by_key(|&index| members[index].name()),
+            _ => {}
+        }
+        let (mut first, stride) = (NodeSet::default(), order.len().div_ceil(8));
+        for &index in &order[..order.len() - 1] {
+            let (fair_share, share) =
+                (first.fair_share + fair_shares[index], first.share + shares[index]);
+            first = NodeSet {
+                nodes: first.nodes + 1,
+                fair_share: fair_share.min(1.0),
+                share: share.min(1.0),
+            };
+            if first.nodes.is_power_of_two() || first.nodes.is_multiple_of(stride) {
+                judge(first, &|| format!("the first {} nodes by {by}", first.nodes))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use statrs::distribution::{Binomial, DiscreteCDF};
+
+    use super::*;
+
+    #[test]
+    fn a_sound_coin_is_refused_less_than_once_in_a_trillion_and_not_far_less() {
+        for (fair_share, samples) in [(0.5, 1000), (0.1, 500_000), (0.001, 100_000)] {
+            let refused = |count: &u64| {
+                nearest_plausible_share(
+                    *count as f64 / samples as f64,
+                    Some(samples as usize),
+                    fair_share,
+                ) != fair_share
+            };
+            let least = ((fair_share * samples as f64) as u64..).find(refused).unwrap();
+            let chance = Binomial::new(fair_share, samples).unwrap().sf(least - 1);
+            assert!((1e-14..1e-12).contains(&chance), "{fair_share}: {chance}");
+        }
+    }
+
+    #[test]
+    fn the_most_draws_are_too_few_less_than_once_in_a_trillion() {
+        for (successes, chance) in [(1, 0.5), (3, 0.001), (40, 0.3)] {
+            let draws = most_draws(successes as f64, chance) as u64;
+            assert!(Binomial::new(chance, draws).unwrap().cdf(successes - 1) < 1e-12);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! What the members should be after each change, and which changes a scheme may not refuse.
+
+use ringlab::{Change, Error, Guarantees, Node};
+
+use crate::laws::history::keys::scatter;
+use crate::laws::history::{Bulk, History, Member, Names, Step};
+use crate::laws::{Verdict, require};
+
+/// A scheme may have a limit of its own, but not below this many nodes.
+const FEWEST_NODES: usize = 40;
+
+/// The members, in the order of their indexes.
+pub(in crate::laws) struct Model(pub(in crate::laws) Vec<Node>);
+
+/// Whether a scheme could have a reason to give this error for sound nodes. It may have limits on
+/// sizes, weights and names, but may not mistake one name for another.
+pub(in crate::laws) fn is_valid_refusal(error: &Error) -> bool {
+    !matches!(error, Error::DuplicateName(_) | Error::UnknownNode(_) | Error::EmptyName)
+}
+
+fn is_plain(node: &Node) -> bool {
+    [1.0, 2.0, 3.0, 7.0].contains(&node.weight()) && !node.is_down()
+}
+
+/// Whether every scheme must take these nodes.
+pub(in crate::laws) fn is_ordinary(history: &History, nodes: &[Node]) -> bool {
+    history.names == Names::Tidy && nodes.len() <= FEWEST_NODES && nodes.iter().all(is_plain)
+}
+
+impl Model {
+    fn name(&self, index: u32) -> String {
+        let node = self.0.get(index as usize % self.0.len().max(1));
+        node.map_or("nobody", Node::name).to_owned()
+    }
+
+    /// The change that a step makes, if it is one change.
+    pub(in crate::laws) fn change(
+        &self,
+        step: Step,
+        node: impl Fn(Member) -> Node,
+    ) -> Option<Change> {
+        Some(match step {
+            Step::Join(newcomer) => Change::Insert(node(newcomer)),
+            Step::Leave(index) => Change::Remove(self.name(index)),
+            Step::Pop => Change::Remove(self.name(self.0.len().saturating_sub(1) as u32)),
+            Step::RemoveUnknown => Change::Remove("nobody".to_owned()),
+            Step::Weigh(index, weight) => Change::SetWeight(self.name(index), weight),
+            _ => return None,
+        })
+    }
+
+    pub(in crate::laws) fn index_of(&self, name: &str) -> Option<usize> {
+        self.0.iter().rposition(|node| node.name() == name)
+    }
+
+    /// Whether a scheme with these guarantees has no excuse for refusing a change.
+    fn must_accept(
+        &self,
+        history: &History,
+        change: &Change,
+        index: Option<usize>,
+        promised: &Guarantees,
+    ) -> bool {
+        let plain = |weight: f64| match promised.weights {
+            true => [1.0, 2.0, 3.0].contains(&weight) && self.0.iter().all(|at| at.weight() < 1e3),
+            false => weight == 1.0 && self.0.iter().all(|node| node.weight() == 1.0),
+        };
+        match (change, index) {
+            (Change::Insert(node), None) => {
+                let room = history.names == Names::Tidy && self.0.len() < FEWEST_NODES;
+                room && plain(node.weight()) && !node.is_down()
+            }
+            (Change::SetWeight(_, weight), Some(_)) => {
+                self.0.len() <= FEWEST_NODES && plain(*weight)
+            }
+            (Change::Remove(_), Some(index)) => promised.any_removal || index + 1 == self.0.len(),
+            _ => false,
+        }
+    }
+
+    /// Whether this is a right outcome of a change to the member at `index`, if there is one.
+    pub(in crate::laws) fn judge(
+        &self,
+        history: &History,
+        promised: &Guarantees,
+        (change, index): (&Change, Option<usize>),
+        outcome: &Result<usize, Error>,
+    ) -> Verdict {
+        match outcome {
+            Ok(found) => {
+                let expected = index.unwrap_or(self.0.len());
+                require!(*found == expected, "{change:?} gives index {found}, not {expected}");
+            }
+            Err(error) => {
+                let names_right = matches!(change, Change::Insert(_)) == index.is_none();
+                require!(
+                    !self.must_accept(history, change, index, promised)
+                        && (is_valid_refusal(error) || !names_right),
+                    "{change:?} is refused: {error}"
+                );
+            }
+        }
+        Ok(())
+    }
+
+    pub(in crate::laws) fn apply(&mut self, change: &Change, index: Option<usize>) {
+        match (change, index) {
+            (Change::Insert(node), None) => self.0.push(node.clone()),
+            (Change::Remove(_), Some(index)) => drop(self.0.swap_remove(index)),
+            (Change::SetWeight(_, weight), Some(index)) => {
+                self.0[index] = self.0[index].clone().with_weight(*weight);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// One step of a bulk. `newcomer` is a member that has never joined.
+pub(in crate::laws) fn in_bulk(
+    bulk: Bulk,
+    turn: u32,
+    newcomer: Member,
+    promised: &Guarantees,
+) -> Step {
+    match bulk {
+        Bulk::Grow => Step::Join(newcomer),
+        Bulk::Churn if turn.is_multiple_of(2) => Step::Join(newcomer),
+        _ if promised.any_removal => Step::Leave(scatter(turn.into(), newcomer.name.into()) as u32),
+        _ => Step::Pop,
+    }
+}

@@ -1,0 +1,182 @@
+//! The law of every byte: keys and names that are nearly the same are still told apart.
+
+use ringlab::{Node, Placement};
+
+use crate::laws::history::keys::scatter;
+use crate::laws::history::words;
+use crate::laws::player::subject::Build;
+use crate::laws::{Verdict, require};
+
+/// A law is broken only if this many pairs all collide. If each does so half of the time, which is
+/// far more than any sound hash gives, that is one chance in 10^12.
+const PAIRS: u64 = 40;
+
+words! {
+    /// How twins differ: each is a way in which code loses a byte.
+    Kind {
+        /// In the byte at one place.
+        Byte = "byte",
+        Case = "case",
+        /// In one letter that is not ASCII.
+        Accent = "accent",
+        /// In the top bit of a byte, which for a key leaves it no longer UTF-8.
+        HighBit = "high-bit",
+        /// In one byte, which is not UTF-8 in either.
+        Invalid = "invalid",
+        /// In a byte that follows a zero.
+        AfterZero = "after-zero",
+        /// One has a zero at its end.
+        Padded = "padded",
+        /// One has a space at its end.
+        Trailing = "trailing",
+        /// One has a space at its start.
+        Leading = "leading",
+        /// In the order of two neighbouring bytes.
+        Swapped = "swapped",
+        /// In the order of two bytes that are eight apart, and so in one place of two words.
+        Shuffled = "shuffled",
+    }
+}
+
+/// A family of pairs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::laws) struct NearDuplicates {
+    pub(in crate::laws) kind: Kind,
+    pub(in crate::laws) length: u32,
+    /// Where they differ, for [`Kind::Byte`].
+    pub(in crate::laws) at: u32,
+}
+
+impl NearDuplicates {
+    /// The pairs vary in all that the kind leaves open, since a CRC that misses a difference
+    /// misses it in every pair.
+    fn pair(self, number: u64) -> [Vec<u8>; 2] {
+        let (length, random) = (self.length.max(1) as usize, scatter(number, self.length.into()));
+        let letters =
+            std::array::from_fn::<u8, 13, _>(|at| b'a' + ((random >> (4 * at)) % 26) as u8);
+        let mut first = letters.repeat(length / letters.len() + 2);
+        first.truncate(match self.kind {
+            Kind::Swapped | Kind::AfterZero => length.max(2),
+            Kind::Shuffled => length.max(9),
+            Kind::Leading => length + number as usize % letters.len(),
+            _ => length,
+        });
+        let mut second = first.clone();
+        let (place, digit) = ((random >> 40) as usize, b'0' + (number % 10) as u8);
+        let at = place % first.len();
+        match self.kind {
+            Kind::Byte => second[self.at as usize % length] = digit,
+            Kind::Case => second[at].make_ascii_uppercase(),
+            Kind::Accent => {
+                first.splice(at..at, "é".bytes());
+                second.splice(at..at, [0xc3, 0xb0 + (number % 7) as u8]);
+            }
+            Kind::HighBit => second[at] |= 0x80,
+            Kind::Invalid => (first[at], second[at]) = (0xff, 0xf8 + (number % 7) as u8),
+            Kind::AfterZero => {
+                let at = at.max(1);
+                (first[at - 1], second[at - 1], second[at]) = (0, 0, digit);
+            }
+            Kind::Padded => second.push(0),
+            Kind::Trailing => second.push(b' '),
+            Kind::Leading => second.insert(0, b' '),
+            Kind::Swapped | Kind::Shuffled => {
+                let apart = if self.kind == Kind::Swapped { 1 } else { 8 };
+                let at = place % (first.len() - apart);
+                (first[at], second[at], second[at + apart]) = (digit, first[at + apart], digit);
+            }
+        }
+        [first, second]
+    }
+
+    fn describe(self) -> String {
+        let Self { kind, length, at } = self;
+        let how = match kind {
+            Kind::Byte => format!("byte {}", at % length.max(1)),
+            _ => format!("the way called {kind}"),
+        };
+        let [first, second] = self.pair(0).map(|text| match text.len() {
+            ..=40 => format!("\"{}\"", text.escape_ascii()),
+            _ => format!("\"{}…\"", text[..20].escape_ascii()),
+        });
+        format!("of {length} bytes that differ in {how}, such as {first} and {second},")
+    }
+}
+
+pub(in crate::laws) fn keys(placement: &dyn Placement, near_duplicates: NearDuplicates) -> Verdict {
+    let differ =
+        |[first, second]: [Vec<u8>; 2]| placement.hash_key(&first) != placement.hash_key(&second);
+    require!(
+        (0..PAIRS).map(|number| near_duplicates.pair(number)).any(differ),
+        "keys {} always have the same hash",
+        near_duplicates.describe()
+    );
+    Ok(())
+}
+
+/// The same for a scheme whose hash cannot be seen. If each pair has one owner, and no node has over
+/// three quarters of the pairs, that is chance under once in 10^12.
+pub(in crate::laws) fn keys_by_owner(
+    placement: &dyn Placement,
+    near_duplicates: NearDuplicates,
+) -> Verdict {
+    let mut owners = Vec::new();
+    for number in 0..2 * PAIRS {
+        let [first, second] = near_duplicates
+            .pair(number)
+            .map(|key| placement.index_of_hash(placement.hash_key(&key)));
+        if first != second {
+            return Ok(());
+        }
+        owners.push(first);
+    }
+    owners.sort_unstable();
+    let most = owners.chunk_by(|a, b| a == b).map(<[_]>::len).max().unwrap_or(0);
+    require!(
+        4 * most > 3 * owners.len(),
+        "keys {} always go to the same node",
+        near_duplicates.describe()
+    );
+    Ok(())
+}
+
+/// Renames one node of two. If a wholly different name moves keys, so must its twin.
+pub(in crate::laws) fn names(build: &Build<'_>, near_duplicates: NearDuplicates) -> Verdict {
+    let owners = |name: &[u8]| {
+        let placement =
+            build(vec![Node::new(str::from_utf8(name).ok()?), Node::new("~other")]).ok()?;
+        let first = |key: u8| placement.index_of_hash(placement.hash_key(&[key])) == Some(0);
+        Some((0..16).fold(0_u16, |bits, key| bits << 1 | u16::from(first(key))))
+    };
+    let mut names_matter = false;
+    for number in 0..PAIRS {
+        let [first, second] = near_duplicates.pair(number);
+        // A name that is refused, or is not text, is not lost.
+        let Some(same) = owners(&first).filter(|&found| Some(found) == owners(&second)) else {
+            return Ok(());
+        };
+        // The control sorts on the same side of the other name, or it would change the order too.
+        let control = if first[0].is_ascii() { "Control" } else { "Écran" };
+        names_matter =
+            names_matter || owners(control.as_bytes()).is_some_and(|other| other != same);
+        if !names_matter && number == 1 {
+            return Ok(());
+        }
+    }
+    Err(format!("nodes with names {} always get the same keys", near_duplicates.describe()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Kind, NearDuplicates, PAIRS};
+
+    #[test]
+    fn twins_differ_and_have_no_hash_tag() {
+        for (&kind, length) in Kind::ALL.iter().flat_map(|kind| (0..40).map(move |at| (kind, at))) {
+            for number in 0..PAIRS {
+                let [first, second] = NearDuplicates { kind, length, at: 7 }.pair(number);
+                assert!(first != second && !first.contains(&b'{') && !second.contains(&b'{'));
+            }
+        }
+    }
+}

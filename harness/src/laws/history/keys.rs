@@ -1,0 +1,67 @@
+//! The keys that the laws look up.
+
+use std::io::Write;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::laws::history::words;
+
+words! {
+    /// A kind of key. Each number gives another key of it.
+    Style {
+        /// 16 random bytes.
+        Random = "random",
+        Sequential = "sequential",
+        /// A counter, as its eight bytes.
+        Integer = "integer",
+        /// A path of some 90 bytes, not all ASCII, with a counter in the middle.
+        Path = "path",
+    }
+}
+
+/// A number that looks random, from two that need not.
+pub(in crate::laws) fn scatter(first: u64, second: u64) -> u64 {
+    xxh3_64([first, second].map(u64::to_le_bytes).as_flattened())
+}
+
+impl Style {
+    /// Puts a key in place of what `key` held.
+    pub(in crate::laws) fn write(self, number: u64, key: &mut Vec<u8>) {
+        key.clear();
+        match self {
+            Self::Random => {
+                let word = scatter(number, 0);
+                key.extend_from_slice(
+                    [word, !word.rotate_left(29)].map(u64::to_le_bytes).as_flattened(),
+                );
+            }
+            Self::Integer => key.extend_from_slice(&number.to_le_bytes()),
+            Self::Sequential => _ = write!(key, "user:{number}"),
+            Self::Path => {
+                let start = "/tenants/société-générale/buckets/photos/objects";
+                _ = write!(key, "{start}/{number}/thumbnails/640x480/latest.jpeg");
+            }
+        }
+    }
+
+    /// What `answer` gives for each of the first `count` keys.
+    pub(in crate::laws) fn map<T>(
+        self,
+        count: usize,
+        mut answer: impl FnMut(&[u8]) -> T,
+    ) -> impl Iterator<Item = T> {
+        let mut key = Vec::with_capacity(16);
+        (0..count as u64).map(move |number| {
+            self.write(number, &mut key);
+            answer(&key)
+        })
+    }
+}
+
+/// `count` keys of every length from none up, which are mostly not UTF-8, cut from `text`.
+pub(in crate::laws) fn ragged(count: usize, text: &mut Vec<u8>) -> Vec<&[u8]> {
+    const LONGEST: usize = 300;
+    let words = 0..(count + count.min(LONGEST)).div_ceil(8) as u64;
+    text.extend(words.flat_map(|at| scatter(at, 1).to_le_bytes()));
+    (0..count).map(|at| &text[at..at + at % LONGEST]).collect()
+}

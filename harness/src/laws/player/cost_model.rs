@@ -1,0 +1,195 @@
+//! What a step will cost, guessed from the scheme's guarantees, so that a history can have a budget
+//! and still play the same on every machine. A unit is one node scored, or about 10 ns.
+
+use ringlab::{Balance, Guarantees, limits};
+
+use crate::laws::checks::answers::replicated;
+use crate::laws::checks::oracle::SCANS;
+use crate::laws::checks::{ON_EACH_PATH, WHOLE_ORDER};
+use crate::laws::history::{CostlyCheck, FIRST_FILLER, Focus, History, Weights};
+
+/// Steps that a cluster must leave fuel for.
+const FEWEST_STEPS: f64 = 5.0;
+
+/// Keys that the laws watch unless a step says otherwise.
+pub(in crate::laws) const KEYS: usize = 32;
+
+/// Hashes at the ends of the space, and at a layout's boundaries.
+pub(in crate::laws) const EDGES: usize = 6;
+pub(in crate::laws) const BOUNDARIES: usize = 10;
+
+/// A scheme with some nodes.
+#[derive(Clone, Copy)]
+pub(in crate::laws) struct CostModel {
+    promised: Guarantees,
+    has_oracle: bool,
+    nodes: f64,
+    /// Points on its ring, if it has one.
+    points: f64,
+}
+
+impl CostModel {
+    pub(in crate::laws) fn new(promised: Guarantees, has_oracle: bool) -> Self {
+        Self { promised, has_oracle, nodes: 0.0, points: 0.0 }
+    }
+
+    /// With `count` more nodes of this weight, or fewer if it is negative.
+    pub(in crate::laws) fn with(self, count: f64, weight: f64) -> Self {
+        let weight =
+            if self.promised.weights && weight < limits::MAX_WEIGHT { weight } else { 1.0 };
+        let points = match self.promised.balance {
+            Balance::Points(vnodes) if self.is_past_any_ring(weight) => vnodes.into(),
+            Balance::Points(vnodes) => weight * f64::from(vnodes.max(16)),
+            Balance::Probes { vnodes, .. } => vnodes.into(),
+            Balance::Exact | Balance::Slots(_) | Balance::Draws(_) => 0.0,
+            // It may be anything, and ketama is the likeliest.
+            _ => weight.max(1.0) * 160.0,
+        };
+        Self { nodes: self.nodes + count, points: self.points + count * points.max(0.0), ..self }
+    }
+
+    /// A change to such a weight is cheap, since it must be refused.
+    fn is_past_any_ring(&self, weight: f64) -> bool {
+        let most = limits::MAX_POINTS as f64;
+        matches!(self.promised.balance, Balance::Points(vnodes) if weight * f64::from(vnodes) > most)
+    }
+
+    /// With `count` more nodes of a crowd.
+    pub(in crate::laws) fn with_fillers(self, count: usize, weights: Weights) -> Self {
+        (0..Weights::PERIOD).take(count).fold(self, |costs, turn| {
+            let alike = (count - turn as usize).div_ceil(Weights::PERIOD as usize);
+            costs.with(alike as f64, weights.member(FIRST_FILLER + turn).weight)
+        })
+    }
+
+    fn slots(&self) -> Option<f64> {
+        match self.promised.balance {
+            Balance::Slots(slots) | Balance::Draws(slots)
+                if slots as usize <= limits::MAX_POINTS =>
+            {
+                Some(slots.into())
+            }
+            _ => None,
+        }
+    }
+
+    /// A pass over its ranges.
+    fn layout(&self) -> f64 {
+        self.points + self.slots().unwrap_or(0.0)
+    }
+
+    /// A build, or a change, which at worst is one.
+    pub(in crate::laws) fn build(&self) -> f64 {
+        let draws = matches!(self.promised.balance, Balance::Draws(_));
+        40.0 + 10.0 * self.nodes + if draws { 5.0 } else { 2.0 } * self.layout()
+    }
+
+    fn lookup(&self) -> f64 {
+        match self.promised.balance {
+            Balance::Probes { probes, .. } => 1.0 + f64::from(probes),
+            // Without a history to go by, exact shares take a score for every node.
+            Balance::Exact if self.promised.weights || self.promised.agreement => 1.0 + self.nodes,
+            Balance::Unbounded => 2.0 + self.nodes / 4.0,
+            _ => 1.5,
+        }
+    }
+
+    /// A candidate after the owner. A table that stores only winners scans for it.
+    fn candidate(&self) -> f64 {
+        let scans = matches!(self.promised.balance, Balance::Draws(_));
+        self.lookup() + if scans { self.nodes / 2.0 } else { 0.0 }
+    }
+
+    fn replicas(&self) -> f64 {
+        4.0 + 4.0 * self.candidate()
+    }
+
+    /// The answers for this many keys, and the laws that follow a step.
+    pub(in crate::laws) fn state(&self, focus: Focus, keys: usize) -> f64 {
+        let only = |part: Focus, cost: f64| if focus.has(part) { cost } else { 0.0 };
+        let hashes = EDGES + keys + if focus.has(Focus::LAYOUT) { BOUNDARIES } else { 0 };
+        let (lookup, replicas) = (self.lookup(), self.replicas());
+        let answers = 20.0
+            + 3.0 * self.nodes
+            + hashes as f64 * (lookup + 1.0)
+            + only(Focus::REPLICAS, replicated(hashes) as f64 * replicas);
+        let order = if self.nodes <= WHOLE_ORDER as f64 { 3.0 * self.nodes } else { 12.0 };
+        let repeated = (hashes + 7 * hashes.min(ON_EACH_PATH)) as f64 * lookup + 4.0 * replicas;
+        let scans = only(
+            Focus::REPLICAS,
+            SCANS.min(hashes) as f64 * (self.points / 4.0 + 3.0 * self.nodes),
+        );
+        let scans = if self.has_oracle { scans + self.points } else { 0.0 };
+        answers
+            + only(Focus::LAYOUT, answers + 2.0 * self.layout())
+            + only(
+                Focus::REPLICAS,
+                4.0 * self.nodes + 4.0 * replicas + order * (self.candidate() + 2.0),
+            )
+            + only(
+                Focus::AGREEMENT,
+                if self.promised.agreement { self.build() + answers } else { 0.0 },
+            )
+            + only(Focus::SAME_ANSWERS, repeated + scans)
+            + only(Focus::BALANCE, 10.0 * self.nodes + self.layout())
+    }
+
+    pub(in crate::laws) fn costly_check(&self, costly_check: CostlyCheck) -> f64 {
+        let theory = 40.0 + 15.0 * self.nodes + self.layout();
+        let counting = |keys: u32| theory + f64::from(keys) * (self.lookup() + 3.0);
+        match costly_check {
+            CostlyCheck::Count(keys, _) => counting(keys),
+            CostlyCheck::Failover(_, keys) => theory + 1.5 * counting(keys),
+            CostlyCheck::SimilarKeys(near_duplicates) => {
+                30.0 + f64::from(near_duplicates.length) / 4.0
+            }
+            CostlyCheck::SimilarNames(near_duplicates) => {
+                let pair = Self::new(self.promised, false).with(2.0, 1.0);
+                let labels = f64::from(near_duplicates.length) * (1.0 + pair.points / 8.0) / 8.0;
+                3.0 * (pair.build() + 16.0 * pair.lookup() + labels)
+            }
+            // With all but two nodes down, a walk meets half of the rest.
+            CostlyCheck::Outage(number) => {
+                let passed = if number % 8 == 5 { 4.0 + self.nodes } else { 4.0 };
+                2.0 * theory + 10.0 * passed * self.replicas()
+            }
+        }
+    }
+
+    /// The start of a history, cut down until its fuel covers some steps, or `None` if not even
+    /// a single node leaves enough.
+    pub(in crate::laws) fn fit(self, history: &History, keys: usize) -> Option<(History, Self)> {
+        let start = history.start.clone();
+        let mut cut = History { scheme: None, budget: None, start, steps: Vec::new(), ..*history };
+        cut.fill_to = cut.fill_to.min(self.slots().map_or(u32::MAX, |slots| slots as u32));
+        for member in cut.start.iter_mut().filter(|member| self.is_past_any_ring(member.weight)) {
+            member.weight = 1.0;
+        }
+        loop {
+            let listed =
+                cut.start.iter().fold(self, |costs, member| costs.with(1.0, member.weight));
+            let costs = listed.with_fillers(cut.size() - cut.start.len(), cut.weights);
+            let step = costs.build() + costs.state(cut.focus, keys);
+            let steps = FEWEST_STEPS.min(history.steps.len() as f64 + 1.0);
+            if history.budget.is_none_or(|budget| steps * step <= budget as f64) {
+                return Some((cut, costs));
+            }
+            let heavy = cut
+                .start
+                .iter_mut()
+                .find(|member| member.weight > 7.0 && self.with(1.0, member.weight).points > 0.0);
+            if let Some(member) = heavy {
+                member.weight = 1.0;
+            } else if cut.weights == Weights::Wide && costs.points > 0.0 {
+                cut.weights = Weights::Fractions;
+            } else if cut.fill_to > 0 {
+                // One over a power of two stays one over a power of two.
+                cut.fill_to = if cut.fill_to > 8 { cut.fill_to.div_ceil(2) } else { 0 };
+            } else if cut.start.len() > 1 {
+                cut.start.truncate(cut.start.len() * 3 / 4);
+            } else {
+                return None;
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! What a trial reports: a violation with its counterexample, or what was tested.
+
+pub(super) mod failure;
+pub(super) mod failure_text;
+pub(super) mod proof;

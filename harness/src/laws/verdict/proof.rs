@@ -1,0 +1,87 @@
+//! What a trial did, and what it could have seen.
+
+use std::fmt;
+
+use crate::laws::Law;
+use ringlab::internal::text::{count, list};
+
+/// The record of a scheme that broke no law. It prints as a few lines for people.
+#[derive(Clone, Debug, Default)]
+pub struct Proof {
+    pub(in crate::laws) scheme: String,
+    pub(in crate::laws) histories: u64,
+    pub(in crate::laws) steps: u64,
+    /// Changes that the scheme took.
+    pub(in crate::laws) changes: u64,
+    pub(in crate::laws) checks: [u64; Law::EVERY.len()],
+    /// The most nodes at once.
+    pub(in crate::laws) largest: usize,
+    /// The most changes in one history.
+    pub(in crate::laws) longest: u64,
+    /// The most keys that were watched through one change for any needless move.
+    pub(in crate::laws) watched: usize,
+    /// The least excess over a node's due that one count would have seen.
+    pub(in crate::laws) resolution: Option<f64>,
+    /// Whether it was given nodes that are listed as down, or cannot be given any.
+    pub(in crate::laws) tried_down: bool,
+    /// Laws that have no meaning for it.
+    pub(in crate::laws) exempt: Vec<Law>,
+    /// Fuel.
+    pub(in crate::laws) spent: f64,
+}
+
+impl Proof {
+    /// How often a law was checked: 0 if the scheme does not declare it.
+    pub fn checks(&self, law: Law) -> u64 {
+        self.checks[law as usize]
+    }
+
+    pub(in crate::laws) fn resolve(&mut self, resolution: Option<f64>) {
+        self.resolution = self.resolution.into_iter().chain(resolution).reduce(f64::min);
+    }
+
+    pub(in crate::laws) fn add(&mut self, other: &Self) {
+        self.histories += other.histories;
+        self.steps += other.steps;
+        self.changes += other.changes;
+        self.checks.iter_mut().zip(other.checks).for_each(|(sum, checks)| *sum += checks);
+        self.largest = self.largest.max(other.largest);
+        self.longest = self.longest.max(other.longest);
+        self.watched = self.watched.max(other.watched);
+        self.resolve(other.resolution);
+    }
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [changes, checks, longest] =
+            [self.changes, self.checks.iter().sum(), self.longest].map(|at| count(at as usize));
+        let (scheme, largest) = (&self.scheme, count(self.largest));
+        // One history is a replay, which asks only what it was written to.
+        let (histories, reason) = match self.histories {
+            1 => ("one history".to_owned(), ""),
+            many => (format!("{} histories", count(many as usize)), ", for want of a promise"),
+        };
+        writeln!(f, "{scheme} broke no law in {checks} checks over {histories}")?;
+        write!(f, "  reached:    {largest} nodes; {changes} changes, up to {longest} in a row")?;
+
+        let mut seen = Vec::new();
+        seen.extend(self.resolution.map(|at| format!("a node {:.1}% over its due", 100.0 * at)));
+        // A fault at this rate escapes all the keys with a chance of exp(−4.61), or 1 in 100.
+        let rate = (self.watched as f64 / 4.61) as usize;
+        seen.extend((rate > 0).then(|| format!("one stray key in {}", count(rate))));
+        if !seen.is_empty() {
+            write!(f, "\n  could see:  {}, 99 times in 100, in a small cluster", list(&seen))?;
+        }
+
+        let untried = Law::EVERY
+            .into_iter()
+            .filter(|&law| self.checks(law) == 0 && !self.exempt.contains(&law));
+        let mut untried: Vec<String> = untried.map(|law| law.to_string()).collect();
+        untried.extend((!self.tried_down).then(|| "nodes listed as down".to_owned()));
+        if !untried.is_empty() {
+            write!(f, "\n  not tried:  {}{reason}", list(&untried))?;
+        }
+        Ok(())
+    }
+}

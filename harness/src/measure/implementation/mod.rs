@@ -1,0 +1,191 @@
+//! An implementation under test. ringlab's schemes, other crates, a user's types and external programs
+//! all enter the race and the laws through [`Implementation::new`].
+
+mod example;
+pub(super) mod hashes;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use ringlab::{Balance, Error, Guarantees, KeyHash, Node, Scheme};
+
+use crate::laws::{Law, Trial};
+use crate::measure::timing::changes::{Build, Rebuildable};
+use crate::measure::timing::loops::{LowerBound, Timed, WithLoops};
+use crate::measure::{Case, KeySet, LookupLoop, TimedCode};
+use crate::results::{Family, LawRecord, Need, Profile, UserEntry};
+
+type Health = dyn Fn() -> anyhow::Result<()> + Send + Sync;
+type Prepare = dyn Fn(&[Node], KeySet) -> anyhow::Result<Case> + Send + Sync;
+
+/// Something that is timed, analysed for balance and movement, and tested against the laws.
+#[derive(Clone)]
+pub struct Implementation {
+    /// Its description in the results, without the outcome of the laws.
+    pub(in crate::measure) profile: Profile,
+    /// Its scheme, if it is one of ringlab's.
+    pub(in crate::measure) scheme: Option<Scheme>,
+    /// Builds it as a placement. A reference loop, such as the lower bound, is none.
+    pub(in crate::measure) build: Option<Arc<Build>>,
+    prepare: Arc<Prepare>,
+    trial: Option<Arc<dyn Fn() -> Trial<'static> + Send + Sync>>,
+    /// For an external program: how to start it again, and how to tell whether it has failed.
+    pub(in crate::measure) program: Option<(String, Arc<Health>)>,
+}
+
+impl Implementation {
+    /// Enters whatever `build` makes from nodes and a hash. Timing, analysis and laws all use that
+    /// placement, unless [`Self::timed_by`] or [`Self::tested_by`] says otherwise.
+    pub fn new(
+        name: &str,
+        summary: &str,
+        build: impl Fn(Vec<Node>, KeyHash) -> Result<Box<dyn Timed>, Error> + Send + Sync + 'static,
+    ) -> Self {
+        let build: Arc<Build> = Arc::new(build);
+        let (timed, tested, called) = (build.clone(), build.clone(), name.to_owned());
+        let prepare = move |nodes: &[Node], keys| {
+            let subject = timed(nodes.to_vec(), KeyHash::XXH3)?;
+            let (bytes, any_removal) = (subject.heap_bytes(), subject.guarantees().any_removal);
+            let code = Rebuildable { build: timed.clone(), nodes: nodes.to_vec(), subject };
+            Ok(Case::new(TimedCode::changing(code, nodes, any_removal), keys, bytes))
+        };
+        let loops = Self::of_loops(Profile::new(name, Family::ThirdParty, summary), prepare);
+        Self { build: Some(build), ..loops }.tested_by(move || {
+            let build = tested.clone();
+            Trial::boxed(&called, move |nodes, hash| Ok(build(nodes, hash)?))
+        })
+    }
+
+    /// Times it by loops of its own, so that no wrapper stands between the clock and its code.
+    pub fn timed_by(
+        self,
+        prepare: impl Fn(&[Node], KeySet) -> anyhow::Result<Case> + Send + Sync + 'static,
+    ) -> Self {
+        Self { prepare: Arc::new(prepare), ..self }
+    }
+
+    /// Tests the laws on this trial: a copy that is cheaper to build, or one that is exempt from some.
+    pub fn tested_by(self, trial: impl Fn() -> Trial<'static> + Send + Sync + 'static) -> Self {
+        Self { trial: Some(Arc::new(trial)), ..self }
+    }
+
+    /// Every scheme of the registry with its default options, and the lower bound.
+    pub fn all() -> Vec<Self> {
+        let summary = "xxh3 and one load from a table";
+        let lower_bound =
+            Self::reference("floor", summary, |nodes| (LowerBound::new(nodes), 4 * nodes));
+        Scheme::all().map(Self::of).chain([lower_bound]).collect()
+    }
+
+    /// A scheme of the registry.
+    pub fn of(scheme: Scheme) -> Self {
+        let (built, small) = (scheme.clone(), scheme.small());
+        let entered = Self::new(&scheme.to_string(), scheme.entry().summary, move |nodes, _| {
+            built.visit(nodes, WithLoops)
+        });
+        let (family, example, spec) =
+            (Family::of(&scheme), example::program(&scheme), format!("{scheme:#}"));
+        let profile = Profile { family, example, spec, ..entered.profile };
+        Self { profile, scheme: Some(scheme), ..entered }.tested_by(move || Trial::of(&small))
+    }
+
+    /// A loop that is timed only for comparison. `runner` takes the number of nodes, and also gives its heap.
+    pub(in crate::measure) fn reference<R: LookupLoop + 'static>(
+        name: &str,
+        summary: &str,
+        lookups: impl Fn(usize) -> (R, usize) + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_loops(Profile::new(name, Family::LowerBound, summary), move |nodes, keys| {
+            let (lookups, bytes) = lookups(nodes.len());
+            Ok(Case::new(TimedCode::Fixed(Box::new(lookups)), keys, bytes))
+        })
+    }
+
+    fn of_loops(
+        profile: Profile,
+        prepare: impl Fn(&[Node], KeySet) -> anyhow::Result<Case> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            profile,
+            scheme: None,
+            build: None,
+            prepare: Arc::new(prepare),
+            trial: None,
+            program: None,
+        }
+    }
+
+    /// Says that a user entered it, so that it can be recommended.
+    pub(crate) fn entered_as(mut self, kind: UserEntry) -> Self {
+        self.profile.user_entry = Some(kind);
+        self
+    }
+
+    /// Says that it is an external program. `recipe` is what [`serve`](crate::measure::serve) needs to start it
+    /// again, and `health` tells whether it has failed.
+    pub(crate) fn of_program(
+        self,
+        launch_spec: String,
+        health: impl Fn() -> anyhow::Result<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            program: Some((launch_spec, Arc::new(health))),
+            ..self.entered_as(UserEntry::Program)
+        }
+    }
+
+    /// Fails if it is an external program that has crashed, hung or broken the protocol.
+    pub(in crate::measure) fn check(&self) -> anyhow::Result<()> {
+        self.program.iter().try_for_each(|(_, health)| health())
+    }
+
+    /// Names our scheme with the same algorithm, against which it is shown head to head.
+    pub fn like(mut self, counterpart: &str) -> Self {
+        self.profile.counterpart = Some(counterpart.to_owned());
+        self
+    }
+
+    /// Its name in results.
+    pub fn name(&self) -> &str {
+        &self.profile.name
+    }
+
+    /// Its group.
+    pub fn family(&self) -> Family {
+        self.profile.family
+    }
+
+    /// Builds it for these nodes. The error says why it cannot run at this size.
+    pub fn prepare(&self, nodes: &[Node], keys: KeySet) -> anyhow::Result<Case> {
+        let start = Instant::now();
+        let mut case = (self.prepare)(nodes, keys)?;
+        case.build_time = start.elapsed();
+        Ok(case)
+    }
+
+    pub(in crate::measure) fn promises(&self) -> Option<Guarantees> {
+        Some(self.trial.as_ref()?().guarantees())
+    }
+
+    /// Its description, with the laws that it declares and those that it kept in `histories` histories.
+    pub(in crate::measure) fn survey(&self, histories: u64) -> Profile {
+        let Some(trial) = self.trial.as_ref().map(|trial| trial()) else {
+            return self.profile.clone();
+        };
+        let (promised, held) = (trial.guarantees(), trial.survey(histories));
+        let record = |law: Law| {
+            (law, LawRecord { declared: law.is_declared(&promised), held: held.get(&law).copied() })
+        };
+        let (laws, further_laws) =
+            Law::all().map(record).partition(|(law, _)| Law::ALL.contains(law));
+        Profile {
+            meets: Need::ALL.into_iter().filter(|need| need.is_met(&promised)).collect(),
+            even: Some(
+                promised.balance == Balance::Exact && held.get(&Law::Balance) == Some(&true),
+            ),
+            laws,
+            further_laws,
+            ..self.profile.clone()
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Moves to a core that nothing else is using. Neighbours come and go on each core by itself.
+
+use crate::measure::noise::probe::Reading;
+
+/// The other cores that are tried at one time.
+#[cfg(target_os = "linux")]
+const CORES_TRIED: usize = 3;
+
+/// The reading that three in four are under, over a millisecond.
+fn reading() -> Reading {
+    let mut readings = [(); 24].map(|()| Reading::take());
+    readings.sort_unstable_by(|a, b| a.crowding.total_cmp(&b.crowding));
+    readings[17]
+}
+
+/// Stays if this core is calm by `level`, and otherwise goes to the calmest of a few. Returns its crowding.
+#[cfg(target_os = "linux")]
+pub(in crate::measure) fn seek_quiet(level: f64) -> f64 {
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
+
+    let mut best = (sched_getcpu(), reading());
+    let Ok(allowed) = sched_getaffinity(None) else { return best.1.crowding };
+    // The thread is let free again at once, and stays where it is for want of a reason to move.
+    let visit = |core: usize| {
+        let mut only = CpuSet::new();
+        only.set(core);
+        _ = sched_setaffinity(None, &only).and_then(|()| sched_setaffinity(None, &allowed));
+    };
+    let (here, all) = (best.0, CpuSet::MAX_CPU);
+    let others = (1..all).map(|step| (here + step) % all).filter(|&core| allowed.is_set(core));
+    for core in others.take(CORES_TRIED) {
+        if best.1.is_quiet(level) {
+            break;
+        }
+        visit(core);
+        let there = reading();
+        if there.crowding < best.1.crowding {
+            best = (core, there);
+        }
+    }
+    if best.0 != sched_getcpu() && best.0 < all {
+        visit(best.0);
+    }
+    best.1.crowding
+}
+
+/// Only Linux is asked for another core.
+#[cfg(not(target_os = "linux"))]
+pub(in crate::measure) fn seek_quiet(_level: f64) -> f64 {
+    reading().crowding
+}
+
+/// The crowding of the calmest core that can be found now.
+pub(in crate::measure) fn quietest() -> f64 {
+    seek_quiet(0.0)
+}

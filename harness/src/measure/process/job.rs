@@ -1,0 +1,182 @@
+//! One pass: a heat of each race that it is asked for, on structures that it builds afresh.
+
+use std::collections::BTreeMap;
+
+use anyhow::Context;
+use ringlab::internal::SnapshotMember;
+use ringlab::{Node, Scheme};
+use serde::{Deserialize, Serialize};
+
+use crate::measure::implementation::hashes;
+use crate::measure::noise::cores;
+use crate::measure::noise::probe::Reading;
+use crate::measure::timing::race::{self, Turn};
+use crate::measure::timing::servers::{self, CacheEvictor};
+use crate::measure::{Case, Implementation, KeySet, Op, Pace};
+use crate::results::{Race, Workload};
+
+/// What a pass is to time.
+#[derive(Serialize, Deserialize)]
+pub(in crate::measure) struct Job {
+    /// Its place in the run, which sets who goes first.
+    pub(in crate::measure) number: usize,
+    pub(in crate::measure) pace: Pace,
+    /// The gauge's level on a calm machine, as far as is known.
+    pub(in crate::measure) quiet: f64,
+    /// The entrants that are of the list: a name and its options, since some do not survive as one text.
+    pub(in crate::measure) schemes: Vec<(String, Vec<(String, String)>)>,
+    /// The recipes of the entrants that are other processes.
+    pub(in crate::measure) programs: Vec<String>,
+    pub(in crate::measure) stages: Vec<Stage>,
+}
+
+/// The races on one cluster. The hashes race on a cluster of no nodes.
+#[derive(Serialize, Deserialize)]
+pub(in crate::measure) struct Stage {
+    pub(in crate::measure) nodes: Vec<SnapshotMember>,
+    /// Heats of each race.
+    pub(in crate::measure) rounds: usize,
+    /// Each race with its entrants. Changes come last, since they are not undone.
+    pub(in crate::measure) races: Vec<(Race, Vec<String>)>,
+}
+
+/// The turn of each entrant that could run.
+pub(in crate::measure) type Round = BTreeMap<String, Turn>;
+
+/// What a stage gave.
+#[derive(Default, Serialize, Deserialize)]
+pub(in crate::measure) struct Outcome {
+    pub(in crate::measure) nodes: usize,
+    pub(in crate::measure) bytes: BTreeMap<String, usize>,
+    pub(in crate::measure) skipped: BTreeMap<String, String>,
+    pub(in crate::measure) rounds: Vec<(Race, Round)>,
+}
+
+/// A name in the job is one of its schemes, one of `known`, or a hash.
+pub(in crate::measure) fn perform(
+    job: &Job,
+    known: &[Implementation],
+    keys: Option<&KeySet>,
+) -> anyhow::Result<Vec<Outcome>> {
+    let mut known: Vec<Implementation> =
+        known.iter().cloned().chain(hashes::implementations()).collect();
+    for (name, options) in &job.schemes {
+        let mut scheme: Scheme = name.parse()?;
+        options.iter().try_for_each(|(option, value)| scheme.set(option, value))?;
+        known.push(Implementation::of(scheme));
+    }
+    let perform = |stage: &Stage| {
+        let nodes: Result<Vec<Node>, String> = stage.nodes.iter().map(|at| at.node()).collect();
+        let nodes = nodes.map_err(anyhow::Error::msg)?;
+        let keys = keys.cloned().unwrap_or_else(|| KeySet::for_nodes(nodes.len()));
+        let outcome = Outcome { nodes: nodes.len(), ..Outcome::default() };
+        let quiet = job.quiet.min(cores::quietest());
+        let mut stage_run =
+            StageRun { job, known: &known, nodes, keys, quiet, cases: BTreeMap::new(), outcome };
+        for (race, names) in &stage.races {
+            stage_run.race(*race, names, stage.rounds)?;
+            known.iter().try_for_each(Implementation::check)?;
+        }
+        Ok(stage_run.outcome)
+    };
+    job.stages.iter().map(perform).collect()
+}
+
+/// A stage under way.
+struct StageRun<'a> {
+    job: &'a Job,
+    known: &'a [Implementation],
+    nodes: Vec<Node>,
+    keys: KeySet,
+    quiet: f64,
+    /// Those that have been built on `nodes`.
+    cases: BTreeMap<String, Case>,
+    outcome: Outcome,
+}
+
+impl StageRun<'_> {
+    fn race(&mut self, race: Race, names: &[String], rounds: usize) -> anyhow::Result<()> {
+        let workload = match race {
+            Race::Workload(workload) => Some(workload),
+            Race::Op(_) => None,
+        };
+        let own_cluster = workload.filter(|&workload| servers::has_cluster(workload));
+        let keys = workload.and_then(servers::keys).unwrap_or_else(|| self.keys.clone());
+        let mut cases_in_race: Vec<(&String, Case)> = Vec::new();
+        for name in names {
+            if let Some(mut case) = self.case(name, own_cluster)? {
+                case.keys = keys.clone();
+                self.outcome.bytes.entry(name.clone()).or_insert(case.bytes());
+                cases_in_race.push((name, case));
+            }
+        }
+        let (pace, work) =
+            (self.job.pace, (workload == Some(Workload::Cold)).then(CacheEvictor::new));
+        for number in (0..rounds).map(|round| self.job.number + round) {
+            self.quiet = self.quiet.min(cores::seek_quiet(self.quiet));
+            // A stride spreads the starting places of a few heats round the whole field.
+            let turns =
+                race::run_round(cases_in_race.len(), 7 * number, self.quiet, Reading::take, |at| {
+                    let case = &mut cases_in_race[at].1;
+                    match (race, &work) {
+                        (_, Some(work)) => work.sample(case, number, pace),
+                        (Race::Op(op), _) => case.sample(op, pace),
+                        (Race::Workload(Workload::ZoneReplicas), _) => {
+                            case.sample(Op::Replicas, pace)
+                        }
+                        (Race::Workload(_), _) => case.sample(Op::Lookup, pace),
+                    }
+                });
+            let named = cases_in_race
+                .iter()
+                .zip(turns)
+                .filter_map(|(at, turn)| Some((at.0.clone(), turn?)));
+            self.outcome.rounds.push((race, named.collect()));
+        }
+        if own_cluster.is_none() {
+            self.cases.extend(cases_in_race.into_iter().map(|(name, case)| (name.clone(), case)));
+        }
+        Ok(())
+    }
+
+    /// Takes out an entrant's case, and builds it if need be. `None` if it cannot run.
+    fn case(&mut self, name: &str, cluster: Option<Workload>) -> anyhow::Result<Option<Case>> {
+        if self.outcome.skipped.contains_key(name) {
+            return Ok(None);
+        }
+        let implementation = self.known.iter().find(|implementation| implementation.name() == name);
+        let implementation =
+            implementation.with_context(|| format!("{name} was not given to `serve`"))?;
+        if let Some(workload) = cluster {
+            return Ok(servers::prepare(
+                implementation,
+                workload,
+                self.nodes.len(),
+                self.keys.clone(),
+            ));
+        }
+        if let Some(case) = self.cases.remove(name) {
+            return Ok(Some(case));
+        }
+        match implementation.prepare(&self.nodes, self.keys.clone()) {
+            Ok(case) if self.job.number > 0 => Ok(Some(case)),
+            Ok(case) => check_answers(name, &case).map(|()| Some(case)),
+            Err(error) => {
+                self.outcome.skipped.insert(name.to_owned(), format!("{error:#}"));
+                Ok(None)
+            }
+        }
+    }
+}
+
+/// A benchmark is also a test: a loop that is fast because it is wrong must not be ranked.
+fn check_answers(name: &str, case: &Case) -> anyhow::Result<()> {
+    for routes in
+        [[Op::Lookup, Op::Latency, Op::Batch], [Op::HashLookup, Op::HashLatency, Op::HashBatch]]
+    {
+        let digests: Vec<u64> = routes.iter().filter_map(|&op| case.digest(op, 100)).collect();
+        let agree = digests.windows(2).all(|pair| pair[0] == pair[1]);
+        anyhow::ensure!(agree, "{name} gives different answers by {routes:?}");
+    }
+    Ok(())
+}

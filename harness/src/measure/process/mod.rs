@@ -1,0 +1,119 @@
+//! Runs a pass in a process of its own, which has its own addresses, pages and place in the caches.
+//!
+//! The program starts itself again. It is sent the job as a line of JSON and then any keys, each after
+//! its length, and it answers in JSON.
+
+pub(super) mod job;
+
+use std::io::{self, BufRead, BufWriter, Read, Write};
+use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::{Context, ensure};
+
+use crate::measure::process::job::{Job, Outcome};
+use crate::measure::{Implementation, KeySet};
+
+/// Set in a process that was started for a pass.
+pub(crate) const VARIABLE: &str = "RINGLAB_PASS";
+
+/// Whether this program calls [`serve`], and so can be started for a pass.
+static SERVES: AtomicBool = AtomicBool::new(false);
+
+pub(in crate::measure) fn serves() -> bool {
+    SERVES.load(Ordering::Relaxed)
+}
+
+/// Call this first in `main`, with what makes the entrants from the recipes of those that are programs.
+/// If the process was started for a pass, it does the pass and exits. Without this a run has one process.
+pub fn serve(implementations: impl FnOnce(&[String]) -> anyhow::Result<Vec<Implementation>>) {
+    SERVES.store(true, Ordering::Relaxed);
+    if std::env::var_os(VARIABLE).is_none() {
+        return;
+    }
+    let served = || -> anyhow::Result<()> {
+        let (job, keys) = receive(&mut io::stdin().lock())?;
+        let outcomes = job::perform(&job, &implementations(&job.programs)?, keys.as_ref())?;
+        Ok(io::stdout().write_all(&serde_json::to_vec(&outcomes)?)?)
+    };
+    if let Err(error) = served() {
+        _ = writeln!(io::stderr(), "{error:#}");
+        std::process::exit(2);
+    }
+    std::process::exit(0);
+}
+
+/// Has a job done.
+pub(in crate::measure) fn perform(
+    job: &Job,
+    known: &[Implementation],
+    keys: Option<&KeySet>,
+) -> anyhow::Result<Vec<Outcome>> {
+    if !serves() {
+        return job::perform(job, known, keys);
+    }
+    let start = || {
+        let mut command = Command::new(std::env::current_exe()?);
+        command.env(VARIABLE, "1").stdin(Stdio::piped()).stdout(Stdio::piped());
+        command.stderr(Stdio::piped()).spawn()
+    };
+    let mut child = start().context("cannot start a process to take times in")?;
+    // It reads all before it writes anything. If it dies first, its last words say more than this error.
+    let sent = child.stdin.take().map(|pipe| send(job, keys, &mut BufWriter::new(pipe)));
+    let output = child.wait_with_output()?;
+    let words = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.code() != Some(2), "{}", words.trim());
+    ensure!(output.status.success(), "timing failed ({}): {}", output.status, words.trim());
+    sent.transpose()?;
+    serde_json::from_slice(&output.stdout).context("cannot read the times of a pass")
+}
+
+fn send(job: &Job, keys: Option<&KeySet>, to: &mut impl Write) -> io::Result<()> {
+    serde_json::to_writer(&mut *to, job)?;
+    writeln!(to)?;
+    for key in keys.map_or(&[][..], KeySet::as_slice) {
+        to.write_all(&(key.len() as u64).to_le_bytes())?;
+        to.write_all(key)?;
+    }
+    to.flush()
+}
+
+fn receive(from: &mut impl BufRead) -> anyhow::Result<(Job, Option<KeySet>)> {
+    let (mut line, mut keys) = (String::new(), Vec::new());
+    from.read_line(&mut line)?;
+    let job = serde_json::from_str(&line)
+        .with_context(|| format!("{VARIABLE} is set, which is only for ringlab's own use"))?;
+    while !from.fill_buf()?.is_empty() {
+        let (mut length, mut key) = ([0; 8], Vec::new());
+        from.read_exact(&mut length)?;
+        from.by_ref().take(u64::from_le_bytes(length)).read_to_end(&mut key)?;
+        keys.push(key.into());
+    }
+    Ok((job, KeySet::new(keys)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::RunSettings;
+
+    #[test]
+    fn any_bytes_reach_a_pass_as_keys() {
+        let job = Job {
+            number: 3,
+            pace: RunSettings::quick().pace,
+            quiet: 1.0,
+            schemes: Vec::new(),
+            programs: Vec::new(),
+            stages: Vec::new(),
+        };
+        let keys = [&b"a\nb"[..], b"", b"\xff\0"].map(Box::from);
+        for keys in [KeySet::new(keys.into()), None] {
+            let mut pipe = Vec::new();
+            send(&job, keys.as_ref(), &mut pipe).unwrap();
+            let (job, got) = receive(&mut &pipe[..]).unwrap();
+            assert_eq!(job.number, 3);
+            assert_eq!(got.as_ref().map(KeySet::as_slice), keys.as_ref().map(KeySet::as_slice));
+        }
+    }
+}

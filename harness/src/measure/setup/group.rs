@@ -1,0 +1,161 @@
+//! Who runs in which race on one cluster.
+
+use ringlab::internal::{self, SnapshotMember};
+use ringlab::{Node, Scheme};
+
+use crate::measure::implementation::hashes;
+use crate::measure::process::job::Stage;
+use crate::measure::setup::workload;
+use crate::measure::timing::servers;
+use crate::measure::{Implementation, Op, RunSettings};
+use crate::results::{Family, Race, Size, Tuning, Workload};
+
+const LOOKUPS: [Op; 7] = [
+    Op::Lookup,
+    Op::Latency,
+    Op::HashLookup,
+    Op::HashLatency,
+    Op::Batch,
+    Op::HashBatch,
+    Op::Replicas,
+];
+
+/// The replicas that a table stores, where it is raced with zones as the manual advises.
+const STORED_REPLICAS: &str = "8";
+
+pub(in crate::measure) struct BenchmarkGroup {
+    pub(in crate::measure) nodes: Vec<Node>,
+    /// Whether it has more than lookups.
+    pub(in crate::measure) is_complete: bool,
+    /// Schemes whose options were chosen for this cluster.
+    pub(in crate::measure) variants: Vec<Implementation>,
+    races: Vec<(Race, Vec<String>)>,
+    /// What is known of it so far.
+    pub(in crate::measure) size: Size,
+}
+
+fn names<'a>(implementations: impl IntoIterator<Item = &'a Implementation>) -> Vec<String> {
+    implementations.into_iter().map(|implementation| implementation.name().to_owned()).collect()
+}
+
+impl BenchmarkGroup {
+    fn new(nodes: Vec<Node>, races: Vec<(Race, Vec<String>)>) -> Self {
+        let size = Size { nodes: nodes.len(), ..Size::default() };
+        Self { nodes, is_complete: false, variants: Vec::new(), races, size }
+    }
+
+    pub(in crate::measure) fn of_hashes() -> Self {
+        let hashes: Vec<Implementation> = hashes::implementations().collect();
+        Self::new(Vec::new(), vec![(Op::Lookup.into(), names(&hashes))])
+    }
+
+    pub(in crate::measure) fn of_lookups(implementations: &[Implementation], nodes: usize) -> Self {
+        let races = LOOKUPS[..2].iter().map(|&op| (op.into(), names(implementations)));
+        Self::new(workload::nodes(nodes), races.collect())
+    }
+
+    pub(in crate::measure) fn complete(
+        implementations: &[Implementation],
+        nodes: &[Node],
+        settings: &RunSettings,
+    ) -> Self {
+        let mut group = Self { is_complete: true, ..Self::new(nodes.to_vec(), Vec::new()) };
+        group.tune(implementations, settings);
+        let tuned = names(&group.variants);
+        let race = |op: Op| {
+            let tuned = tuned.iter().filter(|_| [Op::Lookup, Op::Add].contains(&op)).cloned();
+            (Race::Op(op), names(implementations).into_iter().chain(tuned).collect())
+        };
+        let threads = (settings.threads_at == Some(nodes.len())).then_some(Op::TwoThreads);
+        group.races.extend(LOOKUPS.into_iter().chain(threads).map(race));
+        if settings.workloads_at.contains(&nodes.len()) {
+            group.add_workloads(implementations, settings);
+        }
+        group.races.extend([Op::Build, Op::Add, Op::Remove].map(race));
+        group
+    }
+
+    fn tune(&mut self, implementations: &[Implementation], settings: &RunSettings) {
+        let mut peaks: Vec<f64> =
+            settings.peaks.iter().copied().chain(settings.question.max_peak).collect();
+        peaks.sort_by(f64::total_cmp);
+        peaks.dedup();
+        let schemes =
+            implementations.iter().filter_map(|implementation| implementation.scheme.as_ref());
+        for scheme in schemes.filter(|scheme| **scheme == scheme.plain()) {
+            let is_slower_ring = Family::of(scheme) == Family::Ring && *scheme != Scheme::default();
+            for &peak in &peaks {
+                let asked = (self.nodes.len(), Some(peak))
+                    == (settings.question.nodes, settings.question.max_peak);
+                // The ring's slower structures are dear to race, and there only to be compared with.
+                let most = match (asked, is_slower_ring) {
+                    (true, false) => internal::Tuning::MOST_POINTS,
+                    (true, true) => internal::Tuning::MOST_POINTS / 16,
+                    (false, false) => settings.most_points,
+                    (false, true) => settings.most_points / 64,
+                };
+                let Some(tuned) = internal::tune(scheme, &self.nodes, peak, most) else { continue };
+                let name = tuned.scheme.to_string();
+                if tuned.is_tried {
+                    self.enter(implementations, tuned.scheme);
+                } else {
+                    self.size.skipped.insert(name.clone(), "too large to race here".to_owned());
+                }
+                self.size.tunings.push(Tuning { peak, scheme: scheme.to_string(), tuned: name });
+            }
+        }
+    }
+
+    fn enter(&mut self, implementations: &[Implementation], scheme: Scheme) {
+        let mut variant = Implementation::of(scheme.clone());
+        variant.profile.variant_of = Some(scheme.name().to_owned());
+        if implementations.iter().chain(&self.variants).all(|other| other.name() != variant.name())
+        {
+            self.variants.push(variant);
+        }
+    }
+
+    /// Real systems are left out: their times are ringlab's, and not the systems' own.
+    fn add_workloads(&mut self, implementations: &[Implementation], settings: &RunSettings) {
+        let asked =
+            self.size.tunings.iter().filter(|at| Some(at.peak) == settings.question.max_peak);
+        let asked: Vec<&str> = asked.map(|at| at.tuned.as_str()).collect();
+        let tuned = self.variants.iter().filter(|variant| asked.contains(&variant.name()));
+        let cases_in_race =
+            names(implementations.iter().filter(|at| at.family() != Family::System).chain(tuned));
+        let storing = asked.iter().filter_map(|name| {
+            let mut scheme: Scheme = name.parse().ok()?;
+            scheme.set("replicas", STORED_REPLICAS).ok().and(Some(scheme))
+        });
+        let storing: Vec<Scheme> = storing.collect();
+        for workload in Workload::ALL {
+            let more =
+                storing.iter().filter(|_| servers::has_zones(workload)).map(Scheme::to_string);
+            self.races.push((workload.into(), cases_in_race.iter().cloned().chain(more).collect()));
+        }
+        storing.into_iter().for_each(|scheme| self.enter(implementations, scheme));
+    }
+
+    /// The heats of each race in one pass. A very large cluster is built in two passes, for more heats.
+    fn rounds(&self) -> usize {
+        if self.nodes.len() > 20_000 { 5 } else { 1 }
+    }
+
+    /// Whether a race is part of this one of the usual passes. One that needs many large builds is
+    /// in every other.
+    pub(in crate::measure) fn is_due(&self, race: Race, process: usize) -> bool {
+        let builds = match race {
+            Race::Op(op) => op.is_change(),
+            Race::Workload(workload) => servers::has_cluster(workload),
+        };
+        let every = if builds && self.nodes.len() >= 1000 { 2 } else { 1 };
+        process.is_multiple_of(self.rounds().max(every))
+    }
+
+    /// The races that `wanted` accepts, if there are any.
+    pub(in crate::measure) fn stage(&self, wanted: impl Fn(Race) -> bool) -> Option<Stage> {
+        let races: Vec<_> = self.races.iter().filter(|race| wanted(race.0)).cloned().collect();
+        let nodes = self.nodes.iter().map(SnapshotMember::of);
+        (!races.is_empty()).then(|| Stage { nodes: nodes.collect(), rounds: self.rounds(), races })
+    }
+}

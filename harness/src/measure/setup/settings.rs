@@ -1,0 +1,96 @@
+//! What a run is to measure, and for how long.
+
+use std::time::Duration;
+
+use ringlab::Node;
+
+use crate::measure::setup::workload;
+use crate::measure::untimed::quality::Effort;
+use crate::measure::{KeySet, Pace};
+use crate::results::Question;
+
+/// What to measure.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RunSettings {
+    /// Clusters on which everything is measured.
+    pub clusters: Vec<Vec<Node>>,
+    /// Sizes at which only lookups by key and memory are.
+    pub lookup_sizes: Vec<usize>,
+    /// The size at which two threads race one, if any.
+    pub threads_at: Option<usize>,
+    /// The sizes, among the clusters, at which servers' workloads are raced.
+    pub workloads_at: Vec<usize>,
+    /// The user's keys; otherwise they are generated.
+    pub keys: Option<KeySet>,
+    /// What the nodes and keys are, for the report to say.
+    pub workload: String,
+    /// The question that the report answers first.
+    pub question: Question,
+    /// The peaks that schemes are tuned to, besides the question's.
+    pub peaks: Vec<f64>,
+    /// The most points, or half the most slots, of a tuned scheme that the question does not ask about.
+    pub most_points: usize,
+    /// The pace of the races.
+    pub pace: Pace,
+    /// The time after which no pass starts, once there have been five.
+    pub budget: Duration,
+    /// What is spent on balance and movement.
+    pub effort: Effort,
+    /// Histories in which the laws are observed.
+    pub histories: u64,
+    /// Whether to play the scenarios that ship.
+    pub simulate: bool,
+}
+
+impl RunSettings {
+    /// Under half a minute: 10, 100 and 1,000 nodes.
+    pub fn quick() -> Self {
+        Self {
+            clusters: [10, 100, 1000].map(workload::nodes).into(),
+            lookup_sizes: Vec::new(),
+            threads_at: None,
+            workloads_at: Vec::new(),
+            keys: None,
+            workload: "equal nodes and 16-byte keys".to_owned(),
+            question: Question::default(),
+            peaks: vec![1.05, 1.1, 1.25],
+            most_points: 1 << 21,
+            pace: Pace { slice: Duration::from_micros(400), warm_up: Duration::from_millis(6) },
+            budget: Duration::from_secs(25),
+            effort: Effort {
+                bytes: 2 << 20,
+                sampling: Duration::from_millis(25),
+                time_limit: Duration::from_millis(500),
+            },
+            histories: 40,
+            simulate: true,
+        }
+    }
+
+    /// Measures only this cluster, and asks about it.
+    pub fn race_on(&mut self, nodes: Vec<Node>) {
+        self.question.nodes = nodes.len();
+        (self.clusters, self.simulate) = (vec![nodes], false);
+    }
+
+    /// A few minutes: up to 100,000 nodes, the awkward sizes, two threads, and servers' workloads.
+    pub fn thorough() -> Self {
+        Self {
+            clusters: [10, 100, 1000, 10_000].map(workload::nodes).into(),
+            lookup_sizes: vec![1024, 1025, 100_000],
+            threads_at: Some(1000),
+            workloads_at: vec![10, 100, 1000],
+            most_points: 1 << 23,
+            pace: Pace { slice: Duration::from_micros(1200), warm_up: Duration::from_millis(12) },
+            budget: Duration::from_secs(290),
+            effort: Effort {
+                bytes: 8 << 20,
+                sampling: Duration::from_millis(100),
+                time_limit: Duration::from_secs(1),
+            },
+            histories: 150,
+            ..Self::quick()
+        }
+    }
+}
