@@ -33,14 +33,14 @@ loom:
     RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir target/loom interleavings
 
 # Start real servers and etcd on loopback, and test against them; each proxy gets CASES random configurations
-live cases="12" filter="":
+live cases="24" filter="":
     scripts/live "$1" "$2"
 
 # Work the report in headless Chromium (needs Node.js)
 browser page="reports/index.html":
     scripts/browser "$1"
 
-# Install uhashring and npm's hashring under target/, prove them, and check the verdicts
+# Install uhashring and npm's hashring under target/, test them, and check the verdicts
 outsiders:
     scripts/outsiders
 

@@ -1,4 +1,4 @@
-"""A plain hash ring, and all that ringlab needs to prove and race it. Put your own ring in its place."""
+"""A plain hash ring, and all that ringlab needs to test and benchmark it. Put your own ring in its place."""
 
 import sys
 from bisect import bisect

@@ -30,7 +30,7 @@ fn main() {
             format!("nodes={}", point.nodes),
             |bencher| {
                 bencher.iter_custom(|count| {
-                    case.time(point.op, count as usize).expect("every entrant can do this")
+                    case.time(point.op, count as usize).expect("every implementation can do this")
                 });
             },
         );

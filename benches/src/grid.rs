@@ -5,7 +5,7 @@ use std::fmt;
 use anyhow::Context;
 use ringlab_harness::measure::{self, Case, Implementation, KeySet, Op};
 
-/// The size at which the short grid has every entrant.
+/// The size at which the short grid has every implementation.
 const USUAL: usize = 100;
 
 /// The short grid has the leading schemes at every size, and their nearest rival's lookups. It leaves
@@ -18,18 +18,18 @@ fn is_short(implementation: &Implementation, op: Op, nodes: usize) -> bool {
     }
 }
 
-/// One operation of one entrant at one size.
+/// One operation of one implementation at one size.
 #[derive(Clone, Debug)]
 pub struct Point {
     /// The operation.
     pub op: Op,
-    /// The entrant's name.
+    /// The implementation's name.
     pub implementation: String,
     /// The number of nodes.
     pub nodes: usize,
 }
 
-/// The short grid. `RINGLAB_GRID=full` gives every entrant at every size, and `RINGLAB_GRID=smoke` just
+/// The short grid. `RINGLAB_GRID=full` gives every implementation at every size, and `RINGLAB_GRID=smoke` just
 /// enough to show that the benches work.
 pub fn points() -> Vec<Point> {
     let grid = std::env::var("RINGLAB_GRID").unwrap_or_default();
@@ -50,13 +50,13 @@ pub fn points() -> Vec<Point> {
 }
 
 impl Point {
-    /// Builds the entrant. The error says why it cannot run at this size.
+    /// Builds the implementation. The error says why it cannot run at this size.
     pub fn prepare(&self, keys: KeySet) -> anyhow::Result<Case> {
         let implementations = crate::implementations(|| 0);
         let implementation = implementations
             .iter()
             .find(|implementation| implementation.name() == self.implementation);
-        implementation.context("no such entrant")?.prepare(&measure::nodes(self.nodes), keys)
+        implementation.context("no such implementation")?.prepare(&measure::nodes(self.nodes), keys)
     }
 
     /// The operations that Callgrind watches in one run.

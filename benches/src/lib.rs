@@ -1,4 +1,4 @@
-//! What the benches share: other people's crates as entrants, the grid of cases, and the goals.
+//! What the benches share: other people's crates as implementations, the grid of cases, and the goals.
 
 pub mod counts;
 pub mod estimates;
@@ -9,8 +9,8 @@ pub mod crates;
 
 use ringlab_harness::measure::Implementation;
 
-/// Every scheme of the list, the floor, and every other crate. `allocated` tells the bytes in use, from
-/// which another crate's memory is found.
+/// Every scheme of the registry, the lower bound, and every other crate. `allocated` gives the bytes in use,
+/// from which another crate's memory is found.
 pub fn implementations(allocated: fn() -> usize) -> Vec<Implementation> {
     Implementation::all().into_iter().chain(crates::all(allocated)).collect()
 }
@@ -18,6 +18,9 @@ pub fn implementations(allocated: fn() -> usize) -> Vec<Implementation> {
 /// The Rust in the README and the manual, compiled and run.
 #[cfg(doctest)]
 #[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../impls/README.md")]
+#[doc = include_str!("../../harness/README.md")]
+#[doc = include_str!("../../service/README.md")]
 #[doc = include_str!("../../docs/architecture.md")]
 #[doc = include_str!("../../docs/entering.md")]
 #[doc = include_str!("../../docs/formats.md")]

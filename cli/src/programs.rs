@@ -26,7 +26,7 @@ impl TimeLimit {
     }
 }
 
-/// Does a pass and exits, if `compare` started this process for one.
+/// Does a timing job and exits, if `compare` started this process for one.
 pub fn serve_timing_job() {
     measure::serve(|launch_specs| {
         let programs = launch_specs.iter().map(|launch_spec| {

@@ -24,7 +24,8 @@ pub fn complain(kind: &str, message: &str) {
     _ = writeln!(anstream::stderr(), "{style}{kind}:{style:#} {}", with_quoted_lines(message));
 }
 
-/// Printable text in which only a program's last words, each after a bar, keep their own lines.
+/// Makes a message printable. Only the quoted lines of a program's standard error, each after a bar, keep
+/// their line breaks.
 pub fn with_quoted_lines(message: &str) -> String {
     message.split("\n  | ").map(printable).collect::<Vec<_>>().join("\n  | ")
 }

@@ -4,9 +4,9 @@ use ringlab_cluster::input::{Cluster, decode, parse_node};
 use ringlab_harness::{laws, results::Results, simulate::Scenario};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // Most inputs are read only as what they look like. One in 32 is read as everything, built and
-    // written again, chosen by a digest, which the fuzzer cannot breed for. So is a snapshot with a
-    // table, which only a build decodes.
+    // Most inputs are read only as the kind of file that they look like. One in 32 is read as every kind,
+    // built and written again. A digest chooses it, so that the fuzzer cannot select for that. A snapshot
+    // with a table is always built, since only a build decodes the table.
     let text = String::from_utf8_lossy(bytes);
     let is_chosen = xxhash_rust::xxh3::xxh3_64(bytes).is_multiple_of(32);
     let thorough = is_chosen || text.contains("\"owners\"");

@@ -10,8 +10,9 @@ unsafe extern "C" {
     fn LLVMFuzzerTestOneInput(bytes: *const u8, length: usize) -> c_int;
 }
 
-/// Nearly every history runs some loop a new number of times. If libFuzzer keeps an input for that,
-/// ranks them all by rarity and looks for shorter twins, its books take four fifths of the time.
+/// Nearly every history runs some loop a new number of times. If libFuzzer kept an input for each of those,
+/// ranked them by rarity and looked for shorter equivalents, that bookkeeping would take four fifths of the
+/// time.
 const DEFAULTS: [&str; 3] = ["-use_counters=0", "-entropic=0", "-reduce_inputs=0"];
 
 /// Runs libFuzzer on this program's `fuzz_target!`. Flags on the command line override `DEFAULTS`.

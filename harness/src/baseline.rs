@@ -1,20 +1,24 @@
 //! One run against an earlier one: which figures changed by more than a rerun would change them.
 //!
-//! A busy neighbour slows some code by half and other code not at all, so no one yardstick takes it
-//! out. Where both runs' gauges read calm, times are compared as they are. Otherwise the rest of the
-//! race shows what the machine did, and a time must go beyond all of that.
+//! A busy neighbour slows some code by half and other code not at all, so no single factor can correct for
+//! it. If the noise probe was quiet in both runs, times are compared as they are. Otherwise the other
+//! implementations in the race show what the machine did, and a time counts as changed only if it moved
+//! further than all of theirs.
 
 use crate::results::{Cell, Family, Interval, Op, Profile, Race, Results, Size};
 
-/// The ratio by which a lookup, and a build, join or leave, must differ.
+/// A lookup's time counts as changed beyond this ratio.
 const LOOKUP_MARGIN: f64 = 1.2;
+/// The time of a build, join or leave counts as changed beyond this ratio.
 const CHANGE_MARGIN: f64 = 1.4;
 
-/// The same where the instructions changed in step, and the further factor where they did not change.
+/// A time counts as changed beyond this ratio if its instruction count moved the same way.
 const CONFIRMED_MARGIN: f64 = 1.08;
+/// A time must differ by this further factor if its instruction count did not change.
 const UNCHANGED_COUNT_MARGIN: f64 = 1.12;
 
-/// Counts and exact figures repeat, but for the odd allocation.
+/// An instruction count or an exact figure counts as changed beyond this ratio. They repeat, except for an
+/// occasional allocation.
 const EXACT_MARGIN: f64 = 1.02;
 
 /// A figure that a run gives for a scheme at a size.
@@ -32,7 +36,7 @@ pub enum Measure {
     Moved,
 }
 
-/// What became of a figure.
+/// How a figure compares with its baseline.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
     /// No change beyond noise.
@@ -46,7 +50,7 @@ pub enum Verdict {
 /// One figure in both runs.
 #[derive(Clone, Debug)]
 pub struct Comparison<'a> {
-    /// Whose it is.
+    /// The implementation that it belongs to.
     pub profile: &'a Profile,
     /// The cluster's size.
     pub nodes: usize,
@@ -54,7 +58,7 @@ pub struct Comparison<'a> {
     pub measure: Measure,
     /// The figure in the baseline, and now.
     pub figures: [Interval; 2],
-    /// What became of it.
+    /// How it compares.
     pub verdict: Verdict,
 }
 
@@ -68,7 +72,7 @@ impl Comparison<'_> {
 /// The ratios by which the machine alone may have changed a time: the least, the likeliest, the most.
 type Drift = Interval;
 
-/// How the clock's speed changed, if the gauges say that nothing else did.
+/// The ratio of the two runs' clock speeds, if the noise probe says that nothing else changed.
 pub fn steady_clock(results: &Results, baseline: &Results) -> Option<f64> {
     let (now, then) = results.conditions.zip(baseline.conditions)?;
     let alike = |a: f64, b: f64, within: f64| a.max(b) <= within * a.min(b);
@@ -108,7 +112,7 @@ pub fn compare<'a>(results: &'a Results, baseline: &Results) -> Vec<Comparison<'
     all
 }
 
-/// A run without a gauge has one set of names, one change, and no rebuilds in its joins.
+/// A run from before the noise probe has one set of names, one change, and no rebuilds in its joins.
 fn depends_on_method(measure: Measure) -> bool {
     matches!(
         measure,
@@ -159,10 +163,11 @@ impl Pair<'_> {
     }
 
     fn judge_time(&self, race: Race, [old, new]: [Interval; 2]) -> Verdict {
-        let calm = self.cells.iter().all(|cell| !cell.disturbed.contains(&race));
+        let is_quiet = self.cells.iter().all(|cell| !cell.disturbed.contains(&race));
         let by_clock =
             |clock: f64| Drift { low: clock.min(1.0), middle: clock, high: clock.max(1.0) };
-        let Some(drift) = self.clock.filter(|_| calm).map(by_clock).or_else(|| self.field(race))
+        let Some(drift) =
+            self.clock.filter(|_| is_quiet).map(by_clock).or_else(|| self.drift_of_others(race))
         else {
             return Verdict::InDoubt;
         };
@@ -189,8 +194,9 @@ impl Pair<'_> {
         }
     }
 
-    /// What became of the others' times in this race; `None` if they are too few to tell.
-    fn field(&self, race: Race) -> Option<Drift> {
+    /// How the other implementations' times changed in this race. It is `None` if there are too few of them
+    /// to tell.
+    fn drift_of_others(&self, race: Race) -> Option<Drift> {
         let others = self.sizes[1].cells.iter().filter(|(name, _)| *name != self.name);
         let ratio = |(name, now): (&String, &Cell)| {
             Some(now.time(race)?.middle / self.sizes[0].cells.get(name)?.time(race)?.middle)
@@ -203,7 +209,8 @@ impl Pair<'_> {
             middle: ratios[last / 2],
             high: ratios[last - spare],
         };
-        // If most kept their times, so did the machine, and those that did not are no yardstick.
+        // If most implementations kept their times, the machine did not change, and the few that differ say
+        // nothing about it.
         let most = between(last / 5);
         Some(if most.low > 0.95 && most.high < 1.05 { most } else { between(0) })
     }

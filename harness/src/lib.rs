@@ -1,4 +1,4 @@
-//! What proves, measures and reports on the schemes of the `ringlab` crate.
+//! Tests, measures and reports on consistent-hashing implementations.
 //!
 //! To hold an implementation of your own to the laws, call [`laws::prove`], for which the default
 //! features can be off. To race it against ringlab's schemes, see `race::Race`. Those two modules are
@@ -6,7 +6,9 @@
 //! and change with them.
 
 #![warn(clippy::missing_errors_doc)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
+#[doc(alias("properties", "invariants"))]
 pub mod laws;
 #[cfg(feature = "report")]
 pub mod race;

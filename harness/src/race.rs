@@ -11,7 +11,7 @@ use crate::output::Folder;
 use crate::results::UserEntry;
 use crate::{recommend, report};
 
-/// What `ringlab compare` does, with entrants of your own. They can win the recommendation.
+/// What `ringlab compare` does, with implementations of your own. They can win the recommendation.
 ///
 /// It takes half a minute, in one process, and needs a release build for its times to mean anything.
 ///
@@ -23,6 +23,7 @@ use crate::{recommend, report};
 /// # Ok::<(), Box<dyn std::error::Error + Send + Sync>>(())
 /// ```
 #[must_use]
+#[doc(alias("Benchmark", "compare"))]
 pub struct Race {
     entered: Vec<Implementation>,
     plan: RunSettings,
@@ -62,7 +63,7 @@ impl Race {
         self
     }
 
-    /// The most that a node may have over its due, to which ringlab's schemes are tuned; 1.1 unless set.
+    /// The most that a node may have over its fair share, to which ringlab's schemes are tuned; 1.1 unless set.
     pub fn with_max_peak(mut self, peak: f64) -> Self {
         self.plan.question.max_peak = Some(peak);
         self
@@ -73,7 +74,7 @@ impl Race {
     ///
     /// # Errors
     /// Refuses a name that is empty, taken or has a colon, a peak that is not from 1 to 100, nodes
-    /// that cannot serve, a folder that cannot be written, and an entrant whose batches and single
+    /// that cannot serve, a folder that cannot be written, and an implementation whose batches and single
     /// lookups disagree.
     pub fn run(
         self,

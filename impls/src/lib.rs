@@ -41,6 +41,7 @@
 //! - `suggestions`: the error for a misspelt scheme or option names the nearest.
 
 #![warn(clippy::missing_errors_doc)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 // So that a scheme's file reads the same inside this crate as outside it.
 extern crate self as ringlab;
@@ -93,6 +94,7 @@ pub mod internal {
     pub use crate::analysis::migration::{FlowTotals, Identities};
     pub use crate::analysis::replicas::Route;
     pub use crate::analysis::tuning::{Tuning, tune};
+    pub use crate::analysis::wrapper::{in_own_space, keeps_owners};
     pub use crate::members::serving::ServingCounts;
     pub use crate::placement::layout::RangeStream;
     pub use crate::placement::preference::{

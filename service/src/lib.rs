@@ -10,6 +10,7 @@
 //! All of it needs a Tokio runtime with its timer.
 
 #![warn(clippy::missing_errors_doc)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "tower")]
 mod balancer;

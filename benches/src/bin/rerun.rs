@@ -69,6 +69,6 @@ fn main() -> anyhow::Result<()> {
 
     ensure!(!all.is_empty() && 100 * marked <= all.len(), "over 1% of the figures were marked");
     ensure!(20 * caught >= 19 * judged, "over one slower lookup in 20 was passed as unchanged");
-    ensure!(2 * judged > found.len(), "the machine was too disturbed to tell; run it again");
+    ensure!(2 * judged > found.len(), "the machine was too noisy to tell; run it again");
     Ok(())
 }

@@ -24,6 +24,19 @@ const PACE: Pace = Pace { slice: Duration::from_millis(2), warm_up: Duration::fr
 /// A goal against it counts the faster of its two rings.
 const PINGORA: &[&str] = &["pingora-ketama", "pingora-v2"];
 
+// What limits the goals that can fall short:
+// - `simd-ring` lookups and batches: without AVX-512 they are near their goals. Up to 100 nodes the hash is
+//   over half of the time, and from 1,000 the ring outgrows the core's own cache.
+// - `maglev` lookup: most of it is the hash, which both sides pay. Given xxh3, the other crate differs by one
+//   division, so the goal is met only where division is slow.
+// - `maglev` build: each slot ends a search on a branch that cannot be predicted. Our cost is the same at
+//   100 nodes as at 1,000, where the other crate's is ten times higher.
+// - `jump` lookup: it is the same chain of divisions as the other crate's, so the two tie.
+// - `jumpback` and `anchor`: to match hash4j, each draw is a SplitMix64 of two multiplications, and at 100
+//   nodes every key pays for two draws to avoid a branch. `anchorhash` draws with FNV as it is built here,
+//   since its CRC instruction needs a target flag.
+// - `rendezvous` with mixed weights: each weight has its own vectors and its own reduction.
+
 /// Ours and its operation, theirs and its operation, and the target at each size.
 type Row = (&'static str, Op, &'static [&'static str], Op, &'static [(usize, Target)]);
 
@@ -84,7 +97,7 @@ impl Goals<'_> {
         self.side_on(name, &measure::nodes(nodes), op)
     }
 
-    /// `name` is an entrant, or a scheme with its options.
+    /// `name` is an implementation, or a scheme with its options.
     fn side_on(&self, name: &str, nodes: &[Node], op: Op) -> anyhow::Result<Side> {
         let implementation = match self
             .implementations

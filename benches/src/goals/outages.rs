@@ -1,4 +1,7 @@
 //! What an outage costs each scheme under `Health`, against the same cluster with every node up.
+//!
+//! `rendezvous-table` misses the goal with its default options, because it scans the nodes for each fallback
+//! node or replica that it does not store, where a healthy lookup is one load.
 
 use ringlab::policy::Health;
 use ringlab::{Error, Node, Placement, RendezvousTableOptions};

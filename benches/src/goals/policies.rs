@@ -1,4 +1,8 @@
 //! What each routing policy adds to a bare lookup, on `simd-ring` unless its name says otherwise.
+//!
+//! A pool's pick misses its goal: a guard that can cross threads costs two locked instructions, and the
+//! epoch, health and value come on top. A live handle can miss its goal with a change every 2 ms, since
+//! each change is a new 1.25 MB ring that the readers must fetch from the writer's core.
 
 use std::cell::RefCell;
 use std::sync::mpsc::{self, RecvTimeoutError};

@@ -1,4 +1,8 @@
 //! The goals of `rendezvous-table` and `slot-table`.
+//!
+//! Up to 100 nodes the hash alone takes most of a lookup's allowance. At 1,000 nodes a table of 2^19 slots
+//! is 1 MB, and outgrows the core's own cache. A leave scans the nodes for each slot that falls vacant,
+//! which is one score for every slot of a table that has eight times Maglev's slots.
 
 use ringlab::analysis::Shares;
 use ringlab::{Node, Scheme};
@@ -59,7 +63,7 @@ impl Goals<'_> {
         }
         let peak =
             Shares::of(&"slot-table".parse::<Scheme>()?.build(measure::nodes(100))?, 0).peak();
-        self.count("slot-table peak, 100 nodes".to_owned(), "its due", Within(1.002), peak);
+        self.count("slot-table peak, 100 nodes".to_owned(), "its fair share", Within(1.002), peak);
         Ok(())
     }
 
@@ -76,7 +80,8 @@ impl Goals<'_> {
         })
     }
 
-    /// The root mean square of each load's distance from 1, in units of 1/√(2 × the slots it is due).
+    /// The root mean square of each load's distance from 1, in units of 1/√(2 × its fair share of the
+    /// slots).
     fn deviation(&mut self, scheme: &str, nodes: usize, bits: u32) -> anyhow::Result<()> {
         for (cluster, weights) in [(measure::nodes(nodes), ""), (mixed(nodes), ", mixed weights")] {
             let name = format!("{scheme} deviation, {} nodes{weights}", text::count(nodes));

@@ -49,7 +49,7 @@ pub struct Compare {
     #[arg(long, default_value = "speed")]
     priority: Priority,
 
-    /// Tune each scheme so that no node has over this many times its due [default: 1.1]
+    /// Tune each scheme so that no node has over this many times its fair share [default: 1.1]
     #[arg(long, value_name = "RATIO", value_parser = peak)]
     max_peak: Option<f64>,
 
@@ -192,7 +192,7 @@ fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
     terminal::table(&mut out, &table)?;
     writeln!(
         out,
-        "\nPeak and min: fullest and emptiest node over its due. Moved: over the least possible."
+        "\nPeak and min: the fullest and the emptiest node, over its fair share. Moved: keys moved, over the least possible."
     )?;
     if let Some(remark) = report::self_timed(results) {
         writeln!(out, "{remark}")?;

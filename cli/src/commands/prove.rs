@@ -11,14 +11,14 @@ use crate::output;
 use crate::programs::TimeLimit;
 use crate::terminal::{self, BOLD};
 
-/// Hold a scheme, or a program of your own, to the laws that it promises
+/// Test a scheme, or a program of your own, for the properties that it declares
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   ringlab prove --external 'python3 ring.py'
   ringlab prove --scheme maglev:table_size=251 --effort 10 --format json
 
-Exit status: 0 no law was broken, 1 one was, 2 the program crashed, hung or broke the protocol.")]
+Exit status: 0 no violation was found, 1 one was, 2 the program crashed, hung or broke the protocol.")]
 #[command(group = clap::ArgGroup::new("subject").required(true))]
 pub struct Prove {
     /// NAME[:option=value,...], from `ringlab list`

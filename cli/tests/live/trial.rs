@@ -1,5 +1,5 @@
-//! One generated configuration, given to a real server and to ringlab. They agree on every key, or
-//! ringlab has given a reason that the generator foresaw.
+//! One generated configuration, given to a real server and to ringlab. They must agree on every key. Only
+//! a case with an odd setting may instead get a refusal or a note, with a reason that the generator foresaw.
 
 use std::collections::{BTreeMap, HashMap};
 use std::io::{BufRead, BufReader, Write};
@@ -36,8 +36,10 @@ pub enum Protocol {
 
 pub struct Case {
     random: Random,
-    /// The first case of a run has nothing that ringlab may refuse.
+    /// Every second case is plain: it draws no setting that ringlab may refuse or only note.
     is_plain: bool,
+    /// Whether the case has drawn such a setting. If not, ringlab must agree with the server on every key.
+    is_odd: bool,
     pub folder: TempDir,
     pub front: u16,
     pub protocol: Protocol,
@@ -70,7 +72,7 @@ impl Case {
 
     /// The same for settings that ringlab need not model, each with the words that it must then say.
     pub fn odd(&mut self, percent: u32, of: &[(&'static str, &'static str)]) -> &'static str {
-        if self.is_plain || !self.chance(percent) {
+        if !self.risk(percent) {
             return "";
         }
         let (text, reason) = self.pick(of);
@@ -82,9 +84,11 @@ impl Case {
         self.reasons.push(reason);
     }
 
-    /// A chance that the first case never takes.
+    /// A chance of an odd setting, which a plain case never takes.
     pub fn risk(&mut self, percent: u32) -> bool {
-        !self.is_plain && self.chance(percent)
+        let is_taken = !self.is_plain && self.chance(percent);
+        self.is_odd |= is_taken;
+        is_taken
     }
 
     /// The addresses of some backends, in any order.
@@ -236,14 +240,16 @@ impl Case {
     }
 }
 
-/// Judges `RINGLAB_CASES` cases. `make` gives the file for ringlab, and the server or its last words.
+/// Runs `RINGLAB_CASES` cases. `make` gives the file for ringlab, and the server or its log if it did not
+/// start.
 pub fn run(system: &str, make: impl Fn(&mut Case) -> (String, Result<Server, String>)) {
-    let count = std::env::var("RINGLAB_CASES").map_or(12, |count| count.parse().unwrap());
+    let count = std::env::var("RINGLAB_CASES").map_or(24, |count| count.parse().unwrap());
     let (mut seeds, mut verdicts) = (crate::random(), BTreeMap::new());
     for at in 0..count {
         let mut case = Case {
             random: Random::seed_from_u64(seeds.random()),
-            is_plain: at == 0,
+            is_plain: at % 2 == 0,
+            is_odd: false,
             folder: TempDir::new().unwrap(),
             front: ports(1)[0],
             protocol: Protocol::Http,
@@ -259,7 +265,10 @@ pub fn run(system: &str, make: impl Fn(&mut Case) -> (String, Result<Server, Str
             println!("{}, with {:?}: {fault}", kept.display(), case.arguments);
             "wrong"
         });
-        assert!(at > 0 || verdict == "agreed", "the plain case was {verdict}:\n{file}");
+        assert!(
+            case.is_odd || verdict == "agreed",
+            "case {at} has nothing odd, and was {verdict}:\n{file}"
+        );
         *verdicts.entry(verdict).or_insert(0) += 1;
     }
     println!("{system}, of {count} configurations: {verdicts:?}");

@@ -80,3 +80,29 @@ fn bad_arguments_are_refused() {
     dir.refuses("balance --nodes nodes.csv --keys empty", &["no keys"]);
     dir.refuses("balance --nodes nodes.csv --out nodes.csv", &["cannot write"]);
 }
+
+#[test]
+fn balance_advises_the_sizes_that_the_published_run_was_tuned_to() {
+    let published = std::fs::read(crate::root().join("reports/results.json")).unwrap();
+    let results: serde_json::Value = serde_json::from_slice(&published).unwrap();
+    let size =
+        results["sizes"].as_array().unwrap().iter().find(|size| size["nodes"] == 100).unwrap();
+    let dir = Workdir::new()
+        .with("hundred", (1..=100).map(|at| format!("10.0.0.{at}:11211\n")).collect::<String>());
+    let mut compared = 0;
+    for tuning in size["tunings"].as_array().unwrap() {
+        let too_small = match tuning["scheme"].as_str().unwrap() {
+            "simd-ring" => "simd-ring:vnodes=10",
+            "rendezvous-table" => "rendezvous-table:slots=128",
+            "slot-table" => "slot-table:slots=128",
+            _ => continue,
+        };
+        let advice = dir.json(&format!(
+            "balance --nodes hundred --scheme {too_small} --target-peak {}",
+            tuning["peak"]
+        ));
+        assert_eq!(advice["tuning"]["scheme"], tuning["tuned"]);
+        compared += 1;
+    }
+    assert_eq!(compared, 9);
+}

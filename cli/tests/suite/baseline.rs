@@ -13,8 +13,8 @@ fn reruns() -> [Value; 2] {
     ["first", "second"].map(|run| read(&format!("corpora/reruns/{run}.json")))
 }
 
-/// A run whose gauge read calm throughout.
-fn gauged() -> Value {
+/// A run whose noise probe was quiet throughout.
+fn probed() -> Value {
     let [mut results, _] = reruns();
     results["conditions"] = json!({"passes": 9, "clock": 1.6, "crowding": 0.65, "disturbed": 0.0});
     results
@@ -86,8 +86,8 @@ fn a_slower_machine_is_not_marked() {
 }
 
 #[test]
-fn the_gauge_tells_a_slower_hash_from_a_busier_machine() {
-    let old = gauged();
+fn the_noise_probe_tells_a_slower_hash_from_a_busier_machine() {
+    let old = probed();
     let mut new = slowed(&old, |_, op| if op == "lookup" { 1.6 } else { 1.0 });
     assert!(compare(&new, &old).1 >= 18);
 
@@ -101,7 +101,7 @@ fn the_gauge_tells_a_slower_hash_from_a_busier_machine() {
 #[test]
 fn instructions_confirm_a_small_change_and_acquit_a_middling_one() {
     let marks = |factor: f64, instructions: Option<f64>| {
-        let mut old = gauged();
+        let mut old = probed();
         cells(&mut old)["maglev"]["times"]["lookup"] = json!(vec![5.0; 9]);
         let mut new = slowed(&old, lookups_of(&["maglev"], factor));
         for (run, count) in

@@ -186,7 +186,10 @@ fn a_wrong_greeting_or_command_is_refused() {
         assert!(status == 2 && error.contains(cause), "{error}");
     }
     let dir = with_ring(&[("name=my-ring", "name=maglev")]);
-    assert_has(&run(&dir, "compare --nodes 3", PYTHON).2, &["two entrants are called \"maglev\""]);
+    assert_has(
+        &run(&dir, "compare --nodes 3", PYTHON).2,
+        &["two implementations are called \"maglev\""],
+    );
     for (command, cause) in [
         ("./absent", "cannot start"),
         ("'open", "quote"),
@@ -244,5 +247,8 @@ fn one_of_ours_is_proved_with_its_options() {
     );
     let replayed =
         dir.command("prove --scheme jump --replay").arg("with:1*1 join:2*1 pop").output().unwrap();
-    assert_has(&String::from_utf8(replayed.stdout).unwrap(), &["jump broke no law", "2 changes"]);
+    assert_has(
+        &String::from_utf8(replayed.stdout).unwrap(),
+        &["jump: no violation found", "2 changes"],
+    );
 }

@@ -17,6 +17,7 @@ mod released;
 mod reports;
 mod requests;
 mod route;
+mod service;
 mod simulate;
 mod sizing;
 mod systems;

@@ -40,3 +40,86 @@ fn the_manuals_commands_print_what_it_shows() {
     }
     assert!(ran > 5);
 }
+
+/// Every link to a file or a heading, and every path in backticks, leads somewhere.
+#[test]
+fn the_manual_names_only_files_and_headings_that_exist() {
+    const FOLDERS: &str = "adapters benches cli cluster corpora docs examples fuzz harness impls reports scripts service .ci .cargo";
+    let anchor = |heading: &str| {
+        let kept = heading
+            .trim_start_matches('#')
+            .trim()
+            .chars()
+            .filter(|&c| c.is_alphanumeric() || " -".contains(c));
+        kept.collect::<String>().to_lowercase().replace(' ', "-")
+    };
+    let docs = root().join("docs").read_dir().unwrap().map(|file| file.unwrap().path());
+    let others = ["README.md", "CHANGELOG.md", "corpora/README.md"].map(|name| root().join(name));
+    for page in
+        docs.chain(others).filter(|page| page.extension().is_some_and(|ending| ending == "md"))
+    {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let prose: String = text.split("```").step_by(2).collect();
+        for link in prose.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            assert!(target.exists(), "{}: {link}", page.display());
+            let has_heading = || {
+                std::fs::read_to_string(&target)
+                    .unwrap()
+                    .lines()
+                    .any(|line| line.starts_with('#') && anchor(line) == heading)
+            };
+            assert!(heading.is_empty() || has_heading(), "{}: {link}", page.display());
+        }
+        for path in prose.split('`').skip(1).step_by(2) {
+            let is_ours = path
+                .split_once('/')
+                .is_some_and(|(folder, _)| FOLDERS.split(' ').any(|known| known == folder));
+            let is_pattern = path.contains([' ', '*']) || path.contains("TARGET");
+            assert!(
+                !is_ours || is_pattern || root().join(path).exists(),
+                "{}: {path}",
+                page.display()
+            );
+        }
+    }
+}
+
+/// The README's two tables are made here from the published results, and it has no other figures.
+#[test]
+fn the_readmes_figures_are_those_of_the_published_results() {
+    use ringlab_harness::results::{Op, Results, Size};
+    use ringlab_harness::text;
+
+    let read = |name: &str| std::fs::read_to_string(root().join(name)).unwrap();
+    let (readme, results) =
+        (read("README.md"), Results::from_json(&read("reports/results.json")).unwrap());
+    let sizes = [10, 100, 1000, 10_000].map(|nodes| results.at(nodes).unwrap());
+    let as_raced = |size: &Size, name: &str| {
+        let tuned = size.tunings.iter().find(|at| at.scheme == name && at.peak == 1.1);
+        tuned.filter(|_| name == "rendezvous-table").map_or(name.to_owned(), |at| at.tuned.clone())
+    };
+    let (mut rows, mut wrong) = (0, String::new());
+    for line in readme.lines().filter(|line| line.contains(" ns") || line.contains('×')) {
+        let names: Vec<&str> = line.split('`').skip(1).step_by(2).collect();
+        let figures = sizes.map(|size| match names[..] {
+            [only] => {
+                text::duration(size.cells[&as_raced(size, only)].time(Op::Lookup).unwrap().middle)
+            }
+            [ours, theirs] => {
+                let theirs = if theirs == "maglev" { "maglev-crate" } else { theirs };
+                size.ratio(Op::Lookup, theirs, &as_raced(size, ours))
+                    .map_or("–".to_owned(), |at| text::times(at.middle))
+            }
+            _ => panic!("this figure is not checked: {line}"),
+        });
+        let cells = format!("| {} |", figures.join(" | "));
+        wrong.extend((!line.ends_with(&cells)).then(|| format!("{names:?} {cells}\n")));
+        rows += 1;
+    }
+    assert!(wrong.is_empty() && rows >= 6, "the rows should end:\n{wrong}");
+    let recommended =
+        ringlab_harness::recommend::answer(&results, &results.question).scheme.unwrap();
+    assert!(readme.contains(&format!("recommends `{}`", recommended.split(':').next().unwrap())));
+}

@@ -53,7 +53,7 @@ fn no_speed_makes_up_for_an_overloaded_node_unless_all_have_one() {
     assert_has(&recommend(&rings), &["**Use rendezvous"]);
     assert_has(
         &recommend(&[&rings[..], &["rendezvous"]].concat()),
-        &["**Use simd-ring", "node 3.20× its due"],
+        &["**Use simd-ring", "node 3.20× its fair share"],
     );
 }
 

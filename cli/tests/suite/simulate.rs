@@ -29,7 +29,7 @@ fn growth_moves_a_third_of_the_keys_on_a_ring_and_two_thirds_under_modulo() {
 fn virtual_nodes_do_nothing_for_a_hot_key_and_policies_do() {
     let busiest: Vec<f64> =
         runs(&Workdir::new(), "hot-key").iter().map(|run| number(&run["busiest"][50])).collect();
-    // Its node has 30% and a twelfth of the rest: 4.3 times its due.
+    // Its node has 30% and a twelfth of the rest: 4.3 times its fair share.
     assert!(
         busiest[0] > 4.0 && busiest[1] > 4.0 && busiest[2] < 1.3 && busiest[3] < 2.0,
         "{busiest:?}"

@@ -40,9 +40,10 @@ pub struct Cluster {
     pub scheme: Option<Scheme>,
     /// What its system hashes of a request.
     key: Key,
-    /// Where each node is, if its name or its address leaves that to be worked out.
+    /// The address of each node's machine, where neither its name nor its `address` gives that.
     machines: HashMap<String, String>,
-    /// Why the nodes were worked out from a state that a join or a leave may end.
+    /// Why `--add` and `--remove` are refused, if the nodes were derived from a state that a join or leave
+    /// may end.
     edit_obstacle: Option<&'static str>,
     /// The Redis master that was asked for the list, which redis-cli takes first.
     asked_master: Option<String>,

@@ -141,18 +141,21 @@ pub(super) struct Parsed {
     pub(super) documents: Vec<Tree>,
     /// The line of a `<<`.
     pub(super) merge: Option<usize>,
-    /// The line of an anchor, a tag, a `---` that is no [`JOINT`], or a `[` or `{`.
+    /// The line of an anchor, a tag, a `---` that is no [`DOCUMENT_SEPARATOR`], or a `[` or `{`.
     pub(super) beyond_blocks: Option<usize>,
 }
 
 /// The line before each file, where several are read as one text.
-pub(super) const JOINT: &str = "--- # the next file";
+pub(super) const DOCUMENT_SEPARATOR: &str = "--- # the next file";
 
 pub(super) fn parse(text: &str) -> anyhow::Result<Parsed> {
     let is_json = text.trim_start().starts_with(['{', '['])
         && serde_json::from_str::<&serde_json::value::RawValue>(text).is_ok();
-    let joints =
-        text.lines().zip(1..).filter_map(|(line, at)| (line == JOINT).then_some(at)).collect();
+    let joints = text
+        .lines()
+        .zip(1..)
+        .filter_map(|(line, at)| (line == DOCUMENT_SEPARATOR).then_some(at))
+        .collect();
     // Aliases may repeat a part, and must not expand without end.
     let mut builder =
         Builder { is_json, joints, most: 1000 + 2 * text.len(), ..Builder::default() };

@@ -1,4 +1,4 @@
-//! What follows for a cluster from its scheme's entry in the list.
+//! What a scheme's quirks mean for one cluster.
 
 use ringlab::internal::Quirk;
 use ringlab::{AnyPlacement, Error, Node, Scheme};

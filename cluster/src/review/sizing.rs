@@ -8,14 +8,14 @@ use ringlab::{Node, Scheme};
 /// With fewer points a node's share deviates by over a sixth.
 const FEWEST_POINTS: f64 = 36.0;
 
-/// With fewer slots it does so in any table.
+/// With fewer slots a node's share deviates by over a sixth in any table.
 const FEWEST_SLOTS: f64 = 6.0;
 
 const BYTES_A_POINT: f64 = 8.0;
 
 const TABLE: &str = "use rendezvous-table, which takes weights at any scale";
 
-/// What is amiss with a scheme's size for these weights, each with the way out.
+/// Warnings about a scheme whose size does not suit these weights, each with a remedy.
 pub fn sizing<'a>(scheme: &Scheme, nodes: impl Iterator<Item = &'a Node>) -> Vec<String> {
     let nodes: Vec<&Node> = nodes.filter(|node| node.weight() > 0.0).collect();
     let weights = Weights {
@@ -49,8 +49,8 @@ impl Weights<'_> {
         (!names.is_empty()).then(|| some(&names))
     }
 
-    /// A scale helps unless the weights span too much for any.
-    fn way_out(&self, vnodes: f64) -> String {
+    /// The remedy: to scale the weights, unless they span too wide a range for any scale.
+    fn remedy(&self, vnodes: f64) -> String {
         let scaled = self.total / self.lightest * vnodes;
         if scaled > 100.0 * vnodes * self.nodes.len() as f64 || scaled > MAX_POINTS as f64 {
             return format!("no scale suits all these weights, so {TABLE}");
@@ -69,7 +69,7 @@ impl Weights<'_> {
         Some(format!(
             "a weight of 1 is {vnodes} points, so these weights leave too few for an even share \
              to {names} (down to {points}); {}",
-            self.way_out(vnodes)
+            self.remedy(vnodes)
         ))
     }
 
@@ -81,7 +81,7 @@ impl Weights<'_> {
                 "a weight of 1 is {vnodes} points, so these weights take {} points and about {} MB; {}",
                 count(points as usize),
                 count(megabytes.round() as usize),
-                self.way_out(vnodes)
+                self.remedy(vnodes)
             )
         })
     }
@@ -89,12 +89,12 @@ impl Weights<'_> {
     fn few_slots(&self, slots: usize) -> Option<String> {
         let names = self.names_under(FEWEST_SLOTS * self.total / slots as f64)?;
         let enough = (100.0 * self.total / self.lightest).log2().ceil().exp2();
-        let way_out = match enough <= MAX_POINTS as f64 {
+        let remedy = match enough <= MAX_POINTS as f64 {
             true => format!("slots={enough} would give each 100, and move keys"),
             false => "no table is large enough, but rendezvous needs none".to_owned(),
         };
         Some(format!(
-            "the table is too small for {names}: under {FEWEST_SLOTS} slots are due; {way_out}"
+            "the table is too small for {names}: the fair share is under {FEWEST_SLOTS} slots; {remedy}"
         ))
     }
 }

@@ -1,4 +1,4 @@
-//! Who absorbs a node's keys when it fails.
+//! Finds each node's successors: the nodes that take over its keys when it fails.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use super::has_uniform_ranges;
 use super::quirks::fails_over_in_order;
 use crate::input::Placed;
 
-/// The heirs that are kept for each node. Past 1,000 nodes it is one, which keeps what is printed in
+/// The successors that are kept for each node. Past 1,000 nodes it is one, which keeps what is printed in
 /// proportion to the input.
 const MOST_NAMED: usize = 32;
 
@@ -31,7 +31,7 @@ pub struct Successors {
     pub largest: Vec<(usize, f64)>,
 }
 
-/// Each node's heirs, by index; `None` if finding them would take a rebuild for each of too many.
+/// Each node's successors, by index; `None` if finding them would take a rebuild for each of too many.
 pub fn successors(placed: &Placed) -> Option<Vec<Successors>> {
     successors_within(placed, MOST_FLOWS)
 }
@@ -116,7 +116,7 @@ mod tests {
     use crate::input::Cluster;
 
     #[test]
-    fn taking_the_nodes_some_at_a_time_finds_the_same_heirs() {
+    fn taking_the_nodes_some_at_a_time_finds_the_same_successors() {
         let cluster =
             Cluster::read(b"name,down\na,\nb,\nc,true\nd,\ne,\nf,\ng,\n", Default::default())
                 .unwrap();

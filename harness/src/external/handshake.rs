@@ -36,7 +36,7 @@ pub(super) struct Handshake {
     requests: Vec<&'static str>,
 }
 
-/// Starts a process, and hears what it is.
+/// Starts a process, and reads its answer to `hello`.
 pub(super) fn exchange(launch_spec: &LaunchSpec) -> anyhow::Result<(Process, Handshake)> {
     let mut process = Process::start(launch_spec)?;
     let words = match process

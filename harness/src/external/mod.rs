@@ -47,7 +47,7 @@ struct State {
     rings: usize,
     /// The text of each key that has been hashed, until a placement is built while none is alive.
     keys: HashMap<u64, Box<str>>,
-    /// What was said of a node that is no member, over the same time.
+    /// The message about the first answer that named a node that is no member. It is cleared with `keys`.
     unknown_node: Option<String>,
     /// What first went wrong with any process. Nothing more is asked after it.
     fault: Option<String>,
@@ -61,7 +61,8 @@ impl Program {
         Self::connect(LaunchSpec { words, timeout })
     }
 
-    /// Starts one again in a pass, from the recipe that [`serve`](crate::measure::serve) gives.
+    /// Starts the program again in a timing process, from the text that [`serve`](crate::measure::serve)
+    /// gives.
     pub fn restart(launch_spec: &str) -> anyhow::Result<Self> {
         Self::connect(serde_json::from_str(launch_spec)?)
     }
@@ -115,7 +116,7 @@ impl Program {
         self.state().fault.get_or_insert(fault);
     }
 
-    /// A process that holds no ring of anyone's; `None` once the program has failed.
+    /// Takes an idle process, or starts one. Gives `None` once the program has failed.
     fn lease(&self) -> Option<Process> {
         let idle = Some(self.state()).filter(|state| state.fault.is_none())?.idle.pop();
         let start = || handshake::exchange(&self.0.launch_spec).map(|(process, _)| process);

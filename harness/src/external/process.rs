@@ -19,7 +19,7 @@ pub(super) const LONGEST: usize = 16 << 20;
 /// The bytes that are kept of its standard error, and the lines of those that are shown.
 const STDERR_TAIL: (usize, usize) = (2048, 12);
 
-/// How long a program that has stopped answering gets to finish its last words.
+/// How long a program that has stopped answering gets to finish writing to its standard error.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// The processes that are running. Each leads a group, which holds those that it started.

@@ -59,7 +59,7 @@ impl Ring {
         self.line().clock.replace(Duration::ZERO).unwrap_or_default()
     }
 
-    /// Gives the program up, since it has done this.
+    /// Stops using the program, and records what it did wrong.
     fn fail<T>(&self, what: String) -> Option<T> {
         let words = self.line().process.take().map(|process| process.stderr_tail());
         self.program.fail(what + &words.unwrap_or_default());
@@ -132,7 +132,7 @@ impl Ring {
         let (found, expected) = (fields.matches('\t').count(), each * keys.len());
         if found != expected {
             return self.fail(format!(
-                "answered {} with {found} names, where {expected} were due",
+                "answered {} with {found} names, where {expected} were expected",
                 excerpt(&verb)
             ));
         }

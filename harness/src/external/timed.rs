@@ -18,7 +18,7 @@ struct Timed {
     ring: Ring,
 }
 
-/// One that does not offer `time`.
+/// Stands in the race for a program that does not offer `time`.
 struct Untimed;
 
 impl LookupLoop for Untimed {

@@ -14,7 +14,7 @@ static CHECKS: AtomicU64 = AtomicU64::new(0);
 
 pub(in crate::laws) const PADDING: usize = 128;
 
-/// An input's digest, and the input with bytes after it that follow from that. libFuzzer's first
+/// Returns an input's digest, and the input padded with bytes that follow from the digest. libFuzzer's first
 /// inputs are too short to hold a single step.
 pub(in crate::laws) fn padded(input: &[u8]) -> (u64, Vec<u8>) {
     let digest = xxh3_64(input);
@@ -35,12 +35,12 @@ pub fn work_done() -> [u64; 2] {
 }
 
 thread_local! {
-    /// Each scheme of the list, with small options and with its defaults.
+    /// Each scheme of the registry, with small options and with its defaults.
     static TRIALS: Vec<[Trial<'static>; 2]> =
         Scheme::all().map(|scheme| [Trial::of(&scheme.small()), Trial::of(&scheme)]).collect();
 }
 
-/// What the fuzz target `ring_ops` does: plays a history on the scheme of the list that it picks.
+/// What the fuzz target `ring_ops` does: plays a history on the scheme of the registry that it picks.
 /// A history that was written without one is played on them all.
 ///
 /// # Errors
@@ -50,7 +50,8 @@ pub fn fuzz(history: &History) -> Result<(), Box<Failure>> {
         let Some((first, full)) = history.scheme else {
             return trials.iter().try_for_each(|[small, _]| small.play(history));
         };
-        // A scheme that is too dear for the fuel gives way to another, so that no input is idle.
+        // If the budget does not cover the chosen scheme, a cheaper one plays instead, so that no input is
+        // wasted.
         let wanted = &trials[usize::from(first) % trials.len()][..=usize::from(full)];
         let others = (1..trials.len())
             .map(|turn| &trials[(usize::from(first) * 7 + turn * 3) % trials.len()][0]);

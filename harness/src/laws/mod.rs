@@ -34,6 +34,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
+#[doc(alias("Property", "Invariant"))]
 pub enum Law {
     /// The owner is a current member that can serve; there is none only if no member can.
     Membership,

@@ -1,4 +1,4 @@
-//! A scheme on trial: where its histories come from, and how one that breaks a law is shrunk.
+//! Tests one scheme: chooses its histories, plays them, and shrinks the first that violates a law.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
@@ -18,32 +18,34 @@ use crate::laws::player::{self, LawRecorder};
 use crate::laws::verdict::failure_text::FailureText;
 use crate::laws::{Failure, History, Law, Proof, fuzzing};
 
-/// Random histories that [`prove`] plays for each unit of effort.
+/// The number of random histories that [`prove`] plays for each unit of effort.
 const CASES: u64 = 300;
 
-/// The fuel after which a failure is given as it stands, although a smaller history may exist.
-/// One that is still too long to read gets ten times as much.
+/// The budget for shrinking a failure, after which it is reported although a smaller history may exist. A
+/// history that is still too long to read gets ten times as much.
 const SHRINK_BUDGET: f64 = 5e7;
 
-/// Another process is slower than the prices say, so its histories get this part of their fuel.
+/// The fraction of the usual budget that an external program gets, since it is slower than the cost model
+/// assumes.
 const EXTERNAL_BUDGET_FRACTION: f64 = 0.1;
 
-/// Laws that only our wrapper round another process could break.
+/// Laws that are not checked for an external program, because only ringlab's wrapper could violate them.
 const WRAPPERS_LAWS: [Law; 4] =
     [Law::SameAnswers, Law::AtomicChange, Law::EvenFailover, Law::BoundedWork];
 
-/// Holds a scheme's name and a history: that scheme then plays that history alone.
+/// The environment variable with a scheme's name and a history. That scheme then plays only that history.
 pub(in crate::laws) const REPLAY: &str = "RINGLAB_REPLAY";
 
-/// Holds the seed of the first history, which is otherwise 0.
+/// The environment variable with the seed of the first history, which is otherwise 0.
 const SEED: &str = "RINGLAB_SEED";
 
-/// Holds the effort of [`prove`], which is otherwise 1.
+/// The environment variable with the effort of [`prove`], which is otherwise 1.
 const EFFORT: &str = "RINGLAB_EFFORT";
 
 type Translate<'a> = dyn Fn(&str) -> String + 'a;
 
-/// A scheme on trial.
+/// A scheme under test, which plays histories and checks the laws.
+#[doc(alias("TestRunner"))]
 pub struct Trial<'a> {
     name: String,
     pub(in crate::laws) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
@@ -51,13 +53,14 @@ pub struct Trial<'a> {
     /// Whether a real system's hash keeps patterned keys from getting its exact shares.
     pub(in crate::laws) clumps_counters: bool,
     exempt: Vec<Law>,
-    /// For a scheme that is another process: puts its own terms into what was seen.
+    /// For an external program: rewrites a violation in terms of keys and names, which its author knows.
     external: Option<Box<Translate<'a>>>,
     guarantees: OnceCell<Guarantees>,
     has_down_nodes: OnceCell<bool>,
 }
 
-/// Holds any implementation of [`Placement`] to every law that it declares.
+/// Tests any implementation of [`Placement`] against every law that it declares. `Ok` means that no
+/// violation was found.
 ///
 /// `build` makes it from nodes and a hash. Passing the hash on lets the laws force collisions.
 /// The [`Proof`] goes to standard error, and `RINGLAB_EFFORT=10` asks for ten times the work.
@@ -68,6 +71,7 @@ pub struct Trial<'a> {
 ///
 /// # Errors
 /// The first law that is broken, with a shrunk history that breaks it.
+#[doc(alias("test", "check", "property_test"))]
 pub fn prove<P: Placement + 'static>(
     name: &str,
     build: impl Fn(Vec<Node>, KeyHash) -> Result<P, Error>,
@@ -87,7 +91,7 @@ fn history_of(seed: u64) -> History {
 }
 
 impl<'a> Trial<'a> {
-    /// Puts on trial whatever `build` makes from nodes and a hash.
+    /// Tests whatever `build` makes from nodes and a hash.
     pub fn new<P: Placement + 'static>(
         name: &str,
         build: impl Fn(Vec<Node>, KeyHash) -> Result<P, Error> + 'a,
@@ -109,7 +113,7 @@ impl<'a> Trial<'a> {
         }
     }
 
-    /// Puts a scheme of the list on trial.
+    /// Tests one of ringlab's schemes.
     pub fn of(scheme: &Scheme) -> Self {
         let has_oracle = scheme.entry().kind == Kind::Ring || scheme.has(Quirk::DrawsSlots);
         let (name, scheme) = (scheme.to_string(), scheme.clone());
@@ -160,7 +164,7 @@ impl<'a> Trial<'a> {
         }
     }
 
-    /// The price of building four nodes.
+    /// The cost of building a cluster of four nodes.
     fn least(&self) -> f64 {
         CostModel::new(self.guarantees(), self.has_oracle).with(4.0, 1.0).build()
     }
@@ -254,7 +258,7 @@ impl<'a> Trial<'a> {
         } else {
             for seed in (0..cases).map(|case| first.wrapping_add(case)) {
                 let mut history = self.with_scaled_budget(history_of(seed));
-                // However dear the scheme is to build, it plays.
+                // The budget always covers some builds, however expensive the scheme is.
                 history.budget = history.budget.map(|budget| budget.max(30 * self.least() as u64));
                 play(&history)
                     .map_err(|failure| Box::new(Failure { seed: Some(seed), ..*failure }))?;
@@ -270,7 +274,7 @@ impl<'a> Trial<'a> {
     /// The first law that is broken, with a shrunk history that breaks it.
     pub fn play(&self, history: &History) -> Result<(), Box<Failure>> {
         if self.attempt(history)?.is_none() {
-            // Its fuel does not cover this scheme, so a little of it is played without.
+            // Its budget does not cover this scheme, so a little of it is played without.
             let (start, steps) = (history.start.iter().take(3), history.steps.iter());
             let steps = steps
                 .filter(|step| matches!(step, Step::Leave(_) | Step::Pop | Step::RemoveUnknown));
@@ -281,7 +285,7 @@ impl<'a> Trial<'a> {
         Ok(())
     }
 
-    /// The same, but gives `None` and plays nothing if the history's fuel does not cover a start.
+    /// The same, but gives `None` and plays nothing if the history's budget does not cover a start.
     pub(in crate::laws) fn attempt(
         &self,
         history: &History,

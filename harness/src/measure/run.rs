@@ -1,6 +1,6 @@
-//! A whole run: every entrant at every size, into one set of results.
+//! A whole run: every implementation at every size, into one set of results.
 //!
-//! What needs no clock is done between the processes, which spreads them over the whole run.
+//! The untimed work is done between the timing processes, which spreads those over the whole run.
 
 use std::time::Instant;
 
@@ -15,13 +15,13 @@ use crate::measure::untimed::{self, Done, Task};
 use crate::measure::{Implementation, RunSettings, machine, process};
 use crate::results::{Profile, Results};
 
-/// Passes beyond the usual, for races in which the machine was disturbed.
+/// The most extra processes that repeat races in which the machine was noisy.
 const MOST_REPEATS: usize = 20;
 
-/// The passes that are made, however long they take.
+/// The fewest processes that a run starts, however long they take.
 const FEWEST_PROCESSES: usize = 5;
 
-/// Hears how many steps are done, of how many, and what the next is.
+/// A callback that is told how many steps are done, how many there are, and what the next one is.
 pub type Progress<'a> = dyn FnMut(usize, usize, &str) + 'a;
 
 struct Run<'a> {
@@ -33,7 +33,7 @@ struct Run<'a> {
     results: Results,
 }
 
-/// Measures the entrants. It fails if one gives different answers by different routes.
+/// Measures the implementations. It fails if one gives different answers by different routes.
 pub fn run(
     implementations: &[Implementation],
     settings: &RunSettings,
@@ -44,13 +44,13 @@ pub fn run(
         let (name, mut earlier) = (implementation.name(), implementations[..at].iter());
         anyhow::ensure!(
             earlier.all(|other| other.name() != name),
-            "two entrants are called {name:?}"
+            "two implementations are called {name:?}"
         );
         // A colon is how a scheme's options are told from its name.
         let is_plain = !name.is_empty() && (implementation.scheme.is_some() || !name.contains(':'));
         anyhow::ensure!(
             is_plain,
-            "an entrant cannot be called {name:?}: a name is not empty, and has no colon"
+            "an implementation cannot be called {name:?}: a name is not empty, and has no colon"
         );
     }
     progress(0, total, "tuning");
@@ -64,10 +64,10 @@ pub fn run(
             break;
         }
         processes += 1;
-        let again = if processes > KEPT_ROUNDS { ", since the machine was disturbed" } else { "" };
-        progress(processes.min(KEPT_ROUNDS), total, &format!("pass {processes}{again}"));
+        let again = if processes > KEPT_ROUNDS { ", since the machine was noisy" } else { "" };
+        progress(processes.min(KEPT_ROUNDS), total, &format!("process {processes}{again}"));
         run.perform(&job)?;
-        // They are done by the fifth pass, so that the budget need not allow for them.
+        // The untimed tasks all end by the fifth process, so the time limit need not allow for them.
         let share = tasks.len().div_ceil(FEWEST_PROCESSES.saturating_sub(processes) + 1);
         run.between_processes(tasks.drain(..share).collect())?;
     }
@@ -106,7 +106,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// In an order that mixes the cheap with the dear.
+    /// The untimed tasks, in an order that mixes cheap ones with expensive ones.
     fn tasks(&self) -> Vec<Task> {
         let mut tasks = Vec::from_iter(self.settings.simulate.then_some(Task::Simulations));
         tasks.push(Task::Vnodes);
@@ -127,7 +127,7 @@ impl<'a> Run<'a> {
     fn job(&self, number: usize) -> Job {
         let stage = |group: &BenchmarkGroup| {
             group.stage(|race| match number < KEPT_ROUNDS {
-                true => group.is_due(race, number),
+                true => group.runs_in(race, number),
                 false => self.rounds.wants_more(group.nodes.len(), race),
             })
         };
@@ -149,7 +149,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The entrants that are of the list, tuned or not.
+    /// The implementations that are of the registry, tuned or not.
     fn schemes(&self) -> impl Iterator<Item = &Scheme> {
         let variants = self.groups.iter().flat_map(|group| &group.variants);
         self.implementations
@@ -164,7 +164,7 @@ impl<'a> Run<'a> {
             for BenchmarkGroup { size, .. } in
                 self.groups.iter_mut().filter(|at| at.size.nodes == outcome.nodes)
             {
-                // Only the first pass has built every entrant on the cluster itself.
+                // Only the first process builds every implementation on the cluster itself.
                 for (name, &bytes) in outcome.bytes.iter().filter(|_| job.number == 0) {
                     size.cells.entry(name.clone()).or_default().bytes = bytes;
                 }
@@ -194,7 +194,7 @@ impl<'a> Run<'a> {
         let mut results = self.results;
         results.conditions = self.rounds.conditions(processes);
         for mut group in self.groups {
-            // What counts as calm may have changed since its last heat.
+            // What counts as quiet may have changed since its last round.
             group.size.cells.values_mut().for_each(|cell| cell.disturbed.clear());
             self.rounds.record(&mut group.size);
             group.size.skipped.retain(|name, _| !group.size.cells.contains_key(name));

@@ -5,17 +5,19 @@ use std::collections::BTreeSet;
 use crate::results::{Need, Priority, Profile, Question, Results, Size};
 use crate::text;
 
-/// For a run that tuned nothing: no speed makes up for a node that has over this many times its due.
+/// In a run that tuned nothing, a scheme is excluded if a node has over this many times its fair share.
 const WORST_PEAK: f64 = 1.5;
 
-/// A peak that a user should hear of, and not have if other options of the same scheme avoid it.
+/// A user is warned of a peak-to-average load above this. A scheme that passes it is excluded if other
+/// options of the same scheme do not.
 pub(super) const HIGH_PEAK: f64 = 1.15;
 
-/// ringlab's own schemes and its guests, sorted for one question.
+/// ringlab's own schemes and the user's implementations, divided into those that fit one question and those
+/// that do not.
 #[derive(Default)]
 pub(super) struct Candidates<'a> {
     pub(super) fits: Vec<&'a Profile>,
-    /// A name, and what it fails.
+    /// Each excluded implementation, with the reason.
     pub(super) excluded: Vec<(String, String)>,
     /// Those that meet the needs, with options that were too large to race.
     pub(super) unraced: Vec<(&'a Profile, &'a str)>,
@@ -37,7 +39,8 @@ impl<'a> Candidates<'a> {
                 Some(tuned) => candidates.enter_tuned(results, size, profile, tuned),
                 None => as_it_is(question.max_peak),
             });
-            // Tuning may have made it less even than it comes, which is no way to seek balance.
+            // Tuning can make a scheme less even than its defaults, so the defaults compete too when balance
+            // is the priority.
             let untuned = tuned.is_none()
                 || question.priority == Priority::Balance && as_it_is(question.max_peak).is_none();
             match objection {
@@ -58,7 +61,7 @@ impl<'a> Candidates<'a> {
         }
     }
 
-    /// Gives the objection, if it was not raced with these options.
+    /// Enters a tuned scheme, or returns the reason why it cannot compete if it was not raced.
     fn enter_tuned(
         &mut self,
         results: &'a Results,
@@ -114,12 +117,14 @@ pub(super) fn unable(profile: &Profile, size: &Size) -> Option<String> {
 pub(super) fn peak_over(size: &Size, profile: &Profile, most: f64) -> Option<String> {
     let spread = size.cells.get(&profile.name)?.spread.filter(|at| at.sure_peak() > most)?;
     Some(match spread.worst.filter(|_| spread.samples.is_none()) {
-        Some(worst) => format!("gives its fullest node up to {} its due", text::times(worst.peak)),
-        None => format!("gives its fullest node {} its due", text::times(spread.peak)),
+        Some(worst) => {
+            format!("gives its fullest node up to {} its fair share", text::times(worst.peak))
+        }
+        None => format!("gives its fullest node {} its fair share", text::times(spread.peak)),
     })
 }
 
-/// A sample too thin to show a peak must not let a scheme pass for even.
+/// Gives a reason to exclude a scheme whose sample is too small to show that it keeps within the peak.
 fn unproven(size: &Size, profile: &Profile, most: f64) -> Option<String> {
     let spread = size.cells.get(&profile.name)?.spread;
     if spread.is_some_and(|spread| spread.samples.is_none()) {
@@ -135,7 +140,7 @@ fn unproven(size: &Size, profile: &Profile, most: f64) -> Option<String> {
     }
 }
 
-/// Whether two entrants are one scheme with different options.
+/// Whether two implementations are one scheme with different options.
 pub(super) fn are_variants(a: &Profile, b: &Profile) -> bool {
     a.name.split(':').next() == b.name.split(':').next()
 }

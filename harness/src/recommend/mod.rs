@@ -1,8 +1,9 @@
 //! The rule that picks a scheme. `compare` and the report's picker both call [`answer`].
 //!
 //! 1. A user who must match a real system gets that system's scheme.
-//! 2. Otherwise the field is ringlab's own schemes, each as it was tuned to the user's peak, and any guests,
-//!    less those that exceed it, cannot run, bound no movement, broke a law that they declare, or lack a need.
+//! 2. Otherwise the candidates are ringlab's own schemes, tuned to the user's peak-to-average load, and the
+//!    user's own implementations. One is excluded if it passes that peak, cannot run, does not bound key
+//!    movement, violated a law that it declares, or lacks a feature that the user needs.
 //! 3. The best by the priority wins. Schemes that tie with it go on to lookup time, then balance,
 //!    then the order of the list.
 
@@ -25,7 +26,7 @@ pub struct Answer {
     pub reasons: Vec<String>,
     /// Where it loses, in sentences.
     pub caveats: Vec<String>,
-    /// The scheme that would win without it and its like, and how that compares.
+    /// The best scheme that is not a variant of the winner, and how it compares.
     pub runner_up: Option<(String, String)>,
     /// The schemes that fit.
     pub fits: Vec<String>,
@@ -83,7 +84,7 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
     answer
 }
 
-/// Whether one is a real alternative to the other: not its options, nor its ring in another structure.
+/// Whether two schemes differ by more than their options, or by more than the structure of one ring.
 fn differ(a: &Profile, b: &Profile) -> bool {
     !(are_variants(a, b) || a.family == Family::Ring && b.family == Family::Ring)
 }
@@ -162,8 +163,9 @@ fn hazards(size: &Size, question: &Question, winner: &Profile) -> impl Iterator<
     let moves = moved.map(|at| format!("A change moves {} the least possible.", text::times(at)));
     let spread = cell.and_then(|cell| cell.spread).filter(|at| at.samples.is_none());
     let starves = spread.filter(|at| at.minimum < 0.5);
-    let starves = starves
-        .map(|at| format!("Its emptiest node gets {} of its due.", text::percent(at.minimum)));
+    let starves = starves.map(|at| {
+        format!("Its emptiest node gets {} of its fair share.", text::percent(at.minimum))
+    });
     // A user who named a peak has accepted it, unless a real system left no choice.
     let warned = question.max_peak.is_none() || winner.family == Family::System;
     let overloads = peak_over(size, winner, HIGH_PEAK).filter(|_| warned);

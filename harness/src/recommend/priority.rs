@@ -53,7 +53,7 @@ impl Priority {
         }
     }
 
-    /// The best of a field.
+    /// The best of some candidates.
     pub(super) fn pick<'a>(self, size: &Size, candidates: &[&'a Profile]) -> Option<&'a Profile> {
         let mut candidates = candidates.to_vec();
         for by in [self, Self::Speed, Self::Balance] {

@@ -1,4 +1,4 @@
-//! The groups that entrants are shown in.
+//! The groups that implementations are shown in.
 
 use ringlab::Scheme;
 use ringlab::internal::Kind;
@@ -15,16 +15,16 @@ pub enum Family {
     Formula,
     /// A match for a real system, key for key.
     System,
-    /// Somebody else's crate.
+    /// Another crate, or a user's own implementation.
     #[serde(rename = "peer")]
     ThirdParty,
-    /// No scheme, but the least that a lookup can cost.
+    /// The lower bound on a lookup, which is one hash and one load. It is no scheme.
     #[serde(rename = "floor")]
     LowerBound,
 }
 
 impl Family {
-    /// The group of a scheme of the list.
+    /// The group of a scheme of the registry.
     pub fn of(scheme: &Scheme) -> Self {
         match scheme.entry().kind {
             Kind::Ring => Self::Ring,

@@ -44,8 +44,8 @@ impl Results {
             self.at(asked).is_some(),
             "it has no measurements at {asked} nodes, which it asks about"
         );
-        let gauged = self.conditions.is_none_or(|at| at.clock > 0.0 && at.crowding > 0.0);
-        ensure!(gauged, "a reading of its gauge is not positive");
+        let is_positive = self.conditions.is_none_or(|at| at.clock > 0.0 && at.crowding > 0.0);
+        ensure!(is_positive, "a reading of its noise probe is not positive");
         // The page links to it, so it must not be able to name a script or another host.
         let is_local = |path: &String| {
             let plain = |c: char| c.is_ascii_alphanumeric() || "._-/".contains(c);

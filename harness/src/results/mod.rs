@@ -39,7 +39,7 @@ pub struct Results {
     pub question: Question,
     /// The histories in which laws were observed.
     pub histories: u64,
-    /// Who took part.
+    /// The implementations that were measured.
     pub schemes: Vec<Profile>,
     /// The measurements, smallest cluster first.
     pub sizes: Vec<Size>,
@@ -51,8 +51,8 @@ pub struct Results {
     pub goals: Vec<Goal>,
     /// The scenarios that ship.
     pub simulations: Vec<Simulation>,
-    /// The machine's state while times were taken; `None` if it was not gauged, in which case
-    /// times are rounds of one process, and joins and leaves are without their rebuilds.
+    /// The machine's state while times were taken. It is `None` in a file from before the noise probe, whose
+    /// times are rounds of one process and whose joins and leaves leave out rebuilds.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub conditions: Option<Conditions>,
     /// The path of criterion's own report, from the page's folder.
@@ -96,24 +96,24 @@ pub struct Machine {
     pub date: String,
 }
 
-/// What the gauge read, which is two loops that share no code with the schemes.
+/// What the noise probe read. The probe is two loops that share no code with the schemes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Conditions {
-    /// The passes that took times.
+    /// The number of processes that took times.
     pub passes: usize,
-    /// Whether they shared a process, and did not have one each.
+    /// Whether all the rounds ran in one process.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub one_process: bool,
     /// Nanoseconds for a step of the loop that waits for itself: the clock's speed.
     pub clock: f64,
-    /// The time of the loop that fills the core over that one's, when the machine was calm.
+    /// The time of the loop that fills the core over that one's, when the machine was quiet.
     pub crowding: f64,
-    /// The share of all turns in which it was not calm.
+    /// The fraction of all samples that were taken while the machine was noisy.
     pub disturbed: f64,
 }
 
-/// An entrant, apart from any size.
+/// An implementation, apart from any size.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Profile {
@@ -134,7 +134,7 @@ pub struct Profile {
     /// The other laws. They stand apart because a reader of version 1 may know only those eight.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub further_laws: BTreeMap<Law, LawRecord>,
-    /// Whether it declares that shares equal weights, and kept the law of balance.
+    /// Whether it declares that shares equal weights, and no violation of the law of balance was found.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub even: Option<bool>,
     /// The scheme that it is, if the run chose its options. It is raced only in part.
@@ -148,7 +148,7 @@ pub struct Profile {
     pub user_entry: Option<UserEntry>,
 }
 
-/// The door by which a scheme came in.
+/// How a user entered an implementation of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -184,7 +184,7 @@ impl Profile {
         self.family.is_own() || self.user_entry.is_some()
     }
 
-    /// Whether its times are its own word.
+    /// Whether it is an external program, which reports its own times.
     pub fn is_self_timed(&self) -> bool {
         self.user_entry == Some(UserEntry::Program)
     }
@@ -248,7 +248,7 @@ pub struct Size {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tuning {
-    /// The most that a node may have, over its due.
+    /// The most that a node may have, over its fair share.
     pub peak: f64,
     /// The scheme with its default options.
     pub scheme: String,
@@ -300,7 +300,7 @@ pub struct Cell {
     /// Nanoseconds for the slowest of a run of joins or leaves: the median of the rounds.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub slowest: BTreeMap<Op, f64>,
-    /// The races for which too few of its rounds found the machine calm.
+    /// The races for which too few of its rounds found the machine quiet.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub disturbed: BTreeSet<Race>,
     /// criterion's estimate of the nanoseconds for one operation.

@@ -97,7 +97,7 @@ impl Workload {
     }
 }
 
-/// What entrants are timed side by side on.
+/// What implementations are timed side by side on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Race {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// How evenly keys are shared, over some sets of names. A node's load is its share over its due.
+/// How evenly keys are shared, over some sets of names. A node's load is its share over its fair share.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Spread {
@@ -109,12 +109,12 @@ pub struct WorstMove {
 }
 
 impl Moved {
-    /// Keys moved over the least possible, had the changed node held exactly its due.
+    /// Keys moved over the least possible, had the changed node held exactly its fair share.
     pub fn over_least(&self) -> f64 {
         1.0 + self.needless / self.minimum
     }
 
-    /// What the changed node itself took or gave up, over its due.
+    /// What the changed node itself took or gave up, over its fair share.
     pub fn luck(&self) -> f64 {
         (self.moved - self.needless) / self.minimum
     }
@@ -132,7 +132,7 @@ mod tests {
     fn noise_is_taken_out_of_a_deviation_or_leaves_it_unresolved() {
         assert!((sampled(0.05, 0.03).resolved(1000).unwrap() - 0.04).abs() < 1e-12);
         assert_eq!(sampled(0.05, 0.03).resolved(3), None);
-        // However many nodes there are, a sliver over a great noise is no figure.
+        // However many nodes there are, a tiny remainder under much noise does not count as resolved.
         assert_eq!(sampled(0.52, 0.5).resolved(1_000_000), None);
         assert!(sampled(0.5, 0.5).at_most(10_000) > 0.1);
         assert!(!sampled(0.05, 0.03).has_extremes() && sampled(0.05, 0.01).has_extremes());

@@ -101,7 +101,7 @@ pub struct Question {
     pub priority: Priority,
     /// The scheme of a real system that must be matched.
     pub system: Option<String>,
-    /// The most that a node may have, over its due; `None` takes each scheme's default options.
+    /// The most that a node may have, over its fair share; `None` takes each scheme's default options.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_peak: Option<f64>,
 }

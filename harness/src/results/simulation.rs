@@ -40,7 +40,7 @@ pub struct Trajectory {
     pub moved: Vec<f64>,
     /// For each window, the fraction of requests that a cache answered. The rest reach the origin.
     pub hit_rate: Vec<f64>,
-    /// For each window, the requests of the busiest node over its due.
+    /// For each window, the requests of the busiest node over its fair share.
     pub busiest: Vec<f64>,
 }
 

@@ -128,7 +128,7 @@ impl Tier {
         sample_keys(samples).map(|key| xxh3_64(name(key).as_bytes())).collect()
     }
 
-    /// Ends a window. Returns its hit rate, and the busiest node's requests over its due.
+    /// Ends a window. Returns its hit rate, and the busiest node's requests over its fair share.
     pub(super) fn close_window(&mut self) -> [f64; 2] {
         let weights: Vec<f64> =
             (0..self.servers.len()).map(|at| self.router.health().effective_weight(at)).collect();

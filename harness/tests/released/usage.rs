@@ -53,6 +53,18 @@ impl Placement for ByTenant {
     }
 }
 
+/// The field need only dereference to a placement.
+#[allow(dead_code)]
+struct Borrowed<'a>(&'a mut SimdRing);
+
+impl Placement for Borrowed<'_> {
+    ringlab::delegate!(self.0, except index_of_hash);
+
+    fn index_of_hash(&self, hash: u64) -> Option<usize> {
+        self.0.index_of_hash(hash)
+    }
+}
+
 #[test]
 fn a_wrapper_keeps_the_replicas_and_ranges_of_its_scheme() {
     let ring = SimdRing::new(["a", "b", "c", "d", "e"]).unwrap();

@@ -1,4 +1,4 @@
-//! Every scheme of the list against the laws, and the laws against planted faults.
+//! Every scheme of the registry against the laws, and the laws against planted faults.
 
 mod faults;
 mod frozen;

@@ -1,4 +1,4 @@
-//! The laws themselves on trial: they pass what is sound, and catch each planted fault.
+//! Tests of the laws themselves: they pass sound schemes, and catch each planted fault.
 
 use ringlab_harness::laws::{Law, Trial};
 
@@ -22,7 +22,10 @@ fn a_sound_rendezvous_passes_and_is_told_what_could_have_been_seen() {
     };
     assert!(figure("a node ") <= 5.0 && figure("stray key in ") >= 10_000.0, "{text}");
     assert!(figure("reached:    ") >= 4096.0 && figure("up to ") >= 1000.0, "{text}");
-    assert!(text.ends_with("not tried:  stable replicas, for want of a promise"), "{text}");
+    assert!(
+        text.ends_with("not tried:  stable replicas, since it does not declare them"),
+        "{text}"
+    );
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Somebody else's placement: wrapped round one of ours, and raced into the report.
+//! A user's own placement: one that wraps a scheme of ours, and one that is raced into the report.
 
 use ringlab::{Change, Error, Guarantees, Members, Node, Placement, Scheme, SimdRing};
 
@@ -72,6 +72,99 @@ fn a_wrapper_keeps_the_replicas_and_ranges_of_every_scheme() {
     assert_same(&wrapper, &wrapper.0);
 }
 
+/// Sends three hashes in four to another node than the scheme inside it does.
+struct Rerouted(ringlab::AnyPlacement);
+
+impl Placement for Rerouted {
+    ringlab::delegate!(self.0, except index_of_hash);
+
+    fn index_of_hash(&self, hash: u64) -> Option<usize> {
+        self.0.index_of_hash(hash).map(|index| (index + (hash % 4) as usize) % self.members().len())
+    }
+}
+
+#[test]
+fn batches_replicas_and_shares_follow_a_wrappers_own_lookup() {
+    let keys: Vec<String> = (0..1000).map(|key| format!("key-{key}")).collect();
+    for scheme in Scheme::all() {
+        let (wrapper, mut batch) = (Rerouted(scheme.small().build(nodes()).unwrap()), [0; 1000]);
+        assert_eq!(wrapper.index_batch(&keys, &mut batch), 1000);
+        for (key, owner) in keys.iter().zip(batch) {
+            let order: Vec<usize> = wrapper.preference(key).collect();
+            assert_eq!(
+                (wrapper.index_of(key), order[0], order.len()),
+                (Some(owner), owner, 12),
+                "{scheme}"
+            );
+            assert_eq!(wrapper.replicas(key, &mut [0; 3]), &order[..3], "{scheme}");
+            if wrapper.0.index_of(key) == Some(owner) {
+                assert!(
+                    wrapper.0.preference(key).eq(order),
+                    "{scheme}: a key that stays keeps its replicas"
+                );
+            }
+        }
+        assert!(wrapper.layout().is_none() && wrapper.exact_shares().is_none(), "{scheme}");
+    }
+}
+
+struct ByFirstByte(SimdRing);
+
+impl Placement for ByFirstByte {
+    ringlab::delegate!(self.0, except hash_key);
+
+    fn hash_key(&self, key: &[u8]) -> u64 {
+        self.0.hash_key(&key[..1])
+    }
+}
+
+#[test]
+fn a_wrapper_with_another_hash_is_not_taken_to_move_nothing() {
+    use ringlab::analysis::Migration;
+
+    let wrapper = ByFirstByte(SimdRing::new(nodes()).unwrap());
+    assert!(Migration::between(&wrapper.0, &wrapper, 1000).moved > 0.8);
+    assert_eq!(Migration::between(&wrapper, &wrapper, 1000).samples, None);
+}
+
+/// Has its own members, with other weights and without zones.
+struct Relabelled(ringlab::RendezvousTable, Members);
+
+impl Placement for Relabelled {
+    ringlab::delegate!(self.0, except members);
+
+    fn members(&self) -> &Members {
+        &self.1
+    }
+}
+
+struct ZoneBlind(SimdRing);
+
+impl Placement for ZoneBlind {
+    ringlab::delegate!(self.0, except guarantees);
+
+    fn guarantees(&self) -> Guarantees {
+        Guarantees::default()
+    }
+}
+
+#[test]
+fn weights_and_replicas_follow_a_wrappers_own_members_and_guarantees() {
+    let plain = || nodes().into_iter().map(|node| Node::new(node.name()).with_weight(2));
+    let relabelled =
+        Relabelled(ringlab::RendezvousTable::new(nodes()).unwrap(), Members::new(plain()).unwrap());
+    let (blind, table) = (
+        ZoneBlind(SimdRing::new(nodes()).unwrap()),
+        ringlab::RendezvousTable::new(plain()).unwrap(),
+    );
+    let ring = SimdRing::new(plain().map(|node| node.with_weight(1))).unwrap();
+    assert_eq!(relabelled.effective_weight(0), 2.0);
+    for key in (0..200).map(|key| format!("key-{key}")) {
+        assert_eq!(relabelled.replicas(&key, &mut [0; 3]), table.replicas(&key, &mut [0; 3]));
+        assert_eq!(blind.replicas(&key, &mut [0; 3]), ring.replicas(&key, &mut [0; 3]));
+    }
+}
+
 /// A table from another crate, which has the default order and cannot say who holds no slot.
 struct Stranger(ringlab::SlotTable);
 
@@ -118,7 +211,7 @@ mod races {
     }
 
     #[test]
-    fn a_guest_can_win_but_only_within_the_peak() {
+    fn a_users_own_can_win_but_only_within_the_peak() {
         let folder = tempfile::tempdir().unwrap();
         let uneven = ringlab::RingOptions::default().with_vnodes(2);
         let race = Race::new()
@@ -147,7 +240,7 @@ mod races {
         let folder = tempfile::tempdir().unwrap();
         let named = |name: &str| Race::new().enter(name, "", Rendezvous::with_hash);
         for (race, cause) in [
-            (named("maglev"), "two entrants"),
+            (named("maglev"), "two implementations"),
             (named("a:b"), "colon"),
             (named("a").with_max_peak(f64::NAN), "from 1 to 100"),
             (named("a").with_nodes(["x", "x"]), "already"),

@@ -9,7 +9,7 @@ pub struct Migration {
     /// The fraction of the keys that change owner.
     pub moved: f64,
     /// The least that must move if shares are to follow weights both before and after.
-    /// A scheme with uneven shares can move less, by giving a newcomer less than its due.
+    /// A scheme with uneven shares can move less, by giving a newcomer less than its fair share.
     pub minimum: f64,
     /// The keys that move, from node to node, largest flow first.
     pub flows: Vec<Flow>,
@@ -31,7 +31,7 @@ pub struct Flow {
     pub share: f64,
 }
 
-/// Which nodes of two placements are one and the same. Such nodes have one number.
+/// Matches the nodes of two placements. Two nodes that are the same server get the same number.
 #[derive(Clone, Debug)]
 pub struct Identities {
     /// The number of each old node, by index.
@@ -63,7 +63,7 @@ impl Identities {
     }
 }
 
-/// The flows found so far.
+/// Sums the keys that pass between each pair of nodes.
 pub struct FlowTotals {
     identities: Identities,
     /// By both ends in one word, each as its index plus one, or 0 for none.

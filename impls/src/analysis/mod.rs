@@ -20,6 +20,7 @@ pub(crate) mod migration;
 pub(crate) mod replicas;
 mod shares;
 pub(crate) mod tuning;
+pub(crate) mod wrapper;
 
 pub use migration::{Flow, Migration};
 pub use replicas::ReplicaMoves;

@@ -11,6 +11,7 @@ pub struct Shares {
     /// The fraction of the keys that each node owns, by index.
     pub shares: Vec<f64>,
     /// The fraction that each node's weight asks for.
+    #[doc(alias("fair_share", "due"))]
     pub ideal: Vec<f64>,
     /// The number of keys counted, or `None` if the shares are exact.
     pub samples: Option<usize>,
@@ -60,6 +61,7 @@ impl Shares {
     }
 
     /// The highest load, or 0 if no node can serve.
+    #[doc(alias("peak_to_average"))]
     pub fn peak(&self) -> f64 {
         self.loads().fold(0.0, f64::max)
     }

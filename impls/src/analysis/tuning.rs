@@ -1,4 +1,4 @@
-//! The least `vnodes`, `slots` or `table_size` with which a scheme keeps within a peak.
+//! Finds the least `vnodes`, `slots` or `table_size` that keeps a scheme within a peak-to-average load.
 //!
 //! Theory gives the size at which 19 sets of names in 20 do. It is then raised until the cluster's
 //! own names do too. `balance`, `compare` and the report all use this answer.
@@ -9,7 +9,7 @@ use crate::analysis::Shares;
 use crate::registry::{Kind, Quirk};
 use crate::{Node, Scheme};
 
-/// A smaller table would save nothing, and be outgrown at once.
+/// The smallest table that is advised. A smaller one would save nothing, and be outgrown at once.
 const FEWEST_SLOTS: f64 = 4096.0;
 
 /// Where the search gives up. It is far past what can be built.
@@ -40,11 +40,12 @@ impl Tuning {
 enum TunedOption {
     /// Points for each unit of weight.
     Vnodes,
-    /// Slots that each draw an owner.
+    /// The slots of a table in which each slot draws its owner at random.
     DrawnSlots,
-    /// Slots that are shared out.
+    /// The slots of a table that shares them out by quota.
     SharedSlots,
-    /// The same, of which there must be a prime number. Fewer would move more keys, so it only grows.
+    /// The slots of a Maglev table, whose number is prime. It only grows, since fewer slots would move more
+    /// keys.
     PrimeSlots,
 }
 
@@ -67,7 +68,7 @@ impl TunedOption {
         }
     }
 
-    /// The least value from `least` up that a person would write.
+    /// Rounds `least` up to a value that the option allows and that a person would write.
     fn round(self, least: f64) -> f64 {
         let is_prime = |number: &u64| (2..=number.isqrt()).all(|by| !number.is_multiple_of(by));
         match self {

@@ -197,7 +197,8 @@ impl Members {
         &self.zones
     }
 
-    /// The census of a scheme that keeps the default [`effective_weight`](crate::Placement::effective_weight).
+    /// The serving counts of a scheme that keeps the default
+    /// [`effective_weight`](crate::Placement::effective_weight).
     #[inline(always)]
     pub(crate) fn serving_counts(&self) -> ServingCounts<'_> {
         ServingCounts::new(&self.serving, Accuracy::ByWeight)

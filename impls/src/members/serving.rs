@@ -1,4 +1,5 @@
-//! How many nodes and zones can serve, so that a walk ends when it has met them all.
+//! Counts the nodes and zones that can serve, so that a search for replicas or a fallback node can stop once
+//! it has met them all.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
@@ -6,7 +7,7 @@ use crate::bytes_of;
 use crate::members::zones::Zones;
 use crate::support::sync::AtomicU32;
 
-/// The nodes that can serve, in all and by zone. There is one writer at a time.
+/// The number of nodes that can serve, in total and in each zone. Only one thread may write at a time.
 #[derive(Debug, Default)]
 pub(crate) struct Counters {
     nodes: AtomicU32,
@@ -14,7 +15,7 @@ pub(crate) struct Counters {
     in_zone: Vec<AtomicU32>,
 }
 
-/// Returns the value before.
+/// Adds `step` to a counter, and returns the value that it had.
 fn add(counter: &AtomicU32, step: i32) -> u32 {
     let before = counter.load(Relaxed);
     counter.store(before.wrapping_add_signed(step), Release);
@@ -35,7 +36,7 @@ impl Counters {
         }
     }
 
-    /// Notes whether a node of `zone` served before something happened to it, and does after.
+    /// Records that a node of `zone` has started or stopped serving.
     pub(crate) fn update(&self, zone: usize, served: bool, serves: bool) {
         let step = i32::from(serves) - i32::from(served);
         add(&self.nodes, step);
@@ -44,7 +45,8 @@ impl Counters {
         }
     }
 
-    /// Follows `zones` through a change to a node of `zone`, which it may have opened or emptied.
+    /// Updates the counts after a node of `zone` has joined, left or changed, which may have added or
+    /// removed that zone.
     pub(crate) fn follow(&mut self, zones: &Zones, zone: usize, served: bool, serves: bool) {
         if zone == self.in_zone.len() {
             self.in_zone.push(AtomicU32::new(0));
@@ -84,16 +86,17 @@ impl Clone for Counters {
     }
 }
 
-/// What a placement's [`Counters`] are worth.
+/// How far a placement's [`Counters`] can be trusted.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Accuracy {
-    /// Exact, and a node's effective weight is its own.
+    /// They are exact, and a node's effective weight is the weight that it was given.
     ByWeight,
-    /// Exact, by a system's rules: a change to one node can alter the others' effective weights.
+    /// They are exact, and follow a real system's rules, under which a change to one node can alter the
+    /// effective weights of the others.
     BySystem,
-    /// Exact, and other threads may change them.
+    /// They are exact, but another thread may change them by marking a node.
     WithMarks,
-    /// Never too low.
+    /// They may be too high, and are never too low.
     AtMost,
 }
 
@@ -102,14 +105,14 @@ pub(crate) enum Accuracy {
 pub struct ServingCounts<'a> {
     pub(crate) counts: Option<&'a Counters>,
     pub(crate) accuracy: Accuracy,
-    /// Rises whenever a node is marked down or up.
+    /// A number that rises whenever a node is marked down or up.
     pub(crate) version: usize,
     /// The slots or points that each node holds. It may be empty if all that can serve hold some.
     pub(crate) held: &'a [u32],
 }
 
 impl<'a> ServingCounts<'a> {
-    /// That of a placement from another crate.
+    /// The counts of a placement from another crate, about which nothing is known.
     pub const UNKNOWN: Self =
         Self { counts: None, accuracy: Accuracy::AtMost, version: 0, held: &[] };
 
@@ -118,7 +121,7 @@ impl<'a> ServingCounts<'a> {
         Self { counts: Some(counts), accuracy, version: 0, held: &[] }
     }
 
-    /// Whether a walk can learn anything from it.
+    /// Whether the placement keeps counts at all.
     pub fn is_known(&self) -> bool {
         self.counts.is_some()
     }

@@ -4,10 +4,10 @@ use super::Placement;
 use crate::members::serving::Counters;
 use crate::support::sync::fence;
 
-/// A placement's counts as they stood when a walk began.
+/// The version that a placement's serving counts had when a walk began.
 ///
-/// "All that serve have been met" follows from a count only if those met still serve. So once any
-/// mark has changed, from this thread or another, the counts are no longer given.
+/// A walk may stop once it has met as many nodes as can serve, but only if the nodes that it met still
+/// serve. So after any mark has changed, in any thread, [`CountsVersion::count`] gives nothing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CountsVersion(usize);
 
@@ -17,14 +17,15 @@ impl CountsVersion {
         Self(placement.__serving_counts().version)
     }
 
-    /// Whether the marks read so far are those of one instant.
+    /// Whether no mark has changed since the walk began.
     #[inline]
     pub(crate) fn holds<P: Placement + ?Sized>(self, placement: &P) -> bool {
         fence(Acquire);
         placement.__serving_counts().version == self.0
     }
 
-    /// A count that is never too low, and whether it is exact.
+    /// Reads a count that is never too low, and says whether it is exact. Gives `None` if a mark has
+    /// changed.
     #[inline]
     pub(crate) fn count<P: Placement + ?Sized>(
         self,

@@ -7,8 +7,8 @@
 ///
 /// | if you write | then |
 /// |---|---|
-/// | `hash_key` | Every method that takes a key uses it. Ranges are in a space of the wrapper's own. |
-/// | `index_of_hash` | Batches use it, and replicas start with its answer and go on in the inner order. There are no ranges or exact shares. |
+/// | `hash_key` | Every method that takes a key uses it. Ranges are then in a space of the wrapper's own. |
+/// | `index_of_hash` | Batches use it, and replicas start with its answer and go on in the inner order. Ranges and exact shares stay only if it agrees with the inner scheme on 4,096 sample keys. |
 /// | `members`, `guarantees` | Weights, zones and replicas follow them. |
 /// | `apply` | A pool's changes go through it. |
 ///
@@ -109,7 +109,7 @@ macro_rules! __forward {
     (@derive $group:ident $field:tt $([$source:ident])*) => { $crate::__forward!(self => self.$field; $group); };
     (@derive weights $field:tt []) => {
         fn effective_weight(&self, index: usize) -> f64 {
-            match self.members().get(index) {
+            match $crate::Placement::members(self).get(index) {
                 own if own == self.$field.members().get(index) => self.$field.effective_weight(index),
                 own => own.filter(|node| !node.is_down()).map_or(0.0, $crate::Node::weight),
             }
@@ -118,18 +118,22 @@ macro_rules! __forward {
     (@derive order $field:tt []) => {
         fn candidate(&self, hash: u64, at: &mut $crate::Cursor) -> Option<usize> {
             let inner = self.$field.candidate(hash, at);
-            if at.step() == 0 { self.index_of_hash(hash) } else { inner }
+            if at.step() == 0 { $crate::Placement::index_of_hash(self, hash) } else { inner }
+        }
+
+        fn exact_shares(&self) -> Option<Vec<f64>> {
+            self.$field.exact_shares().filter(|_| $crate::internal::keeps_owners(self, |at| self.$field.index_of_hash(at)))
         }
     };
-    (@derive ranges $field:tt [] [$owner:ident]) => {
+    (@derive ranges $field:tt $($source:tt)*) => {
         fn layout(&self) -> Option<$crate::analysis::Layout> {
             self.__range_stream()?.into_layout()
         }
 
         fn __range_stream(&self) -> Option<$crate::internal::RangeStream<'_>> {
-            let mut ranges = self.$field.__range_stream()?;
-            ranges.space.name += &format!(" as in {}", ::core::any::type_name::<Self>());
-            Some(ranges)
+            let ranges = self.$field.__range_stream()?;
+            let is_kept = $crate::internal::keeps_owners(self, |at| self.$field.index_of_hash(at));
+            is_kept.then(|| $crate::internal::in_own_space(self, ranges, |key| self.$field.hash_key(key)))
         }
     };
     // The trait's defaults derive the rest from the wrapper's own methods.

@@ -11,6 +11,7 @@ pub struct Guarantees {
     /// Any node can leave, not only the last.
     pub any_removal: bool,
     /// The same members give the same answers, whatever their order or history.
+    #[doc(alias("order_independent", "history_independent"))]
     pub agreement: bool,
     /// Replicas take every zone before any zone repeats.
     pub zones: bool,

@@ -1,4 +1,5 @@
-//! Who owns each range of hashes: kept as a [`Layout`], or read off a structure by a [`RangeStream`].
+//! Which node owns each range of hashes. A [`Layout`] stores the ranges, and a [`RangeStream`] reads them
+//! straight from a ring or table.
 
 use std::ops::RangeInclusive;
 
@@ -109,7 +110,7 @@ impl Layout {
     }
 }
 
-/// One pass over a [`Layout`] that is never stored. A ring's layout takes twice the ring's memory.
+/// The ranges of a [`Layout`] as a stream. A stored layout would take twice the memory of its ring.
 pub struct RangeStream<'a> {
     /// The space that the ranges cover.
     pub space: Space,
@@ -163,7 +164,7 @@ impl<'a> RangeStream<'a> {
     }
 }
 
-/// The points that own something: those within the space, and past the one before.
+/// Keeps the points that own a range: those within the space and past the previous point.
 fn ascending(
     last: u64,
     points: impl Iterator<Item = (u64, usize)>,

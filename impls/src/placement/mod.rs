@@ -38,6 +38,7 @@ use crate::{Change, Error, Members, Node, VectorPath};
 ///
 /// A `dyn Placement` behind a `Box`, an `Arc` or a `&` implements the trait too. For the last, Rust
 /// needs `Placement::locate(&reference, key)`.
+#[doc(alias("HashRing", "ConsistentHash"))]
 pub trait Placement {
     // The six methods that a scheme must write.
     /// The nodes, by index.
@@ -114,6 +115,7 @@ pub trait Placement {
     /// The owner comes first. If nodes have zones, each zone comes once before any comes again.
     /// The first eight nodes cost no allocation.
     #[inline]
+    #[doc(alias("fallback", "successors", "preference_list"))]
     fn preference(&self, key: impl AsRef<[u8]>) -> Preference<'_, Self>
     where
         Self: Sized,

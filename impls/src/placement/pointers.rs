@@ -1,4 +1,4 @@
-//! Placements that stand for another: boxes and shared trait objects.
+//! `Placement` for boxes and shared trait objects.
 
 use std::sync::Arc;
 

@@ -34,14 +34,14 @@ pub struct BoundedLoads<P> {
     millionths: f64,
     counters: Vec<Arc<Counter>>,
     total: Arc<AtomicUsize>,
-    /// Shared with every clone. Only a change of members takes the lock.
+    /// Every clone shares this map. Only a change of members takes its lock.
     by_name: Arc<Mutex<CountersByName>>,
 }
 
 /// Each name's counter, for as long as a pool or a slot holds it.
 type CountersByName = HashMap<Box<str>, Weak<Counter>>;
 
-/// On its own cache line, so that threads at different nodes do not contend.
+/// One node's load. It has a cache line of its own, so that threads at different nodes do not contend.
 #[derive(Debug)]
 #[repr(align(64))]
 struct Counter {
@@ -53,6 +53,7 @@ struct Counter {
 /// cross threads and outlive a change of members.
 #[derive(Debug)]
 #[must_use = "dropping a slot releases it"]
+#[doc(alias("Permit"))]
 pub struct Slot {
     index: usize,
     counter: Arc<Counter>,
@@ -99,7 +100,7 @@ impl<P: Placement> BoundedLoads<P> {
         Ok(Self { millionths: (factor * MILLION).round(), ..Self::new(placement) })
     }
 
-    /// The same factor and the same loads, on another placement with no node marked.
+    /// Bounds another placement by the same factor, and shares the loads with it.
     pub(crate) fn on(&self, placement: P) -> Self {
         let (total, by_name) = (self.total.clone(), self.by_name.clone());
         let mut next =
@@ -159,7 +160,7 @@ impl<P: Placement> BoundedLoads<P> {
         self.take(owner, self.health.up_weight()).or_else(|| self.overflow(hash))
     }
 
-    /// A slot on the first of some nodes that has room, or else on the first.
+    /// Takes a slot on the first of these nodes that has room, or on the first of them if none has.
     pub(crate) fn acquire_among(&self, mut order: impl Iterator<Item = usize>) -> Option<Slot> {
         let (first, whole) = (order.next()?, self.health.up_weight());
         self.total.fetch_add(1, AcqRel);

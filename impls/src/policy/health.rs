@@ -34,17 +34,17 @@ use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 pub struct Health<P> {
     inner: P,
     down: Vec<AtomicBool>,
-    /// How many are down, so that a lookup with none reads no flag.
+    /// The number of nodes that are down. While it is 0, a lookup reads no flag.
     down_count: AtomicUsize,
-    /// The nodes that are up, less those that `inner` is sure to leave out.
+    /// Counts the nodes that are up, except those that `inner` is known never to choose.
     up: Counters,
     accuracy: Accuracy,
     /// The bits of the weight of the nodes that are up.
     up_weight: AtomicU64,
     /// Rises after each change of a flag.
     version: AtomicUsize,
-    /// Held while marking, never by a lookup. It keeps the most that `up_weight` has been since it
-    /// was last summed.
+    /// The lock that a thread holds while it marks. A lookup never takes it. It holds the highest value that
+    /// `up_weight` has had since it was last summed afresh.
     marking: Mutex<f64>,
 }
 
@@ -124,8 +124,9 @@ impl<P: Placement> Health<P> {
         self.down.get(index).is_some_and(|down| down.load(Relaxed))
     }
 
-    /// The sums rise before a flag is cleared and fall after it is set, so they are never too low.
-    /// The version rises between the flag and the fall, so whoever sees the fall sees that too.
+    /// Marks a node. The counts rise before its flag is cleared and fall after its flag is set, so a reader
+    /// never finds them too low. The version rises between the flag and the fall, so a reader who sees the
+    /// fall also sees the new version.
     pub(crate) fn mark(&self, name: &str, down: bool) -> Result<(), Error> {
         let index = self.members().index_of(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
         let mut peak = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
@@ -157,7 +158,8 @@ impl<P: Placement> Health<P> {
         self.accuracy == Accuracy::AtMost || self.inner.effective_weight(index) > 0.0
     }
 
-    /// A difference of floats keeps the rounding of the larger, so a deep fall is summed afresh.
+    /// Adds to `up_weight`. Subtracting floats keeps the rounding error of the larger one, so the weights
+    /// are summed afresh once the total has halved.
     fn add_weight(&self, step: f64, peak: &mut f64) {
         let mut weight = self.up_weight() + step;
         if step < 0.0 && weight < *peak / 2.0 {
@@ -178,7 +180,7 @@ impl<P: Placement> Health<P> {
         (self.up_weight, self.marking) = (AtomicU64::new(weight.to_bits()), Mutex::new(weight));
     }
 
-    /// The nodes that can serve, or more.
+    /// An upper bound on the number of nodes that can serve.
     #[inline]
     pub(super) fn up_nodes(&self) -> usize {
         self.up.nodes()
@@ -203,7 +205,8 @@ impl<P: Placement> Health<P> {
 
     #[inline(never)]
     fn fallback(&self, hash: u64) -> Option<usize> {
-        // A search reads the marks one by one, and could meet each node just while it is down.
+        // A search reads the marks one by one, and could meet each node just while it is down. So it is
+        // repeated if it finds nothing while marks change.
         while self.up_nodes() > 0 {
             let counts_version = CountsVersion::now(self);
             let found = preference::first(&self.inner, hash, |index| !self.is_down(index));

@@ -30,7 +30,7 @@ pub struct HotKeys {
     capacity: usize,
     /// Counts are floats, which halve without rounding.
     seen: f64,
-    /// The most that any count is short by.
+    /// The most by which any key's count can be too low.
     lost: f64,
 }
 
@@ -86,7 +86,8 @@ impl HotKeysOptions {
     }
 }
 
-/// Without this, the first keys of a stream would all be hot.
+/// The requests that a key needs before it can be hot. Without this, the first keys of a stream would all be
+/// hot.
 const FEWEST_REQUESTS: f64 = 4.0;
 
 impl Default for HotKeys {
@@ -119,7 +120,7 @@ impl HotKeys {
         Self { options, counters: WordMap::default(), capacity, seen: 0.0, lost: 0.0 }
     }
 
-    /// The least count, of those kept, that is hot.
+    /// The lowest stored count at which a key is hot.
     #[inline]
     fn bar(&self) -> f64 {
         // As plain floats, 0.07 × 100 would be more than 7.

@@ -51,8 +51,8 @@ pub struct Owners<'a> {
     pub previous: Option<&'a Node>,
 }
 
-/// One thread's way into a [`Live`] handle. While nothing changes, a view costs one load.
-/// It keeps the last epoch that it saw alive until it is asked again.
+/// A reader of a [`Live`] handle, for one thread. While nothing changes, a view costs one load. It keeps the
+/// last epoch that it saw alive until it is used again.
 #[derive(Debug)]
 pub struct Reader<P>(Cache<Arc<ArcSwap<View<P>>>, Arc<View<P>>>);
 

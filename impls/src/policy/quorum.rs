@@ -10,7 +10,7 @@ use crate::{Placement, Preference};
 pub struct Replica {
     /// The node's index.
     pub index: usize,
-    /// For a stand-in, the index of the home node that is down, and gets the copy when it is back.
+    /// For a fallback node, the index of the home node that is down, and gets the copy when it is back.
     pub hint: Option<usize>,
 }
 
@@ -18,9 +18,9 @@ impl<P: Placement> Health<P> {
     /// Fills `replicas` with N nodes that are up, N being its length, and returns the part filled
     /// (DeCandia et al., *Dynamo*, 2007).
     ///
-    /// The key's N home nodes that are up come first, and then a stand-in for each that is down:
+    /// The key's N home nodes that are up come first, and then a fallback node for each that is down:
     /// the first node of the key's preference that adds a zone, or else the first that is left.
-    /// A stand-in is paired with a home node of its own zone if it can be, and otherwise in order.
+    /// A fallback node is paired with a home node of its own zone if it can be, and otherwise in order.
     /// A read can miss a write until its hint is handed off.
     ///
     /// ```
@@ -109,7 +109,7 @@ impl<P: Placement> Health<P> {
         filled
     }
 
-    /// Adds stand-ins, each from a group that no replica is in, until the groups that are up run out.
+    /// Adds fallback nodes, each from a group that no replica is in, until the groups that are up run out.
     fn extend(
         &self,
         hash: u64,

@@ -1,7 +1,7 @@
 use super::Health;
 use crate::{Error, Placement, limits};
 
-/// Few enough for a lookup to count on the stack.
+/// The most regions. A lookup keeps a count for each on the stack.
 const MOST_REGIONS: usize = 32;
 
 /// A number of replicas for each [region](crate::Node::with_region), and routing that stays local.

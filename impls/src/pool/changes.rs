@@ -1,7 +1,8 @@
 //! What changes a pool: members, migrations and marks.
 //!
-//! A writer builds aside, under a lock that only writers take. Marks have a second lock, which a
-//! writer holds just while it copies them in and publishes. So no mark is lost, and none waits for a build.
+//! A writer builds the next epoch under a lock that only writers take. Marks have a second lock, which a
+//! writer holds only while it copies the marks into the new epoch and publishes it. So no mark is lost, and
+//! marking never waits for a build.
 
 use std::collections::HashSet;
 use std::sync::{Arc, PoisonError};
@@ -179,7 +180,8 @@ impl<T, P: Placement> Pool<T, P> {
         &self,
         next: impl FnOnce(&Epoch<T, P>) -> Result<Option<Epoch<T, P>>, Error>,
     ) -> Result<u64, Error> {
-        // Dropped after the locks, and with it the values of those that left.
+        // This is dropped after the locks are released, because dropping it runs the destructors of departed
+        // nodes' values.
         let now;
         let _turn = self.locks.writer.lock().unwrap_or_else(PoisonError::into_inner);
         now = self.epoch();
@@ -233,7 +235,8 @@ impl<T, P: Placement> Side<T, P> {
             && (!placement.__serving_counts().follows_a_system() || in_order.eq(wanted))
     }
 
-    /// The next side, which shares this one's loads and values. `listed` has its nodes as the user gave them.
+    /// Makes the side of the next epoch, which shares this one's loads and values. `listed` has its nodes as
+    /// the user gave them, if they came as a list.
     fn followed_by(
         &self,
         placement: P,

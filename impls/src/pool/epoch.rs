@@ -12,7 +12,7 @@ use crate::{AnyPlacement, Key, Node, Placement};
 pub struct Epoch<T, P = AnyPlacement> {
     pub(super) number: u64,
     pub(super) current: Side<T, P>,
-    /// What a migration started from.
+    /// During a migration, the members before it.
     pub(super) previous: Option<Side<T, P>>,
 }
 

@@ -1,4 +1,4 @@
-//! What a request holds, and a thread's quick way to it.
+//! [`Pick`], which a request holds, and [`Picker`], a thread's cached handle on the pool.
 
 use std::fmt;
 use std::ops::Deref;
@@ -18,7 +18,7 @@ pub(super) struct Member<T> {
 
 enum Value<T> {
     Own(T),
-    /// That of the same node under another weight or zone, which is its own.
+    /// The value belongs to an earlier `Member` of the same name, whose weight or zone was different.
     Kept(Arc<Member<T>>),
 }
 
@@ -27,7 +27,7 @@ impl<T> Member<T> {
         Arc::new(Self { value: Value::Own(value), node: node.clone() })
     }
 
-    /// The same value, for a node that may differ.
+    /// Gives a member that has this one's value and that node's settings.
     pub(super) fn as_node(self: &Arc<Self>, node: &Node) -> Arc<Self> {
         let owner = if let Value::Kept(owner) = &self.value { owner } else { self };
         match [self, owner].into_iter().find(|member| member.node == *node) {
@@ -86,8 +86,8 @@ impl<T> fmt::Debug for Pick<T> {
     }
 }
 
-/// One thread's way into a [`Pool`](super::Pool). While nothing changes, finding the epoch costs one load.
-/// It keeps the last epoch that it saw, and that epoch's values, alive until it is asked again.
+/// A handle on a [`Pool`](super::Pool) for one thread. While nothing changes, finding the epoch costs one
+/// load. It keeps the last epoch that it saw, and that epoch's values, alive until it is used again.
 pub struct Picker<T, P = AnyPlacement>(pub(super) Cached<Epoch<T, P>>);
 
 type Cached<E> = Cache<Arc<ArcSwap<E>>, Arc<E>>;

@@ -1,11 +1,11 @@
-//! What the list says of a scheme, and the macro that writes the list.
+//! A scheme's entry in the registry, and the macro that declares the registry.
 
 use std::fmt::Debug;
 
 use super::options::Setting;
 use crate::Placement;
 
-/// Whose design a scheme is.
+/// The family that a scheme belongs to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// ringlab's ring, in any structure. These are checked against a linear scan.
@@ -46,14 +46,14 @@ pub enum Quirk {
     ClumpsCounters,
 }
 
-/// One entry of the list.
+/// One scheme in the registry.
 #[derive(Debug)]
 pub struct Entry {
     /// The name on the command line.
     pub name: &'static str,
-    /// Whose design it is.
+    /// Its family.
     pub kind: Kind,
-    /// What else is true of it.
+    /// Its behaviour that its guarantees do not describe.
     pub quirks: &'static [Quirk],
     /// The idea, in a few words.
     pub summary: &'static str,
@@ -65,7 +65,7 @@ pub struct Entry {
     pub is_exported: bool,
 }
 
-/// Code that is compiled for each type of the list.
+/// Generic code that is compiled for each scheme's own type.
 pub trait Visitor {
     /// What it makes of a placement.
     type Output;

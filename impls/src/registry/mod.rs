@@ -1,4 +1,5 @@
-//! The one list of schemes. Tests, fuzzers, benches, the command line and the report all read it.
+//! The registry: the one list of all schemes. Tests, fuzzers, benches, the command line and the report all
+//! read it.
 
 mod any;
 mod entry;

@@ -1,4 +1,4 @@
-//! Options as text, and their way into the library's types.
+//! Parses a scheme's options from text into the library's option types.
 
 use std::str::FromStr;
 use std::sync::Arc;

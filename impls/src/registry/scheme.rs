@@ -64,7 +64,7 @@ impl Scheme {
 /// For ringlab's other crates, and no promise to anyone else.
 #[doc(hidden)]
 impl Scheme {
-    /// Its entry in the list.
+    /// Its entry in the registry.
     pub fn entry(&self) -> &'static Entry {
         self.entry
     }

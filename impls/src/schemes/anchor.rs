@@ -143,7 +143,8 @@ impl Anchor {
         bucket.link as usize
     }
 
-    /// One turn of [`Anchor::follow`] without a branch, or none if the bucket works or the turn is long.
+    /// Does one iteration of [`Anchor::follow`] without a branch. It does nothing if the bucket is in use,
+    /// or if the iteration would have to follow a chain.
     #[inline(always)]
     fn step_without_branch(&self, hash: u64, (words, bucket): (u64, Bucket)) -> (u64, Bucket) {
         let product = u64::from(mix::word(hash, words) as u32) * u64::from(bucket.size);
@@ -194,7 +195,7 @@ impl Placement for Anchor {
             return Some(self.buckets.get(first as usize)?.link as usize);
         }
         let mut at = (words, self.buckets[first as usize]);
-        // With many vacancies, whether a key draws again is a toss that no branch predictor can call.
+        // With many vacancies, a branch predictor cannot guess whether a key draws again.
         if self.vacancies.len() > self.buckets.len() / 4 {
             at = self.step_without_branch(hash, at);
         }

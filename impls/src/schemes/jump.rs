@@ -81,7 +81,7 @@ impl Jump {
     }
 }
 
-/// Keys that jump side by side. Several vectors' worth hide the latency of the division.
+/// The number of keys that are processed together. Several vectors' worth hide the latency of the division.
 const PARALLEL_KEYS: usize = 32;
 
 /// Every key jumps until all have left the range; one that has left stays where it was.

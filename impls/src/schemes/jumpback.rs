@@ -113,8 +113,8 @@ impl Buckets {
 
     /// A hash's bucket, if there are any, and how many words of its stream that took.
     ///
-    /// Whether the first word is enough is mostly a toss that no branch predictor can call, so the
-    /// second is drawn too and the answer selected. Only the few keys that need a third take a branch.
+    /// A branch predictor cannot guess whether the first word is enough, so the second is drawn too and the
+    /// answer is selected. Only the few keys that need a third word take a branch.
     #[inline(always)]
     pub(super) fn draw(self, hash: u64) -> Option<(u32, u64)> {
         let Self { count, mask, is_dense } = self;

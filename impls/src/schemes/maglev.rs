@@ -17,7 +17,7 @@ use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, 
 /// [a size](MaglevOptions::with_table_size) of 100 times the most nodes that you expect.
 ///
 /// **Guarantees.** Weights, any node can leave, and agreement without shared history. Movement is
-/// not minimal: a change also passes some slots between bystanders. A node's progress through its
+/// not minimal: a change also passes some slots between nodes that did not change. A node's progress through its
 /// permutation wavers by about √(n/M) of the whole, and that is the excess declared; the usual one is
 /// far smaller. It is no worst case: two names whose strides are equal, or in a small ratio, can
 /// trade a quarter of a small cluster's keys. Check a change with

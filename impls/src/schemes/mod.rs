@@ -15,7 +15,7 @@ pub(crate) mod table;
 
 use crate::{Change, Error, Members, Node};
 
-/// Whether a scheme of our own can honour weights. Either way it has no notion of a down node.
+/// Whether one of ringlab's own schemes supports weights. None of them takes a node that is listed as down.
 #[derive(Clone, Copy, PartialEq)]
 enum Weights {
     Honoured,

@@ -106,8 +106,8 @@ pub(crate) fn movement(nodes: usize, size: usize) -> Movement {
 
 /// Lets the nodes claim slots in turn, in the order given, until a table of prime `size` is full.
 ///
-/// In round t a node sits out if t × weight is below its due, which grows by the largest weight
-/// with each slot that it claims. This is Envoy's rule, in Envoy's floating-point steps.
+/// In round t a node is skipped if t × weight is below its target, which grows by the largest weight with
+/// each slot that it claims. This is Envoy's rule, in Envoy's floating-point steps.
 pub(crate) fn populate(size: usize, owners: usize, mut permutations: Vec<Permutation>) -> Table {
     let Some(top) = permutations.iter().map(|permutation| permutation.weight).reduce(f64::max)
     else {

@@ -20,7 +20,7 @@ const FORMAT: &str = "ringlab-snapshot";
 /// Version 2 adds `table`. A snapshot without one is written as version 1, which older readers know.
 const VERSION: u32 = 2;
 
-/// Keys whose owners go into the fingerprint. Part of the format.
+/// The number of keys whose owners go into the fingerprint. It is part of the file format.
 const FINGERPRINT_KEYS: usize = 1024;
 
 /// All that it takes to build one placement on any host: the file of `ringlab snapshot`.

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use serde::Deserialize;
 
-/// What is read of a file first.
+/// The two fields that are read before the rest of a file.
 #[derive(Deserialize)]
 pub struct Header {
     format: Option<String>,

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::redis::SLOTS;
 use crate::{Change, Error, Node, Placement};
 
-/// redis-cli's: it does nothing if every master is within this many percent of its due.
+/// redis-cli's: it does nothing if every master is within this many percent of its fair share.
 const THRESHOLD: f64 = 2.0;
 
 struct Master {
@@ -69,7 +69,8 @@ fn find_surpluses(masters: &mut [Master], staying: usize) -> bool {
             _ => (100.0 - 100.0 * fair_share as f64 / has as f64).abs() > THRESHOLD,
         };
     }
-    // Dues are rounded down. What is left goes, a slot each in turn, to those that give nothing.
+    // Fair shares are rounded down. The slots that are left go, one each in turn, to the masters that give
+    // none up.
     let mut left: i64 = masters.iter().map(|master| master.surplus).sum();
     while left > 0 && masters.iter().any(|master| master.surplus <= 0) {
         for master in masters.iter_mut().filter(|master| master.surplus <= 0) {
@@ -80,7 +81,8 @@ fn find_surpluses(masters: &mut [Master], staying: usize) -> bool {
     uneven
 }
 
-/// The neediest takes from the richest, lowest slots first, until one of them is even.
+/// The master that lacks most slots takes from the one with the largest surplus, lowest slots first, until
+/// one of the two has its share.
 fn move_slots(masters: &mut [Master]) {
     let mut order: Vec<usize> = (0..masters.len()).collect();
     order.sort_by_key(|&at| masters[at].surplus);
@@ -111,7 +113,7 @@ mod tests {
     use crate::systems::Redis;
 
     #[test]
-    fn every_slot_keeps_one_owner_and_masters_end_near_their_due() {
+    fn every_slot_keeps_one_owner_and_masters_end_near_their_fair_share() {
         for count in [1, 2, 3, 7, 60, 500] {
             let cluster = Redis::new((0..count).map(|host| format!("h{host}:1"))).unwrap();
             let (join, leave) = (Change::Insert("new:1".into()), Change::Remove("h0:1".to_owned()));

@@ -195,3 +195,23 @@ fn multi_probe_counts_every_nodes_points_against_the_limit() {
     let refusal = ringlab::MultiProbe::with_options(["a", "b", "c"], options).err();
     assert!(matches!(refusal, Some(Error::TooLarge { what: "points", .. })));
 }
+
+#[test]
+fn members_iterate_and_nodes_go_in_sets() {
+    use std::collections::{BTreeSet, HashSet};
+
+    let members = ringlab::Members::new([Node::new("b").with_weight(0), Node::new("a")]).unwrap();
+    let unlike = [
+        Node::new("a").with_zone("x"),
+        Node::new("a").with_slots([0..=9]),
+        Node::new("a").with_down(true),
+    ];
+    let alike = [Node::new("b").with_weight(-0.0), Node::new("a").with_tokens([])];
+    let all = || (&members).into_iter().chain(&unlike).chain(&alike);
+    assert_eq!(HashSet::<&Node>::from_iter(all()).len(), 5);
+    assert!(BTreeSet::from_iter(all()).into_iter().map(Node::name).eq(["a", "a", "a", "a", "b"]));
+    assert_eq!(
+        HashSet::from([f64::NAN; 2].map(|weight| Node::new("a").with_weight(weight))).len(),
+        1
+    );
+}

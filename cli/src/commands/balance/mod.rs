@@ -30,7 +30,7 @@ pub struct Balance {
     #[arg(long, value_name = "FILE")]
     keys: Option<PathBuf>,
 
-    /// Exit with 1 if a node has over this many times its due; of --keys, if given
+    /// Exit with 1 if a node has over this many times its fair share; of --keys, if given
     #[arg(long, value_name = "RATIO", value_parser = ratio)]
     max_peak: Option<f64>,
 
@@ -52,7 +52,7 @@ fn ratio(text: &str) -> anyhow::Result<f64> {
     ratio.context("a peak is a ratio of at least 1, such as 1.2")
 }
 
-/// Everything that the command says.
+/// The command's results, which it prints as a table, CSV, JSON or a page.
 struct Findings {
     placed: Placed,
     shares: Shares,
@@ -114,7 +114,7 @@ impl Findings {
                 noise.unwrap_or_default()
             )
         };
-        let mut lines = vec![format!("Load over due: {}", spread(&self.shares))];
+        let mut lines = vec![format!("Load, as share over fair share: {}", spread(&self.shares))];
         lines.extend(self.real().map(|real| {
             format!(
                 "Over your {} keys: {}",

@@ -54,14 +54,14 @@ impl Findings {
         let (placed, shown) = (&self.placed, self.real().unwrap_or(&self.shares));
         let mut order: Vec<usize> = (0..placed.nodes.len()).collect();
         let mut caption =
-            "Each node's share, and its load: that share over what its weight is due".to_owned();
+            "Each node's share of the keys, its fair share by weight, and their ratio".to_owned();
         if order.len() > MOST_ROWS {
             let load = |index: usize| shown.load(index).unwrap_or(0.0);
             order.sort_by(|&a, &b| load(b).total_cmp(&load(a)));
             order.drain(20..order.len() - 20);
             caption = "The 20 fullest and 20 emptiest nodes; CSV and JSON have them all".to_owned();
         }
-        let columns = ["Node", "Weight", "Due", "Share", "Load"].into_iter();
+        let columns = ["Node", "Weight", "Fair", "Share", "Load"].into_iter();
         let columns =
             columns.chain(self.real().map(|_| ["Your keys", "Real load"]).into_iter().flatten());
         let mut table = Table::new(caption, columns.chain(["If it fails, most goes to"]));

@@ -78,7 +78,7 @@ fn fraction(text: &str) -> anyhow::Result<f64> {
         .context("write a fraction up to 1, or a percentage such as 10%")
 }
 
-/// Everything that the command says.
+/// The command's results, which it prints as a table, CSV, JSON or a page.
 struct Findings {
     before: Placed,
     after: Placed,

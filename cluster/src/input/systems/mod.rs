@@ -33,7 +33,7 @@ const PLAIN: System = System {
     heading: |_| String::new(),
     has_includes: false,
 };
-const YAML: System = System { heading: |_| tree::JOINT.to_owned(), ..PLAIN };
+const YAML: System = System { heading: |_| tree::DOCUMENT_SEPARATOR.to_owned(), ..PLAIN };
 
 static SYSTEMS: [System; 6] = [
     System { name: "Redis", recognise: redis::recognise, read: redis::read, ..PLAIN },

@@ -1,12 +1,13 @@
-//! What a placement answered, kept so that it outlives a change.
+//! A record of a placement's answers, with which its answers after a change are compared.
 
 use ringlab::analysis::Layout;
 use ringlab::{Node, Placement};
 
-/// Replicas that are compared before and after a change.
+/// The number of replicas that are compared before and after a change.
 pub(in crate::laws) const REPLICAS: usize = 3;
 
-/// Of this many hashes, how many have their replicas asked for: all of a few, and an eighth of many.
+/// How many of these hashes also have their replicas looked up: all of them up to 64, and an eighth of a
+/// larger number.
 pub(in crate::laws) fn replicated(hashes: usize) -> usize {
     hashes.min(64).max(hashes / 8)
 }
@@ -46,7 +47,7 @@ impl Answers {
         }
     }
 
-    /// The answers of another placement, or of this one later, to the same questions.
+    /// Looks up the same hashes in another placement, or in the same one after a change.
     pub(in crate::laws) fn again(&self, placement: &dyn Placement, layout: Option<Layout>) -> Self {
         Self::of(placement, self.hashes.clone(), self.replicas.len(), layout)
     }

@@ -1,4 +1,4 @@
-//! The balance law: each scheme's shares, against the bound that its own theory gives.
+//! The law of balance: each node's share of the keys stays within the bound that the scheme's theory gives.
 
 use ringlab::analysis::Shares;
 use ringlab::{Balance, Placement};
@@ -7,7 +7,7 @@ use crate::laws::checks::bounds::{self, LOG_FALSE_ALARM_RATE, NodeSet, divergenc
 use crate::laws::history::keys::Style;
 use crate::laws::{Verdict, require};
 
-/// The most that one of `points` points can get from `probes` probes.
+/// The largest share that one of `points` points can get when each key makes `probes` probes.
 ///
 /// The largest share is the mean of 1/m, where m is the rank, among points − 1 uniform numbers, of
 /// the largest of `probes` others. The Dvoretzky–Kiefer–Wolfowitz inequality caps those numbers.
@@ -21,12 +21,12 @@ fn probe_peak(points: usize, probes: u32) -> f64 {
     (1..=points).map(|rank| (below(rank) - below(rank - 1)) / rank as f64).sum()
 }
 
-/// What a scheme's theory says of its present members.
+/// The shares that a scheme's theory expects for its present members.
 pub(in crate::laws) struct Theory {
     pub(in crate::laws) balance: Balance,
-    /// Each node's part of the weight, or on a ring of the points.
+    /// Each node's fair share: its part of the total weight, or on a ring its part of the points.
     pub(in crate::laws) fair_shares: Vec<f64>,
-    /// All that weight, or all those points.
+    /// The total weight, or on a ring the total number of points.
     pub(in crate::laws) whole: f64,
     serving: usize,
     /// The most that one node can get from probes.
@@ -59,14 +59,14 @@ impl Theory {
         Self { balance, fair_shares, whole, serving, peak }
     }
 
-    /// Whether some nodes may truly have this share.
+    /// Whether theory allows a set of nodes to have this share.
     fn fits(&self, NodeSet { nodes, fair_share, share }: NodeSet) -> bool {
         match self.balance {
             // A share is Beta(k, K − k), whose tails fall as exp(−K × divergence).
             Balance::Points(_) => {
                 self.whole * divergence(fair_share, share) <= LOG_FALSE_ALARM_RATE
             }
-            // Every node has a slot from round 1, and is otherwise within a round of its due.
+            // Every node has a slot from round 1, and is otherwise within a round of its fair share.
             Balance::Slots(slots) => {
                 (share - fair_share).abs() * f64::from(slots)
                     <= self.serving as f64 * fair_share + 2.0 * nodes as f64
@@ -97,8 +97,8 @@ impl Theory {
         verdict.map_err(|how| format!("{how}, past {:?}", self.balance))
     }
 
-    /// How far over its due the lightest node must be, as a part of that due, for [`Self::check`]
-    /// to see it 99 times in 100. `None` if it could have all the keys unseen.
+    /// The smallest excess of the lightest node over its fair share, as a fraction of that share, that
+    /// [`Self::check`] detects 99 times in 100. It is `None` if the node could have all the keys undetected.
     pub(in crate::laws) fn resolution(&self, samples: usize) -> Option<f64> {
         let fair_share = self
             .fair_shares
@@ -132,7 +132,7 @@ pub(in crate::laws) fn count(placement: &dyn Placement, keys: usize, style: Styl
     Shares::of_counts(placement, &counts).shares
 }
 
-/// The shares that a scheme calls exact are those that keys get.
+/// Checks that the shares which a scheme calls exact are those that real keys get.
 pub(in crate::laws) fn as_claimed(
     placement: &dyn Placement,
     claimed: &[f64],

@@ -14,7 +14,7 @@ pub(in crate::laws) fn divergence(p: f64, q: f64) -> f64 {
     term(p, q) + term(1.0 - p, 1.0 - q)
 }
 
-/// The last number on the way from `from` to `to` for which `holds` does, given that it does at first.
+/// Bisects from `from` towards `to` for the last number at which `holds` is true. It must be true at `from`.
 pub(in crate::laws) fn furthest(mut from: f64, mut to: f64, holds: impl Fn(f64) -> bool) -> f64 {
     if holds(to) {
         return to;
@@ -26,8 +26,8 @@ pub(in crate::laws) fn furthest(mut from: f64, mut to: f64, holds: impl Fn(f64) 
     from
 }
 
-/// The true fraction nearest to `due` that could have given `observed` over this many samples.
-/// Without samples it allows only for rounding, and for positions that are 32 bits wide.
+/// Of the true shares that could have given `observed` over this many samples, the one nearest to
+/// `fair_share`. Without samples it allows only for rounding, and for positions that are 32 bits wide.
 pub(in crate::laws) fn nearest_plausible_share(
     observed: f64,
     samples: Option<usize>,
@@ -49,7 +49,7 @@ pub(in crate::laws) fn most_draws(successes: f64, chance: f64) -> f64 {
         / chance
 }
 
-/// A set of nodes: how many, their due, and what they got.
+/// A set of nodes: how many there are, their fair share, and the share that they got.
 #[derive(Clone, Copy, Default)]
 pub(in crate::laws) struct NodeSet {
     pub(in crate::laws) nodes: usize,
@@ -57,8 +57,8 @@ pub(in crate::laws) struct NodeSet {
     pub(in crate::laws) share: f64,
 }
 
-/// Holds each node that has a due to `fits`, and then the first nodes by index, name and weight
-/// together. A bias too slight to show in one node of a thousand shows in a few hundred at once.
+/// Checks with `fits` each node that has a fair share, and then sets of nodes: the first few by index, by
+/// name and by weight. A bias too slight to show in one node of a thousand shows in a few hundred together.
 pub(in crate::laws) fn compare(
     placement: &dyn Placement,
     fair_shares: &[f64],
@@ -80,7 +80,7 @@ pub(in crate::laws) fn compare(
         } else {
             format!("{fair_share:.5}")
         };
-        Err(format!("{share:.5} of {keys} keys go to {}, for a due of {fair_share}", who()))
+        Err(format!("{share:.5} of {keys} keys go to {}, for a fair share of {fair_share}", who()))
     };
     let mut order: Vec<usize> =
         (0..members.len()).filter(|&index| fair_shares[index] > 0.0).collect();
@@ -88,7 +88,7 @@ pub(in crate::laws) fn compare(
         let set = NodeSet { nodes: 1, fair_share: fair_shares[index], share: shares[index] };
         judge(set, &|| format!("{:?}", members[index].name()))?;
     }
-    // With so few, a set is one node or all but one.
+    // With fewer than four nodes, every set is one node or all but one, and has been checked.
     if order.len() < 4 {
         return Ok(());
     }

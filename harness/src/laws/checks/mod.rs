@@ -1,4 +1,4 @@
-//! The laws that can follow every step, one function for each.
+//! The checks of the laws. Those in this file are cheap enough to follow every step of a history.
 
 pub(super) mod answers;
 pub(super) mod balance;
@@ -19,7 +19,8 @@ use crate::laws::{Verdict, require};
 /// The most nodes for which a whole order is asked for, which takes n² steps or more.
 pub(in crate::laws) const WHOLE_ORDER: usize = 64;
 
-/// Lookups that are repeated on each vector path: enough to end a batch's second chunk.
+/// The number of lookups that are repeated on each vector path. It is enough to reach the end of a batch's
+/// second chunk.
 pub(in crate::laws) const ON_EACH_PATH: usize = 600;
 
 fn who(owner: Option<&str>) -> String {
@@ -104,7 +105,7 @@ pub(in crate::laws) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
     Ok(())
 }
 
-/// Judges the replicas in `now`, and other numbers of them for a few hashes.
+/// Checks the replicas in `now`. For a few hashes it also asks for other numbers of replicas.
 pub(in crate::laws) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Verdict {
     let members = placement.members();
     let usable: Vec<usize> = serving(placement).collect();
@@ -144,7 +145,7 @@ pub(in crate::laws) fn distinct_replicas(placement: &dyn Placement, now: &Answer
 
     let most = if members.len() <= WHOLE_ORDER { members.len() + 1 } else { 10 };
     let mut indexes = vec![0; most.max(5)];
-    // The hashes take turns as the cluster changes.
+    // Which hash is used depends on the cluster's size, so that a history covers many.
     for (turn, wanted) in [most, 0, 1, 2, 4, 5].into_iter().enumerate() {
         let at = (turn + members.len()) % now.hashes.len();
         let found = placement.replicas_of_hash(now.hashes[at], &mut indexes[..wanted]).min(wanted);
@@ -228,7 +229,7 @@ fn same_by_key(placement: &dyn Subject, owners: &mut [usize]) -> Verdict {
     Ok(())
 }
 
-/// `known` is whether the node was a member.
+/// Checks that an invalid change was refused. `known` says whether the node was a member.
 pub(in crate::laws) fn refused_if_unsound(
     change: &Change,
     known: bool,

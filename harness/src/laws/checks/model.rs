@@ -6,14 +6,14 @@ use crate::laws::history::keys::scatter;
 use crate::laws::history::{Bulk, History, Member, Names, Step};
 use crate::laws::{Verdict, require};
 
-/// A scheme may have a limit of its own, but not below this many nodes.
+/// Every scheme must accept this many nodes. It may have a limit of its own above that.
 const FEWEST_NODES: usize = 40;
 
 /// The members, in the order of their indexes.
 pub(in crate::laws) struct Model(pub(in crate::laws) Vec<Node>);
 
-/// Whether a scheme could have a reason to give this error for sound nodes. It may have limits on
-/// sizes, weights and names, but may not mistake one name for another.
+/// Whether a correct scheme may give this error for valid nodes. It may have limits on sizes, weights and
+/// names, but it may not mistake one name for another.
 pub(in crate::laws) fn is_valid_refusal(error: &Error) -> bool {
     !matches!(error, Error::DuplicateName(_) | Error::UnknownNode(_) | Error::EmptyName)
 }
@@ -53,7 +53,7 @@ impl Model {
         self.0.iter().rposition(|node| node.name() == name)
     }
 
-    /// Whether a scheme with these guarantees has no excuse for refusing a change.
+    /// Whether every scheme with these guarantees must accept this change.
     fn must_accept(
         &self,
         history: &History,
@@ -78,7 +78,7 @@ impl Model {
         }
     }
 
-    /// Whether this is a right outcome of a change to the member at `index`, if there is one.
+    /// Checks the outcome of a change. `index` is that of the member concerned, if it is a member.
     pub(in crate::laws) fn judge(
         &self,
         history: &History,

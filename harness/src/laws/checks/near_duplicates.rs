@@ -12,7 +12,7 @@ use crate::laws::{Verdict, require};
 const PAIRS: u64 = 40;
 
 words! {
-    /// How twins differ: each is a way in which code loses a byte.
+    /// How the two texts of a pair differ. Each kind catches one way in which code can lose a byte.
     Kind {
         /// In the byte at one place.
         Byte = "byte",
@@ -38,7 +38,7 @@ words! {
     }
 }
 
-/// A family of pairs.
+/// Describes pairs of texts that differ only slightly, and all in the same way.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::laws) struct NearDuplicates {
     pub(in crate::laws) kind: Kind,
@@ -114,8 +114,9 @@ pub(in crate::laws) fn keys(placement: &dyn Placement, near_duplicates: NearDupl
     Ok(())
 }
 
-/// The same for a scheme whose hash cannot be seen. If each pair has one owner, and no node has over
-/// three quarters of the pairs, that is chance under once in 10^12.
+/// Checks near-duplicate keys by their owners, for a scheme whose hash cannot be seen. It fails if every
+/// pair shares an owner while no node has over three quarters of the pairs, which happens by chance under
+/// once in 10^12.
 pub(in crate::laws) fn keys_by_owner(
     placement: &dyn Placement,
     near_duplicates: NearDuplicates,
@@ -140,7 +141,8 @@ pub(in crate::laws) fn keys_by_owner(
     Ok(())
 }
 
-/// Renames one node of two. If a wholly different name moves keys, so must its twin.
+/// Renames one of two nodes. If a wholly different name moves keys, then a nearly equal name must move some
+/// too.
 pub(in crate::laws) fn names(build: &Build<'_>, near_duplicates: NearDuplicates) -> Verdict {
     let owners = |name: &[u8]| {
         let placement =
@@ -171,7 +173,7 @@ mod tests {
     use super::{Kind, NearDuplicates, PAIRS};
 
     #[test]
-    fn twins_differ_and_have_no_hash_tag() {
+    fn near_duplicates_differ_and_have_no_hash_tag() {
         for (&kind, length) in Kind::ALL.iter().flat_map(|kind| (0..40).map(move |at| (kind, at))) {
             for number in 0..PAIRS {
                 let [first, second] = NearDuplicates { kind, length, at: 7 }.pair(number);

@@ -13,7 +13,7 @@ fn mix(z: u64) -> u64 {
     z ^ z >> 31
 }
 
-/// One of the words that stand for a node.
+/// One of the 64-bit words from which a node's points or permutation are made.
 fn word(hash: KeyHash, name: &str, index: u32) -> u64 {
     if hash == KeyHash::XXH3 {
         let step = (u64::from(index) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
@@ -26,7 +26,7 @@ fn word(hash: KeyHash, name: &str, index: u32) -> u64 {
 /// How far a node is from a key's hash.
 type Distance = Box<dyn Fn(u64) -> u64>;
 
-/// To the node's nearest point clockwise.
+/// The distance from a key to the node's nearest point clockwise.
 fn on_a_ring(hash: KeyHash, node: &Node, vnodes: u32) -> Distance {
     let count = (node.weight() * f64::from(vnodes)).round().max(1.0) as u32;
     let points: Vec<u32> =
@@ -58,7 +58,7 @@ fn in_a_table(hash: KeyHash, node: &Node, slots: u32) -> Distance {
     })
 }
 
-/// Hashes that are checked: each costs a pass over all the points.
+/// The number of hashes that are checked. Each costs a scan of all the points.
 pub(in crate::laws) const SCANS: usize = 24;
 
 /// Ranks the nodes by their distance, then by name, and puts new zones first.

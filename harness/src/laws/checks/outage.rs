@@ -98,7 +98,8 @@ fn with_down(inner: &dyn Placement, is_down: impl Fn(usize) -> bool) -> Pool<'_>
     pool
 }
 
-/// One node down, a zone, a random half, all but two, all but a zone, or all.
+/// Marks nodes down as `number` selects: one node, one zone, a random half, all but two, all but one zone,
+/// or all.
 pub(in crate::laws) fn outage_of(placement: &dyn Placement, number: u32) -> Pool<'_> {
     let (members, pick) = (placement.members(), number as usize / 8);
     let one = pick % members.len().max(1);
@@ -212,7 +213,7 @@ pub(in crate::laws) fn even_failover(
     for (index, fair_share) in fair_shares.iter_mut().enumerate() {
         *fair_share = if index == failed || zoned && !elsewhere(index) { 0.0 } else { *fair_share };
     }
-    // Where the heirs are rare, the order gives up drawing and goes by name.
+    // Where the successors are rare, the order gives up drawing and goes by name.
     let successors: f64 = fair_shares.iter().sum();
     if own <= 0.0 || successors < if zoned { 0.4 } else { 0.15 } {
         return None;
@@ -220,11 +221,11 @@ pub(in crate::laws) fn even_failover(
     fair_shares.iter_mut().for_each(|fair_share| *fair_share /= successors);
     let fits: &dyn Fn(NodeSet) -> bool = match theory.balance {
         Balance::Exact => &|at| at.share == at.fair_share,
-        // Each of its slots draws an heir.
+        // Each of its slots draws a successor.
         Balance::Slots(slots) | Balance::Draws(slots) => &move |at| {
             own * f64::from(slots) * divergence(at.share, at.fair_share) <= LOG_FALSE_ALARM_RATE
         },
-        // Each run of its points draws an heir for an arc of exponential length. Chernoff's bound
+        // Each run of its points draws a successor for an arc of exponential length. Chernoff's bound
         // for one such draw is the square of the Bhattacharyya coefficient.
         Balance::Points(_) if !zoned => &|NodeSet { fair_share, share, .. }| {
             let overlap =

@@ -4,7 +4,7 @@ use ringlab::Node;
 
 use super::{History, Member, words};
 
-/// The number of the first node that a history does not list one by one.
+/// The number of the first filler node. Filler nodes enlarge a cluster without being listed one by one.
 pub(in crate::laws) const FIRST_FILLER: u32 = 256;
 
 words! {
@@ -119,7 +119,7 @@ impl History {
         node.with_zone(format!("zone-{zone}"))
     }
 
-    /// The members at the start: those listed, and then the crowd.
+    /// The members at the start: those that are listed, and then filler nodes up to `fill_to`.
     pub(in crate::laws) fn members(&self) -> impl Iterator<Item = Member> {
         let fill_to = (FIRST_FILLER..).map(|name| self.weights.member(name));
         self.start.iter().copied().chain(fill_to).take(self.size())

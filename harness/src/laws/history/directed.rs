@@ -1,5 +1,5 @@
-//! The histories that [`prove`](crate::laws::prove) plays besides random ones. Each spends its fuel on
-//! one kind of fault: samples go to small clusters, where a lookup is cheap and a share is large.
+//! The directed histories that [`prove`](crate::laws::prove) plays besides random ones. Each looks for one
+//! kind of fault. Large samples of keys go to small clusters, where a lookup is cheap and a share is large.
 
 use crate::laws::checks::near_duplicates::{Kind, NearDuplicates};
 use crate::laws::history::keys::{Style, scatter};
@@ -7,7 +7,7 @@ use crate::laws::history::{
     Bulk, CostlyCheck, Focus, History, Member, Names, Spread, Step, Weights,
 };
 
-/// The most that one of these may cost. It cuts down only what is dear to build.
+/// The budget of a directed history. It shrinks the cluster only for a scheme that is expensive to build.
 const BUDGET: u64 = 30_000_000;
 
 fn check_step(costly_check: CostlyCheck) -> Step {
@@ -18,15 +18,16 @@ fn join(name: u32, weight: f64) -> Step {
     Step::Join(Member::new(name, weight))
 }
 
-/// The histories of one round. Each round has other names, and so other luck.
+/// The directed histories of one round. Each round uses other node names, and so other points.
 pub(in crate::laws) struct DirectedHistories {
     round: u32,
-    /// Samples are this many times the least.
+    /// The factor by which the samples of keys are enlarged.
     effort: u32,
 }
 
 impl DirectedHistories {
-    /// The deep samples come once, at the whole effort, and the rest once for each unit of it.
+    /// All the directed histories. The large samples are played once, scaled by `effort`, and the others
+    /// `effort` times.
     pub(in crate::laws) fn histories(seed: u64, effort: u32) -> impl Iterator<Item = History> {
         let plan = move |round: u32| Self { round: (seed as u32).wrapping_add(round), effort };
         let rounds = (0..effort).map(plan).flat_map(|plan| {
@@ -159,7 +160,7 @@ impl DirectedHistories {
         ]
     }
 
-    /// Across each power of two, and well past some.
+    /// Clusters that grow across each power of two, and some that are much larger.
     fn large(&self) -> Vec<History> {
         let sized = |fill_to: u32, focus: Focus, weights: Weights, steps: &[Step]| History {
             fill_to,

@@ -14,10 +14,11 @@ const NAMES: u8 = 40;
 const MOST_AT_START: usize = 24;
 const MOST_STEPS: usize = 600;
 
-/// An input that holds fewer goes on into its padding.
+/// The fewest steps of a history. A shorter input takes the rest from its padding.
 const FEWEST_STEPS: usize = 8;
 
-/// Weights that any weighted scheme takes, then those that some do, then three that none may.
+/// Weights to draw from: first those that any weighted scheme accepts, then those that some do, and last
+/// three that all must refuse.
 const WEIGHTS: [f64; 32] = {
     let (most, nan, infinity) = (MAX_WEIGHT, f64::NAN, f64::INFINITY);
     [
@@ -27,17 +28,18 @@ const WEIGHTS: [f64; 32] = {
 };
 const VALID_WEIGHTS: usize = 28;
 
-/// What a source of histories can afford.
+/// How much work the histories from one source may ask for.
 #[derive(Clone, Copy)]
 struct SourceLimits {
-    /// The fuel of fifteen histories in sixteen.
+    /// The budget of fifteen histories in sixteen.
     budget: u64,
-    /// Each further tier has four times the fuel, and is sixteen times as rare. The mean is a
+    /// Each further tier has four times the budget, and is sixteen times as rare. The mean is a
     /// quarter more than the first tier's.
     tiers: u32,
-    /// Of 256 histories, how many ask for a crowd.
+    /// How many histories in 256 start with a large cluster.
     large: u8,
-    /// Keys that one history in four counts at its start, on four nodes, where they tell most.
+    /// The number of keys whose owners one history in four counts at its start. It does so on four nodes,
+    /// where a sample shows most.
     counted: u32,
 }
 
@@ -100,7 +102,8 @@ impl History {
     fn decode(input: &[u8], limits: SourceLimits) -> Result<Self> {
         let (digest, padded) = padded(input);
         let bytes = &mut Unstructured::new(&padded);
-        // From the digest, so that a fuzzer cannot breed for fuel and slow itself down.
+        // The tier comes from the digest, so that a fuzzer cannot select for large budgets and slow itself
+        // down.
         let tier = (digest.trailing_zeros() / 4).min(limits.tiers);
         let mut history = Self {
             budget: Some(limits.budget << (2 * tier)),
@@ -141,7 +144,7 @@ impl History {
         Ok(history)
     }
 
-    /// What the fuzz target `ring_scale` plays: 500 times the fuel, for large clusters and samples.
+    /// What the fuzz target `ring_scale` plays: 500 times the budget, for large clusters and samples.
     #[doc(hidden)]
     pub fn at_scale(bytes: &[u8]) -> Self {
         Self::decode(bytes, AT_SCALE).unwrap_or(Self::EMPTY)
@@ -160,7 +163,8 @@ impl quickcheck::Arbitrary for History {
         let long = byte() < 32;
         let bytes: Vec<u8> = (0..if long { 2000 } else { 150 }).map(|_| byte()).collect();
         let mut history = Self::decode(&bytes, TESTING).unwrap_or(Self::EMPTY);
-        // No coverage steers these, so most try every law. The long ones need their fuel for steps.
+        // No coverage feedback guides quickcheck, so most of its histories check every law. The long ones
+        // need their budget for steps.
         if !long && byte() < 192 {
             history.focus = Focus::ALL;
         }

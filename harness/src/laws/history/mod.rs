@@ -28,12 +28,13 @@ const HASHES: [KeyHash; 4] = [
 
 /// A cluster and what happens to it.
 #[derive(Clone, Debug, PartialEq)]
+#[doc(alias("TestCase", "OperationSequence"))]
 pub struct History {
-    /// The scheme of the list that [`fuzz`](crate::laws::fuzz) starts looking from, and whether with its
+    /// The scheme of the registry that [`fuzz`](crate::laws::fuzz) starts looking from, and whether with its
     /// default options. Without one it plays them all.
     pub(in crate::laws) scheme: Option<(u8, bool)>,
-    /// The most that it may cost, in the units of [`CostModel`](crate::laws::player::cost_model::CostModel). The player
-    /// cuts the cluster down to fit, and passes over the steps that it cannot pay for.
+    /// The most that playing it may cost, in the units of the cost model. The player shrinks the cluster to
+    /// fit, and skips the steps that the budget does not cover.
     pub(in crate::laws) budget: Option<u64>,
     pub(in crate::laws) focus: Focus,
     pub(in crate::laws) hash: KeyHash,
@@ -42,9 +43,9 @@ pub struct History {
     pub(in crate::laws) spread: Spread,
     pub(in crate::laws) names: Names,
     pub(in crate::laws) start: Vec<Member>,
-    /// The size to which further nodes fill the start.
+    /// The size to which filler nodes bring the cluster at the start.
     pub(in crate::laws) fill_to: u32,
-    /// The weights of those nodes, and of those that join in bulk.
+    /// The weights of the filler nodes, and of nodes that join in bulk.
     pub(in crate::laws) weights: Weights,
     pub(in crate::laws) steps: Vec<Step>,
 }
@@ -96,7 +97,7 @@ pub(in crate::laws) enum Step {
     Lookup(u32),
     /// This many changes, with the laws only after the last.
     Bulk(Bulk, u32),
-    /// From now on the laws watch this many keys.
+    /// Sets the number of keys whose answers are compared after each step.
     Keys(u32),
     Check(CostlyCheck),
 }
@@ -109,7 +110,7 @@ pub(in crate::laws) enum Bulk {
     Churn,
 }
 
-/// A check too dear to follow every step. It changes nothing.
+/// A check that is too expensive to follow every step. It does not change the cluster.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::laws) enum CostlyCheck {
     /// Count the owners of this many keys.

@@ -1,4 +1,4 @@
-//! Smaller histories, the boldest cuts first.
+//! Shrinking: the smaller histories to try in place of one that fails, the largest reductions first.
 
 use std::ops::Range;
 
@@ -30,7 +30,7 @@ impl History {
             |history| history.hash = Self::EMPTY.hash,
         ];
         edits.extend(plainer.map(|edit| Box::new(edit) as Edit));
-        // Questions change nothing, so all but a last one can go at once.
+        // Checks do not change the cluster, so all but a final one can be dropped at once.
         edits.push(Box::new(|history| {
             let last = history.steps.pop();
             history.steps.retain(|step| !matches!(step, Step::Check(_)));

@@ -1,5 +1,6 @@
-//! What a step will cost, guessed from the scheme's guarantees, so that a history can have a budget
-//! and still play the same on every machine. A unit is one node scored, or about 10 ns.
+//! The cost model. It estimates what a step will cost from the scheme's guarantees, so that a history can
+//! have a budget and still play the same on every machine. One unit is the cost of scoring one node, about
+//! 10 ns.
 
 use ringlab::{Balance, Guarantees, limits};
 
@@ -8,7 +9,7 @@ use crate::laws::checks::oracle::SCANS;
 use crate::laws::checks::{ON_EACH_PATH, WHOLE_ORDER};
 use crate::laws::history::{CostlyCheck, FIRST_FILLER, Focus, History, Weights};
 
-/// Steps that a cluster must leave fuel for.
+/// The fewest steps that the budget must still cover after the cluster has been built.
 const FEWEST_STEPS: f64 = 5.0;
 
 /// Keys that the laws watch unless a step says otherwise.
@@ -18,7 +19,7 @@ pub(in crate::laws) const KEYS: usize = 32;
 pub(in crate::laws) const EDGES: usize = 6;
 pub(in crate::laws) const BOUNDARIES: usize = 10;
 
-/// A scheme with some nodes.
+/// The costs of one scheme on a cluster of some size.
 #[derive(Clone, Copy)]
 pub(in crate::laws) struct CostModel {
     promised: Guarantees,
@@ -33,7 +34,7 @@ impl CostModel {
         Self { promised, has_oracle, nodes: 0.0, points: 0.0 }
     }
 
-    /// With `count` more nodes of this weight, or fewer if it is negative.
+    /// The costs with `count` more nodes of this weight, or fewer if `count` is negative.
     pub(in crate::laws) fn with(self, count: f64, weight: f64) -> Self {
         let weight =
             if self.promised.weights && weight < limits::MAX_WEIGHT { weight } else { 1.0 };
@@ -42,19 +43,20 @@ impl CostModel {
             Balance::Points(vnodes) => weight * f64::from(vnodes.max(16)),
             Balance::Probes { vnodes, .. } => vnodes.into(),
             Balance::Exact | Balance::Slots(_) | Balance::Draws(_) => 0.0,
-            // It may be anything, and ketama is the likeliest.
+            // The scheme says nothing of its structure, so assume a ketama ring.
             _ => weight.max(1.0) * 160.0,
         };
         Self { nodes: self.nodes + count, points: self.points + count * points.max(0.0), ..self }
     }
 
-    /// A change to such a weight is cheap, since it must be refused.
+    /// Whether a weight needs more points than any ring may have. Such a change is cheap, since it must be
+    /// refused.
     fn is_past_any_ring(&self, weight: f64) -> bool {
         let most = limits::MAX_POINTS as f64;
         matches!(self.promised.balance, Balance::Points(vnodes) if weight * f64::from(vnodes) > most)
     }
 
-    /// With `count` more nodes of a crowd.
+    /// The costs with `count` more filler nodes.
     pub(in crate::laws) fn with_fillers(self, count: usize, weights: Weights) -> Self {
         (0..Weights::PERIOD).take(count).fold(self, |costs, turn| {
             let alike = (count - turn as usize).div_ceil(Weights::PERIOD as usize);
@@ -73,12 +75,12 @@ impl CostModel {
         }
     }
 
-    /// A pass over its ranges.
+    /// The cost of reading all its ranges.
     fn layout(&self) -> f64 {
         self.points + self.slots().unwrap_or(0.0)
     }
 
-    /// A build, or a change, which at worst is one.
+    /// The cost of a build. A change costs at most that.
     pub(in crate::laws) fn build(&self) -> f64 {
         let draws = matches!(self.promised.balance, Balance::Draws(_));
         40.0 + 10.0 * self.nodes + if draws { 5.0 } else { 2.0 } * self.layout()
@@ -94,7 +96,7 @@ impl CostModel {
         }
     }
 
-    /// A candidate after the owner. A table that stores only winners scans for it.
+    /// The cost of a candidate after the owner. A table that stores only owners scans the nodes for it.
     fn candidate(&self) -> f64 {
         let scans = matches!(self.promised.balance, Balance::Draws(_));
         self.lookup() + if scans { self.nodes / 2.0 } else { 0.0 }
@@ -104,7 +106,7 @@ impl CostModel {
         4.0 + 4.0 * self.candidate()
     }
 
-    /// The answers for this many keys, and the laws that follow a step.
+    /// The cost of looking up this many keys, and of the checks that follow a step.
     pub(in crate::laws) fn state(&self, focus: Focus, keys: usize) -> f64 {
         let only = |part: Focus, cost: f64| if focus.has(part) { cost } else { 0.0 };
         let hashes = EDGES + keys + if focus.has(Focus::LAYOUT) { BOUNDARIES } else { 0 };
@@ -156,7 +158,7 @@ impl CostModel {
         }
     }
 
-    /// The start of a history, cut down until its fuel covers some steps, or `None` if not even
+    /// The start of a history, cut down until its budget covers some steps, or `None` if not even
     /// a single node leaves enough.
     pub(in crate::laws) fn fit(self, history: &History, keys: usize) -> Option<(History, Self)> {
         let start = history.start.clone();

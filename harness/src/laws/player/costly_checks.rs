@@ -12,10 +12,10 @@ use crate::laws::history::keys::{Style, scatter};
 use crate::laws::player::subject::serving;
 use crate::laws::{Law, checks};
 
-/// Keys that are looked up in one outage.
+/// The number of keys that are looked up in one outage.
 const IN_AN_OUTAGE: u64 = 3;
 
-/// The fewest keys for which it is worth working out what their count could have seen.
+/// The smallest sample for which the result reports how small an imbalance it could detect.
 const DEEP: usize = 1 << 17;
 
 impl Player<'_, '_> {
@@ -26,10 +26,10 @@ impl Player<'_, '_> {
     ) -> ControlFlow<()> {
         let (placement, promised) = (&*self.placement, self.placement.guarantees());
         match costly_check {
-            // An outage would try ringlab's `Health`, and not the program.
+            // An outage would test ringlab's `Health`, and not the external program.
             CostlyCheck::Outage(_) if self.trial.is_external() => {}
             CostlyCheck::Outage(number) => return self.outage(number, now),
-            // The rest are statements about independent hashes.
+            // The other checks assume a well-mixed hash.
             _ if self.history.is_narrow() => {}
             CostlyCheck::Count(keys, style) => return self.count(keys as usize, style),
             CostlyCheck::SimilarKeys(pair) => {

@@ -1,4 +1,4 @@
-//! Plays a history on a scheme, as far as its fuel goes, and calls the laws after every step.
+//! Plays a history on a scheme, as far as its budget goes, and calls the laws after every step.
 
 pub(super) mod cost_model;
 mod costly_checks;
@@ -21,12 +21,12 @@ use crate::laws::player::cost_model::{CostModel, KEYS};
 use crate::laws::player::subject::Subject;
 use crate::laws::{Law, Trial, checks, require};
 
-/// Keys counted at the end of a history that has the fuel, if the scheme has no exact shares.
+/// The count of keys' owners that ends a history, if the budget covers it.
 const LAST_COUNT: CostlyCheck = CostlyCheck::Count(2048, Style::Random);
 
 pub(in crate::laws) struct Player<'a, 'b> {
     trial: &'a Trial<'a>,
-    /// The start as it was cut to fit. Its steps are not read.
+    /// The history's starting cluster, shrunk to fit the budget. Its steps are not read.
     history: &'a History,
     recorder: &'a mut LawRecorder<'b>,
     placement: Box<dyn Subject>,
@@ -41,7 +41,7 @@ pub(in crate::laws) struct Player<'a, 'b> {
     newcomer: u32,
 }
 
-/// Returns whether the fuel covered a start.
+/// Plays a history. Returns false, having played nothing, if the budget does not cover even a small cluster.
 pub(in crate::laws) fn play(
     trial: &Trial<'_>,
     whole: &History,
@@ -157,7 +157,7 @@ impl Player<'_, '_> {
         Continue(())
     }
 
-    /// Returns whether there was the fuel.
+    /// Takes a cost from the budget, and returns false if the budget does not cover it.
     fn pay(&mut self, cost: f64) -> bool {
         let covered = cost <= self.budget;
         if covered {

@@ -1,4 +1,4 @@
-//! Decides which laws apply, and keeps the record of a game.
+//! Decides which laws apply, and records their checks and violations while a history is played.
 
 use std::ops::ControlFlow;
 
@@ -7,18 +7,19 @@ use ringlab::Guarantees;
 use crate::laws::verdict::failure_text::FailureText;
 use crate::laws::{History, Law, Proof, Verdict};
 
-/// It outlives the player, and so a panic of the scheme.
+/// The record of one playthrough. It is kept apart from the player so that it survives a panic in the
+/// scheme.
 pub(in crate::laws) struct LawRecorder<'a> {
     exempt: &'a [Law],
     /// Whether to try laws that the scheme does not declare, and to play on when one is broken.
     pub(super) surveying: bool,
-    /// What the scheme promises as a rule. Some waive a law while nodes are down.
+    /// What the scheme promises with every node up. Some schemes waive a law while nodes are down.
     usual: Guarantees,
-    /// The history as it was played, which needs no fuel to play the same again.
+    /// The history as it was played, which needs no budget to play the same again.
     pub(in crate::laws) played: History,
     pub(in crate::laws) broken: Vec<(Law, String)>,
     pub(in crate::laws) proof: Proof,
-    /// The start and each change that was asked for, if someone wants to hear them.
+    /// The starting nodes and each change, recorded only if a failure is to be described.
     pub(in crate::laws) failure_text: Option<FailureText>,
 }
 

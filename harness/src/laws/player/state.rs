@@ -1,4 +1,4 @@
-//! The player between steps: which hashes it asks about, and the laws that one state must keep.
+//! Chooses the hashes that the player looks up, and checks the laws that hold for any single state.
 
 use std::ops::ControlFlow::{self, Continue};
 
@@ -100,7 +100,7 @@ impl Player<'_, '_> {
         Continue(())
     }
 
-    /// Whether there is a bound to hold shares to.
+    /// Whether the scheme's theory bounds its shares in this history.
     pub(super) fn has_theory(&self) -> bool {
         !self.history.is_narrow() && Law::Balance.is_declared(&self.placement.guarantees())
     }

@@ -1,4 +1,4 @@
-//! A placement on trial, whose own versions of the generic methods can still be reached.
+//! The placement under test, as a trait object that still reaches its own versions of the generic methods.
 
 use ringlab::{Error, Node, Placement};
 
@@ -41,7 +41,7 @@ pub(in crate::laws) fn serving(placement: &dyn Placement) -> impl Iterator<Item 
     (0..placement.members().len()).filter(|&index| placement.effective_weight(index) > 0.0)
 }
 
-/// What makes two nodes' zones the same.
+/// A node's region and zone. Two nodes are in one zone if both are equal.
 pub(in crate::laws) fn zone(node: &Node) -> (Option<&str>, Option<&str>) {
     (node.region(), node.zone())
 }

@@ -45,7 +45,7 @@ pub(super) fn health(episode: &Episode) -> Verdict {
 }
 
 /// The home nodes that are up, then the first nodes that add a zone, then the first that are left.
-/// Each stand-in holds a hint for its own home node that is down, in its zone if one is spare.
+/// Each fallback node holds a hint for its own home node that is down, in its zone if one is spare.
 pub(super) fn sloppy_quorum(episode: &Episode) -> Verdict {
     let copies = usize::from(episode.settings[0] % 6);
     while_failing(episode, |pool, key| {

@@ -1,4 +1,4 @@
-//! The laws of the routing policies, each checked against a plain model over any scheme of the list.
+//! The laws of the routing policies, each checked against a plain model over any scheme of the registry.
 //!
 //! [`fuzz`] decodes a cluster and a series of steps from bytes, whether quickcheck's or a fuzzer's.
 
@@ -49,8 +49,9 @@ impl Episode {
     fn decode(input: &[u8]) -> arbitrary::Result<Self> {
         let (digest, padded) = fuzzing::padded(input);
         let bytes = &mut Unstructured::new(&padded);
-        // A system's thousands of points or slots cost more than all the rest, so most inputs
-        // take a scheme of our own. By a digest, which a fuzzer cannot breed for.
+        // A real system's thousands of points or slots cost more than all the rest, so most inputs use one
+        // of ringlab's own schemes. A digest decides, so that the fuzzer cannot select for the expensive
+        // ones.
         let (cheap, choice) = (!digest.is_multiple_of(16), usize::from(bytes.arbitrary::<u8>()?));
         let &(ref scheme, weighted) = {
             let own = SCHEMES.iter().filter(|(scheme, _)| !cheap || !scheme.is_system());

@@ -8,6 +8,7 @@ use crate::laws::{History, Law};
 /// A broken law, with the smallest history found that breaks it.
 #[derive(Clone)]
 #[non_exhaustive]
+#[doc(alias("Violation", "Counterexample"))]
 pub struct Failure {
     /// The scheme's name.
     pub scheme: String,

@@ -1,12 +1,14 @@
-//! What a trial did, and what it could have seen.
+//! What a trial tested, and how small a fault it could have detected.
 
 use std::fmt;
 
 use crate::laws::Law;
 use ringlab::internal::text::{count, list};
 
-/// The record of a scheme that broke no law. It prints as a few lines for people.
+/// The record of a trial that found no violation. It is evidence and no proof. It prints as a few lines for
+/// people.
 #[derive(Clone, Debug, Default)]
+#[doc(alias("TestSummary"))]
 pub struct Proof {
     pub(in crate::laws) scheme: String,
     pub(in crate::laws) histories: u64,
@@ -20,13 +22,13 @@ pub struct Proof {
     pub(in crate::laws) longest: u64,
     /// The most keys that were watched through one change for any needless move.
     pub(in crate::laws) watched: usize,
-    /// The least excess over a node's due that one count would have seen.
+    /// The smallest excess over a node's fair share that one count would have detected.
     pub(in crate::laws) resolution: Option<f64>,
     /// Whether it was given nodes that are listed as down, or cannot be given any.
     pub(in crate::laws) tried_down: bool,
     /// Laws that have no meaning for it.
     pub(in crate::laws) exempt: Vec<Law>,
-    /// Fuel.
+    /// The part of the budget that was used.
     pub(in crate::laws) spent: f64,
 }
 
@@ -60,13 +62,17 @@ impl fmt::Display for Proof {
         // One history is a replay, which asks only what it was written to.
         let (histories, reason) = match self.histories {
             1 => ("one history".to_owned(), ""),
-            many => (format!("{} histories", count(many as usize)), ", for want of a promise"),
+            many => {
+                (format!("{} histories", count(many as usize)), ", since it does not declare them")
+            }
         };
-        writeln!(f, "{scheme} broke no law in {checks} checks over {histories}")?;
+        writeln!(f, "{scheme}: no violation found in {checks} checks over {histories}")?;
         write!(f, "  reached:    {largest} nodes; {changes} changes, up to {longest} in a row")?;
 
         let mut seen = Vec::new();
-        seen.extend(self.resolution.map(|at| format!("a node {:.1}% over its due", 100.0 * at)));
+        seen.extend(
+            self.resolution.map(|at| format!("a node {:.1}% over its fair share", 100.0 * at)),
+        );
         // A fault at this rate escapes all the keys with a chance of exp(−4.61), or 1 in 100.
         let rate = (self.watched as f64 / 4.61) as usize;
         seen.extend((rate > 0).then(|| format!("one stray key in {}", count(rate))));

@@ -1,4 +1,4 @@
-//! The hash as a contender: its speed, and its balance on names and keys that differ by a digit.
+//! Compares the hash functions: their speed, and their balance on names and keys that differ by a digit.
 
 use std::hash::Hasher;
 
@@ -36,7 +36,7 @@ pub(in crate::measure) fn implementations() -> impl Iterator<Item = Implementati
     all().map(|hash| Implementation::reference(hash.name(), "", move |_| (Hashing(hash), 0)))
 }
 
-/// `times` is what [`entrants`] took.
+/// `times` holds the times of [`implementations`].
 pub(in crate::measure) fn records(times: &Size) -> Vec<HashRecord> {
     let sequential: Vec<String> = (0..1_000_000).map(|key| format!("key-{key}")).collect();
     let record = |hash: KeyHash| {

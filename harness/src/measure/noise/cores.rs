@@ -6,21 +6,22 @@ use crate::measure::noise::probe::Reading;
 #[cfg(target_os = "linux")]
 const CORES_TRIED: usize = 3;
 
-/// The reading that three in four are under, over a millisecond.
+/// The upper quartile of the readings over a millisecond.
 fn reading() -> Reading {
     let mut readings = [(); 24].map(|()| Reading::take());
     readings.sort_unstable_by(|a, b| a.crowding.total_cmp(&b.crowding));
     readings[17]
 }
 
-/// Stays if this core is calm by `level`, and otherwise goes to the calmest of a few. Returns its crowding.
+/// Stays if this core is quiet by `level`, and otherwise goes to the quietest of a few. Returns its crowding.
 #[cfg(target_os = "linux")]
 pub(in crate::measure) fn seek_quiet(level: f64) -> f64 {
     use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
     let mut best = (sched_getcpu(), reading());
     let Ok(allowed) = sched_getaffinity(None) else { return best.1.crowding };
-    // The thread is let free again at once, and stays where it is for want of a reason to move.
+    // The thread's affinity is restored at once. It then stays on that core, since the scheduler has no
+    // reason to move it.
     let visit = |core: usize| {
         let mut only = CpuSet::new();
         only.set(core);
@@ -50,7 +51,7 @@ pub(in crate::measure) fn seek_quiet(_level: f64) -> f64 {
     reading().crowding
 }
 
-/// The crowding of the calmest core that can be found now.
+/// The crowding of the quietest core that can be found now.
 pub(in crate::measure) fn quietest() -> f64 {
     seek_quiet(0.0)
 }

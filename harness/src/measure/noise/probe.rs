@@ -1,7 +1,8 @@
-//! The machine's state, from two loops that share no code with the schemes.
+//! The noise probe: two loops that share no code with the schemes, and whose times show the machine's state.
 //!
-//! One waits for itself at each step, and so follows only the clock. The other fills the core, and
-//! slows by half when another thread, perhaps another tenant's, runs beside it on that core.
+//! Each step of the first loop depends on the one before, so its time follows only the clock speed. The
+//! second loop keeps all of the core's units busy, so it slows by half when another thread, perhaps another
+//! tenant's, shares that core.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -10,14 +11,14 @@ use serde::{Deserialize, Serialize};
 
 const STEPS: u32 = 4096;
 
-/// How far over its calm level the gauge may read.
+/// The machine counts as quiet while `crowding` is within this factor of its quiet level.
 const TOLERANCE: f64 = 1.08;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(in crate::measure) struct Reading {
     /// Nanoseconds for a step of the loop that waits.
     pub(in crate::measure) clock: f64,
-    /// The other loop's time over that one's.
+    /// The time of the second loop divided by that of the first. It rises when a neighbour shares the core.
     pub(in crate::measure) crowding: f64,
 }
 
@@ -45,7 +46,8 @@ impl Reading {
     }
 }
 
-/// The crowding of a calm machine: low among these readings, but not the freakishly lowest.
+/// The level of `crowding` on a quiet machine: the 2nd percentile of these readings, since the very lowest
+/// may be a fluke.
 pub(in crate::measure) fn quiet_level(readings: impl Iterator<Item = Reading>) -> Option<f64> {
     let mut levels: Vec<f64> = readings.map(|reading| reading.crowding).collect();
     levels.sort_unstable_by(f64::total_cmp);

@@ -1,4 +1,4 @@
-//! The heats of all passes so far, and the calmest of them as results.
+//! Collects the rounds of all processes, and writes the quietest of them into the results.
 
 use std::collections::BTreeMap;
 
@@ -6,17 +6,17 @@ use crate::measure::noise::probe::{self, Reading};
 use crate::measure::process::job::Round;
 use crate::results::{Conditions, Interval, Race, Size};
 
-/// The heats that are kept of each race. The range of nine holds a rerun's median 97 times in 100.
+/// The rounds that are kept of each race. The range of nine holds a rerun's median 97 times in 100.
 pub(in crate::measure) const KEPT_ROUNDS: usize = 9;
 
-/// The fewest calm heats that can stand for a race. With fewer it is flagged as disturbed.
+/// The fewest quiet rounds that a race needs. With fewer it is flagged as noisy.
 const FEWEST_QUIET: usize = 3;
 
 #[derive(Default)]
 pub(in crate::measure) struct RoundLog {
     /// By the cluster's size and the race, in the order that they ran.
     all: BTreeMap<(usize, Race), Vec<Round>>,
-    /// The gauge's level on a calm machine.
+    /// The noise probe's level on a quiet machine.
     pub(in crate::measure) quiet: f64,
 }
 
@@ -33,50 +33,50 @@ impl RoundLog {
     }
 
     fn readings(&self) -> impl Iterator<Item = Reading> {
-        self.all.values().flatten().flat_map(Round::values).map(|turn| turn.1)
+        self.all.values().flatten().flat_map(Round::values).map(|one| one.1)
     }
 
-    fn disturbed(&self, round: &Round) -> usize {
-        round.values().filter(|turn| !turn.1.is_quiet(self.quiet)).count()
+    fn noisy_samples(&self, round: &Round) -> usize {
+        round.values().filter(|one| !one.1.is_quiet(self.quiet)).count()
     }
 
-    /// Whether four turns in five were calm.
+    /// Whether four samples in five were quiet.
     fn is_quiet(&self, round: &Round) -> bool {
-        5 * self.disturbed(round) <= round.len()
+        5 * self.noisy_samples(round) <= round.len()
     }
 
-    /// Whether a race has too few calm heats to stand.
+    /// Whether a race has too few quiet rounds to stand.
     pub(in crate::measure) fn wants_more(&self, nodes: usize, race: Race) -> bool {
         let rounds = self.all.get(&(nodes, race)).into_iter().flatten();
         rounds.filter(|round| self.is_quiet(round)).count() < FEWEST_QUIET
     }
 
-    /// Writes the calmest heats of each race at this size into the cells that it has.
+    /// Writes the quietest rounds of each race at this size into the cells that it has.
     pub(in crate::measure) fn record(&self, size: &mut Size) {
         for ((_, race), rounds) in self.all.iter().filter(|(key, _)| key.0 == size.nodes) {
             let mut kept: Vec<&Round> = rounds.iter().collect();
-            kept.sort_by_key(|round| self.disturbed(round));
+            kept.sort_by_key(|round| self.noisy_samples(round));
             let quiet = kept.iter().filter(|round| self.is_quiet(round)).count();
-            // With none calm, all show how far a rerun may stray.
+            // If no round was quiet all are kept, since their spread shows how far a rerun may differ.
             kept.truncate(if quiet == 0 {
                 KEPT_ROUNDS
             } else {
                 quiet.clamp(FEWEST_QUIET, KEPT_ROUNDS)
             });
             for (name, cell) in &mut size.cells {
-                // Times are paired by their place, so one that missed a heat has none.
-                let turns: Option<Vec<_>> = kept.iter().map(|round| round.get(name)).collect();
-                let Some(turns) = turns else { continue };
-                let steady = turns.iter().filter(|turn| turn.1.is_quiet(self.quiet)).count();
-                if quiet < FEWEST_QUIET.min(kept.len()) || 2 * steady <= turns.len() {
+                // Times are paired by their place, so one that missed a round has none.
+                let probed: Option<Vec<_>> = kept.iter().map(|round| round.get(name)).collect();
+                let Some(probed) = probed else { continue };
+                let steady = probed.iter().filter(|one| one.1.is_quiet(self.quiet)).count();
+                if quiet < FEWEST_QUIET.min(kept.len()) || 2 * steady <= probed.len() {
                     cell.disturbed.insert(*race);
                 }
-                let times = turns.iter().map(|turn| four_digits(turn.0.time)).collect();
+                let times = probed.iter().map(|one| four_digits(one.0.time)).collect();
                 match *race {
                     Race::Workload(workload) => _ = cell.workloads.insert(workload, times),
                     Race::Op(op) => {
                         cell.times.insert(op, times);
-                        let slowest = median(turns.iter().filter_map(|turn| turn.0.slowest));
+                        let slowest = median(probed.iter().filter_map(|one| one.0.slowest));
                         cell.slowest.extend(slowest.map(|time| (op, time)));
                     }
                 }
@@ -111,18 +111,18 @@ mod tests {
     use crate::results::{Cell, Op};
 
     #[test]
-    fn a_disturbed_race_asks_for_more_heats_and_is_flagged_until_it_has_had_enough() {
+    fn a_noisy_race_asks_for_more_rounds_and_is_flagged_until_it_has_had_enough() {
         let (mut rounds, race) = (RoundLog::new(1.0), Race::Op(Op::Lookup));
         let mut run = |count: usize, crowding: f64| {
-            let turn = (Sample::of(10.0 * crowding), Reading { clock: 1.0, crowding });
-            rounds.add(5, vec![(race, Round::from([("a".to_owned(), turn)])); count]);
+            let one = (Sample::of(10.0 * crowding), Reading { clock: 1.0, crowding });
+            rounds.add(5, vec![(race, Round::from([("a".to_owned(), one)])); count]);
             let cells = [("a".to_owned(), Cell::default())].into();
             let mut size = Size { nodes: 5, cells, ..Size::default() };
             rounds.record(&mut size);
             let cell = &size.cells["a"];
             (rounds.wants_more(5, race), cell.disturbed.len(), cell.time(race).unwrap().middle)
         };
-        // Until the machine has been seen calmer, this is its calm.
+        // Until the machine has been seen quieter, this is its quiet.
         assert_eq!(run(9, 1.5), (false, 0, 15.0));
         assert_eq!(run(1, 1.0), (true, 1, 15.0));
         assert_eq!(run(1, 1.0), (true, 1, 10.0));

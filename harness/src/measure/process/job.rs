@@ -1,4 +1,5 @@
-//! One pass: a heat of each race that it is asked for, on structures that it builds afresh.
+//! The job of one timing process: a round of each race that it is given, on structures that it builds
+//! afresh.
 
 use std::collections::BTreeMap;
 
@@ -10,22 +11,22 @@ use serde::{Deserialize, Serialize};
 use crate::measure::implementation::hashes;
 use crate::measure::noise::cores;
 use crate::measure::noise::probe::Reading;
-use crate::measure::timing::race::{self, Turn};
+use crate::measure::timing::race::{self, ProbedSample};
 use crate::measure::timing::servers::{self, CacheEvictor};
 use crate::measure::{Case, Implementation, KeySet, Op, Pace};
 use crate::results::{Race, Workload};
 
-/// What a pass is to time.
+/// What one process is to time.
 #[derive(Serialize, Deserialize)]
 pub(in crate::measure) struct Job {
-    /// Its place in the run, which sets who goes first.
+    /// The number of this process in the run, which decides which implementation is timed first.
     pub(in crate::measure) number: usize,
     pub(in crate::measure) pace: Pace,
-    /// The gauge's level on a calm machine, as far as is known.
+    /// The noise probe's level on a quiet machine, as far as is known.
     pub(in crate::measure) quiet: f64,
-    /// The entrants that are of the list: a name and its options, since some do not survive as one text.
+    /// The implementations that are of the registry: a name and its options, since some do not survive as one text.
     pub(in crate::measure) schemes: Vec<(String, Vec<(String, String)>)>,
-    /// The recipes of the entrants that are other processes.
+    /// How to start each external program.
     pub(in crate::measure) programs: Vec<String>,
     pub(in crate::measure) stages: Vec<Stage>,
 }
@@ -34,14 +35,14 @@ pub(in crate::measure) struct Job {
 #[derive(Serialize, Deserialize)]
 pub(in crate::measure) struct Stage {
     pub(in crate::measure) nodes: Vec<SnapshotMember>,
-    /// Heats of each race.
+    /// Rounds of each race.
     pub(in crate::measure) rounds: usize,
-    /// Each race with its entrants. Changes come last, since they are not undone.
+    /// Each race with its implementations. Changes come last, since they are not undone.
     pub(in crate::measure) races: Vec<(Race, Vec<String>)>,
 }
 
-/// The turn of each entrant that could run.
-pub(in crate::measure) type Round = BTreeMap<String, Turn>;
+/// The sample of each implementation that could run.
+pub(in crate::measure) type Round = BTreeMap<String, ProbedSample>;
 
 /// What a stage gave.
 #[derive(Default, Serialize, Deserialize)]
@@ -114,8 +115,8 @@ impl StageRun<'_> {
             (self.job.pace, (workload == Some(Workload::Cold)).then(CacheEvictor::new));
         for number in (0..rounds).map(|round| self.job.number + round) {
             self.quiet = self.quiet.min(cores::seek_quiet(self.quiet));
-            // A stride spreads the starting places of a few heats round the whole field.
-            let turns =
+            // A stride spreads the starting places of a few rounds round the whole field.
+            let probed =
                 race::run_round(cases_in_race.len(), 7 * number, self.quiet, Reading::take, |at| {
                     let case = &mut cases_in_race[at].1;
                     match (race, &work) {
@@ -127,10 +128,8 @@ impl StageRun<'_> {
                         (Race::Workload(_), _) => case.sample(Op::Lookup, pace),
                     }
                 });
-            let named = cases_in_race
-                .iter()
-                .zip(turns)
-                .filter_map(|(at, turn)| Some((at.0.clone(), turn?)));
+            let named =
+                cases_in_race.iter().zip(probed).filter_map(|(at, one)| Some((at.0.clone(), one?)));
             self.outcome.rounds.push((race, named.collect()));
         }
         if own_cluster.is_none() {
@@ -139,7 +138,7 @@ impl StageRun<'_> {
         Ok(())
     }
 
-    /// Takes out an entrant's case, and builds it if need be. `None` if it cannot run.
+    /// Takes out an implementation's case, and builds it if need be. `None` if it cannot run.
     fn case(&mut self, name: &str, cluster: Option<Workload>) -> anyhow::Result<Option<Case>> {
         if self.outcome.skipped.contains_key(name) {
             return Ok(None);

@@ -1,4 +1,4 @@
-//! Runs a pass in a process of its own, which has its own addresses, pages and place in the caches.
+//! Runs each timing job in a process of its own, which has its own addresses, pages and place in the caches.
 //!
 //! The program starts itself again. It is sent the job as a line of JSON and then any keys, each after
 //! its length, and it answers in JSON.
@@ -14,18 +14,19 @@ use anyhow::{Context, ensure};
 use crate::measure::process::job::{Job, Outcome};
 use crate::measure::{Implementation, KeySet};
 
-/// Set in a process that was started for a pass.
+/// The environment variable that is set in a timing process.
 pub(crate) const VARIABLE: &str = "RINGLAB_PASS";
 
-/// Whether this program calls [`serve`], and so can be started for a pass.
+/// Whether this program calls [`serve`], and so can start itself as a timing process.
 static SERVES: AtomicBool = AtomicBool::new(false);
 
 pub(in crate::measure) fn serves() -> bool {
     SERVES.load(Ordering::Relaxed)
 }
 
-/// Call this first in `main`, with what makes the entrants from the recipes of those that are programs.
-/// If the process was started for a pass, it does the pass and exits. Without this a run has one process.
+/// Call this first in `main`. In a timing process it does the job and exits; `implementations` then makes
+/// them, given how to start each external program. A program that does not call it takes all its times in
+/// one process.
 pub fn serve(implementations: impl FnOnce(&[String]) -> anyhow::Result<Vec<Implementation>>) {
     SERVES.store(true, Ordering::Relaxed);
     if std::env::var_os(VARIABLE).is_none() {
@@ -43,7 +44,7 @@ pub fn serve(implementations: impl FnOnce(&[String]) -> anyhow::Result<Vec<Imple
     std::process::exit(0);
 }
 
-/// Has a job done.
+/// Runs a job in a new process, or in this one if [`serve`] was not called.
 pub(in crate::measure) fn perform(
     job: &Job,
     known: &[Implementation],
@@ -58,14 +59,15 @@ pub(in crate::measure) fn perform(
         command.stderr(Stdio::piped()).spawn()
     };
     let mut child = start().context("cannot start a process to take times in")?;
-    // It reads all before it writes anything. If it dies first, its last words say more than this error.
+    // The child reads all its input before it writes. If it dies first, its standard error says more than
+    // this error does.
     let sent = child.stdin.take().map(|pipe| send(job, keys, &mut BufWriter::new(pipe)));
     let output = child.wait_with_output()?;
     let words = String::from_utf8_lossy(&output.stderr);
     ensure!(output.status.code() != Some(2), "{}", words.trim());
     ensure!(output.status.success(), "timing failed ({}): {}", output.status, words.trim());
     sent.transpose()?;
-    serde_json::from_slice(&output.stdout).context("cannot read the times of a pass")
+    serde_json::from_slice(&output.stdout).context("cannot read the times of a timing process")
 }
 
 fn send(job: &Job, keys: Option<&KeySet>, to: &mut impl Write) -> io::Result<()> {
@@ -98,7 +100,7 @@ mod tests {
     use crate::measure::RunSettings;
 
     #[test]
-    fn any_bytes_reach_a_pass_as_keys() {
+    fn any_bytes_reach_a_timing_process_as_keys() {
         let job = Job {
             number: 3,
             pace: RunSettings::quick().pace,

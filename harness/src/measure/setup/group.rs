@@ -1,4 +1,4 @@
-//! Who runs in which race on one cluster.
+//! Chooses which implementations are timed on which operation, for one cluster.
 
 use ringlab::internal::{self, SnapshotMember};
 use ringlab::{Node, Scheme};
@@ -25,12 +25,12 @@ const STORED_REPLICAS: &str = "8";
 
 pub(in crate::measure) struct BenchmarkGroup {
     pub(in crate::measure) nodes: Vec<Node>,
-    /// Whether it has more than lookups.
+    /// Whether changes, balance and movement are measured too, and not only lookups.
     pub(in crate::measure) is_complete: bool,
     /// Schemes whose options were chosen for this cluster.
     pub(in crate::measure) variants: Vec<Implementation>,
     races: Vec<(Race, Vec<String>)>,
-    /// What is known of it so far.
+    /// The results so far.
     pub(in crate::measure) size: Size,
 }
 
@@ -87,7 +87,8 @@ impl BenchmarkGroup {
             for &peak in &peaks {
                 let asked = (self.nodes.len(), Some(peak))
                     == (settings.question.nodes, settings.question.max_peak);
-                // The ring's slower structures are dear to race, and there only to be compared with.
+                // The sorted and B-tree rings are expensive to time at large sizes, and are there only for
+                // comparison.
                 let most = match (asked, is_slower_ring) {
                     (true, false) => internal::Tuning::MOST_POINTS,
                     (true, true) => internal::Tuning::MOST_POINTS / 16,
@@ -136,14 +137,15 @@ impl BenchmarkGroup {
         storing.into_iter().for_each(|scheme| self.enter(implementations, scheme));
     }
 
-    /// The heats of each race in one pass. A very large cluster is built in two passes, for more heats.
+    /// The number of rounds of each race in one process. A very large cluster is built in only two
+    /// processes, so each runs more rounds.
     fn rounds(&self) -> usize {
         if self.nodes.len() > 20_000 { 5 } else { 1 }
     }
 
-    /// Whether a race is part of this one of the usual passes. One that needs many large builds is
-    /// in every other.
-    pub(in crate::measure) fn is_due(&self, race: Race, process: usize) -> bool {
+    /// Whether a race runs in the process of this number. A race that needs many large builds runs in every
+    /// second one.
+    pub(in crate::measure) fn runs_in(&self, race: Race, process: usize) -> bool {
         let builds = match race {
             Race::Op(op) => op.is_change(),
             Race::Workload(workload) => servers::has_cluster(workload),

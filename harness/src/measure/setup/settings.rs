@@ -31,11 +31,11 @@ pub struct RunSettings {
     pub peaks: Vec<f64>,
     /// The most points, or half the most slots, of a tuned scheme that the question does not ask about.
     pub most_points: usize,
-    /// The pace of the races.
+    /// How long each sample and its warm-up take.
     pub pace: Pace,
-    /// The time after which no pass starts, once there have been five.
+    /// The time after which no further process starts, once five have run.
     pub budget: Duration,
-    /// What is spent on balance and movement.
+    /// How much work goes into balance and movement.
     pub effort: Effort,
     /// Histories in which the laws are observed.
     pub histories: u64,

@@ -55,7 +55,7 @@ impl KeySet {
     }
 }
 
-/// The name of node `number` in a set. It is an address, as every contender can take.
+/// The name of node `number` in a set. It is an address, as every implementation can take.
 fn name(number: usize, set: usize) -> String {
     let [_, a, b, c] = (number as u32 + 1).to_be_bytes();
     format!("10.{a}.{b}.{c}:{}", 11211 + set)

@@ -1,4 +1,4 @@
-//! One contender on one cluster, and the time that it takes.
+//! Times one implementation on one cluster.
 
 use std::hint::black_box;
 use std::sync::Barrier;
@@ -11,22 +11,23 @@ use crate::measure::timing::changes::{Changing, MemberList};
 use crate::measure::timing::loops::{LookupLoop, clocked};
 use crate::results::Op;
 
-/// What a [`Case`] drives.
+/// The code that a [`Case`] times.
 pub enum TimedCode {
-    /// Lookups alone.
+    /// Code that offers only lookups.
     Fixed(Box<dyn LookupLoop>),
-    /// Lookups and changes.
+    /// Code that offers lookups, builds, joins and leaves.
     Changing(Box<dyn Changing>, MemberList),
 }
 
 impl TimedCode {
-    /// One that was built on `nodes`, of which any can leave, or only the last.
+    /// Wraps code that was built on `nodes`. `any_removal` says whether any node can leave, or only the
+    /// last.
     pub fn changing(code: impl Changing + 'static, nodes: &[Node], any_removal: bool) -> Self {
         Self::Changing(Box::new(code), MemberList::new(nodes, any_removal))
     }
 }
 
-/// One contender at one size, ready to be measured.
+/// One implementation at one size, ready to be measured.
 pub struct Case {
     code: TimedCode,
     pub(in crate::measure) keys: KeySet,
@@ -38,7 +39,7 @@ pub struct Case {
 }
 
 impl Case {
-    /// `bytes` is the heap that the racer holds.
+    /// `bytes` is the heap that the timed structure holds.
     pub fn new(code: TimedCode, keys: KeySet, bytes: usize) -> Self {
         Self { code, keys, next_key: 0, build_time: Duration::ZERO, bytes }
     }
@@ -49,12 +50,12 @@ impl Case {
         Self::new(TimedCode::Fixed(Box::new(placement)), keys, bytes)
     }
 
-    /// The heap that the racer holds.
+    /// The heap that the timed structure holds.
     pub fn bytes(&self) -> usize {
         self.bytes
     }
 
-    /// The racer, to change before it is measured.
+    /// The timed code, which a caller may change before it is measured.
     pub fn code(&mut self) -> &mut TimedCode {
         &mut self.code
     }

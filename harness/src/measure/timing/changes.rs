@@ -14,10 +14,11 @@ pub trait Changing: Send + Sync {
     /// Its lookups.
     fn lookups(&self) -> &dyn LookupLoop;
 
-    /// Builds another as it first was, and returns that for the caller to drop when the clock has stopped.
+    /// Builds a copy on the starting nodes, and returns it so that the caller can drop it after the clock
+    /// has stopped.
     fn build(&self) -> Result<Box<dyn Send>, Error>;
 
-    /// Goes back to how it first was. If its capacity is fixed, it leaves `room` for joins.
+    /// Returns to the starting nodes. A structure of fixed capacity leaves `room` for that many joins.
     fn reset(&mut self, room: usize) -> Result<(), Error>;
 
     /// Adds a node.
@@ -61,7 +62,7 @@ impl Changing for Rebuildable {
     }
 }
 
-/// The time that a change takes, by the racer's own clock if it has one; `None` if it is refused.
+/// Times a change, by the implementation's own clock if it has one. Gives `None` if the change is refused.
 fn timed<R>(
     code: &mut dyn Changing,
     change: impl FnOnce(&mut dyn Changing) -> Result<R, Error>,
@@ -71,14 +72,14 @@ fn timed<R>(
     done.ok().and(Some(code.lookups().own_time().unwrap_or(elapsed)))
 }
 
-/// Who is in a [`Changing`], and so who can join or leave next.
+/// The members of a [`Changing`], from which the next node to join or leave is chosen.
 pub struct MemberList {
     first: Vec<Node>,
     now: Vec<Node>,
     any_removal: bool,
     /// Changes that have been timed and undone.
     undone: usize,
-    /// Changes that stand.
+    /// The number of changes that have been made and not undone.
     made: usize,
 }
 
@@ -129,7 +130,8 @@ impl MemberList {
     ) -> Option<Vec<Duration>> {
         let joins = self.first.len().div_ceil(6);
         let length = if op == Op::Add { joins } else { (2 * self.first.len()).div_ceil(5) };
-        // A scheme for which each change is a slow build has made one or two, and can go on from there.
+        // The structure is rebuilt before each run, except for a scheme whose every change is a slow build
+        // and that has made only one or two.
         if self.made > 2 || self.now.is_empty() || build < Duration::from_millis(2) {
             code.reset(joins).ok()?;
             (self.now, self.made) = (self.first.clone(), 0);

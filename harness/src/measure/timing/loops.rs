@@ -43,7 +43,7 @@ pub trait LookupLoop: Send + Sync {
     /// Returns `None` for an operation that it does not offer.
     fn look_up(&self, op: Op, keys: &[Key], hashes: &[u64]) -> Option<u64>;
 
-    /// For one that times itself: how long its work has taken since this was last asked.
+    /// For an external program, which times itself: how long its work has taken since this was last called.
     fn own_time(&self) -> Option<Duration> {
         None
     }
@@ -71,7 +71,7 @@ pub trait Timed: crate::laws::Subject + LookupLoop {}
 
 impl<P: Placement + Send + Sync> Timed for P {}
 
-/// Compiles the loops for each type of the list.
+/// Compiles the loops for each type of the registry.
 pub(in crate::measure) struct WithLoops;
 
 impl Visitor for WithLoops {

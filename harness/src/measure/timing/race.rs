@@ -1,7 +1,7 @@
 //! Interleaved timing.
 //!
-//! A shared machine's speed drifts within seconds, so each heat gives every contender one short
-//! turn, in an order that rotates. Times of one heat are then fit to be divided by each other.
+//! A shared machine's speed drifts within seconds. So each round takes one short sample of every
+//! implementation, in an order that rotates, and times from the same round can be divided by each other.
 
 use std::time::{Duration, Instant};
 
@@ -11,21 +11,21 @@ use crate::measure::noise::cores;
 use crate::measure::noise::probe::Reading;
 use crate::measure::{Case, Op, TimedCode};
 
-/// How long a turn takes.
+/// How long one sample takes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Pace {
-    /// The time that a contender is measured for.
+    /// The time that a implementation is measured for.
     pub slice: Duration,
-    /// The most time that it gets before that, to win back the caches from the others.
+    /// The most time that it runs beforehand, to bring its data back into the caches.
     pub warm_up: Duration,
 }
 
-/// What one turn measured, in nanoseconds.
+/// One sample, in nanoseconds.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(in crate::measure) struct Sample {
-    /// For one operation.
+    /// The time of one operation.
     pub(in crate::measure) time: f64,
-    /// For the slowest of a run of joins or leaves.
+    /// The time of the slowest join or leave in a run of them.
     pub(in crate::measure) slowest: Option<f64>,
 }
 
@@ -35,35 +35,36 @@ impl Sample {
     }
 }
 
-/// A lap, and the worse of the gauge's readings before and after it.
-pub(in crate::measure) type Turn = (Sample, Reading);
+/// A sample, and the worse of the noise probe's readings before and after it.
+pub(in crate::measure) type ProbedSample = (Sample, Reading);
 
-/// Gives each of `count` contenders a turn, starting with `first`. One that cannot run gets `None`.
+/// Runs one round: it takes a sample of each of `count` implementations, starting with `first`. One that
+/// cannot run gets `None`.
 ///
-/// A turn that the gauge shows was disturbed is taken again, unless most were: that is no blip, and
-/// waits for a later pass.
+/// A sample that the noise probe shows was noisy is taken again. If most were noisy the noise is lasting,
+/// and a later process repeats the round instead.
 pub(in crate::measure) fn run_round(
     count: usize,
     first: usize,
     quiet: f64,
     mut probe: impl FnMut() -> Reading,
     mut sample: impl FnMut(usize) -> Option<Sample>,
-) -> Vec<Option<Turn>> {
-    let mut turns: Vec<Option<Turn>> = vec![None; count];
-    let mut waiting: Vec<usize> = (0..count).map(|turn| (first + turn) % count).collect();
+) -> Vec<Option<ProbedSample>> {
+    let mut probed: Vec<Option<ProbedSample>> = vec![None; count];
+    let mut waiting: Vec<usize> = (0..count).map(|one| (first + one) % count).collect();
     for _ in 0..3 {
         for &at in &waiting {
             let (before, sample, after) = (probe(), sample(at), probe());
             let tries =
-                turns[at].into_iter().chain(sample.map(|sample| (sample, before.worse(after))));
-            turns[at] = tries.min_by(|a, b| a.1.crowding.total_cmp(&b.1.crowding));
+                probed[at].into_iter().chain(sample.map(|sample| (sample, before.worse(after))));
+            probed[at] = tries.min_by(|a, b| a.1.crowding.total_cmp(&b.1.crowding));
         }
-        waiting.retain(|&at| turns[at].is_some_and(|(_, reading)| !reading.is_quiet(quiet)));
+        waiting.retain(|&at| probed[at].is_some_and(|(_, reading)| !reading.is_quiet(quiet)));
         if 2 * waiting.len() > count {
             break;
         }
     }
-    turns
+    probed
 }
 
 /// Nanoseconds for one operation, for each case in each round; nothing for one that cannot run.
@@ -72,19 +73,19 @@ pub fn race(cases: &mut [(&mut Case, Op)], rounds: usize, pace: Pace) -> Vec<Vec
     let mut quiet = cores::quietest();
     for round in 0..rounds {
         quiet = quiet.min(cores::seek_quiet(quiet));
-        let turns = run_round(cases.len(), round, quiet, Reading::take, |at| {
+        let probed = run_round(cases.len(), round, quiet, Reading::take, |at| {
             let (case, op) = &mut cases[at];
             case.sample(*op, pace)
         });
-        for (times, turn) in times.iter_mut().zip(turns) {
-            times.extend(turn.map(|(sample, _)| sample.time));
+        for (times, one) in times.iter_mut().zip(probed) {
+            times.extend(one.map(|(sample, _)| sample.time));
         }
     }
     times
 }
 
 impl Case {
-    /// The middle of a few timings, since any one may hold an interrupt.
+    /// Takes the median of a few timings, since any one of them may include an interrupt.
     pub(in crate::measure) fn sample(&mut self, op: Op, pace: Pace) -> Option<Sample> {
         if op.is_change() {
             let (start, mut samples) = (Instant::now(), Vec::new());
@@ -146,15 +147,15 @@ mod tests {
 
     use super::*;
 
-    /// A heat of four on a machine that runs at half speed during the laps that `busy` picks.
+    /// A round of four on a machine that runs at half speed during the samples that `busy` picks.
     fn times_and_samples(busy: impl Fn(usize) -> bool) -> (Vec<f64>, usize) {
         let (samples, crowding) = (Cell::new(0), Cell::new(1.0));
         let probe = || Reading { clock: 1.0, crowding: crowding.replace(1.0) };
-        let turns = run_round(4, 1, 1.0, probe, |at| {
+        let probed = run_round(4, 1, 1.0, probe, |at| {
             crowding.set(if busy(samples.replace(samples.get() + 1)) { 2.0 } else { 1.0 });
             (at > 0).then(|| Sample::of(at as f64 * crowding.get()))
         });
-        (turns.into_iter().flatten().map(|(sample, _)| sample.time).collect(), samples.get())
+        (probed.into_iter().flatten().map(|(sample, _)| sample.time).collect(), samples.get())
     }
 
     #[test]

@@ -14,7 +14,7 @@ use crate::measure::{
 };
 use crate::results::Workload;
 
-/// What stands in for a server's own work: a read of more than any core's own caches hold.
+/// Simulates a server's other work, by reading more memory than a core's own caches hold.
 pub(in crate::measure) struct CacheEvictor(Vec<u64>);
 
 impl CacheEvictor {
@@ -79,7 +79,7 @@ pub(in crate::measure) fn has_zones(workload: Workload) -> bool {
     matches!(workload, Workload::ZoneDown | Workload::ZoneReplicas)
 }
 
-/// An entrant on such a cluster; `None` if it has no weights, or no zones.
+/// An implementation on such a cluster; `None` if it has no weights, or no zones.
 pub(in crate::measure) fn prepare(
     of: &Implementation,
     load: Workload,
@@ -117,7 +117,7 @@ impl Visitor for FirstZoneDown {
     }
 }
 
-/// Spares the compiler every other loop, for each scheme.
+/// Offers only the plain lookup, so that no other loop is compiled for each scheme.
 struct OneLoop<P>(P);
 
 impl<P: Placement + Send + Sync> LookupLoop for OneLoop<P> {

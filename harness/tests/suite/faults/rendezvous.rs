@@ -88,7 +88,7 @@ impl Faulty {
             };
             let weight = match self.fault {
                 Some(Fault::WeightsFlattened) => weight.powf(0.8),
-                // Beside weights of 1 and 2, that is 52.4% of the keys for a due of 50%.
+                // Beside weights of 1 and 2, that is 52.4% of the keys for a fair share of 50%.
                 Some(Fault::HeaviestFivePercentOver) if weight >= 3.0 => weight * 1.1,
                 Some(Fault::WeightsRounded) => weight.round().max(1.0),
                 Some(Fault::TinyWeightsRaised) => weight.max(0.01),

@@ -4,11 +4,11 @@ use crate::Placement;
 #[derive(Clone, Debug, Default)]
 pub struct Cursor {
     step: u64,
-    /// The scheme's to use. It starts at 0.
+    /// A value that the scheme may use as it likes. It starts at 0.
     pub state: u64,
     /// Candidates that a scheme has worked out ahead, the next one last.
     pub(crate) queue: Vec<u32>,
-    /// The caller has promised not to allocate, so the scheme may not start a queue.
+    /// Set if the caller has promised not to allocate, so that the scheme may not fill `queue`.
     pub(crate) non_allocating: bool,
 }
 

@@ -1,8 +1,10 @@
-//! The preference order, written once over each scheme's own order of candidates.
+//! A key's preference order: every node that can serve, in the order in which the key tries them. It is
+//! derived here, for all schemes, from each scheme's own sequence of *candidates*. Drawing candidates one
+//! after another is called a *walk*.
 //!
-//! It runs in up to three stages. While a zone is missing, it takes only candidates from missing
-//! zones. Then it starts the candidates again and takes any node not yet given. When they end, it
-//! sweeps the members for those that they left out.
+//! The order has up to three stages. While some zone has no node in it yet, it takes only candidates from
+//! such zones. Then it walks the candidates again, and takes any node that it has not given. When the
+//! candidates end, it goes through the members by name for those that were left out.
 //!
 //! A stage ends early when at most one node is left that it could give, or only nodes that are too
 //! light ever to be candidates. That changes no answer, and spares a walk of the whole structure.
@@ -22,13 +24,15 @@ use crate::members::serving::Counters;
 use seen::{INLINE, Seen, Set};
 use zone_walk::ZoneWalk;
 
-/// Candidates that a scheme without an order of its own draws before the sweep takes over.
+/// How many candidates a scheme without an order of its own draws, before the remaining members are taken by
+/// name.
 pub const REHASHES: u64 = 256;
 
-/// Candidates that a walk passes over before it looks whether any choice is left.
+/// How many useless candidates a walk draws before it checks whether more than one node is left to find.
 pub const MISSES_BEFORE_CHECK: u64 = 8;
 
-/// The same for a walk past nodes that are down, where many misses in a row are usual.
+/// How many it draws before that check while it is skipping down nodes, where many misses in a row are
+/// usual.
 pub const DOWN_MISSES_BEFORE_CHECK: u64 = 4 * MISSES_BEFORE_CHECK;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -152,7 +156,7 @@ fn serving<P: Placement + ?Sized>(placement: &P) -> impl Iterator<Item = usize> 
     (0..placement.members().len()).filter(|&index| placement.effective_weight(index) > 0.0)
 }
 
-/// The one node or none, unless there are several.
+/// Gives `Some` of the only node, or `Some(None)` if there is no node, or `None` if there are several.
 #[cold]
 fn sole(mut nodes: impl Iterator<Item = usize>) -> Option<Option<usize>> {
     match nodes.next() {
@@ -161,8 +165,8 @@ fn sole(mut nodes: impl Iterator<Item = usize>) -> Option<Option<usize>> {
     }
 }
 
-/// Goes round the names from a place that the hash picks, so that hosts agree and keys spread.
-/// Gives the step and the index of each node that can serve, from step `from` on.
+/// Lists the members by name, starting at one that the hash picks, so that hosts agree and keys spread. It
+/// gives the step and the index of each node that can serve, from step `from` on.
 #[cold]
 fn remaining_by_name<P: Placement + ?Sized>(
     placement: &P,

@@ -1,6 +1,6 @@
 //! The sets in which a walk remembers nodes and zones.
 
-/// Indexes that a [`Seen`] remembers without allocating.
+/// The number of indexes that a [`Seen`] holds without allocating.
 pub(super) const INLINE: usize = 8;
 
 pub(super) trait Set {

@@ -1,4 +1,5 @@
-//! The two questions that lookups ask of the order, answered without a [`Preference`].
+//! Fast paths for the two things that a lookup wants of the preference order: its first few nodes, and its
+//! first node that is up.
 
 use std::hint::select_unpredictable;
 
@@ -11,7 +12,7 @@ use super::{
 use crate::Placement;
 use crate::members::serving::Counters;
 
-/// Zones for which [`first`] has a bit on the stack. With more, it allocates.
+/// The most zones that [`first`] can track on the stack. With more, it allocates.
 const STACK_ZONES: usize = 16_384;
 
 /// Writes the start of the preference order to `indexes`, and returns how many it wrote.
@@ -84,8 +85,9 @@ pub(crate) fn first<P: Placement + ?Sized>(
     remaining_by_name(placement, hash, 0).map(|(_, index)| index).find(|&index| accept(index))
 }
 
-/// The answer, if the first few candidates settle it. Which of them are refused is a toss that no
-/// branch predictor can call, so both stages run at once, with one branch to leave by.
+/// Finds the first accepted node if the first few candidates settle it. A branch predictor cannot guess
+/// which candidates are refused, so this runs the zone stage and the node stage together and has only one
+/// branch.
 #[inline(always)]
 fn first_of_few_zones<P: Placement + ?Sized>(
     placement: &P,
@@ -110,7 +112,7 @@ fn first_of_few_zones<P: Placement + ?Sized>(
     None
 }
 
-/// The first that `accept` takes of the nodes that open a zone.
+/// Of the nodes that are the first of their zone in the order, finds the first that `accept` takes.
 #[inline(never)]
 fn first_of_zones<P: Placement + ?Sized>(
     placement: &P,

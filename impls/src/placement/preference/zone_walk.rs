@@ -6,7 +6,7 @@ use crate::Placement;
 use crate::members::serving::Counters;
 use crate::placement::CountsVersion;
 
-/// Steps of a walk that cost about as much as one call of [`Placement::distance`] on a ring.
+/// The number of steps of a walk that cost about as much as one call of [`Placement::distance`] on a ring.
 pub(super) const STEPS_PER_DISTANCE: u64 = 32;
 
 #[inline(always)]
@@ -23,7 +23,8 @@ pub(super) struct ZoneWalk<'a, P: ?Sized> {
     reached: usize,
     /// The nodes of the zones not yet reached, whether they can serve or not.
     unreached: usize,
-    /// Whether those that can serve are known never to be candidates.
+    /// Whether the serving nodes of those zones are known to hold no slot, so that walking on cannot find
+    /// them.
     is_pointless: bool,
 }
 
@@ -48,8 +49,9 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
         new
     }
 
-    /// Walks while that is the cheaper way to meet a missing zone, and then asks its nodes.
-    /// Where the two differ, this threshold decides the node: it is part of the placement.
+    /// Finds the next node from a zone that has not been reached. It walks while that is cheaper, and then
+    /// compares the distances of the nodes in those zones. The two ways can give different nodes, so the
+    /// point at which it switches is part of the stored placement.
     ///
     /// It may pass over nodes that `accept` refuses, and their zones.
     #[inline(always)]
@@ -100,7 +102,7 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
             })
     }
 
-    /// The answer, if at most one node is left that could be it.
+    /// Gives the next node without a search, if at most one node could be next.
     #[cold]
     fn last(&self, seen: &(impl Set + ?Sized)) -> Option<Option<usize>> {
         let zones = 0..self.placement.members().zones().groups().len();
@@ -110,8 +112,8 @@ impl<'a, P: Placement + ?Sized> ZoneWalk<'a, P> {
         if several { None } else { sole(self.missing(seen).flatten()) }
     }
 
-    /// From here on each zone is opened by its nearest node, nearest first. So one pass finds the
-    /// first of them that `accept` takes, however many come before it.
+    /// Each remaining zone is represented by its nearest node, and the zones come nearest first. One loop
+    /// over the nodes therefore finds the first of them that `accept` takes.
     #[cold]
     fn nearest(
         &self,

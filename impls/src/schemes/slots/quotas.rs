@@ -1,4 +1,4 @@
-//! D'Hondt's apportionment of slots, than which none has a lower peak.
+//! Shares out a table's slots by D'Hondt's method, which gives the lowest possible peak-to-average load.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -13,7 +13,8 @@ use crate::Members;
 /// moves the quotas of all the others the same way.
 pub(super) fn quotas(members: &Members, slots: usize) -> Vec<u32> {
     let total: f64 = members.iter().map(|node| node.weight()).sum();
-    // Every node gets its due rounded down. One less is safe from the rounding of that due.
+    // Every node gets at least its fair share rounded down. Starting one lower is safe from floating-point
+    // error.
     let sure = |weight: f64| ((weight / total * slots as f64) as u32).saturating_sub(1);
     let mut quotas: Vec<u32> = members.iter().map(|node| sure(node.weight())).collect();
     // A load is positive, so its bits order as it does.

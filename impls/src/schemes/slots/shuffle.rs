@@ -4,7 +4,7 @@
 use crate::KeyHash;
 use crate::hashing::mix;
 
-/// What picks one permutation.
+/// The key that selects one permutation.
 pub(super) type PermutationKey = [u32; 3];
 
 const MULTIPLIERS: [u32; 3] = [0x21f0_aaad, 0x735a_2d97, 0x9e37_79b1];

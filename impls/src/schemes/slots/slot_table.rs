@@ -22,8 +22,8 @@ use crate::{
 /// four. A change takes O(slots + n log n).
 ///
 /// **Guarantees.** Weights at any scale, any node can leave, and minimal movement. No node has over
-/// 1 + (n − 1)/slots times its due, so choose [100 slots](SlotTableOptions::with_slots) for each
-/// node that you expect; one that is due less than a slot may get none. The table depends on the
+/// 1 + (n − 1)/slots times its fair share, so choose [100 slots](SlotTableOptions::with_slots) for each
+/// node that you expect; one whose fair share is under a slot may get none. The table depends on the
 /// order of changes: hosts must share that history, or a snapshot. If they cannot, use
 /// [`RendezvousTable`](crate::RendezvousTable).
 ///

@@ -10,7 +10,8 @@ use crate::vector::{self, LANES, Line};
 /// Points to a bucket in a fresh build: 7.2 bytes a point, and one key in 200 meets the side list.
 const FRESH_LOAD: f64 = 9.0;
 
-/// The loads that edits may drift to. Above, the side list slows lookups; below, memory is wasted.
+/// The range of points per bucket that edits may reach before a rebuild. Above it the side list slows
+/// lookups, and below it memory is wasted.
 const LOADS: std::ops::RangeInclusive<f64> = 6.0..=10.25;
 
 /// Buckets enough for the points, and for `owners` indexes to fit in a lane beside `ELSEWHERE`.
@@ -38,7 +39,7 @@ impl Lines {
         this.finish(overflow, &tie);
         debug_assert!(owners <= this.owner_mask as usize, "no owner's index is all ones");
         debug_assert!(this.spill.is_sorted_by_key(|&(bucket, _)| bucket));
-        // Some buckets of each build, so that the fuzzer's time does not all go here.
+        // Only some buckets of each build are checked, or the fuzzer would spend all its time here.
         debug_assert!((count % 8..buckets).step_by(8).all(|bucket| this.is_sound(bucket)));
         this
     }
@@ -216,7 +217,8 @@ impl Lines {
         true
     }
 
-    /// Tells the buckets before this one, back to one that has a point, who comes next.
+    /// Writes the next point's owner into the spare lanes of the earlier buckets, back to one that has a
+    /// point.
     fn announce_first_point(&mut self, bucket: usize) {
         let first = self.lines[bucket].0[0];
         for earlier in (0..bucket).rev().chain((bucket..self.lines.len()).rev()) {

@@ -1,4 +1,4 @@
-//! The order in which nodes reach a slot, and the scan that finds who comes next.
+//! The order in which nodes reach a slot, and the vector scan that finds the next of them.
 
 use std::cmp::Ordering;
 
@@ -6,19 +6,19 @@ use super::super::shuffle::{PermutationKey, Shuffle, keys_of};
 use super::clock::{MARGIN, pace, rough_time, time};
 use crate::{KeyHash, Members, Node, VectorPath, bytes_of};
 
-/// What decides a node's times.
+/// The values that decide when one node arrives at each slot.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ArrivalClock {
     pub(super) keys: PermutationKey,
     /// Its place in the [`Arrivals`]' columns, if it can serve.
     place: u32,
     pub(super) pace: f64,
-    /// Its pace over the fastest's.
+    /// Its pace divided by the fastest node's, in single precision.
     pub(super) rough_pace: f32,
 }
 
 impl ArrivalClock {
-    /// One that never arrives.
+    /// The clock of a node that never arrives at any slot.
     pub(super) const ABSENT: Self =
         Self { keys: [0; 3], place: 0, pace: f64::INFINITY, rough_pace: f32::INFINITY };
 
@@ -27,7 +27,7 @@ impl ArrivalClock {
     }
 }
 
-/// The runners of one table.
+/// The arrival clocks of all the nodes of one table.
 #[derive(Clone, Debug)]
 pub(super) struct Arrivals {
     pub(super) shuffle: Shuffle,
@@ -106,7 +106,7 @@ impl Arrivals {
         by_time.then(ours.place.cmp(&theirs.place))
     }
 
-    /// How many slots a runner has reached at a time.
+    /// How many slots a node has reached by a given time.
     pub(super) fn reached(
         &self,
         ArrivalClock { keys, pace, .. }: ArrivalClock,

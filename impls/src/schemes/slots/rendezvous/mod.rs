@@ -33,12 +33,12 @@ const MOST_REPLICAS: usize = 16;
 ///
 /// **Costs.** One load a lookup. A slot takes one byte up to 256 nodes, two up to 65,536, and then
 /// four. A change edits the table in place: a join tries about ln(slots) times the slots that it
-/// wins. A leave takes O(slots), as does about one join in n. Each further replica, and the stand-in
+/// wins. A leave takes O(slots), as does about one join in n. Each further replica, and the fallback node
 /// for a node that is down, takes a vector scan of the nodes, unless the table
 /// [stores it](RendezvousTableOptions::with_replicas).
 ///
 /// **Guarantees.** Weights at any scale, any node can leave, minimal movement, agreement without
-/// shared history, and stable, zone-aware replicas. A node that is due m slots deviates by about
+/// shared history, and stable, zone-aware replicas. A node whose fair share is m slots deviates by about
 /// 1/√(2m): by default 1.4% at 100 nodes and 4.4% at 1,000. For over 650 nodes,
 /// [choose more slots](RendezvousTableOptions::with_slots) from the start.
 ///
@@ -60,9 +60,9 @@ pub struct RendezvousTable {
     arrivals: Arrivals,
     /// The columns stored: `replicas`, unless fewer nodes can serve.
     depth: usize,
-    /// No node reached a slot whose row it is in later than this.
+    /// An upper bound on the arrival time of every node in every row.
     horizon: f64,
-    /// Slots that newcomers have tried since `horizon` was last exact.
+    /// The number of slots that new nodes have tried since `horizon` was last exact.
     tried: usize,
 }
 
@@ -170,7 +170,8 @@ impl RendezvousTable {
         self.owners.fit(nodes);
     }
 
-    /// When running on costs more than scanning the rows that are still short. It changes no answer.
+    /// The time at which a build stops visiting slots, because scanning the incomplete rows is then cheaper.
+    /// It changes no answer.
     fn horizon_of_a_build(&self) -> f64 {
         let mut weights: Vec<f64> = self.members.iter().map(Node::weight).collect();
         // However heavy, a node fills one cell of a row, so the last cell waits for the others.
@@ -199,7 +200,7 @@ impl RendezvousTable {
         self.horizon = horizon.max(with_rows!(self, |rows| rows.close(&cells)));
     }
 
-    /// Gives the member at an index its runner.
+    /// Sets the arrival clock of the member at an index.
     fn set_clock(&mut self, index: usize) {
         let clock = ArrivalClock::new(self.options.hash, &self.members[index]);
         self.arrivals.clocks.resize(self.members.len(), clock);
@@ -207,7 +208,7 @@ impl RendezvousTable {
         self.arrivals.refresh(&self.members);
     }
 
-    /// Puts a node that is in no row into those that it earns.
+    /// Puts a node that is in no row into each row that it reaches early enough.
     fn admit(&mut self, index: usize) {
         self.owners.fit(self.members.len());
         self.set_clock(index);

@@ -26,8 +26,9 @@ impl<'a, T: Owner> Rows<'a, T> {
         Self { last: cells.len() - slots, cells, arrivals, slots }
     }
 
-    /// Fills a table whose cells all name an [absent](ArrivalClock::ABSENT) runner. Every node runs until
-    /// `horizon`, and the rows that are then short are scanned. Returns a bound on the latest time.
+    /// Fills a table whose cells all name an [absent](ArrivalClock::ABSENT) node. Every node visits its
+    /// slots until the time `horizon`, and the rows that are still incomplete are then found by scans.
+    /// Returns a bound on the latest arrival.
     pub(super) fn fill(&mut self, absent: usize, horizon: f64) -> f64 {
         let arrivals = self.arrivals;
         let mut latest = horizon;
@@ -93,8 +94,8 @@ impl<'a, T: Owner> Rows<'a, T> {
         );
     }
 
-    /// Lets a node that is in no row run until `horizon`, and enter each row that it is in time for.
-    /// Returns how many slots it tried.
+    /// Takes a node that is in no row through its slots until the time `horizon`, and puts it in each row
+    /// that it reaches early enough. Returns how many slots it tried.
     pub(super) fn offer(&mut self, index: usize, horizon: f64) -> usize {
         let arrivals = self.arrivals;
         let (shuffle, clock) = (arrivals.shuffle, arrivals.clocks[index]);
@@ -162,7 +163,8 @@ impl<'a, T: Owner> Rows<'a, T> {
         }
     }
 
-    /// The cells that name `index`, which ran as `runner`. None is later than `horizon`.
+    /// Finds the cells that name the node at `index`, which has this clock. It reached none of them after
+    /// `horizon`.
     pub(super) fn find(&self, clock: ArrivalClock, index: usize, horizon: f64) -> Vec<usize> {
         let (ranks, mut found) = (self.arrivals.reached(clock, horizon), Vec::new());
         let (owner, mut hits) = (T::of(index), [0; CHUNK]);
@@ -189,7 +191,8 @@ impl<'a, T: Owner> Rows<'a, T> {
         cells.iter().for_each(|&cell| self.cells[cell] = T::of(index));
     }
 
-    /// Closes each row over one of these cells, and scans for its new end. Returns the latest time.
+    /// Removes each of these cells from its row, and scans for the node that now ends the row. Returns the
+    /// latest arrival among those nodes.
     pub(super) fn close(&mut self, cells: &[usize]) -> f64 {
         let close = |mut cell: usize| {
             while cell < self.last {
