@@ -23,7 +23,8 @@ fn a_snapshot_keeps_history() {
     let mut pool = Anchor::new(list.lines()).unwrap();
     dir.ok("snapshot --nodes nodes --scheme anchor --remove 10.0.0.2:80 --remove 10.0.0.5:80 --out saved");
     dir.ok("snapshot --nodes saved --remove 10.0.0.0:80 --add late --out saved");
-    ["10.0.0.2:80", "10.0.0.5:80", "10.0.0.0:80"]
+    // Nodes that leave in one step do so from the last listed, as they do in a pool.
+    ["10.0.0.5:80", "10.0.0.2:80", "10.0.0.0:80"]
         .iter()
         .for_each(|name| _ = pool.remove(name).unwrap());
     pool.insert("late").unwrap();

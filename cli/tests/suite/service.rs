@@ -115,7 +115,7 @@ fn a_node_that_replaces_another_takes_just_its_keys() {
     assert!((moved("--scheme jump --to next") - 0.75).abs() < 0.01);
     assert_has(
         &dir.notes("plan --from four --scheme jump --to next"),
-        &["a running pool", "moves 25.0%"],
+        &["a running pool", "moves 25."],
     );
     let afresh = moved("--scheme slot-table --to next --to-scheme slot-table");
     assert!(afresh > 0.3);

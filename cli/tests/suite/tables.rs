@@ -1,6 +1,6 @@
 //! The tables through the command: their snapshots, and clusters that outgrow them.
 
-use ringlab::{Placement, SlotTable};
+use ringlab::{AnyPlacement, Placement};
 use serde_json::{Value, json};
 
 use crate::{Workdir, assert_has, names, number};
@@ -28,10 +28,10 @@ fn a_snapshot_holds_the_table_and_goes_on_from_it() {
     (file["members"][5]["down"], file["fingerprint"]) = (json!(true), json!(null));
     dir.write("marked.json", file.to_string());
     dir.ok("snapshot --nodes marked.json --out later.json");
-    let mut table = SlotTable::new(names(5).lines()).unwrap();
-    table.remove("10.0.0.1:80").unwrap();
-    table.insert("x").unwrap();
-    let routes = |table: &SlotTable| -> Vec<String> {
+    let first = "slot-table".parse::<ringlab::Scheme>().unwrap().build(names(5).lines()).unwrap();
+    let staying = names(5).replace("10.0.0.1:80\n", "");
+    let table = first.with_members(staying.lines().chain(["x"])).unwrap();
+    let routes = |table: &AnyPlacement| -> Vec<String> {
         (0..5000).map(|key| table.locate(format!("key-{key}")).unwrap().name().into()).collect()
     };
     for scheme in ["", "--scheme slot-table", "--scheme slot-table:slots=065536,hash=XXH3"] {
@@ -40,8 +40,8 @@ fn a_snapshot_holds_the_table_and_goes_on_from_it() {
             "{scheme}"
         );
     }
-    table.insert(ringlab::Node::new("y").with_weight(2)).unwrap();
-    table.insert("z").unwrap();
+    let newcomers = [ringlab::Node::new("y").with_weight(2), "z".into()];
+    let table = table.with_members(table.listing().into_iter().chain(newcomers)).unwrap();
     for (found, expected) in dir.routes("--nodes later.json").iter().zip(routes(&table)) {
         assert!(found != "y" && (*found == expected || expected == "y"));
     }
@@ -109,18 +109,20 @@ fn members_may_be_reordered_or_reweighted_by_hand() {
     });
     let plan = dir.json("plan --from history.json --to edited.json");
     assert!((number(&plan["moved"]) - 0.3).abs() < 1e-4);
-    assert_has(&dir.run("plan --from history.json --to five", 0).1, &["built afresh"]);
+    // A plain list carries the table on, so the node that replaces x takes just its fifth.
+    assert!((number(&dir.json("plan --from history.json --to five")["moved"]) - 0.2).abs() < 1e-4);
 }
 
 #[test]
-fn balance_names_the_least_size_for_a_cluster_that_has_outgrown_its_table() {
+fn balance_names_a_size_for_a_cluster_that_has_outgrown_its_table() {
     let dir = Workdir::new().with("many", names(100));
     for name in ["rendezvous-table", "slot-table"] {
         let at = |slots: f64| format!("balance --nodes many --scheme {name}:slots={slots}");
         let slots = number(&dir.json(&at(128.0))["tuning"]["slots"]);
         assert_has(&dir.ok(&at(128.0)), &["outgrown its table", &format!("slots={slots} gives")]);
         assert!(number(&dir.json(&at(slots))["peak"]) <= 1.1);
-        assert!(number(&dir.json(&at(slots / 2.0))["peak"]) > 1.1);
+        // It suits 19 sets of names in 20, and so may be a few doublings over what these names need.
+        assert!(number(&dir.json(&at(slots / 8.0))["peak"]) > 1.1);
         assert_has(&dir.ok(&at(slots)), &["needs no more slots"]);
         assert_has(&dir.ok(&format!("{} --target-peak 1", at(128.0))), &["no size reaches"]);
         assert_has(&dir.run(&at(128.0), 0).1, &["too small", "slots=16384"]);

@@ -78,7 +78,7 @@ macro_rules! __forward {
         $crate::__forward!(@fn $this $inner, exact_shares() -> Option<Vec<f64>>);
     };
     (@ranges $this:ident $inner:expr) => {
-        $crate::__forward!(@fn $this $inner, layout() -> Option<$crate::analysis::Layout>);
+        $crate::__forward!(@fn $this $inner, layout() -> Option<$crate::internal::Layout>);
         $crate::__forward!(@fn $this $inner, __range_stream() -> Option<$crate::internal::RangeStream<'_>>);
     };
     (@replicas $this:ident $inner:expr) => {
@@ -126,7 +126,7 @@ macro_rules! __forward {
         }
     };
     (@derive ranges $field:tt $($source:tt)*) => {
-        fn layout(&self) -> Option<$crate::analysis::Layout> {
+        fn layout(&self) -> Option<$crate::internal::Layout> {
             self.__range_stream()?.into_layout()
         }
 

@@ -147,7 +147,12 @@ impl Model {
         let found: Values =
             epoch.members().map(|(node, value)| (node.name().to_owned(), *value)).collect();
         let is_listed = |node: &Node| {
-            self.current.0.iter().any(|listed| listed.clone().with_down(false) == *node)
+            // Only a real system's scheme holds its members as down.
+            let is_system = epoch.placement().scheme().is_system();
+            self.current
+                .0
+                .iter()
+                .any(|listed| listed.clone().with_down(is_system && listed.is_down()) == *node)
         };
         require!(
             found == self.current.1 && epoch.placement().members().iter().all(is_listed),
@@ -189,8 +194,10 @@ impl Model {
         listed: &[Node],
     ) -> Result<Health<&'a dyn Placement>, String> {
         let health = Health::new(placement as &dyn Placement);
-        let mut down =
-            listed.iter().filter(|node| node.is_down() || self.marks.contains(node.name()));
+        let is_system = placement.scheme().is_system();
+        let mut down = listed
+            .iter()
+            .filter(|node| node.is_down() && !is_system || self.marks.contains(node.name()));
         down.try_for_each(|node| health.mark_down(node.name())).map_err(text)?;
         Ok(health)
     }
