@@ -101,6 +101,7 @@ pub mod internal {
         DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES,
     };
     pub use crate::registry::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
+    pub use crate::schemes::numbered::only_last_leaves;
     #[cfg(feature = "serde")]
     pub use crate::snapshot::{File as SnapshotFile, member::Member as SnapshotMember};
     pub use crate::support::text;

@@ -71,14 +71,11 @@ impl<P: OtherCrate> Placement for Wrapped<P> {
         let mut members = self.members.clone();
         let index = members.apply(change)?;
         Self::check_weights(&members)?;
+        if !self.guarantees().any_removal {
+            ringlab::internal::only_last_leaves(&self.members, change)?;
+        }
         let edited = match change {
             Change::Insert(node) => self.inner.add(Member::of(node)),
-            Change::Remove(node) if !self.guarantees().any_removal && index < members.len() => {
-                return Err(Error::OnlyLastCanLeave {
-                    node: node.clone(),
-                    last: members[index].name().to_owned(),
-                });
-            }
             Change::Remove(_) => self.inner.remove(Member::of(&self.members[index])),
             _ => members[index].weight() == self.members[index].weight(),
         };

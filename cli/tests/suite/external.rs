@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::{Workdir, assert_has, number, root};
 
-/// A desk with the manual's ring as `ring.py`, after these edits.
+/// A folder with the manual's ring as `ring.py`, after these edits.
 fn with_ring(edits: &[(&str, &str)]) -> Workdir {
     let mut text = std::fs::read_to_string(root().join("adapters/ring.py")).unwrap();
     for (old, new) in edits {

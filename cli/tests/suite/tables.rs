@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::{Workdir, assert_has, names, number};
 
-/// A desk with `history.json`, a `slot-table` that no fresh build gives.
+/// A folder with `history.json`, a `slot-table` that no fresh build gives.
 fn with_history() -> Workdir {
     let dir = Workdir::new().with("five", names(5));
     dir.ok(

@@ -244,11 +244,10 @@ impl Placement for Ring {
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let mut members = self.members.clone();
         let (index, name) = (members.apply(change)?, change.name());
+        if !self.guarantees().any_removal {
+            ringlab::internal::only_last_leaves(&self.members, change)?;
+        }
         let (verb, weight) = match change {
-            Change::Remove(_) if !self.guarantees().any_removal && index < members.len() => {
-                let (node, last) = (name.to_owned(), members[index].name().to_owned());
-                return Err(Error::OnlyLastCanLeave { node, last });
-            }
             Change::Remove(_) => ("remove", String::new()),
             _ => {
                 let weight = members[index].weight();

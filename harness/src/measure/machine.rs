@@ -15,14 +15,14 @@ fn processor() -> Option<String> {
         return output(Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]))
             .or_else(|| std::env::var("PROCESSOR_IDENTIFIER").ok());
     };
-    let cases_in_race = |name: &str| {
+    let racing = |name: &str| {
         let mut fields = info.lines().filter_map(|line| line.split_once(':'));
         fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
     };
     // A virtual machine's name for its processor is often only the brand.
-    let model = cases_in_race("cpu family").zip(cases_in_race("model"));
+    let model = racing("cpu family").zip(racing("model"));
     let model = model.map(|(family, model)| format!(" (family {family}, model {model})"));
-    Some(format!("{}{}", cases_in_race("model name")?, model.unwrap_or_default()))
+    Some(format!("{}{}", racing("model name")?, model.unwrap_or_default()))
 }
 
 /// The commit, if this program runs from inside the checkout that it was built in.

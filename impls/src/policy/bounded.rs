@@ -192,9 +192,8 @@ impl<P: Placement> BoundedLoads<P> {
                 return Some(slot);
             }
             // A sum taken while marks change could be less than the weight at any instant.
-            let (counts_version, sum) =
-                (CountsVersion::now(&self.health), self.health.sum_of_weights());
-            let settled = counts_version.holds(&self.health);
+            let (seen, sum) = (CountsVersion::now(&self.health), self.health.sum_of_weights());
+            let settled = seen.holds(&self.health);
             if settled && sum <= 0.0 {
                 self.total.fetch_sub(1, AcqRel);
                 return None;

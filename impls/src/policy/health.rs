@@ -208,9 +208,9 @@ impl<P: Placement> Health<P> {
         // A search reads the marks one by one, and could meet each node just while it is down. So it is
         // repeated if it finds nothing while marks change.
         while self.up_nodes() > 0 {
-            let counts_version = CountsVersion::now(self);
+            let seen = CountsVersion::now(self);
             let found = preference::first(&self.inner, hash, |index| !self.is_down(index));
-            if found.is_some() || counts_version.holds(self) {
+            if found.is_some() || seen.holds(self) {
                 return found;
             }
         }

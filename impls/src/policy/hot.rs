@@ -1,6 +1,7 @@
 use std::fmt;
 
 use crate::hashing::mix::WordMap;
+use crate::support::setters;
 use crate::{Error, KeyHash, Placement};
 
 /// Finds the hot keys of a stream in bounded memory, and spreads each over several nodes.
@@ -67,22 +68,13 @@ impl Default for HotKeysOptions {
 }
 
 impl HotKeysOptions {
-    /// Sets the share of requests that makes a key hot, from 0.00001 to 1: 0.01 by default.
-    #[must_use]
-    pub fn with_threshold(self, threshold: f64) -> Self {
-        Self { threshold, ..self }
-    }
-
-    /// Sets the number of nodes that a hot key is spread over: 3 by default.
-    #[must_use]
-    pub fn with_copies(self, copies: usize) -> Self {
-        Self { copies, ..self }
-    }
-
-    /// Sets the requests after which counts halve: 100,000 by default, and 8 / threshold at least.
-    #[must_use]
-    pub fn with_window(self, window: u64) -> Self {
-        Self { window, ..self }
+    setters! {
+        /// Sets the share of requests that makes a key hot, from 0.00001 to 1: 0.01 by default.
+        with_threshold(threshold: f64);
+        /// Sets the number of nodes that a hot key is spread over: 3 by default.
+        with_copies(copies: usize);
+        /// Sets the requests after which counts halve: 100,000 by default, and 8 / threshold at least.
+        with_window(window: u64);
     }
 }
 

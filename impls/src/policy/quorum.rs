@@ -44,16 +44,16 @@ impl<P: Placement> Health<P> {
         let hash = self.hash_key(key.as_ref());
         loop {
             // Nodes may have come up behind a search that fell short.
-            let counts_version = CountsVersion::now(self);
-            let filled = self.gather(hash, counts_version, replicas);
-            if filled == replicas.len() || counts_version.holds(self) || self.up_nodes() <= filled {
+            let seen = CountsVersion::now(self);
+            let filled = self.gather(hash, seen, replicas);
+            if filled == replicas.len() || seen.holds(self) || self.up_nodes() <= filled {
                 return &replicas[..filled];
             }
         }
     }
 
     #[inline]
-    fn gather(&self, hash: u64, counts_version: CountsVersion, replicas: &mut [Replica]) -> usize {
+    fn gather(&self, hash: u64, seen: CountsVersion, replicas: &mut [Replica]) -> usize {
         // Home nodes that are up gather at the front, and those that are down wait behind them.
         let (mut up, mut homes) = (0, 0);
         for index in Preference::new(self.inner(), hash).take(replicas.len()) {
@@ -67,11 +67,7 @@ impl<P: Placement> Health<P> {
             }
             homes += 1;
         }
-        if up < homes {
-            self.add_fallbacks(hash, counts_version, &mut replicas[..homes], up)
-        } else {
-            up
-        }
+        if up < homes { self.add_fallbacks(hash, seen, &mut replicas[..homes], up) } else { up }
     }
 
     /// Finds a node for each hint after the first `up` replicas. Returns how many then have a node.
@@ -79,19 +75,17 @@ impl<P: Placement> Health<P> {
     fn add_fallbacks(
         &self,
         hash: u64,
-        counts_version: CountsVersion,
+        seen: CountsVersion,
         replicas: &mut [Replica],
         up: usize,
     ) -> usize {
         let (zones, zoned) = (self.members().zones(), spreads_over_zones(self));
         let mut filled = up;
         if zoned {
-            filled = self.extend(hash, counts_version, replicas, filled, Counters::zones, |at| {
-                zones.zone_of(at)
-            });
+            filled =
+                self.extend(hash, seen, replicas, filled, Counters::zones, |at| zones.zone_of(at));
         }
-        filled =
-            self.extend(hash, counts_version, replicas, filled, Counters::nodes, |index| index);
+        filled = self.extend(hash, seen, replicas, filled, Counters::nodes, |index| index);
 
         let near = |a: Replica, b: Replica| {
             b.hint.map(|home| zones.zone_of(home)) == Some(zones.zone_of(a.index))
@@ -113,7 +107,7 @@ impl<P: Placement> Health<P> {
     fn extend(
         &self,
         hash: u64,
-        counts_version: CountsVersion,
+        seen: CountsVersion,
         replicas: &mut [Replica],
         mut filled: usize,
         groups: impl Fn(&Counters) -> usize,
@@ -123,10 +117,7 @@ impl<P: Placement> Health<P> {
             let is_new =
                 |index: usize, to: &[Replica]| to.iter().all(|at| group(at.index) != group(index));
             let covered = (0..filled).filter(|&at| is_new(replicas[at].index, &replicas[..at]));
-            if counts_version
-                .count(self, &groups)
-                .is_some_and(|(groups, _)| groups <= covered.count())
-            {
+            if seen.count(self, &groups).is_some_and(|(groups, _)| groups <= covered.count()) {
                 break;
             }
             let fits = |index: usize| !self.is_down(index) && is_new(index, &replicas[..filled]);

@@ -2,7 +2,7 @@ use std::hint::select_unpredictable;
 
 use super::Weights;
 use super::jumpback::Buckets;
-use super::numbered::{self, members_and_hash};
+use super::{members_and_hash, numbered};
 use crate::hashing::mix;
 use crate::limits::{self, MAX_NODES};
 use crate::placement::summary;
@@ -182,7 +182,7 @@ impl Anchor {
 }
 
 impl Placement for Anchor {
-    members_and_hash!();
+    members_and_hash!(hash);
 
     fn guarantees(&self) -> Guarantees {
         Guarantees { any_removal: true, ..numbered::GUARANTEES }

@@ -1,5 +1,4 @@
-use super::Weights;
-use super::numbered::{self, members_and_hash};
+use super::{Weights, members_and_hash, numbered};
 use crate::placement::summary;
 use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, VectorPath};
 
@@ -112,7 +111,7 @@ fn buckets_in_parallel(
 }
 
 impl Placement for Jump {
-    members_and_hash!();
+    members_and_hash!(hash);
 
     fn guarantees(&self) -> Guarantees {
         numbered::GUARANTEES

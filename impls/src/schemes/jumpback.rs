@@ -1,7 +1,6 @@
 use std::hint::select_unpredictable;
 
-use super::Weights;
-use super::numbered::{self, members_and_hash};
+use super::{Weights, members_and_hash, numbered};
 use crate::hashing::mix;
 use crate::placement::summary;
 use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement};
@@ -147,7 +146,7 @@ impl Buckets {
 }
 
 impl Placement for JumpBack {
-    members_and_hash!();
+    members_and_hash!(hash);
 
     fn guarantees(&self) -> Guarantees {
         numbered::GUARANTEES

@@ -1,9 +1,9 @@
-use super::Weights;
 use super::table::{self, Permutation, Table};
+use super::{ALL_GUARANTEES, Weights, members_and_hash};
 use crate::hashing::mix;
-use crate::members::serving::ServingCounts;
 use crate::placement::layout::{Layout, RangeStream, Space};
 use crate::placement::{changes_to, summary};
+use crate::support::setters;
 use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement};
 
 /// Maglev: one load from a table, and shares that are right to within a slot.
@@ -55,16 +55,11 @@ impl Default for MaglevOptions {
 }
 
 impl MaglevOptions {
-    /// Sets the number of slots: a prime, no less than the number of nodes. 65,537 by default.
-    #[must_use]
-    pub fn with_table_size(self, table_size: usize) -> Self {
-        Self { table_size, ..self }
-    }
-
-    /// Sets the hash.
-    #[must_use]
-    pub fn with_hash(self, hash: KeyHash) -> Self {
-        Self { hash, ..self }
+    setters! {
+        /// Sets the number of slots: a prime, no less than the number of nodes. 65,537 by default.
+        with_table_size(table_size: usize);
+        /// Sets the hash.
+        with_hash(hash: KeyHash);
     }
 }
 
@@ -114,34 +109,17 @@ impl Maglev {
 }
 
 impl Placement for Maglev {
-    #[inline]
-    fn members(&self) -> &Members {
-        &self.members
-    }
-
-    #[inline(always)]
-    fn __serving_counts(&self) -> ServingCounts<'_> {
-        self.members.serving_counts()
-    }
+    members_and_hash!(options.hash);
 
     #[inline]
     fn guarantees(&self) -> Guarantees {
         let size = self.options.table_size;
         Guarantees {
-            weights: true,
-            any_removal: true,
-            agreement: true,
-            zones: true,
             stable_replicas: false,
-            even_failover: true,
             movement: table::movement(self.members.len(), size),
             balance: Balance::Slots(size as u32),
+            ..ALL_GUARANTEES
         }
-    }
-
-    #[inline(always)]
-    fn hash_key(&self, key: &[u8]) -> u64 {
-        self.options.hash.hash(key)
     }
 
     #[inline(always)]

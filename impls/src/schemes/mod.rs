@@ -13,7 +13,7 @@ pub(crate) mod slots;
 pub(crate) mod numbered;
 pub(crate) mod table;
 
-use crate::{Change, Error, Members, Node};
+use crate::{Balance, Change, Error, Guarantees, Members, Movement, Node};
 
 /// Whether one of ringlab's own schemes supports weights. None of them takes a node that is listed as down.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,3 +74,36 @@ impl Weights {
 fn at_least_one(option: &'static str, value: u32) -> Result<(), Error> {
     if value == 0 { Err(Error::option(option, "must be at least 1")) } else { Ok(()) }
 }
+
+/// Every guarantee, as rendezvous hashing has them. Each scheme states where it differs.
+const ALL_GUARANTEES: Guarantees = Guarantees {
+    weights: true,
+    any_removal: true,
+    agreement: true,
+    zones: true,
+    stable_replicas: true,
+    even_failover: true,
+    movement: Movement::Minimal,
+    balance: Balance::Exact,
+};
+
+/// The methods of `Placement` that read only the field `members`, and the field that holds the hash.
+macro_rules! members_and_hash {
+    ($($hash:ident).+) => {
+        #[inline]
+        fn members(&self) -> &$crate::Members {
+            &self.members
+        }
+
+        #[inline(always)]
+        fn __serving_counts(&self) -> $crate::members::serving::ServingCounts<'_> {
+            self.members.serving_counts()
+        }
+
+        #[inline(always)]
+        fn hash_key(&self, key: &[u8]) -> u64 {
+            self.$($hash).+.hash(key)
+        }
+    };
+}
+use members_and_hash;

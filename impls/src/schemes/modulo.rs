@@ -1,5 +1,4 @@
-use super::Weights;
-use super::numbered::{self, members_and_hash};
+use super::{Weights, members_and_hash, numbered};
 use crate::placement::summary;
 use crate::{Change, Error, Guarantees, KeyHash, Members, Movement, Node, Placement};
 
@@ -46,7 +45,7 @@ impl Modulo {
 }
 
 impl Placement for Modulo {
-    members_and_hash!();
+    members_and_hash!(hash);
 
     fn guarantees(&self) -> Guarantees {
         Guarantees { any_removal: true, movement: Movement::Unbounded, ..numbered::GUARANTEES }

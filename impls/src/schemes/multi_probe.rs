@@ -1,10 +1,10 @@
-use super::{Weights, at_least_one};
+use super::{ALL_GUARANTEES, Weights, at_least_one, members_and_hash};
 use crate::hashing::mix;
-use crate::members::serving::ServingCounts;
 use crate::placement::summary;
 use crate::search::wide::Wide;
+use crate::support::setters;
 use crate::{
-    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement, limits,
+    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, limits,
 };
 
 /// Multi-probe hashing: a low peak from one point a node, at the price of several searches a key.
@@ -52,22 +52,13 @@ impl Default for MultiProbeOptions {
 }
 
 impl MultiProbeOptions {
-    /// Sets the probes for each key, from 1 to 4,096. The default, 21, gives a peak of 1.05.
-    #[must_use]
-    pub fn with_probes(self, probes: u32) -> Self {
-        Self { probes, ..self }
-    }
-
-    /// Sets the points for each node: 1 by default.
-    #[must_use]
-    pub fn with_vnodes(self, vnodes: u32) -> Self {
-        Self { vnodes, ..self }
-    }
-
-    /// Sets the hash.
-    #[must_use]
-    pub fn with_hash(self, hash: KeyHash) -> Self {
-        Self { hash, ..self }
+    setters! {
+        /// Sets the probes for each key, from 1 to 4,096. The default, 21, gives a peak of 1.05.
+        with_probes(probes: u32);
+        /// Sets the points for each node: 1 by default.
+        with_vnodes(vnodes: u32);
+        /// Sets the hash.
+        with_hash(hash: KeyHash);
     }
 }
 
@@ -147,32 +138,15 @@ fn shares_of_gaps(gaps: &[f64], probes: u32) -> Vec<f64> {
 }
 
 impl Placement for MultiProbe {
-    #[inline]
-    fn members(&self) -> &Members {
-        &self.members
-    }
-
-    #[inline(always)]
-    fn __serving_counts(&self) -> ServingCounts<'_> {
-        self.members.serving_counts()
-    }
+    members_and_hash!(options.hash);
 
     fn guarantees(&self) -> Guarantees {
         Guarantees {
             weights: false,
-            any_removal: true,
-            agreement: true,
-            zones: true,
-            stable_replicas: true,
             even_failover: false,
-            movement: Movement::Minimal,
             balance: Balance::Probes { probes: self.options.probes, vnodes: self.options.vnodes },
+            ..ALL_GUARANTEES
         }
-    }
-
-    #[inline(always)]
-    fn hash_key(&self, key: &[u8]) -> u64 {
-        self.options.hash.hash(key)
     }
 
     fn index_of_hash(&self, hash: u64) -> Option<usize> {

@@ -2,13 +2,11 @@ use std::cmp::Reverse;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::Weights;
-use super::numbered::members_and_hash;
+use super::{ALL_GUARANTEES, Weights, members_and_hash};
 use crate::placement::summary;
 use crate::vector::LANES;
 use crate::{
-    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
-    VectorPath, bytes_of,
+    Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, VectorPath, bytes_of,
 };
 
 /// Rendezvous hashing: every node scores the key, and the best score wins.
@@ -289,19 +287,10 @@ struct Rank<'a> {
 }
 
 impl Placement for Rendezvous {
-    members_and_hash!();
+    members_and_hash!(hash);
 
     fn guarantees(&self) -> Guarantees {
-        Guarantees {
-            weights: true,
-            any_removal: true,
-            agreement: true,
-            zones: true,
-            stable_replicas: true,
-            even_failover: true,
-            movement: Movement::Minimal,
-            balance: Balance::Exact,
-        }
+        ALL_GUARANTEES
     }
 
     #[inline]

@@ -7,6 +7,7 @@ use super::system::{Rules, System, system_type};
 use super::{Labels, tagged, total_weight, weighted, whole_weights};
 use crate::placement::layout::Space;
 use crate::schemes::table::{self, Permutation, Table};
+use crate::support::setters;
 use crate::{Balance, Error, Guarantees, KeyHash, Members, Movement, Node, VectorPath, limits};
 
 /// Envoy's `RING_HASH`, as of 1.40.2.
@@ -105,28 +106,15 @@ impl Default for EnvoyRingOptions {
 }
 
 impl EnvoyRingOptions {
-    /// Sets `minimum_ring_size`: 1,024 by default.
-    #[must_use]
-    pub fn with_min_ring_size(self, min_ring_size: usize) -> Self {
-        Self { min_ring_size, ..self }
-    }
-
-    /// Sets `maximum_ring_size`: 8,388,608 by default, and at most.
-    #[must_use]
-    pub fn with_max_ring_size(self, max_ring_size: usize) -> Self {
-        Self { max_ring_size, ..self }
-    }
-
-    /// Sets `hash_function`.
-    #[must_use]
-    pub fn with_hash(self, hash: EnvoyHash) -> Self {
-        Self { hash, ..self }
-    }
-
-    /// Sets how keys are hashed.
-    #[must_use]
-    pub fn with_keys(self, keys: EnvoyKeys) -> Self {
-        Self { keys, ..self }
+    setters! {
+        /// Sets `minimum_ring_size`: 1,024 by default.
+        with_min_ring_size(min_ring_size: usize);
+        /// Sets `maximum_ring_size`: 8,388,608 by default, and at most.
+        with_max_ring_size(max_ring_size: usize);
+        /// Sets `hash_function`.
+        with_hash(hash: EnvoyHash);
+        /// Sets how keys are hashed.
+        with_keys(keys: EnvoyKeys);
     }
 }
 
@@ -144,16 +132,11 @@ impl Default for EnvoyMaglevOptions {
 }
 
 impl EnvoyMaglevOptions {
-    /// Sets `table_size`: a prime up to 5,000,011, and 65,537 by default.
-    #[must_use]
-    pub fn with_table_size(self, table_size: usize) -> Self {
-        Self { table_size, ..self }
-    }
-
-    /// Sets how keys are hashed.
-    #[must_use]
-    pub fn with_keys(self, keys: EnvoyKeys) -> Self {
-        Self { keys, ..self }
+    setters! {
+        /// Sets `table_size`: a prime up to 5,000,011, and 65,537 by default.
+        with_table_size(table_size: usize);
+        /// Sets how keys are hashed.
+        with_keys(keys: EnvoyKeys);
     }
 }
 

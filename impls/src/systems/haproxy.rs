@@ -9,6 +9,7 @@ use super::system::{Rules, System, system_type};
 use super::{weighted, whole_weights};
 use crate::placement::layout::Space;
 use crate::search::Point;
+use crate::support::setters;
 use crate::{Balance, Error, Guarantees, Members, Movement, Node, VectorPath, limits};
 
 /// HAProxy's `hash-type consistent`, as of 2.6.12. For 3.0 to 3.2, see [`HaProxyPoints`].
@@ -77,23 +78,14 @@ impl Default for HaProxyOptions {
 }
 
 impl HaProxyOptions {
-    /// Sets the function.
-    #[must_use]
-    pub fn with_hash(self, hash: HaProxyHash) -> Self {
-        Self { hash, ..self }
-    }
-
-    /// Sets whether the hash is mixed. A configuration that names a function turns this off,
-    /// unless the word `avalanche` follows.
-    #[must_use]
-    pub fn with_avalanche(self, avalanche: bool) -> Self {
-        Self { avalanche, ..self }
-    }
-
-    /// Sets what a server's points are made from.
-    #[must_use]
-    pub fn with_points(self, points: HaProxyPoints) -> Self {
-        Self { points, ..self }
+    setters! {
+        /// Sets the function.
+        with_hash(hash: HaProxyHash);
+        /// Sets whether the hash is mixed. A configuration that names a function turns this off,
+        /// unless the word `avalanche` follows.
+        with_avalanche(avalanche: bool);
+        /// Sets what a server's points are made from.
+        with_points(points: HaProxyPoints);
     }
 }
 

@@ -8,6 +8,7 @@ use super::{Labels, TwemproxyHash, split_port, tagged, total_weight, weighted, w
 use crate::hashing::md5;
 use crate::placement::layout::Space;
 use crate::search::Point;
+use crate::support::setters;
 use crate::{Error, Guarantees, Members, Node, VectorPath, limits};
 
 /// libmemcached with `MEMCACHED_BEHAVIOR_KETAMA_WEIGHTED`, as of 1.1.4.
@@ -48,10 +49,9 @@ pub struct TwemproxyOptions {
 }
 
 impl TwemproxyOptions {
-    /// Sets the hash of keys. Points are from MD5 whatever it is.
-    #[must_use]
-    pub fn with_hash(self, hash: TwemproxyHash) -> Self {
-        Self { hash, ..self }
+    setters! {
+        /// Sets the hash of keys. Points are from MD5 whatever it is.
+        with_hash(hash: TwemproxyHash);
     }
 
     /// Hashes only what a key has between these two bytes, such as `*b"{}"`.

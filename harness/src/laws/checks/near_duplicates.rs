@@ -103,13 +103,13 @@ impl NearDuplicates {
     }
 }
 
-pub(in crate::laws) fn keys(placement: &dyn Placement, near_duplicates: NearDuplicates) -> Verdict {
+pub(in crate::laws) fn keys(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict {
     let differ =
         |[first, second]: [Vec<u8>; 2]| placement.hash_key(&first) != placement.hash_key(&second);
     require!(
-        (0..PAIRS).map(|number| near_duplicates.pair(number)).any(differ),
+        (0..PAIRS).map(|number| pairs.pair(number)).any(differ),
         "keys {} always have the same hash",
-        near_duplicates.describe()
+        pairs.describe()
     );
     Ok(())
 }
@@ -117,15 +117,11 @@ pub(in crate::laws) fn keys(placement: &dyn Placement, near_duplicates: NearDupl
 /// Checks near-duplicate keys by their owners, for a scheme whose hash cannot be seen. It fails if every
 /// pair shares an owner while no node has over three quarters of the pairs, which happens by chance under
 /// once in 10^12.
-pub(in crate::laws) fn keys_by_owner(
-    placement: &dyn Placement,
-    near_duplicates: NearDuplicates,
-) -> Verdict {
+pub(in crate::laws) fn keys_by_owner(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict {
     let mut owners = Vec::new();
     for number in 0..2 * PAIRS {
-        let [first, second] = near_duplicates
-            .pair(number)
-            .map(|key| placement.index_of_hash(placement.hash_key(&key)));
+        let [first, second] =
+            pairs.pair(number).map(|key| placement.index_of_hash(placement.hash_key(&key)));
         if first != second {
             return Ok(());
         }
@@ -133,17 +129,13 @@ pub(in crate::laws) fn keys_by_owner(
     }
     owners.sort_unstable();
     let most = owners.chunk_by(|a, b| a == b).map(<[_]>::len).max().unwrap_or(0);
-    require!(
-        4 * most > 3 * owners.len(),
-        "keys {} always go to the same node",
-        near_duplicates.describe()
-    );
+    require!(4 * most > 3 * owners.len(), "keys {} always go to the same node", pairs.describe());
     Ok(())
 }
 
 /// Renames one of two nodes. If a wholly different name moves keys, then a nearly equal name must move some
 /// too.
-pub(in crate::laws) fn names(build: &Build<'_>, near_duplicates: NearDuplicates) -> Verdict {
+pub(in crate::laws) fn names(build: &Build<'_>, pairs: NearDuplicates) -> Verdict {
     let owners = |name: &[u8]| {
         let placement =
             build(vec![Node::new(str::from_utf8(name).ok()?), Node::new("~other")]).ok()?;
@@ -152,7 +144,7 @@ pub(in crate::laws) fn names(build: &Build<'_>, near_duplicates: NearDuplicates)
     };
     let mut names_matter = false;
     for number in 0..PAIRS {
-        let [first, second] = near_duplicates.pair(number);
+        let [first, second] = pairs.pair(number);
         // A name that is refused, or is not text, is not lost.
         let Some(same) = owners(&first).filter(|&found| Some(found) == owners(&second)) else {
             return Ok(());
@@ -165,7 +157,7 @@ pub(in crate::laws) fn names(build: &Build<'_>, near_duplicates: NearDuplicates)
             return Ok(());
         }
     }
-    Err(format!("nodes with names {} always get the same keys", near_duplicates.describe()))
+    Err(format!("nodes with names {} always get the same keys", pairs.describe()))
 }
 
 #[cfg(test)]

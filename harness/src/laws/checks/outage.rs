@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use ringlab::internal::{DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES, ServingCounts};
 use ringlab::policy::Health;
-use ringlab::{Balance, Change, Cursor, Error, Guarantees, Members, Placement};
+use ringlab::{Balance, Change, Cursor, Error, Placement};
 
 use crate::laws::checks::answers::REPLICAS;
 use crate::laws::checks::balance::Theory;
@@ -36,28 +36,10 @@ impl<'a> Metered<'a> {
 }
 
 impl Placement for Metered<'_> {
-    fn members(&self) -> &Members {
-        self.inner.members()
-    }
+    ringlab::__forward!(self => self.inner; members guarantees hash_key index_of_hash heap_bytes distance weights);
 
-    fn guarantees(&self) -> Guarantees {
-        self.inner.guarantees()
-    }
-
-    fn hash_key(&self, key: &[u8]) -> u64 {
-        self.inner.hash_key(key)
-    }
-
-    fn index_of_hash(&self, hash: u64) -> Option<usize> {
-        self.inner.index_of_hash(hash)
-    }
-
-    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
-        Err(Error::InvalidNode { node: change.name().to_owned(), reason: "it is borrowed".into() })
-    }
-
-    fn heap_bytes(&self) -> usize {
-        0
+    fn apply(&mut self, _: &Change) -> Result<usize, Error> {
+        Err(Error::Shared)
     }
 
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
@@ -72,14 +54,6 @@ impl Placement for Metered<'_> {
             .get()
             .is_none_or(|limit| done.walks <= limit.walks && done.length <= limit.length);
         is_within.then(|| self.inner.candidate(hash, cursor))?
-    }
-
-    fn distance(&self, hash: u64, index: usize) -> u64 {
-        self.inner.distance(hash, index)
-    }
-
-    fn effective_weight(&self, index: usize) -> f64 {
-        self.inner.effective_weight(index)
     }
 
     fn __serving_counts(&self) -> ServingCounts<'_> {

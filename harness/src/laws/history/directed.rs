@@ -10,8 +10,8 @@ use crate::laws::history::{
 /// The budget of a directed history. It shrinks the cluster only for a scheme that is expensive to build.
 const BUDGET: u64 = 30_000_000;
 
-fn check_step(costly_check: CostlyCheck) -> Step {
-    Step::Check(costly_check)
+fn check_step(costly: CostlyCheck) -> Step {
+    Step::Check(costly)
 }
 
 fn join(name: u32, weight: f64) -> Step {
@@ -31,8 +31,7 @@ impl DirectedHistories {
     pub(in crate::laws) fn histories(seed: u64, effort: u32) -> impl Iterator<Item = History> {
         let plan = move |round: u32| Self { round: (seed as u32).wrapping_add(round), effort };
         let rounds = (0..effort).map(plan).flat_map(|plan| {
-            [plan.near_duplicates(), plan.shares(), plan.outages(), plan.long(), plan.large()]
-                .concat()
+            [plan.pairs(), plan.shares(), plan.outages(), plan.long(), plan.large()].concat()
         });
         rounds.chain(plan(0).deep())
     }
@@ -49,7 +48,7 @@ impl DirectedHistories {
     }
 
     /// Every byte of keys of up to 72 bytes, and the ends and some of the middle of longer ones.
-    fn near_duplicates(&self) -> Vec<History> {
+    fn pairs(&self) -> Vec<History> {
         let long = [100, 127, 128, 129, 255, 256, 257, 300, 1025, 4097, 70_000];
         let of_length = |length: u32, every_byte: bool| {
             let middle = (0..4).map(move |turn| scatter(self.round.into(), turn) as u32 % length);
@@ -220,5 +219,5 @@ impl DirectedHistories {
 /// What a report's survey adds to its random histories, so that it tries every law.
 pub(in crate::laws) fn survey() -> Vec<History> {
     let plan = DirectedHistories { round: 0, effort: 1 };
-    [plan.near_duplicates(), plan.outages()].concat()
+    [plan.pairs(), plan.outages()].concat()
 }

@@ -67,7 +67,7 @@ fn member(bytes: &mut Unstructured<'_>, weights: &[f64]) -> Result<Member> {
     Ok(Member { name: (name % NAMES).into(), weight: *bytes.choose(weights)?, down: name >= 232 })
 }
 
-fn near_duplicates(bytes: &mut Unstructured<'_>) -> Result<NearDuplicates> {
+fn pairs(bytes: &mut Unstructured<'_>) -> Result<NearDuplicates> {
     let (kind, length) = (*bytes.choose(Kind::ALL)?, magnitude(bytes, 12)?.max(1));
     // Counted from either end, since the ends are what gets lost.
     let (offset, from_end) = (magnitude(bytes, 8)? % length, bytes.arbitrary()?);
@@ -91,8 +91,8 @@ fn step(bytes: &mut Unstructured<'_>) -> Result<Step> {
         24..26 => {
             Step::Check(CostlyCheck::Count(64 * magnitude(bytes, 13)?, *bytes.choose(Style::ALL)?))
         }
-        26..28 => Step::Check(CostlyCheck::SimilarKeys(near_duplicates(bytes)?)),
-        28 => Step::Check(CostlyCheck::SimilarNames(near_duplicates(bytes)?)),
+        26..28 => Step::Check(CostlyCheck::SimilarKeys(pairs(bytes)?)),
+        28 => Step::Check(CostlyCheck::SimilarNames(pairs(bytes)?)),
         29 => Step::Check(CostlyCheck::Failover(index(bytes)?, 64 * magnitude(bytes, 10)?)),
         _ => Step::Check(CostlyCheck::Outage(index(bytes)?)),
     })

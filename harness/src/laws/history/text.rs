@@ -53,11 +53,11 @@ impl fmt::Display for Step {
             Self::Bulk(Bulk::Churn, count) => write!(f, "churn:{count}"),
             Self::Keys(count) => write!(f, "keys:{count}"),
             Self::Check(CostlyCheck::Count(keys, style)) => write!(f, "count:{keys}*{style}"),
-            Self::Check(CostlyCheck::SimilarKeys(near_duplicates)) => {
-                write!(f, "twin-keys:{}", pair(near_duplicates))
+            Self::Check(CostlyCheck::SimilarKeys(pairs)) => {
+                write!(f, "twin-keys:{}", pair(pairs))
             }
-            Self::Check(CostlyCheck::SimilarNames(near_duplicates)) => {
-                write!(f, "twin-names:{}", pair(near_duplicates))
+            Self::Check(CostlyCheck::SimilarNames(pairs)) => {
+                write!(f, "twin-names:{}", pair(pairs))
             }
             Self::Check(CostlyCheck::Failover(index, keys)) => write!(f, "failover:{index}*{keys}"),
             Self::Check(CostlyCheck::Outage(number)) => write!(f, "outage:{number}"),
@@ -88,7 +88,7 @@ impl History {
             }
             _ => bail!("only \"down\" can follow a weight"),
         };
-        let near_duplicates = || {
+        let pairs = || {
             anyhow::Ok(NearDuplicates {
                 kind: first.parse()?,
                 length: second.parse()?,
@@ -120,8 +120,8 @@ impl History {
                 "churn" => Step::Bulk(Bulk::Churn, first.parse()?),
                 "keys" => Step::Keys(first.parse()?),
                 "count" => Step::Check(CostlyCheck::Count(first.parse()?, second.parse()?)),
-                "twin-keys" => Step::Check(CostlyCheck::SimilarKeys(near_duplicates()?)),
-                "twin-names" => Step::Check(CostlyCheck::SimilarNames(near_duplicates()?)),
+                "twin-keys" => Step::Check(CostlyCheck::SimilarKeys(pairs()?)),
+                "twin-names" => Step::Check(CostlyCheck::SimilarNames(pairs()?)),
                 "failover" => Step::Check(CostlyCheck::Failover(first.parse()?, second.parse()?)),
                 "outage" => Step::Check(CostlyCheck::Outage(first.parse()?)),
                 _ => bail!("no such step"),

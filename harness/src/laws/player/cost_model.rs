@@ -136,18 +136,16 @@ impl CostModel {
             + only(Focus::BALANCE, 10.0 * self.nodes + self.layout())
     }
 
-    pub(in crate::laws) fn costly_check(&self, costly_check: CostlyCheck) -> f64 {
+    pub(in crate::laws) fn costly(&self, costly: CostlyCheck) -> f64 {
         let theory = 40.0 + 15.0 * self.nodes + self.layout();
         let counting = |keys: u32| theory + f64::from(keys) * (self.lookup() + 3.0);
-        match costly_check {
+        match costly {
             CostlyCheck::Count(keys, _) => counting(keys),
             CostlyCheck::Failover(_, keys) => theory + 1.5 * counting(keys),
-            CostlyCheck::SimilarKeys(near_duplicates) => {
-                30.0 + f64::from(near_duplicates.length) / 4.0
-            }
-            CostlyCheck::SimilarNames(near_duplicates) => {
+            CostlyCheck::SimilarKeys(pairs) => 30.0 + f64::from(pairs.length) / 4.0,
+            CostlyCheck::SimilarNames(pairs) => {
                 let pair = Self::new(self.promised, false).with(2.0, 1.0);
-                let labels = f64::from(near_duplicates.length) * (1.0 + pair.points / 8.0) / 8.0;
+                let labels = f64::from(pairs.length) * (1.0 + pair.points / 8.0) / 8.0;
                 3.0 * (pair.build() + 16.0 * pair.lookup() + labels)
             }
             // With all but two nodes down, a walk meets half of the rest.

@@ -19,13 +19,9 @@ const IN_AN_OUTAGE: u64 = 3;
 const DEEP: usize = 1 << 17;
 
 impl Player<'_, '_> {
-    pub(super) fn check_step(
-        &mut self,
-        costly_check: CostlyCheck,
-        now: &Answers,
-    ) -> ControlFlow<()> {
+    pub(super) fn check_step(&mut self, costly: CostlyCheck, now: &Answers) -> ControlFlow<()> {
         let (placement, promised) = (&*self.placement, self.placement.guarantees());
-        match costly_check {
+        match costly {
             // An outage would test ringlab's `Health`, and not the external program.
             CostlyCheck::Outage(_) if self.trial.is_external() => {}
             CostlyCheck::Outage(number) => return self.outage(number, now),

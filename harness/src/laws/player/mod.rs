@@ -127,8 +127,8 @@ impl Player<'_, '_> {
             self.recorder.played.steps.push(step);
             self.recorder.proof.steps += 1;
             now = match step {
-                Step::Check(costly_check) => {
-                    self.check_step(costly_check, &now)?;
+                Step::Check(costly) => {
+                    self.check_step(costly, &now)?;
                     continue;
                 }
                 Step::Lookup(key) => {
@@ -151,7 +151,7 @@ impl Player<'_, '_> {
             };
             self.check_state(&now)?;
         }
-        if self.history.focus.has(Focus::BALANCE) && self.pay(self.costs.costly_check(LAST_COUNT)) {
+        if self.history.focus.has(Focus::BALANCE) && self.pay(self.costs.costly(LAST_COUNT)) {
             self.check_step(LAST_COUNT, &now)?;
         }
         Continue(())
@@ -170,7 +170,7 @@ impl Player<'_, '_> {
     fn cost(&self, step: Step) -> f64 {
         let (now, focus) = (self.costs, self.history.focus);
         let (then, changes) = match step {
-            Step::Check(costly_check) => return now.costly_check(costly_check),
+            Step::Check(costly) => return now.costly(costly),
             // Many keys are of use only if a change can follow.
             Step::Keys(keys) => {
                 let cost = now.state(focus, keys as usize);

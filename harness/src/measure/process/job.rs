@@ -103,12 +103,12 @@ impl StageRun<'_> {
         };
         let own_cluster = workload.filter(|&workload| servers::has_cluster(workload));
         let keys = workload.and_then(servers::keys).unwrap_or_else(|| self.keys.clone());
-        let mut cases_in_race: Vec<(&String, Case)> = Vec::new();
+        let mut racing: Vec<(&String, Case)> = Vec::new();
         for name in names {
             if let Some(mut case) = self.case(name, own_cluster)? {
                 case.keys = keys.clone();
                 self.outcome.bytes.entry(name.clone()).or_insert(case.bytes());
-                cases_in_race.push((name, case));
+                racing.push((name, case));
             }
         }
         let (pace, work) =
@@ -117,8 +117,8 @@ impl StageRun<'_> {
             self.quiet = self.quiet.min(cores::seek_quiet(self.quiet));
             // A stride spreads the starting places of a few rounds round the whole field.
             let probed =
-                race::run_round(cases_in_race.len(), 7 * number, self.quiet, Reading::take, |at| {
-                    let case = &mut cases_in_race[at].1;
+                race::run_round(racing.len(), 7 * number, self.quiet, Reading::take, |at| {
+                    let case = &mut racing[at].1;
                     match (race, &work) {
                         (_, Some(work)) => work.sample(case, number, pace),
                         (Race::Op(op), _) => case.sample(op, pace),
@@ -129,11 +129,11 @@ impl StageRun<'_> {
                     }
                 });
             let named =
-                cases_in_race.iter().zip(probed).filter_map(|(at, one)| Some((at.0.clone(), one?)));
+                racing.iter().zip(probed).filter_map(|(at, one)| Some((at.0.clone(), one?)));
             self.outcome.rounds.push((race, named.collect()));
         }
         if own_cluster.is_none() {
-            self.cases.extend(cases_in_race.into_iter().map(|(name, case)| (name.clone(), case)));
+            self.cases.extend(racing.into_iter().map(|(name, case)| (name.clone(), case)));
         }
         Ok(())
     }

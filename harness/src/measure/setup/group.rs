@@ -122,7 +122,7 @@ impl BenchmarkGroup {
             self.size.tunings.iter().filter(|at| Some(at.peak) == settings.question.max_peak);
         let asked: Vec<&str> = asked.map(|at| at.tuned.as_str()).collect();
         let tuned = self.variants.iter().filter(|variant| asked.contains(&variant.name()));
-        let cases_in_race =
+        let racing =
             names(implementations.iter().filter(|at| at.family() != Family::System).chain(tuned));
         let storing = asked.iter().filter_map(|name| {
             let mut scheme: Scheme = name.parse().ok()?;
@@ -132,7 +132,7 @@ impl BenchmarkGroup {
         for workload in Workload::ALL {
             let more =
                 storing.iter().filter(|_| servers::has_zones(workload)).map(Scheme::to_string);
-            self.races.push((workload.into(), cases_in_race.iter().cloned().chain(more).collect()));
+            self.races.push((workload.into(), racing.iter().cloned().chain(more).collect()));
         }
         storing.into_iter().for_each(|scheme| self.enter(implementations, scheme));
     }

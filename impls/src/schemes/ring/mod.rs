@@ -6,14 +6,14 @@ mod sorted;
 
 pub use {btree::BTreeRing, simd::SimdRing, sorted::SortedRing};
 
-use super::{Weights, at_least_one};
-use crate::members::serving::ServingCounts;
+use super::{ALL_GUARANTEES, Weights, at_least_one, members_and_hash};
 use crate::placement::layout::{Layout, RangeStream, Space};
 use crate::placement::summary;
 use crate::search::Point;
+use crate::support::setters;
 use crate::{
-    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
-    VectorPath, limits,
+    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, VectorPath,
+    limits,
 };
 
 /// The options of [`SimdRing`], [`SortedRing`] and [`BTreeRing`].
@@ -30,17 +30,12 @@ impl Default for RingOptions {
 }
 
 impl RingOptions {
-    /// Sets the points for each unit of weight: 160 by default.
-    /// Shares deviate by about 1/√vnodes, so half the imbalance takes four times the points.
-    #[must_use]
-    pub fn with_vnodes(self, vnodes: u32) -> Self {
-        Self { vnodes, ..self }
-    }
-
-    /// Sets the hash.
-    #[must_use]
-    pub fn with_hash(self, hash: KeyHash) -> Self {
-        Self { hash, ..self }
+    setters! {
+        /// Sets the points for each unit of weight: 160 by default.
+        /// Shares deviate by about 1/√vnodes, so half the imbalance takes four times the points.
+        with_vnodes(vnodes: u32);
+        /// Sets the hash.
+        with_hash(hash: KeyHash);
     }
 
     /// A node's points depend on its own weight alone, or a join would move keys between others.
@@ -125,33 +120,11 @@ impl<S: Store> Ring<S> {
 }
 
 impl<S: Store> Placement for Ring<S> {
-    #[inline]
-    fn members(&self) -> &Members {
-        &self.members
-    }
-
-    #[inline(always)]
-    fn __serving_counts(&self) -> ServingCounts<'_> {
-        self.members.serving_counts()
-    }
+    members_and_hash!(options.hash);
 
     #[inline]
     fn guarantees(&self) -> Guarantees {
-        Guarantees {
-            weights: true,
-            any_removal: true,
-            agreement: true,
-            zones: true,
-            stable_replicas: true,
-            even_failover: true,
-            movement: Movement::Minimal,
-            balance: Balance::Points(self.options.vnodes),
-        }
-    }
-
-    #[inline(always)]
-    fn hash_key(&self, key: &[u8]) -> u64 {
-        self.options.hash.hash(key)
+        Guarantees { balance: Balance::Points(self.options.vnodes), ..ALL_GUARANTEES }
     }
 
     #[inline(always)]

@@ -7,10 +7,9 @@ use crate::limits::{self, MAX_POINTS};
 use crate::members::serving::ServingCounts;
 use crate::placement::layout::{Layout, RangeStream};
 use crate::placement::{changes_to, summary};
-use crate::schemes::{Weights, table};
-use crate::{
-    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
-};
+use crate::schemes::{ALL_GUARANTEES, Weights, table};
+use crate::support::setters;
+use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement};
 
 /// A table with the least peak that its slots allow, for hosts that can share it.
 ///
@@ -63,16 +62,11 @@ impl Default for SlotTableOptions {
 }
 
 impl SlotTableOptions {
-    /// Sets the number of slots: 65,536 by default. A table never resizes, since that moves keys.
-    #[must_use]
-    pub fn with_slots(self, slots: usize) -> Self {
-        Self { slots, ..self }
-    }
-
-    /// Sets the hash.
-    #[must_use]
-    pub fn with_hash(self, hash: KeyHash) -> Self {
-        Self { hash, ..self }
+    setters! {
+        /// Sets the number of slots: 65,536 by default. A table never resizes, since that moves keys.
+        with_slots(slots: usize);
+        /// Sets the hash.
+        with_hash(hash: KeyHash);
     }
 
     fn check(self) -> Result<Self, Error> {
@@ -216,14 +210,10 @@ impl Placement for SlotTable {
     #[inline]
     fn guarantees(&self) -> Guarantees {
         Guarantees {
-            weights: true,
-            any_removal: true,
             agreement: false,
-            zones: true,
             stable_replicas: false,
-            even_failover: true,
-            movement: Movement::Minimal,
             balance: Balance::Slots(self.options.slots as u32),
+            ..ALL_GUARANTEES
         }
     }
 

@@ -10,13 +10,12 @@ use std::iter::repeat_n;
 
 use super::owners::{Owner, Owners, with_cells};
 use crate::limits::{self, MAX_POINTS};
-use crate::members::serving::ServingCounts;
 use crate::placement::layout::{Layout, RangeStream};
 use crate::placement::{preference, summary};
-use crate::schemes::Weights;
+use crate::schemes::{ALL_GUARANTEES, Weights, members_and_hash};
+use crate::support::setters;
 use crate::{
-    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
-    VectorPath,
+    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, VectorPath,
 };
 use arrivals::{ArrivalClock, Arrivals};
 use clock::pace;
@@ -83,25 +82,16 @@ impl Default for RendezvousTableOptions {
 }
 
 impl RendezvousTableOptions {
-    /// Sets the number of slots: a power of two, 2^18 by default. 400 for each node that you expect
-    /// keep the deviation under 4%. A table never resizes, since that moves keys.
-    #[must_use]
-    pub fn with_slots(self, slots: usize) -> Self {
-        Self { slots, ..self }
-    }
-
-    /// Sets how many nodes are stored for each slot, from 1, the default, to 16. It multiplies the
-    /// memory and changes no answer. Replicas over zones, and lookups in an outage, pass over some
-    /// nodes, so they gain from more than are asked for.
-    #[must_use]
-    pub fn with_replicas(self, replicas: usize) -> Self {
-        Self { replicas, ..self }
-    }
-
-    /// Sets the hash.
-    #[must_use]
-    pub fn with_hash(self, hash: KeyHash) -> Self {
-        Self { hash, ..self }
+    setters! {
+        /// Sets the number of slots: a power of two, 2^18 by default. 400 for each node that you expect
+        /// keep the deviation under 4%. A table never resizes, since that moves keys.
+        with_slots(slots: usize);
+        /// Sets how many nodes are stored for each slot, from 1, the default, to 16. It multiplies the
+        /// memory and changes no answer. Replicas over zones, and lookups in an outage, pass over some
+        /// nodes, so they gain from more than are asked for.
+        with_replicas(replicas: usize);
+        /// Sets the hash.
+        with_hash(hash: KeyHash);
     }
 
     fn check(self) -> Result<(), Error> {
@@ -247,33 +237,11 @@ impl RendezvousTable {
 }
 
 impl Placement for RendezvousTable {
-    #[inline]
-    fn members(&self) -> &Members {
-        &self.members
-    }
-
-    #[inline(always)]
-    fn __serving_counts(&self) -> ServingCounts<'_> {
-        self.members.serving_counts()
-    }
+    members_and_hash!(options.hash);
 
     #[inline]
     fn guarantees(&self) -> Guarantees {
-        Guarantees {
-            weights: true,
-            any_removal: true,
-            agreement: true,
-            zones: true,
-            stable_replicas: true,
-            even_failover: true,
-            movement: Movement::Minimal,
-            balance: Balance::Draws(self.options.slots as u32),
-        }
-    }
-
-    #[inline(always)]
-    fn hash_key(&self, key: &[u8]) -> u64 {
-        self.options.hash.hash(key)
+        Guarantees { balance: Balance::Draws(self.options.slots as u32), ..ALL_GUARANTEES }
     }
 
     #[inline(always)]
