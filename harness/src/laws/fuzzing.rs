@@ -12,11 +12,11 @@ use ringlab::Scheme;
 static STEPS: AtomicU64 = AtomicU64::new(0);
 static CHECKS: AtomicU64 = AtomicU64::new(0);
 
-pub(in crate::laws) const PADDING: usize = 128;
+pub(crate) const PADDING: usize = 128;
 
 /// Returns an input's digest, and the input padded with bytes that follow from the digest. libFuzzer's first
 /// inputs are too short to hold a single step.
-pub(in crate::laws) fn padded(input: &[u8]) -> (u64, Vec<u8>) {
+pub(crate) fn padded(input: &[u8]) -> (u64, Vec<u8>) {
     let digest = xxh3_64(input);
     let padding: [_; PADDING / 8] =
         std::array::from_fn(|at| scatter(digest, at as u64).to_le_bytes());

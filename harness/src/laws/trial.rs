@@ -34,7 +34,7 @@ const WRAPPERS_LAWS: [Law; 4] =
     [Law::SameAnswers, Law::AtomicChange, Law::EvenFailover, Law::BoundedWork];
 
 /// The environment variable with a scheme's name and a history. That scheme then plays only that history.
-pub(in crate::laws) const REPLAY: &str = "RINGLAB_REPLAY";
+pub(crate) const REPLAY: &str = "RINGLAB_REPLAY";
 
 /// The environment variable with the seed of the first history, which is otherwise 0.
 const SEED: &str = "RINGLAB_SEED";
@@ -48,10 +48,10 @@ type Translate<'a> = dyn Fn(&str) -> String + 'a;
 #[doc(alias("TestRunner"))]
 pub struct Trial<'a> {
     name: String,
-    pub(in crate::laws) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
-    pub(in crate::laws) has_oracle: bool,
+    pub(crate) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
+    pub(crate) has_oracle: bool,
     /// Whether a real system's hash keeps patterned keys from getting its exact shares.
-    pub(in crate::laws) clumps_counters: bool,
+    pub(crate) clumps_counters: bool,
     exempt: Vec<Law>,
     /// For an external program: rewrites a violation in terms of keys and names, which its author knows.
     external: Option<Box<Translate<'a>>>,
@@ -148,7 +148,7 @@ impl<'a> Trial<'a> {
         Self { external: Some(Box::new(translate)), ..self }
     }
 
-    pub(in crate::laws) fn is_external(&self) -> bool {
+    pub(crate) fn is_external(&self) -> bool {
         self.external.is_some()
     }
 
@@ -188,7 +188,7 @@ impl<'a> Trial<'a> {
         })
     }
 
-    pub(in crate::laws) fn node(&self, history: &History, member: Member) -> Node {
+    pub(crate) fn node(&self, history: &History, member: Member) -> Node {
         history.node(Member { down: member.down && self.has_down_nodes(), ..member })
     }
 
@@ -286,10 +286,7 @@ impl<'a> Trial<'a> {
     }
 
     /// The same, but gives `None` and plays nothing if the history's budget does not cover a start.
-    pub(in crate::laws) fn attempt(
-        &self,
-        history: &History,
-    ) -> Result<Option<Proof>, Box<Failure>> {
+    pub(crate) fn attempt(&self, history: &History) -> Result<Option<Proof>, Box<Failure>> {
         let Some(mut playthrough) = self.playthrough(history, false) else { return Ok(None) };
         let Some((law, mut detail)) = playthrough.broken.pop() else {
             return Ok(Some(playthrough.proof));

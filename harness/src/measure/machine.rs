@@ -36,7 +36,7 @@ fn commit() -> Option<String> {
     Some(if edits.is_empty() { commit } else { format!("{commit}, with edits") })
 }
 
-pub(in crate::measure) fn describe() -> Machine {
+pub(crate) fn describe() -> Machine {
     Machine {
         processor: processor().unwrap_or_else(|| "unknown".to_owned()),
         cores: std::thread::available_parallelism().map_or(1, usize::from),

@@ -4,27 +4,27 @@ use ringlab::analysis::Layout;
 use ringlab::{Node, Placement};
 
 /// The number of replicas that are compared before and after a change.
-pub(in crate::laws) const REPLICAS: usize = 3;
+pub(crate) const REPLICAS: usize = 3;
 
 /// How many of these hashes also have their replicas looked up: all of them up to 64, and an eighth of a
 /// larger number.
-pub(in crate::laws) fn replicated(hashes: usize) -> usize {
+pub(crate) fn replicated(hashes: usize) -> usize {
     hashes.min(64).max(hashes / 8)
 }
 
 #[derive(PartialEq)]
-pub(in crate::laws) struct Answers {
-    pub(in crate::laws) nodes: Vec<Node>,
-    pub(in crate::laws) hashes: Vec<u64>,
-    pub(in crate::laws) owners: Vec<Option<usize>>,
+pub(crate) struct Answers {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) hashes: Vec<u64>,
+    pub(crate) owners: Vec<Option<usize>>,
     /// For the first hashes: the indexes, and how many of them there are.
     replicas: Vec<([usize; REPLICAS], usize)>,
-    pub(in crate::laws) layout: Option<Layout>,
+    pub(crate) layout: Option<Layout>,
 }
 
 impl Answers {
     /// Asks for the replicas of only the first `replicated` hashes.
-    pub(in crate::laws) fn of(
+    pub(crate) fn of(
         placement: &dyn Placement,
         hashes: Vec<u64>,
         replicated: usize,
@@ -48,32 +48,32 @@ impl Answers {
     }
 
     /// Looks up the same hashes in another placement, or in the same one after a change.
-    pub(in crate::laws) fn again(&self, placement: &dyn Placement, layout: Option<Layout>) -> Self {
+    pub(crate) fn again(&self, placement: &dyn Placement, layout: Option<Layout>) -> Self {
         Self::of(placement, self.hashes.clone(), self.replicas.len(), layout)
     }
 
-    pub(in crate::laws) fn name(&self, index: Option<usize>) -> Option<&str> {
+    pub(crate) fn name(&self, index: Option<usize>) -> Option<&str> {
         self.nodes.get(index?).map(Node::name)
     }
 
-    pub(in crate::laws) fn owner(&self, at: usize) -> Option<&str> {
+    pub(crate) fn owner(&self, at: usize) -> Option<&str> {
         self.name(self.owners[at])
     }
 
     /// Each hash whose replicas were asked for, and their indexes.
-    pub(in crate::laws) fn replicas(&self) -> impl Iterator<Item = (u64, &[usize])> {
+    pub(crate) fn replicas(&self) -> impl Iterator<Item = (u64, &[usize])> {
         let replicas = self.replicas.iter().map(|(indexes, found)| &indexes[..*found]);
         self.hashes.iter().copied().zip(replicas)
     }
 
-    pub(in crate::laws) fn names<'a>(
+    pub(crate) fn names<'a>(
         &'a self,
         indexes: &'a [usize],
     ) -> impl Iterator<Item = &'a str> + Clone {
         indexes.iter().filter_map(|&index| self.name(Some(index)))
     }
 
-    pub(in crate::laws) fn list<'a>(&'a self, indexes: &'a [usize]) -> Vec<&'a str> {
+    pub(crate) fn list<'a>(&'a self, indexes: &'a [usize]) -> Vec<&'a str> {
         self.names(indexes).collect()
     }
 }

@@ -22,19 +22,19 @@ fn probe_peak(points: usize, probes: u32) -> f64 {
 }
 
 /// The shares that a scheme's theory expects for its present members.
-pub(in crate::laws) struct Theory {
-    pub(in crate::laws) balance: Balance,
+pub(crate) struct Theory {
+    pub(crate) balance: Balance,
     /// Each node's fair share: its part of the total weight, or on a ring its part of the points.
-    pub(in crate::laws) fair_shares: Vec<f64>,
+    pub(crate) fair_shares: Vec<f64>,
     /// The total weight, or on a ring the total number of points.
-    pub(in crate::laws) whole: f64,
+    pub(crate) whole: f64,
     serving: usize,
     /// The most that one node can get from probes.
     peak: f64,
 }
 
 impl Theory {
-    pub(in crate::laws) fn of(placement: &dyn Placement) -> Self {
+    pub(crate) fn of(placement: &dyn Placement) -> Self {
         let balance = placement.guarantees().balance;
         let claim = |index: usize| match (placement.effective_weight(index), balance) {
             (0.0, _) => 0.0,
@@ -80,7 +80,7 @@ impl Theory {
         }
     }
 
-    pub(in crate::laws) fn check(
+    pub(crate) fn check(
         &self,
         placement: &dyn Placement,
         shares: &[f64],
@@ -99,7 +99,7 @@ impl Theory {
 
     /// The smallest excess of the lightest node over its fair share, as a fraction of that share, that
     /// [`Self::check`] detects 99 times in 100. It is `None` if the node could have all the keys undetected.
-    pub(in crate::laws) fn resolution(&self, samples: usize) -> Option<f64> {
+    pub(crate) fn resolution(&self, samples: usize) -> Option<f64> {
         let fair_share = self
             .fair_shares
             .iter()
@@ -117,7 +117,7 @@ impl Theory {
 }
 
 /// Each node's share of some keys.
-pub(in crate::laws) fn count(placement: &dyn Placement, keys: usize, style: Style) -> Vec<f64> {
+pub(crate) fn count(placement: &dyn Placement, keys: usize, style: Style) -> Vec<f64> {
     let mut counts = vec![0; placement.members().len() + 1];
     let nobody = counts.len() - 1;
     let (mut all, mut hashes) = (style.map(keys, |key| placement.hash_key(key)), Vec::new());
@@ -133,7 +133,7 @@ pub(in crate::laws) fn count(placement: &dyn Placement, keys: usize, style: Styl
 }
 
 /// Checks that the shares which a scheme calls exact are those that real keys get.
-pub(in crate::laws) fn as_claimed(
+pub(crate) fn as_claimed(
     placement: &dyn Placement,
     claimed: &[f64],
     counted: &[f64],

@@ -5,17 +5,17 @@ use ringlab::Placement;
 use crate::laws::Verdict;
 
 /// −ln of the chance that a sound scheme fails one comparison: 10^-12, so that a fuzzer can run for days.
-pub(in crate::laws) const LOG_FALSE_ALARM_RATE: f64 = 27.7;
+pub(crate) const LOG_FALSE_ALARM_RATE: f64 = 27.7;
 
 /// The relative entropy of a coin of bias `p` from one of bias `q`. By Chernoff's bound, n tosses
 /// of `q` come out as far off as `p` with a chance under exp(−n × this).
-pub(in crate::laws) fn divergence(p: f64, q: f64) -> f64 {
+pub(crate) fn divergence(p: f64, q: f64) -> f64 {
     let term = |p: f64, q: f64| if p > 0.0 { p * (p / q.max(0.0)).ln() } else { 0.0 };
     term(p, q) + term(1.0 - p, 1.0 - q)
 }
 
 /// Bisects from `from` towards `to` for the last number at which `holds` is true. It must be true at `from`.
-pub(in crate::laws) fn furthest(mut from: f64, mut to: f64, holds: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn furthest(mut from: f64, mut to: f64, holds: impl Fn(f64) -> bool) -> f64 {
     if holds(to) {
         return to;
     }
@@ -28,7 +28,7 @@ pub(in crate::laws) fn furthest(mut from: f64, mut to: f64, holds: impl Fn(f64) 
 
 /// Of the true shares that could have given `observed` over this many samples, the one nearest to
 /// `fair_share`. Without samples it allows only for rounding, and for positions that are 32 bits wide.
-pub(in crate::laws) fn nearest_plausible_share(
+pub(crate) fn nearest_plausible_share(
     observed: f64,
     samples: Option<usize>,
     fair_share: f64,
@@ -42,7 +42,7 @@ pub(in crate::laws) fn nearest_plausible_share(
 }
 
 /// The most draws that it can take to succeed `successes` times, each draw with this chance.
-pub(in crate::laws) fn most_draws(successes: f64, chance: f64) -> f64 {
+pub(crate) fn most_draws(successes: f64, chance: f64) -> f64 {
     (successes
         + LOG_FALSE_ALARM_RATE
         + (LOG_FALSE_ALARM_RATE * (LOG_FALSE_ALARM_RATE + 2.0 * successes)).sqrt())
@@ -51,15 +51,15 @@ pub(in crate::laws) fn most_draws(successes: f64, chance: f64) -> f64 {
 
 /// A set of nodes: how many there are, their fair share, and the share that they got.
 #[derive(Clone, Copy, Default)]
-pub(in crate::laws) struct NodeSet {
-    pub(in crate::laws) nodes: usize,
-    pub(in crate::laws) fair_share: f64,
-    pub(in crate::laws) share: f64,
+pub(crate) struct NodeSet {
+    pub(crate) nodes: usize,
+    pub(crate) fair_share: f64,
+    pub(crate) share: f64,
 }
 
 /// Checks with `fits` each node that has a fair share, and then sets of nodes: the first few by index, by
 /// name and by weight. A bias too slight to show in one node of a thousand shows in a few hundred together.
-pub(in crate::laws) fn compare(
+pub(crate) fn compare(
     placement: &dyn Placement,
     fair_shares: &[f64],
     shares: &[f64],

@@ -14,12 +14,7 @@ use crate::laws::player::subject::Build;
 const RENAMINGS: usize = 31;
 
 /// Whether the change keeps within `limit` for most renamings of the nodes that gave `old`.
-pub(in crate::laws) fn is_rare(
-    build: &Build<'_>,
-    old: &Answers,
-    change: &Change,
-    limit: Movement,
-) -> bool {
+pub(crate) fn is_rare(build: &Build<'_>, old: &Answers, change: &Change, limit: Movement) -> bool {
     let keeps = |salt: usize| {
         let name = |name: &str| format!("{name}~{salt}");
         let node = |node: &Node| {

@@ -17,22 +17,18 @@ use crate::laws::player::subject::{Subject, serving, zone};
 use crate::laws::{Verdict, require};
 
 /// The most nodes for which a whole order is asked for, which takes n² steps or more.
-pub(in crate::laws) const WHOLE_ORDER: usize = 64;
+pub(crate) const WHOLE_ORDER: usize = 64;
 
 /// The number of lookups that are repeated on each vector path. It is enough to reach the end of a batch's
 /// second chunk.
-pub(in crate::laws) const ON_EACH_PATH: usize = 600;
+pub(crate) const ON_EACH_PATH: usize = 600;
 
 fn who(owner: Option<&str>) -> String {
     owner.map_or("no node".to_owned(), |name| format!("{name:?}"))
 }
 
 /// `model` is what the members should be, in the order of their indexes.
-pub(in crate::laws) fn membership(
-    placement: &dyn Placement,
-    now: &Answers,
-    model: &[Node],
-) -> Verdict {
+pub(crate) fn membership(placement: &dyn Placement, now: &Answers, model: &[Node]) -> Verdict {
     let found = now.nodes.len();
     require!(found == model.len(), "there are {found} members, not {}", model.len());
     for (index, (found, expected)) in now.nodes.iter().zip(model).enumerate() {
@@ -49,7 +45,7 @@ pub(in crate::laws) fn membership(
     Ok(())
 }
 
-pub(in crate::laws) fn minimal_movement(
+pub(crate) fn minimal_movement(
     old: &Answers,
     new: &Answers,
     changed: &str,
@@ -84,7 +80,7 @@ pub(in crate::laws) fn minimal_movement(
 }
 
 /// `fresh` are the answers of a new build from the same members in another order.
-pub(in crate::laws) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
+pub(crate) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
     for (at, hash) in now.hashes.iter().enumerate() {
         let (ours, theirs) = (now.owner(at), fresh.owner(at));
         require!(
@@ -106,7 +102,7 @@ pub(in crate::laws) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
 }
 
 /// Checks the replicas in `now`. For a few hashes it also asks for other numbers of replicas.
-pub(in crate::laws) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Verdict {
+pub(crate) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Verdict {
     let members = placement.members();
     let usable: Vec<usize> = serving(placement).collect();
     // Each usable node's zone as a number, by way of the first usable node of that zone.
@@ -154,7 +150,7 @@ pub(in crate::laws) fn distinct_replicas(placement: &dyn Placement, now: &Answer
     Ok(())
 }
 
-pub(in crate::laws) fn stable_replicas(old: &Answers, new: &Answers) -> Verdict {
+pub(crate) fn stable_replicas(old: &Answers, new: &Answers) -> Verdict {
     for ((hash, before), (_, after)) in old.replicas().zip(new.replicas()) {
         let (was, is) = (old.names(before), new.names(after));
         let lost = was.clone().filter(|name| is.clone().all(|other| other != *name)).count();
@@ -170,7 +166,7 @@ pub(in crate::laws) fn stable_replicas(old: &Answers, new: &Answers) -> Verdict 
 }
 
 /// `now` are the answers of single lookups on the best vector path, on which this leaves it.
-pub(in crate::laws) fn same_answers(placement: &mut dyn Subject, now: &Answers) -> Verdict {
+pub(crate) fn same_answers(placement: &mut dyn Subject, now: &Answers) -> Verdict {
     let mut owners = vec![0; now.hashes.len() + 1];
     for path in VectorPath::available() {
         placement.set_vector_path(path);
@@ -230,7 +226,7 @@ fn same_by_key(placement: &dyn Subject, owners: &mut [usize]) -> Verdict {
 }
 
 /// Checks that an invalid change was refused. `known` says whether the node was a member.
-pub(in crate::laws) fn refused_if_unsound(
+pub(crate) fn refused_if_unsound(
     change: &Change,
     known: bool,
     outcome: &Result<usize, Error>,

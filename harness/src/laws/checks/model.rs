@@ -10,11 +10,11 @@ use crate::laws::{Verdict, require};
 const FEWEST_NODES: usize = 40;
 
 /// The members, in the order of their indexes.
-pub(in crate::laws) struct Model(pub(in crate::laws) Vec<Node>);
+pub(crate) struct Model(pub(crate) Vec<Node>);
 
 /// Whether a correct scheme may give this error for valid nodes. It may have limits on sizes, weights and
 /// names, but it may not mistake one name for another.
-pub(in crate::laws) fn is_valid_refusal(error: &Error) -> bool {
+pub(crate) fn is_valid_refusal(error: &Error) -> bool {
     !matches!(error, Error::DuplicateName(_) | Error::UnknownNode(_) | Error::EmptyName)
 }
 
@@ -23,7 +23,7 @@ fn is_plain(node: &Node) -> bool {
 }
 
 /// Whether every scheme must take these nodes.
-pub(in crate::laws) fn is_ordinary(history: &History, nodes: &[Node]) -> bool {
+pub(crate) fn is_ordinary(history: &History, nodes: &[Node]) -> bool {
     history.names == Names::Tidy && nodes.len() <= FEWEST_NODES && nodes.iter().all(is_plain)
 }
 
@@ -34,11 +34,7 @@ impl Model {
     }
 
     /// The change that a step makes, if it is one change.
-    pub(in crate::laws) fn change(
-        &self,
-        step: Step,
-        node: impl Fn(Member) -> Node,
-    ) -> Option<Change> {
+    pub(crate) fn change(&self, step: Step, node: impl Fn(Member) -> Node) -> Option<Change> {
         Some(match step {
             Step::Join(newcomer) => Change::Insert(node(newcomer)),
             Step::Leave(index) => Change::Remove(self.name(index)),
@@ -49,7 +45,7 @@ impl Model {
         })
     }
 
-    pub(in crate::laws) fn index_of(&self, name: &str) -> Option<usize> {
+    pub(crate) fn index_of(&self, name: &str) -> Option<usize> {
         self.0.iter().rposition(|node| node.name() == name)
     }
 
@@ -79,7 +75,7 @@ impl Model {
     }
 
     /// Checks the outcome of a change. `index` is that of the member concerned, if it is a member.
-    pub(in crate::laws) fn judge(
+    pub(crate) fn judge(
         &self,
         history: &History,
         promised: &Guarantees,
@@ -103,7 +99,7 @@ impl Model {
         Ok(())
     }
 
-    pub(in crate::laws) fn apply(&mut self, change: &Change, index: Option<usize>) {
+    pub(crate) fn apply(&mut self, change: &Change, index: Option<usize>) {
         match (change, index) {
             (Change::Insert(node), None) => self.0.push(node.clone()),
             (Change::Remove(_), Some(index)) => drop(self.0.swap_remove(index)),
@@ -116,12 +112,7 @@ impl Model {
 }
 
 /// One step of a bulk. `newcomer` is a member that has never joined.
-pub(in crate::laws) fn in_bulk(
-    bulk: Bulk,
-    turn: u32,
-    newcomer: Member,
-    promised: &Guarantees,
-) -> Step {
+pub(crate) fn in_bulk(bulk: Bulk, turn: u32, newcomer: Member, promised: &Guarantees) -> Step {
     match bulk {
         Bulk::Grow => Step::Join(newcomer),
         Bulk::Churn if turn.is_multiple_of(2) => Step::Join(newcomer),

@@ -40,11 +40,11 @@ words! {
 
 /// Describes pairs of texts that differ only slightly, and all in the same way.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::laws) struct NearDuplicates {
-    pub(in crate::laws) kind: Kind,
-    pub(in crate::laws) length: u32,
+pub(crate) struct NearDuplicates {
+    pub(crate) kind: Kind,
+    pub(crate) length: u32,
     /// Where they differ, for [`Kind::Byte`].
-    pub(in crate::laws) at: u32,
+    pub(crate) at: u32,
 }
 
 impl NearDuplicates {
@@ -103,7 +103,7 @@ impl NearDuplicates {
     }
 }
 
-pub(in crate::laws) fn keys(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict {
+pub(crate) fn keys(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict {
     let differ =
         |[first, second]: [Vec<u8>; 2]| placement.hash_key(&first) != placement.hash_key(&second);
     require!(
@@ -117,7 +117,7 @@ pub(in crate::laws) fn keys(placement: &dyn Placement, pairs: NearDuplicates) ->
 /// Checks near-duplicate keys by their owners, for a scheme whose hash cannot be seen. It fails if every
 /// pair shares an owner while no node has over three quarters of the pairs, which happens by chance under
 /// once in 10^12.
-pub(in crate::laws) fn keys_by_owner(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict {
+pub(crate) fn keys_by_owner(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict {
     let mut owners = Vec::new();
     for number in 0..2 * PAIRS {
         let [first, second] =
@@ -135,7 +135,7 @@ pub(in crate::laws) fn keys_by_owner(placement: &dyn Placement, pairs: NearDupli
 
 /// Renames one of two nodes. If a wholly different name moves keys, then a nearly equal name must move some
 /// too.
-pub(in crate::laws) fn names(build: &Build<'_>, pairs: NearDuplicates) -> Verdict {
+pub(crate) fn names(build: &Build<'_>, pairs: NearDuplicates) -> Verdict {
     let owners = |name: &[u8]| {
         let placement =
             build(vec![Node::new(str::from_utf8(name).ok()?), Node::new("~other")]).ok()?;

@@ -59,10 +59,10 @@ fn in_a_table(hash: KeyHash, node: &Node, slots: u32) -> Distance {
 }
 
 /// The number of hashes that are checked. Each costs a scan of all the points.
-pub(in crate::laws) const SCANS: usize = 24;
+pub(crate) const SCANS: usize = 24;
 
 /// Ranks the nodes by their distance, then by name, and puts new zones first.
-pub(in crate::laws) fn matches_scan(now: &Answers, hash: KeyHash, balance: Balance) -> Verdict {
+pub(crate) fn matches_scan(now: &Answers, hash: KeyHash, balance: Balance) -> Verdict {
     let distance = |node: &Node| match balance {
         Balance::Points(vnodes) => Ok(on_a_ring(hash, node, vnodes)),
         Balance::Draws(slots) => Ok(in_a_table(hash, node, slots)),

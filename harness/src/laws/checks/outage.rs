@@ -23,14 +23,14 @@ struct Work {
 }
 
 /// A borrowed placement that counts the work done on it, and ends its order once that passes a limit.
-pub(in crate::laws) struct Metered<'a> {
+pub(crate) struct Metered<'a> {
     inner: &'a dyn Placement,
     done: Cell<Work>,
     limit: Cell<Option<Work>>,
 }
 
 impl<'a> Metered<'a> {
-    pub(in crate::laws) fn new(inner: &'a dyn Placement) -> Self {
+    pub(crate) fn new(inner: &'a dyn Placement) -> Self {
         Self { inner, done: Cell::default(), limit: Cell::default() }
     }
 }
@@ -61,7 +61,7 @@ impl Placement for Metered<'_> {
     }
 }
 
-pub(in crate::laws) type Pool<'a> = Health<Metered<'a>>;
+pub(crate) type Pool<'a> = Health<Metered<'a>>;
 
 fn with_down(inner: &dyn Placement, is_down: impl Fn(usize) -> bool) -> Pool<'_> {
     let pool = Health::new(Metered::new(inner));
@@ -74,7 +74,7 @@ fn with_down(inner: &dyn Placement, is_down: impl Fn(usize) -> bool) -> Pool<'_>
 
 /// Marks nodes down as `number` selects: one node, one zone, a random half, all but two, all but one zone,
 /// or all.
-pub(in crate::laws) fn outage_of(placement: &dyn Placement, number: u32) -> Pool<'_> {
+pub(crate) fn outage_of(placement: &dyn Placement, number: u32) -> Pool<'_> {
     let (members, pick) = (placement.members(), number as usize / 8);
     let one = pick % members.len().max(1);
     with_down(placement, |index| match number % 8 {
@@ -148,7 +148,7 @@ fn allowance(pool: &Pool<'_>) -> [Work; 2] {
     })
 }
 
-pub(in crate::laws) fn bounded_work(pool: &Pool<'_>, hashes: &[u64]) -> Verdict {
+pub(crate) fn bounded_work(pool: &Pool<'_>, hashes: &[u64]) -> Verdict {
     let (allowed, meter) = (allowance(pool), pool.inner());
     for &hash in hashes {
         for (allowed, what) in allowed.into_iter().zip(["a lookup", "three replicas"]) {
@@ -174,7 +174,7 @@ pub(in crate::laws) fn bounded_work(pool: &Pool<'_>, hashes: &[u64]) -> Verdict 
 
 /// Whether the keys of the node at `failed` spread by weight over those that should take them:
 /// the others, or with zones those of the other zones. `None` where theory gives no bound.
-pub(in crate::laws) fn even_failover(
+pub(crate) fn even_failover(
     placement: &dyn Placement,
     failed: usize,
     keys: usize,

@@ -5,7 +5,7 @@ use ringlab::Node;
 use super::{History, Member, words};
 
 /// The number of the first filler node. Filler nodes enlarge a cluster without being listed one by one.
-pub(in crate::laws) const FIRST_FILLER: u32 = 256;
+pub(crate) const FIRST_FILLER: u32 = 256;
 
 words! {
     Names {
@@ -51,9 +51,9 @@ words! {
 
 impl Weights {
     /// Weights repeat with this period.
-    pub(in crate::laws) const PERIOD: u32 = 8;
+    pub(crate) const PERIOD: u32 = 8;
 
-    pub(in crate::laws) fn member(self, name: u32) -> Member {
+    pub(crate) fn member(self, name: u32) -> Member {
         let turn = (name % Self::PERIOD) as usize;
         let weight = match self {
             Self::Equal | Self::Down => 1.0,
@@ -101,7 +101,7 @@ impl Names {
 }
 
 impl History {
-    pub(in crate::laws) fn node(&self, member: Member) -> Node {
+    pub(crate) fn node(&self, member: Member) -> Node {
         let number = member.name;
         let node = Node::new(self.names.of(number)).with_weight(member.weight);
         let (node, zones) = (node.with_down(member.down), u32::from(self.zones));
@@ -120,7 +120,7 @@ impl History {
     }
 
     /// The members at the start: those that are listed, and then filler nodes up to `fill_to`.
-    pub(in crate::laws) fn members(&self) -> impl Iterator<Item = Member> {
+    pub(crate) fn members(&self) -> impl Iterator<Item = Member> {
         let fill_to = (FIRST_FILLER..).map(|name| self.weights.member(name));
         self.start.iter().copied().chain(fill_to).take(self.size())
     }

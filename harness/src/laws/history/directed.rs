@@ -19,7 +19,7 @@ fn join(name: u32, weight: f64) -> Step {
 }
 
 /// The directed histories of one round. Each round uses other node names, and so other points.
-pub(in crate::laws) struct DirectedHistories {
+pub(crate) struct DirectedHistories {
     round: u32,
     /// The factor by which the samples of keys are enlarged.
     effort: u32,
@@ -28,7 +28,7 @@ pub(in crate::laws) struct DirectedHistories {
 impl DirectedHistories {
     /// All the directed histories. The large samples are played once, scaled by `effort`, and the others
     /// `effort` times.
-    pub(in crate::laws) fn histories(seed: u64, effort: u32) -> impl Iterator<Item = History> {
+    pub(crate) fn histories(seed: u64, effort: u32) -> impl Iterator<Item = History> {
         let plan = move |round: u32| Self { round: (seed as u32).wrapping_add(round), effort };
         let rounds = (0..effort).map(plan).flat_map(|plan| {
             [plan.pairs(), plan.shares(), plan.outages(), plan.long(), plan.large()].concat()
@@ -217,7 +217,7 @@ impl DirectedHistories {
 }
 
 /// What a report's survey adds to its random histories, so that it tries every law.
-pub(in crate::laws) fn survey() -> Vec<History> {
+pub(crate) fn survey() -> Vec<History> {
     let plan = DirectedHistories { round: 0, effort: 1 };
     [plan.pairs(), plan.outages()].concat()
 }

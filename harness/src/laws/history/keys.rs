@@ -20,13 +20,13 @@ words! {
 }
 
 /// A number that looks random, from two that need not.
-pub(in crate::laws) fn scatter(first: u64, second: u64) -> u64 {
+pub(crate) fn scatter(first: u64, second: u64) -> u64 {
     xxh3_64([first, second].map(u64::to_le_bytes).as_flattened())
 }
 
 impl Style {
     /// Puts a key in place of what `key` held.
-    pub(in crate::laws) fn write(self, number: u64, key: &mut Vec<u8>) {
+    pub(crate) fn write(self, number: u64, key: &mut Vec<u8>) {
         key.clear();
         match self {
             Self::Random => {
@@ -45,7 +45,7 @@ impl Style {
     }
 
     /// What `answer` gives for each of the first `count` keys.
-    pub(in crate::laws) fn map<T>(
+    pub(crate) fn map<T>(
         self,
         count: usize,
         mut answer: impl FnMut(&[u8]) -> T,
@@ -59,7 +59,7 @@ impl Style {
 }
 
 /// `count` keys of every length from none up, which are mostly not UTF-8, cut from `text`.
-pub(in crate::laws) fn ragged(count: usize, text: &mut Vec<u8>) -> Vec<&[u8]> {
+pub(crate) fn ragged(count: usize, text: &mut Vec<u8>) -> Vec<&[u8]> {
     const LONGEST: usize = 300;
     let words = 0..(count + count.min(LONGEST)).div_ceil(8) as u64;
     text.extend(words.flat_map(|at| scatter(at, 1).to_le_bytes()));

@@ -7,7 +7,7 @@ pub(super) mod keys;
 mod shrink;
 mod text;
 
-pub(in crate::laws) use cluster::{FIRST_FILLER, Names, Spread, Weights};
+pub(crate) use cluster::{FIRST_FILLER, Names, Spread, Weights};
 
 use ringlab::KeyHash;
 use xxhash_rust::xxh3::xxh3_64;
@@ -32,53 +32,53 @@ const HASHES: [KeyHash; 4] = [
 pub struct History {
     /// The scheme of the registry that [`fuzz`](crate::laws::fuzz) starts looking from, and whether with its
     /// default options. Without one it plays them all.
-    pub(in crate::laws) scheme: Option<(u8, bool)>,
+    pub(crate) scheme: Option<(u8, bool)>,
     /// The most that playing it may cost, in the units of the cost model. The player shrinks the cluster to
     /// fit, and skips the steps that the budget does not cover.
-    pub(in crate::laws) budget: Option<u64>,
-    pub(in crate::laws) focus: Focus,
-    pub(in crate::laws) hash: KeyHash,
+    pub(crate) budget: Option<u64>,
+    pub(crate) focus: Focus,
+    pub(crate) hash: KeyHash,
     /// How many zones the nodes are spread over; 0 for none.
-    pub(in crate::laws) zones: u8,
-    pub(in crate::laws) spread: Spread,
-    pub(in crate::laws) names: Names,
-    pub(in crate::laws) start: Vec<Member>,
+    pub(crate) zones: u8,
+    pub(crate) spread: Spread,
+    pub(crate) names: Names,
+    pub(crate) start: Vec<Member>,
     /// The size to which filler nodes bring the cluster at the start.
-    pub(in crate::laws) fill_to: u32,
+    pub(crate) fill_to: u32,
     /// The weights of the filler nodes, and of nodes that join in bulk.
-    pub(in crate::laws) weights: Weights,
-    pub(in crate::laws) steps: Vec<Step>,
+    pub(crate) weights: Weights,
+    pub(crate) steps: Vec<Step>,
 }
 
 /// The checks that follow every step, a bit for each. Membership, movement and atomic change
 /// always do.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::laws) struct Focus(pub(in crate::laws) u8);
+pub(crate) struct Focus(pub(crate) u8);
 
 impl Focus {
-    pub(in crate::laws) const REPLICAS: Self = Self(1);
-    pub(in crate::laws) const AGREEMENT: Self = Self(2);
-    pub(in crate::laws) const SAME_ANSWERS: Self = Self(4);
-    pub(in crate::laws) const BALANCE: Self = Self(8);
+    pub(crate) const REPLICAS: Self = Self(1);
+    pub(crate) const AGREEMENT: Self = Self(2);
+    pub(crate) const SAME_ANSWERS: Self = Self(4);
+    pub(crate) const BALANCE: Self = Self(8);
     /// Compare whole layouts, and look up the hashes on both sides of their boundaries.
-    pub(in crate::laws) const LAYOUT: Self = Self(16);
-    pub(in crate::laws) const ALL: Self = Self(31);
+    pub(crate) const LAYOUT: Self = Self(16);
+    pub(crate) const ALL: Self = Self(31);
 
-    pub(in crate::laws) fn has(self, part: Self) -> bool {
+    pub(crate) fn has(self, part: Self) -> bool {
         self.0 & part.0 != 0
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::laws) struct Member {
-    pub(in crate::laws) name: u32,
-    pub(in crate::laws) weight: f64,
+pub(crate) struct Member {
+    pub(crate) name: u32,
+    pub(crate) weight: f64,
     /// Listed as down, for a scheme that has such nodes.
-    pub(in crate::laws) down: bool,
+    pub(crate) down: bool,
 }
 
 impl Member {
-    pub(in crate::laws) fn new(name: u32, weight: f64) -> Self {
+    pub(crate) fn new(name: u32, weight: f64) -> Self {
         Self { name, weight, down: false }
     }
 }
@@ -86,7 +86,7 @@ impl Member {
 /// A step names a member by its index modulo their number, so that it still means something when
 /// shrinking or mutation has changed the steps before it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::laws) enum Step {
+pub(crate) enum Step {
     Join(Member),
     Leave(u32),
     /// The newest member leaves, as every scheme allows.
@@ -103,7 +103,7 @@ pub(in crate::laws) enum Step {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::laws) enum Bulk {
+pub(crate) enum Bulk {
     Grow,
     Shrink,
     /// Joins and leaves in turn.
@@ -112,7 +112,7 @@ pub(in crate::laws) enum Bulk {
 
 /// A check that is too expensive to follow every step. It does not change the cluster.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::laws) enum CostlyCheck {
+pub(crate) enum CostlyCheck {
     /// Count the owners of this many keys.
     Count(u32, Style),
     SimilarKeys(NearDuplicates),
@@ -124,7 +124,7 @@ pub(in crate::laws) enum CostlyCheck {
 }
 
 impl History {
-    pub(in crate::laws) const EMPTY: Self = Self {
+    pub(crate) const EMPTY: Self = Self {
         scheme: None,
         budget: None,
         focus: Focus::ALL,
@@ -138,12 +138,12 @@ impl History {
         steps: Vec::new(),
     };
 
-    pub(in crate::laws) fn is_narrow(&self) -> bool {
+    pub(crate) fn is_narrow(&self) -> bool {
         self.hash != KeyHash::XXH3
     }
 
     /// The number of nodes at the start.
-    pub(in crate::laws) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.start.len().max(self.fill_to as usize)
     }
 }
@@ -153,10 +153,10 @@ macro_rules! words {
     ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal,)* }) => {
         $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq)]
-        pub(in crate::laws) enum $name { $($(#[$doc])* $variant,)* }
+        pub(crate) enum $name { $($(#[$doc])* $variant,)* }
 
         impl $name {
-            pub(in crate::laws) const ALL: &[Self] = &[$(Self::$variant),*];
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
         }
 
         impl std::fmt::Display for $name {
@@ -177,4 +177,4 @@ macro_rules! words {
         }
     };
 }
-pub(in crate::laws) use words;
+pub(crate) use words;

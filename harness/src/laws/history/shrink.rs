@@ -20,7 +20,7 @@ fn lesser(count: u32) -> impl Iterator<Item = u32> {
 type Edit = Box<dyn Fn(&mut History)>;
 
 impl History {
-    pub(in crate::laws) fn smaller(&self) -> impl Iterator<Item = Self> + use<> {
+    pub(crate) fn smaller(&self) -> impl Iterator<Item = Self> + use<> {
         let mut edits: Vec<Edit> = vec![Box::new(|history| history.fill_to = 0)];
         let plainer: [fn(&mut Self); 5] = [
             |history| history.zones = Self::EMPTY.zones,

@@ -13,15 +13,15 @@ use crate::laws::history::{CostlyCheck, FIRST_FILLER, Focus, History, Weights};
 const FEWEST_STEPS: f64 = 5.0;
 
 /// Keys that the laws watch unless a step says otherwise.
-pub(in crate::laws) const KEYS: usize = 32;
+pub(crate) const KEYS: usize = 32;
 
 /// Hashes at the ends of the space, and at a layout's boundaries.
-pub(in crate::laws) const EDGES: usize = 6;
-pub(in crate::laws) const BOUNDARIES: usize = 10;
+pub(crate) const EDGES: usize = 6;
+pub(crate) const BOUNDARIES: usize = 10;
 
 /// The costs of one scheme on a cluster of some size.
 #[derive(Clone, Copy)]
-pub(in crate::laws) struct CostModel {
+pub(crate) struct CostModel {
     promised: Guarantees,
     has_oracle: bool,
     nodes: f64,
@@ -30,12 +30,12 @@ pub(in crate::laws) struct CostModel {
 }
 
 impl CostModel {
-    pub(in crate::laws) fn new(promised: Guarantees, has_oracle: bool) -> Self {
+    pub(crate) fn new(promised: Guarantees, has_oracle: bool) -> Self {
         Self { promised, has_oracle, nodes: 0.0, points: 0.0 }
     }
 
     /// The costs with `count` more nodes of this weight, or fewer if `count` is negative.
-    pub(in crate::laws) fn with(self, count: f64, weight: f64) -> Self {
+    pub(crate) fn with(self, count: f64, weight: f64) -> Self {
         let weight =
             if self.promised.weights && weight < limits::MAX_WEIGHT { weight } else { 1.0 };
         let points = match self.promised.balance {
@@ -57,7 +57,7 @@ impl CostModel {
     }
 
     /// The costs with `count` more filler nodes.
-    pub(in crate::laws) fn with_fillers(self, count: usize, weights: Weights) -> Self {
+    pub(crate) fn with_fillers(self, count: usize, weights: Weights) -> Self {
         (0..Weights::PERIOD).take(count).fold(self, |costs, turn| {
             let alike = (count - turn as usize).div_ceil(Weights::PERIOD as usize);
             costs.with(alike as f64, weights.member(FIRST_FILLER + turn).weight)
@@ -81,7 +81,7 @@ impl CostModel {
     }
 
     /// The cost of a build. A change costs at most that.
-    pub(in crate::laws) fn build(&self) -> f64 {
+    pub(crate) fn build(&self) -> f64 {
         let draws = matches!(self.promised.balance, Balance::Draws(_));
         40.0 + 10.0 * self.nodes + if draws { 5.0 } else { 2.0 } * self.layout()
     }
@@ -107,7 +107,7 @@ impl CostModel {
     }
 
     /// The cost of looking up this many keys, and of the checks that follow a step.
-    pub(in crate::laws) fn state(&self, focus: Focus, keys: usize) -> f64 {
+    pub(crate) fn state(&self, focus: Focus, keys: usize) -> f64 {
         let only = |part: Focus, cost: f64| if focus.has(part) { cost } else { 0.0 };
         let hashes = EDGES + keys + if focus.has(Focus::LAYOUT) { BOUNDARIES } else { 0 };
         let (lookup, replicas) = (self.lookup(), self.replicas());
@@ -136,7 +136,7 @@ impl CostModel {
             + only(Focus::BALANCE, 10.0 * self.nodes + self.layout())
     }
 
-    pub(in crate::laws) fn costly(&self, costly: CostlyCheck) -> f64 {
+    pub(crate) fn costly(&self, costly: CostlyCheck) -> f64 {
         let theory = 40.0 + 15.0 * self.nodes + self.layout();
         let counting = |keys: u32| theory + f64::from(keys) * (self.lookup() + 3.0);
         match costly {
@@ -158,7 +158,7 @@ impl CostModel {
 
     /// The start of a history, cut down until its budget covers some steps, or `None` if not even
     /// a single node leaves enough.
-    pub(in crate::laws) fn fit(self, history: &History, keys: usize) -> Option<(History, Self)> {
+    pub(crate) fn fit(self, history: &History, keys: usize) -> Option<(History, Self)> {
         let start = history.start.clone();
         let mut cut = History { scheme: None, budget: None, start, steps: Vec::new(), ..*history };
         cut.fill_to = cut.fill_to.min(self.slots().map_or(u32::MAX, |slots| slots as u32));

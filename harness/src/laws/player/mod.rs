@@ -6,7 +6,7 @@ mod recorder;
 mod state;
 pub(super) mod subject;
 
-pub(in crate::laws) use recorder::LawRecorder;
+pub(crate) use recorder::LawRecorder;
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -24,7 +24,7 @@ use crate::laws::{Law, Trial, checks, require};
 /// The count of keys' owners that ends a history, if the budget covers it.
 const LAST_COUNT: CostlyCheck = CostlyCheck::Count(2048, Style::Random);
 
-pub(in crate::laws) struct Player<'a, 'b> {
+pub(crate) struct Player<'a, 'b> {
     trial: &'a Trial<'a>,
     /// The history's starting cluster, shrunk to fit the budget. Its steps are not read.
     history: &'a History,
@@ -42,11 +42,7 @@ pub(in crate::laws) struct Player<'a, 'b> {
 }
 
 /// Plays a history. Returns false, having played nothing, if the budget does not cover even a small cluster.
-pub(in crate::laws) fn play(
-    trial: &Trial<'_>,
-    whole: &History,
-    recorder: &mut LawRecorder<'_>,
-) -> bool {
+pub(crate) fn play(trial: &Trial<'_>, whole: &History, recorder: &mut LawRecorder<'_>) -> bool {
     let (keys, steps) = match whole.steps[..] {
         [Step::Keys(keys), ref rest @ ..] => (keys as usize, rest),
         ref all => (KEYS, all),

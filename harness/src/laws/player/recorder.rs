@@ -9,22 +9,22 @@ use crate::laws::{History, Law, Proof, Verdict};
 
 /// The record of one playthrough. It is kept apart from the player so that it survives a panic in the
 /// scheme.
-pub(in crate::laws) struct LawRecorder<'a> {
+pub(crate) struct LawRecorder<'a> {
     exempt: &'a [Law],
     /// Whether to try laws that the scheme does not declare, and to play on when one is broken.
     pub(super) surveying: bool,
     /// What the scheme promises with every node up. Some schemes waive a law while nodes are down.
     usual: Guarantees,
     /// The history as it was played, which needs no budget to play the same again.
-    pub(in crate::laws) played: History,
-    pub(in crate::laws) broken: Vec<(Law, String)>,
-    pub(in crate::laws) proof: Proof,
+    pub(crate) played: History,
+    pub(crate) broken: Vec<(Law, String)>,
+    pub(crate) proof: Proof,
     /// The starting nodes and each change, recorded only if a failure is to be described.
-    pub(in crate::laws) failure_text: Option<FailureText>,
+    pub(crate) failure_text: Option<FailureText>,
 }
 
 impl<'a> LawRecorder<'a> {
-    pub(in crate::laws) fn new(exempt: &'a [Law], usual: Guarantees, surveying: bool) -> Self {
+    pub(crate) fn new(exempt: &'a [Law], usual: Guarantees, surveying: bool) -> Self {
         let (played, proof) = (History::EMPTY, Proof::default());
         Self { exempt, surveying, usual, played, broken: Vec::new(), proof, failure_text: None }
     }

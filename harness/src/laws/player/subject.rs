@@ -31,17 +31,17 @@ impl<P: Placement> Subject for P {
     }
 }
 
-pub(in crate::laws) type Built = Result<Box<dyn Subject>, Error>;
+pub(crate) type Built = Result<Box<dyn Subject>, Error>;
 
 /// Builds the scheme on trial, with the hash of the history.
-pub(in crate::laws) type Build<'a> = dyn Fn(Vec<Node>) -> Built + 'a;
+pub(crate) type Build<'a> = dyn Fn(Vec<Node>) -> Built + 'a;
 
 /// The indexes of the nodes that can serve.
-pub(in crate::laws) fn serving(placement: &dyn Placement) -> impl Iterator<Item = usize> {
+pub(crate) fn serving(placement: &dyn Placement) -> impl Iterator<Item = usize> {
     (0..placement.members().len()).filter(|&index| placement.effective_weight(index) > 0.0)
 }
 
 /// A node's region and zone. Two nodes are in one zone if both are equal.
-pub(in crate::laws) fn zone(node: &Node) -> (Option<&str>, Option<&str>) {
+pub(crate) fn zone(node: &Node) -> (Option<&str>, Option<&str>) {
     (node.region(), node.zone())
 }

@@ -9,9 +9,9 @@ use crate::laws::Law;
 const MOST_LISTED: usize = 8;
 
 #[derive(Default)]
-pub(in crate::laws) struct FailureText {
-    pub(in crate::laws) start: Vec<Node>,
-    pub(in crate::laws) changes: Vec<Change>,
+pub(crate) struct FailureText {
+    pub(crate) start: Vec<Node>,
+    pub(crate) changes: Vec<Change>,
 }
 
 fn describe(node: &Node) -> String {
@@ -21,7 +21,7 @@ fn describe(node: &Node) -> String {
 }
 
 impl FailureText {
-    pub(in crate::laws) fn lines(&self) -> Vec<String> {
+    pub(crate) fn lines(&self) -> Vec<String> {
         let mut nodes: Vec<String> = self.start.iter().take(MOST_LISTED).map(describe).collect();
         nodes.extend(
             (self.start.len() > MOST_LISTED)

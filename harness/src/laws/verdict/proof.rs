@@ -10,26 +10,26 @@ use ringlab::internal::text::{count, list};
 #[derive(Clone, Debug, Default)]
 #[doc(alias("TestSummary"))]
 pub struct Proof {
-    pub(in crate::laws) scheme: String,
-    pub(in crate::laws) histories: u64,
-    pub(in crate::laws) steps: u64,
+    pub(crate) scheme: String,
+    pub(crate) histories: u64,
+    pub(crate) steps: u64,
     /// Changes that the scheme took.
-    pub(in crate::laws) changes: u64,
-    pub(in crate::laws) checks: [u64; Law::EVERY.len()],
+    pub(crate) changes: u64,
+    pub(crate) checks: [u64; Law::EVERY.len()],
     /// The most nodes at once.
-    pub(in crate::laws) largest: usize,
+    pub(crate) largest: usize,
     /// The most changes in one history.
-    pub(in crate::laws) longest: u64,
+    pub(crate) longest: u64,
     /// The most keys that were watched through one change for any needless move.
-    pub(in crate::laws) watched: usize,
+    pub(crate) watched: usize,
     /// The smallest excess over a node's fair share that one count would have detected.
-    pub(in crate::laws) resolution: Option<f64>,
+    pub(crate) resolution: Option<f64>,
     /// Whether it was given nodes that are listed as down, or cannot be given any.
-    pub(in crate::laws) tried_down: bool,
+    pub(crate) tried_down: bool,
     /// Laws that have no meaning for it.
-    pub(in crate::laws) exempt: Vec<Law>,
+    pub(crate) exempt: Vec<Law>,
     /// The part of the budget that was used.
-    pub(in crate::laws) spent: f64,
+    pub(crate) spent: f64,
 }
 
 impl Proof {
@@ -38,11 +38,11 @@ impl Proof {
         self.checks[law as usize]
     }
 
-    pub(in crate::laws) fn resolve(&mut self, resolution: Option<f64>) {
+    pub(crate) fn resolve(&mut self, resolution: Option<f64>) {
         self.resolution = self.resolution.into_iter().chain(resolution).reduce(f64::min);
     }
 
-    pub(in crate::laws) fn add(&mut self, other: &Self) {
+    pub(crate) fn add(&mut self, other: &Self) {
         self.histories += other.histories;
         self.steps += other.steps;
         self.changes += other.changes;

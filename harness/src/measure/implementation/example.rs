@@ -7,7 +7,7 @@ use ringlab::internal::Kind;
 const NUMBERS: [&str; 5] = ["vnodes", "slots", "replicas", "table_size", "probes"];
 
 /// It uses the scheme's own type where it can, since that is what was timed.
-pub(in crate::measure) fn program(scheme: &Scheme) -> Option<String> {
+pub(crate) fn program(scheme: &Scheme) -> Option<String> {
     let (entry, plain) = (scheme.entry(), scheme.plain());
     let given: Vec<_> =
         scheme.options().filter(|at| !plain.options().any(|own| own == *at)).collect();

@@ -32,12 +32,12 @@ fn all() -> impl Iterator<Item = KeyHash> {
     HASHES.into_iter().chain(UNMIXED)
 }
 
-pub(in crate::measure) fn implementations() -> impl Iterator<Item = Implementation> {
+pub(crate) fn implementations() -> impl Iterator<Item = Implementation> {
     all().map(|hash| Implementation::reference(hash.name(), "", move |_| (Hashing(hash), 0)))
 }
 
 /// `times` holds the times of [`implementations`].
-pub(in crate::measure) fn records(times: &Size) -> Vec<HashRecord> {
+pub(crate) fn records(times: &Size) -> Vec<HashRecord> {
     let sequential: Vec<String> = (0..1_000_000).map(|key| format!("key-{key}")).collect();
     let record = |hash: KeyHash| {
         let names = (1..=100).map(|host| format!("10.0.0.{host}:80"));

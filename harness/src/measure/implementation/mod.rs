@@ -22,15 +22,15 @@ type Prepare = dyn Fn(&[Node], KeySet) -> anyhow::Result<Case> + Send + Sync;
 #[derive(Clone)]
 pub struct Implementation {
     /// Its description in the results, without the outcome of the laws.
-    pub(in crate::measure) profile: Profile,
+    pub(crate) profile: Profile,
     /// Its scheme, if it is one of ringlab's.
-    pub(in crate::measure) scheme: Option<Scheme>,
+    pub(crate) scheme: Option<Scheme>,
     /// Builds it as a placement. A reference loop, such as the lower bound, is none.
-    pub(in crate::measure) build: Option<Arc<Build>>,
+    pub(crate) build: Option<Arc<Build>>,
     prepare: Arc<Prepare>,
     trial: Option<Arc<dyn Fn() -> Trial<'static> + Send + Sync>>,
     /// For an external program: how to start it again, and how to tell whether it has failed.
-    pub(in crate::measure) program: Option<(String, Arc<Health>)>,
+    pub(crate) program: Option<(String, Arc<Health>)>,
 }
 
 impl Implementation {
@@ -90,7 +90,7 @@ impl Implementation {
     }
 
     /// A loop that is timed only for comparison. `runner` takes the number of nodes, and also gives its heap.
-    pub(in crate::measure) fn reference<R: LookupLoop + 'static>(
+    pub(crate) fn reference<R: LookupLoop + 'static>(
         name: &str,
         summary: &str,
         lookups: impl Fn(usize) -> (R, usize) + Send + Sync + 'static,
@@ -135,7 +135,7 @@ impl Implementation {
     }
 
     /// Fails if it is an external program that has crashed, hung or broken the protocol.
-    pub(in crate::measure) fn check(&self) -> anyhow::Result<()> {
+    pub(crate) fn check(&self) -> anyhow::Result<()> {
         self.program.iter().try_for_each(|(_, health)| health())
     }
 
@@ -163,12 +163,12 @@ impl Implementation {
         Ok(case)
     }
 
-    pub(in crate::measure) fn promises(&self) -> Option<Guarantees> {
+    pub(crate) fn promises(&self) -> Option<Guarantees> {
         Some(self.trial.as_ref()?().guarantees())
     }
 
     /// Its description, with the laws that it declares and those that it kept in `histories` histories.
-    pub(in crate::measure) fn survey(&self, histories: u64) -> Profile {
+    pub(crate) fn survey(&self, histories: u64) -> Profile {
         let Some(trial) = self.trial.as_ref().map(|trial| trial()) else {
             return self.profile.clone();
         };

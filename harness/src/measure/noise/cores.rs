@@ -15,7 +15,7 @@ fn reading() -> Reading {
 
 /// Stays if this core is quiet by `level`, and otherwise goes to the quietest of a few. Returns its crowding.
 #[cfg(target_os = "linux")]
-pub(in crate::measure) fn seek_quiet(level: f64) -> f64 {
+pub(crate) fn seek_quiet(level: f64) -> f64 {
     use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
     let mut best = (sched_getcpu(), reading());
@@ -47,11 +47,11 @@ pub(in crate::measure) fn seek_quiet(level: f64) -> f64 {
 
 /// Only Linux is asked for another core.
 #[cfg(not(target_os = "linux"))]
-pub(in crate::measure) fn seek_quiet(_level: f64) -> f64 {
+pub(crate) fn seek_quiet(_level: f64) -> f64 {
     reading().crowding
 }
 
 /// The crowding of the quietest core that can be found now.
-pub(in crate::measure) fn quietest() -> f64 {
+pub(crate) fn quietest() -> f64 {
     seek_quiet(0.0)
 }

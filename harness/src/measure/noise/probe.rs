@@ -15,16 +15,16 @@ const STEPS: u32 = 4096;
 const TOLERANCE: f64 = 1.08;
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(in crate::measure) struct Reading {
+pub(crate) struct Reading {
     /// Nanoseconds for a step of the loop that waits.
-    pub(in crate::measure) clock: f64,
+    pub(crate) clock: f64,
     /// The time of the second loop divided by that of the first. It rises when a neighbour shares the core.
-    pub(in crate::measure) crowding: f64,
+    pub(crate) crowding: f64,
 }
 
 impl Reading {
     /// Takes some 40 µs. The first try of each loop also wakes the units that it uses.
-    pub(in crate::measure) fn take() -> Self {
+    pub(crate) fn take() -> Self {
         let least = |work: fn(u64) -> u64| {
             let time = |_| {
                 let start = Instant::now();
@@ -37,18 +37,18 @@ impl Reading {
         Self { clock, crowding: least(filling) / clock }
     }
 
-    pub(in crate::measure) fn is_quiet(self, level: f64) -> bool {
+    pub(crate) fn is_quiet(self, level: f64) -> bool {
         self.crowding <= TOLERANCE * level
     }
 
-    pub(in crate::measure) fn worse(self, other: Self) -> Self {
+    pub(crate) fn worse(self, other: Self) -> Self {
         if other.crowding > self.crowding { other } else { self }
     }
 }
 
 /// The level of `crowding` on a quiet machine: the 2nd percentile of these readings, since the very lowest
 /// may be a fluke.
-pub(in crate::measure) fn quiet_level(readings: impl Iterator<Item = Reading>) -> Option<f64> {
+pub(crate) fn quiet_level(readings: impl Iterator<Item = Reading>) -> Option<f64> {
     let mut levels: Vec<f64> = readings.map(|reading| reading.crowding).collect();
     levels.sort_unstable_by(f64::total_cmp);
     levels.get(levels.len() / 50).copied()

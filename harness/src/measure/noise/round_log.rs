@@ -7,25 +7,25 @@ use crate::measure::process::job::Round;
 use crate::results::{Conditions, Interval, Race, Size};
 
 /// The rounds that are kept of each race. The range of nine holds a rerun's median 97 times in 100.
-pub(in crate::measure) const KEPT_ROUNDS: usize = 9;
+pub(crate) const KEPT_ROUNDS: usize = 9;
 
 /// The fewest quiet rounds that a race needs. With fewer it is flagged as noisy.
 const FEWEST_QUIET: usize = 3;
 
 #[derive(Default)]
-pub(in crate::measure) struct RoundLog {
+pub(crate) struct RoundLog {
     /// By the cluster's size and the race, in the order that they ran.
     all: BTreeMap<(usize, Race), Vec<Round>>,
     /// The noise probe's level on a quiet machine.
-    pub(in crate::measure) quiet: f64,
+    pub(crate) quiet: f64,
 }
 
 impl RoundLog {
-    pub(in crate::measure) fn new(quiet: f64) -> Self {
+    pub(crate) fn new(quiet: f64) -> Self {
         Self { quiet, ..Self::default() }
     }
 
-    pub(in crate::measure) fn add(&mut self, nodes: usize, rounds: Vec<(Race, Round)>) {
+    pub(crate) fn add(&mut self, nodes: usize, rounds: Vec<(Race, Round)>) {
         for (race, round) in rounds {
             self.all.entry((nodes, race)).or_default().push(round);
         }
@@ -46,13 +46,13 @@ impl RoundLog {
     }
 
     /// Whether a race has too few quiet rounds to stand.
-    pub(in crate::measure) fn wants_more(&self, nodes: usize, race: Race) -> bool {
+    pub(crate) fn wants_more(&self, nodes: usize, race: Race) -> bool {
         let rounds = self.all.get(&(nodes, race)).into_iter().flatten();
         rounds.filter(|round| self.is_quiet(round)).count() < FEWEST_QUIET
     }
 
     /// Writes the quietest rounds of each race at this size into the cells that it has.
-    pub(in crate::measure) fn record(&self, size: &mut Size) {
+    pub(crate) fn record(&self, size: &mut Size) {
         for ((_, race), rounds) in self.all.iter().filter(|(key, _)| key.0 == size.nodes) {
             let mut kept: Vec<&Round> = rounds.iter().collect();
             kept.sort_by_key(|round| self.noisy_samples(round));
@@ -84,7 +84,7 @@ impl RoundLog {
         }
     }
 
-    pub(in crate::measure) fn conditions(&self, passes: usize) -> Option<Conditions> {
+    pub(crate) fn conditions(&self, passes: usize) -> Option<Conditions> {
         let quiet = || self.readings().filter(|reading| reading.is_quiet(self.quiet));
         Some(Conditions {
             passes,

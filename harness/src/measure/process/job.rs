@@ -18,43 +18,43 @@ use crate::results::{Race, Workload};
 
 /// What one process is to time.
 #[derive(Serialize, Deserialize)]
-pub(in crate::measure) struct Job {
+pub(crate) struct Job {
     /// The number of this process in the run, which decides which implementation is timed first.
-    pub(in crate::measure) number: usize,
-    pub(in crate::measure) pace: Pace,
+    pub(crate) number: usize,
+    pub(crate) pace: Pace,
     /// The noise probe's level on a quiet machine, as far as is known.
-    pub(in crate::measure) quiet: f64,
+    pub(crate) quiet: f64,
     /// The implementations that are of the registry: a name and its options, since some do not survive as one text.
-    pub(in crate::measure) schemes: Vec<(String, Vec<(String, String)>)>,
+    pub(crate) schemes: Vec<(String, Vec<(String, String)>)>,
     /// How to start each external program.
-    pub(in crate::measure) programs: Vec<String>,
-    pub(in crate::measure) stages: Vec<Stage>,
+    pub(crate) programs: Vec<String>,
+    pub(crate) stages: Vec<Stage>,
 }
 
 /// The races on one cluster. The hashes race on a cluster of no nodes.
 #[derive(Serialize, Deserialize)]
-pub(in crate::measure) struct Stage {
-    pub(in crate::measure) nodes: Vec<SnapshotMember>,
+pub(crate) struct Stage {
+    pub(crate) nodes: Vec<SnapshotMember>,
     /// Rounds of each race.
-    pub(in crate::measure) rounds: usize,
+    pub(crate) rounds: usize,
     /// Each race with its implementations. Changes come last, since they are not undone.
-    pub(in crate::measure) races: Vec<(Race, Vec<String>)>,
+    pub(crate) races: Vec<(Race, Vec<String>)>,
 }
 
 /// The sample of each implementation that could run.
-pub(in crate::measure) type Round = BTreeMap<String, ProbedSample>;
+pub(crate) type Round = BTreeMap<String, ProbedSample>;
 
 /// What a stage gave.
 #[derive(Default, Serialize, Deserialize)]
-pub(in crate::measure) struct Outcome {
-    pub(in crate::measure) nodes: usize,
-    pub(in crate::measure) bytes: BTreeMap<String, usize>,
-    pub(in crate::measure) skipped: BTreeMap<String, String>,
-    pub(in crate::measure) rounds: Vec<(Race, Round)>,
+pub(crate) struct Outcome {
+    pub(crate) nodes: usize,
+    pub(crate) bytes: BTreeMap<String, usize>,
+    pub(crate) skipped: BTreeMap<String, String>,
+    pub(crate) rounds: Vec<(Race, Round)>,
 }
 
 /// A name in the job is one of its schemes, one of `known`, or a hash.
-pub(in crate::measure) fn perform(
+pub(crate) fn perform(
     job: &Job,
     known: &[Implementation],
     keys: Option<&KeySet>,

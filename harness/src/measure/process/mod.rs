@@ -20,7 +20,7 @@ pub(crate) const VARIABLE: &str = "RINGLAB_PASS";
 /// Whether this program calls [`serve`], and so can start itself as a timing process.
 static SERVES: AtomicBool = AtomicBool::new(false);
 
-pub(in crate::measure) fn serves() -> bool {
+pub(crate) fn serves() -> bool {
     SERVES.load(Ordering::Relaxed)
 }
 
@@ -45,7 +45,7 @@ pub fn serve(implementations: impl FnOnce(&[String]) -> anyhow::Result<Vec<Imple
 }
 
 /// Runs a job in a new process, or in this one if [`serve`] was not called.
-pub(in crate::measure) fn perform(
+pub(crate) fn perform(
     job: &Job,
     known: &[Implementation],
     keys: Option<&KeySet>,

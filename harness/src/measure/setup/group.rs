@@ -23,15 +23,15 @@ const LOOKUPS: [Op; 7] = [
 /// The replicas that a table stores, where it is raced with zones as the manual advises.
 const STORED_REPLICAS: &str = "8";
 
-pub(in crate::measure) struct BenchmarkGroup {
-    pub(in crate::measure) nodes: Vec<Node>,
+pub(crate) struct BenchmarkGroup {
+    pub(crate) nodes: Vec<Node>,
     /// Whether changes, balance and movement are measured too, and not only lookups.
-    pub(in crate::measure) is_complete: bool,
+    pub(crate) is_complete: bool,
     /// Schemes whose options were chosen for this cluster.
-    pub(in crate::measure) variants: Vec<Implementation>,
+    pub(crate) variants: Vec<Implementation>,
     races: Vec<(Race, Vec<String>)>,
     /// The results so far.
-    pub(in crate::measure) size: Size,
+    pub(crate) size: Size,
 }
 
 fn names<'a>(implementations: impl IntoIterator<Item = &'a Implementation>) -> Vec<String> {
@@ -44,17 +44,17 @@ impl BenchmarkGroup {
         Self { nodes, is_complete: false, variants: Vec::new(), races, size }
     }
 
-    pub(in crate::measure) fn of_hashes() -> Self {
+    pub(crate) fn of_hashes() -> Self {
         let hashes: Vec<Implementation> = hashes::implementations().collect();
         Self::new(Vec::new(), vec![(Op::Lookup.into(), names(&hashes))])
     }
 
-    pub(in crate::measure) fn of_lookups(implementations: &[Implementation], nodes: usize) -> Self {
+    pub(crate) fn of_lookups(implementations: &[Implementation], nodes: usize) -> Self {
         let races = LOOKUPS[..2].iter().map(|&op| (op.into(), names(implementations)));
         Self::new(workload::nodes(nodes), races.collect())
     }
 
-    pub(in crate::measure) fn complete(
+    pub(crate) fn complete(
         implementations: &[Implementation],
         nodes: &[Node],
         settings: &RunSettings,
@@ -145,7 +145,7 @@ impl BenchmarkGroup {
 
     /// Whether a race runs in the process of this number. A race that needs many large builds runs in every
     /// second one.
-    pub(in crate::measure) fn runs_in(&self, race: Race, process: usize) -> bool {
+    pub(crate) fn runs_in(&self, race: Race, process: usize) -> bool {
         let builds = match race {
             Race::Op(op) => op.is_change(),
             Race::Workload(workload) => servers::has_cluster(workload),
@@ -155,7 +155,7 @@ impl BenchmarkGroup {
     }
 
     /// The races that `wanted` accepts, if there are any.
-    pub(in crate::measure) fn stage(&self, wanted: impl Fn(Race) -> bool) -> Option<Stage> {
+    pub(crate) fn stage(&self, wanted: impl Fn(Race) -> bool) -> Option<Stage> {
         let races: Vec<_> = self.races.iter().filter(|race| wanted(race.0)).cloned().collect();
         let nodes = self.nodes.iter().map(SnapshotMember::of);
         (!races.is_empty()).then(|| Stage { nodes: nodes.collect(), rounds: self.rounds(), races })

@@ -11,8 +11,8 @@ pub type Key = Box<[u8]>;
 /// Keys made beforehand, and a ready hash for each.
 #[derive(Clone, Debug)]
 pub struct KeySet {
-    pub(in crate::measure) keys: Arc<[Key]>,
-    pub(in crate::measure) hashes: Arc<[u64]>,
+    pub(crate) keys: Arc<[Key]>,
+    pub(crate) hashes: Arc<[u64]>,
 }
 
 impl KeySet {
@@ -29,7 +29,7 @@ impl KeySet {
     }
 
     /// Keys of another length: hexadecimal digits, after a shared prefix if there is room for one.
-    pub(in crate::measure) fn of_length(length: usize) -> Self {
+    pub(crate) fn of_length(length: usize) -> Self {
         let key = |at: u64| {
             let digits = format!("{:032x}", xxh3_128(&at.to_le_bytes()));
             let prefix = "/assets/".bytes().cycle().take(length.saturating_sub(digits.len()));
@@ -80,7 +80,7 @@ fn like_node(name: String, like: &Node) -> Node {
 }
 
 /// The same cluster under other names. Set 0 is its own, and so are nodes that were placed by hand.
-pub(in crate::measure) fn renamed(nodes: &[Node], set: usize) -> Vec<Node> {
+pub(crate) fn renamed(nodes: &[Node], set: usize) -> Vec<Node> {
     let placed = |node: &Node| !node.tokens().is_empty() || !node.slots().is_empty();
     if set == 0 || nodes.iter().any(placed) {
         return nodes.to_vec();
@@ -89,6 +89,6 @@ pub(in crate::measure) fn renamed(nodes: &[Node], set: usize) -> Vec<Node> {
 }
 
 /// Node `number` of those that join a cluster of which `like` is a member.
-pub(in crate::measure) fn newcomer(number: usize, like: &Node) -> Node {
+pub(crate) fn newcomer(number: usize, like: &Node) -> Node {
     like_node(name((250 << 16) + number, 0), like)
 }

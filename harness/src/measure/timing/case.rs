@@ -30,11 +30,11 @@ impl TimedCode {
 /// One implementation at one size, ready to be measured.
 pub struct Case {
     code: TimedCode,
-    pub(in crate::measure) keys: KeySet,
+    pub(crate) keys: KeySet,
     /// The next key. Successive runs go on round the keys, so that none is measured warm.
     next_key: usize,
     /// How long it took to prepare.
-    pub(in crate::measure) build_time: Duration,
+    pub(crate) build_time: Duration,
     bytes: usize,
 }
 
@@ -60,7 +60,7 @@ impl Case {
         &mut self.code
     }
 
-    pub(in crate::measure) fn lookups(&self) -> &dyn LookupLoop {
+    pub(crate) fn lookups(&self) -> &dyn LookupLoop {
         match &self.code {
             TimedCode::Fixed(lookups) => &**lookups,
             TimedCode::Changing(code, _) => code.lookups(),

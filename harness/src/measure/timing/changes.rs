@@ -29,14 +29,13 @@ pub trait Changing: Send + Sync {
 }
 
 /// Builds a placement, with loops that were compiled for it.
-pub(in crate::measure) type Build =
-    dyn Fn(Vec<Node>, KeyHash) -> Result<Box<dyn Timed>, Error> + Send + Sync;
+pub(crate) type Build = dyn Fn(Vec<Node>, KeyHash) -> Result<Box<dyn Timed>, Error> + Send + Sync;
 
 /// A placement, with what it takes to build it again.
-pub(in crate::measure) struct Rebuildable {
-    pub(in crate::measure) build: Arc<Build>,
-    pub(in crate::measure) nodes: Vec<Node>,
-    pub(in crate::measure) subject: Box<dyn Timed>,
+pub(crate) struct Rebuildable {
+    pub(crate) build: Arc<Build>,
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) subject: Box<dyn Timed>,
 }
 
 impl Changing for Rebuildable {
@@ -84,7 +83,7 @@ pub struct MemberList {
 }
 
 impl MemberList {
-    pub(in crate::measure) fn new(nodes: &[Node], any_removal: bool) -> Self {
+    pub(crate) fn new(nodes: &[Node], any_removal: bool) -> Self {
         Self { first: nodes.to_vec(), now: nodes.to_vec(), any_removal, undone: 0, made: 0 }
     }
 
@@ -95,11 +94,7 @@ impl MemberList {
     }
 
     /// Times one operation, and undoes it off the clock.
-    pub(in crate::measure) fn time_one(
-        &mut self,
-        code: &mut dyn Changing,
-        op: Op,
-    ) -> Option<Duration> {
+    pub(crate) fn time_one(&mut self, code: &mut dyn Changing, op: Op) -> Option<Duration> {
         self.undone += 1;
         let member = self.choose(self.undone).map(|at| &self.now[at]);
         match op {
@@ -121,7 +116,7 @@ impl MemberList {
     /// it by two fifths: far enough to meet the rebuilds that a scheme puts off.
     ///
     /// If the whole run would take eight builds' time, a rebuild hardly counts, and `slice` is enough.
-    pub(in crate::measure) fn time_run(
+    pub(crate) fn time_run(
         &mut self,
         code: &mut dyn Changing,
         op: Op,

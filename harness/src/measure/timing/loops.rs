@@ -72,7 +72,7 @@ pub trait Timed: crate::laws::Subject + LookupLoop {}
 impl<P: Placement + Send + Sync> Timed for P {}
 
 /// Compiles the loops for each type of the registry.
-pub(in crate::measure) struct WithLoops;
+pub(crate) struct WithLoops;
 
 impl Visitor for WithLoops {
     type Output = Box<dyn Timed>;
@@ -83,11 +83,11 @@ impl Visitor for WithLoops {
 }
 
 /// The least that a lookup can cost: xxh3, and one load from a table of a word for each node.
-pub(in crate::measure) struct LowerBound(Vec<u32>);
+pub(crate) struct LowerBound(Vec<u32>);
 
 impl LowerBound {
     /// A table for this many nodes.
-    pub(in crate::measure) fn new(nodes: usize) -> Self {
+    pub(crate) fn new(nodes: usize) -> Self {
         Self((0..nodes.max(1) as u32).collect())
     }
 }
@@ -106,7 +106,7 @@ impl LookupLoop for LowerBound {
     }
 }
 
-pub(in crate::measure) fn clocked<R>(work: impl FnOnce() -> R) -> (R, Duration) {
+pub(crate) fn clocked<R>(work: impl FnOnce() -> R) -> (R, Duration) {
     let start = Instant::now();
     let result = measured_region(work);
     (result, start.elapsed())

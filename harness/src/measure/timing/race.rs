@@ -22,28 +22,28 @@ pub struct Pace {
 
 /// One sample, in nanoseconds.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(in crate::measure) struct Sample {
+pub(crate) struct Sample {
     /// The time of one operation.
-    pub(in crate::measure) time: f64,
+    pub(crate) time: f64,
     /// The time of the slowest join or leave in a run of them.
-    pub(in crate::measure) slowest: Option<f64>,
+    pub(crate) slowest: Option<f64>,
 }
 
 impl Sample {
-    pub(in crate::measure) fn of(time: f64) -> Self {
+    pub(crate) fn of(time: f64) -> Self {
         Self { time, slowest: None }
     }
 }
 
 /// A sample, and the worse of the noise probe's readings before and after it.
-pub(in crate::measure) type ProbedSample = (Sample, Reading);
+pub(crate) type ProbedSample = (Sample, Reading);
 
 /// Runs one round: it takes a sample of each of `count` implementations, starting with `first`. One that
 /// cannot run gets `None`.
 ///
 /// A sample that the noise probe shows was noisy is taken again. If most were noisy the noise is lasting,
 /// and a later process repeats the round instead.
-pub(in crate::measure) fn run_round(
+pub(crate) fn run_round(
     count: usize,
     first: usize,
     quiet: f64,
@@ -86,7 +86,7 @@ pub fn race(cases: &mut [(&mut Case, Op)], rounds: usize, pace: Pace) -> Vec<Vec
 
 impl Case {
     /// Takes the median of a few timings, since any one of them may include an interrupt.
-    pub(in crate::measure) fn sample(&mut self, op: Op, pace: Pace) -> Option<Sample> {
+    pub(crate) fn sample(&mut self, op: Op, pace: Pace) -> Option<Sample> {
         if op.is_change() {
             let (start, mut samples) = (Instant::now(), Vec::new());
             while samples.is_empty() || samples.len() < 9 && start.elapsed() < 3 * pace.slice {
@@ -103,7 +103,7 @@ impl Case {
     }
 
     /// Brings its data into the caches, and tells roughly the nanoseconds for one lookup.
-    pub(in crate::measure) fn warm_up(&mut self, op: Op, pace: Pace) -> Option<f64> {
+    pub(crate) fn warm_up(&mut self, op: Op, pace: Pace) -> Option<f64> {
         let op = if op == Op::TwoThreads { Op::Lookup } else { op };
         // Three lookups to a cache line reach 95% of the lines.
         let wanted = 4096 + 3 * self.bytes() / 64;

@@ -15,10 +15,10 @@ use crate::measure::{
 use crate::results::Workload;
 
 /// Simulates a server's other work, by reading more memory than a core's own caches hold.
-pub(in crate::measure) struct CacheEvictor(Vec<u64>);
+pub(crate) struct CacheEvictor(Vec<u64>);
 
 impl CacheEvictor {
-    pub(in crate::measure) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self((0..1 << 19).collect())
     }
 
@@ -32,12 +32,7 @@ impl CacheEvictor {
     }
 
     /// The mean of the middle half of some single lookups, less what the clock takes.
-    pub(in crate::measure) fn sample(
-        &self,
-        case: &mut Case,
-        first_key: usize,
-        pace: Pace,
-    ) -> Option<Sample> {
+    pub(crate) fn sample(&self, case: &mut Case, first_key: usize, pace: Pace) -> Option<Sample> {
         const SAMPLES: usize = 32;
         // The structure stays in the shared cache, as it does in a server that has been running.
         case.warm_up(Op::Lookup, pace)?;
@@ -60,7 +55,7 @@ impl CacheEvictor {
 }
 
 /// The keys of a workload that has its own.
-pub(in crate::measure) fn keys(workload: Workload) -> Option<KeySet> {
+pub(crate) fn keys(workload: Workload) -> Option<KeySet> {
     let length = match workload {
         Workload::ShortKeys => 8,
         Workload::UuidKeys => 36,
@@ -71,16 +66,16 @@ pub(in crate::measure) fn keys(workload: Workload) -> Option<KeySet> {
 }
 
 /// Whether a workload has a cluster of its own.
-pub(in crate::measure) fn has_cluster(workload: Workload) -> bool {
+pub(crate) fn has_cluster(workload: Workload) -> bool {
     workload == Workload::MixedWeights || has_zones(workload)
 }
 
-pub(in crate::measure) fn has_zones(workload: Workload) -> bool {
+pub(crate) fn has_zones(workload: Workload) -> bool {
     matches!(workload, Workload::ZoneDown | Workload::ZoneReplicas)
 }
 
 /// An implementation on such a cluster; `None` if it has no weights, or no zones.
-pub(in crate::measure) fn prepare(
+pub(crate) fn prepare(
     of: &Implementation,
     load: Workload,
     nodes: usize,

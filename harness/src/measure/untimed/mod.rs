@@ -12,7 +12,7 @@ use crate::results::{Cell, Profile, Simulation, VnodeRecord};
 /// Each thread may hold two copies of a large structure.
 const MOST_THREADS: usize = 4;
 
-pub(in crate::measure) enum Task {
+pub(crate) enum Task {
     /// Test an implementation against the laws.
     Laws(Implementation),
     /// Find its balance and movement on the cluster of the benchmark group at this index.
@@ -21,7 +21,7 @@ pub(in crate::measure) enum Task {
     Simulations,
 }
 
-pub(in crate::measure) enum Done {
+pub(crate) enum Done {
     Laws(Profile),
     Quality(usize, String, Cell),
     Vnodes(Vec<VnodeRecord>),
@@ -29,7 +29,7 @@ pub(in crate::measure) enum Done {
 }
 
 /// Does the tasks on a few worker threads.
-pub(in crate::measure) fn perform(
+pub(crate) fn perform(
     tasks: Vec<Task>,
     groups: &[BenchmarkGroup],
     settings: &RunSettings,

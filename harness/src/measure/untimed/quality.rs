@@ -40,7 +40,7 @@ fn most<T>(of: &[T], figure: impl Fn(&T) -> f64) -> f64 {
 }
 
 /// The balance of these sets together.
-pub(in crate::measure) fn spread(sets: &[Shares]) -> Option<Spread> {
+pub(crate) fn spread(sets: &[Shares]) -> Option<Spread> {
     Some(Spread {
         samples: sets.first()?.samples,
         deviation: mean(sets, |set| set.deviation().powi(2)).sqrt(),
@@ -71,7 +71,7 @@ fn moved(changes: &[Moved]) -> Option<Moved> {
 }
 
 /// Fills in a cell's balance, and what a join and a leave move. It has its heap and lookup time.
-pub(in crate::measure) fn measure(
+pub(crate) fn measure(
     implementation: &Implementation,
     nodes: &[Node],
     effort: Effort,
@@ -240,7 +240,7 @@ fn apply(
 }
 
 /// The ring's exact balance on 1,000 nodes, from 1 to 1,000 points a node.
-pub(in crate::measure) fn by_vnodes(effort: Effort) -> Vec<VnodeRecord> {
+pub(crate) fn by_vnodes(effort: Effort) -> Vec<VnodeRecord> {
     let nodes = workload::nodes(1000);
     let record = |vnodes: u32| {
         let mut scheme = Scheme::default();
