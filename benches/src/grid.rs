@@ -53,9 +53,7 @@ impl Point {
     /// Builds the implementation. The error says why it cannot run at this size.
     pub fn prepare(&self, keys: KeySet) -> anyhow::Result<Case> {
         let implementations = crate::implementations(|| 0);
-        let implementation = implementations
-            .iter()
-            .find(|implementation| implementation.name() == self.implementation);
+        let implementation = implementations.iter().find(|at| at.name() == self.implementation);
         implementation.context("no such implementation")?.prepare(&measure::nodes(self.nodes), keys)
     }
 

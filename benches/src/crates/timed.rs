@@ -34,11 +34,8 @@ pub(super) fn prepare<P: OtherCrate>(
     let inner = P::build(&members, false);
     let bytes = allocated().saturating_sub(before);
     let code = Timed { inner, first: members.clone(), places: places(&members), members };
-    Ok(Case::new(
-        TimedCode::changing(code, nodes, P::guarantees(0, false).any_removal),
-        keys,
-        bytes,
-    ))
+    let code = TimedCode::changing(code, nodes, P::guarantees(0, false).any_removal);
+    Ok(Case::new(code, keys, bytes))
 }
 
 impl<P: OtherCrate> LookupLoop for Timed<P> {

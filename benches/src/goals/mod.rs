@@ -99,19 +99,12 @@ impl Goals<'_> {
 
     /// `name` is an implementation, or a scheme with its options.
     fn side_on(&self, name: &str, nodes: &[Node], op: Op) -> anyhow::Result<Side> {
-        let implementation = match self
-            .implementations
-            .iter()
-            .find(|implementation| implementation.name() == name)
-        {
+        let implementation = match self.implementations.iter().find(|at| at.name() == name) {
             Some(implementation) => implementation.clone(),
             None => Implementation::of(name.parse()?),
         };
-        Ok((
-            format!("{name} {op}"),
-            implementation.prepare(nodes, KeySet::for_nodes(nodes.len()))?,
-            op,
-        ))
+        let case = implementation.prepare(nodes, KeySet::for_nodes(nodes.len()))?;
+        Ok((format!("{name} {op}"), case, op))
     }
 
     /// Races the first side against the fastest of the others.

@@ -12,21 +12,12 @@ use std::time::Duration;
 
 use ringlab::policy::{BoundedLoads, Health, HotKeys, Live, Regions, Replica};
 use ringlab::{Node, Placement, Pool, RendezvousTable, Scheme, SimdRing};
-use ringlab_harness::measure::{self, Case, Key, KeySet, LookupLoop, Op, TimedCode, independent};
+use ringlab_harness::measure::{self, Case, Key, KeySet, Op, TimedCode, independent};
 use ringlab_harness::results::Target::{self, Shown, Within};
 
 use super::{Goals, Side};
 
 const NODES: usize = 1000;
-
-/// A loop over keys, compiled for its own policy.
-struct Looping<F>(F);
-
-impl<F: Fn(&[Key]) -> u64 + Send + Sync> LookupLoop for Looping<F> {
-    fn look_up(&self, _: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
-        Some(self.0(keys))
-    }
-}
 
 fn side(
     name: &str,
@@ -34,7 +25,7 @@ fn side(
     bytes: usize,
     run: impl Fn(&[Key]) -> u64 + Send + Sync + 'static,
 ) -> Side {
-    let case = Case::new(TimedCode::Fixed(Box::new(Looping(run))), KeySet::for_nodes(NODES), bytes);
+    let case = Case::new(TimedCode::looping(run), KeySet::for_nodes(NODES), bytes);
     (name.to_owned(), case, op)
 }
 

@@ -95,11 +95,8 @@ impl Goals<'_> {
                 };
                 let shares =
                     Shares::of(&scheme.parse::<Scheme>()?.build(cluster.iter().map(renamed))?, 0);
-                for (share, fair_share) in shares.shares.iter().zip(&shares.ideal) {
-                    squares += (share / fair_share - 1.0).powi(2)
-                        * 2.0
-                        * fair_share
-                        * f64::from(1 << bits);
+                for (share, fair) in shares.shares.iter().zip(&shares.ideal) {
+                    squares += (share / fair - 1.0).powi(2) * 2.0 * fair * f64::from(1 << bits);
                 }
             }
             self.count(

@@ -80,10 +80,7 @@ impl Compare {
         let mut implementations = Implementation::all();
         for scheme in self.scheme {
             scheme.build(Vec::<Node>::new()).with_context(|| format!("--scheme {scheme}"))?;
-            if implementations
-                .iter()
-                .all(|implementation| implementation.name() != scheme.to_string())
-            {
+            if implementations.iter().all(|at| at.name() != scheme.to_string()) {
                 implementations.push(Implementation::of(scheme));
             }
         }

@@ -158,10 +158,8 @@ impl<'a> Trial<'a> {
     }
 
     fn with_scaled_budget(&self, history: History) -> History {
-        History {
-            budget: history.budget.map(|budget| (budget as f64 * self.budget_fraction()) as u64),
-            ..history
-        }
+        let budget = history.budget.map(|budget| (budget as f64 * self.budget_fraction()) as u64);
+        History { budget, ..history }
     }
 
     /// The cost of building a cluster of four nodes.
@@ -287,19 +285,18 @@ impl<'a> Trial<'a> {
 
     /// The same, but gives `None` and plays nothing if the history's budget does not cover a start.
     pub(crate) fn attempt(&self, history: &History) -> Result<Option<Proof>, Box<Failure>> {
-        let Some(mut playthrough) = self.playthrough(history, false) else { return Ok(None) };
-        let Some((law, mut detail)) = playthrough.broken.pop() else {
-            return Ok(Some(playthrough.proof));
+        let Some(mut outcome) = self.playthrough(history, false) else { return Ok(None) };
+        let Some((law, mut detail)) = outcome.broken.pop() else {
+            return Ok(Some(outcome.proof));
         };
-        let (mut history, mut spent) = (playthrough.played, 0.0);
+        let (mut history, mut spent) = (outcome.played, 0.0);
         while let Some(mut smaller) = history.smaller().find_map(|candidate| {
             let is_long = history.start.len() + history.steps.len() > 12;
             let most =
                 self.budget_fraction() * if is_long { 10.0 * SHRINK_BUDGET } else { SHRINK_BUDGET };
-            let playthrough =
-                (spent < most).then(|| self.playthrough(&candidate, false)).flatten()?;
-            spent += playthrough.proof.spent;
-            playthrough.broken.last().is_some_and(|found| found.0 == law).then_some(playthrough)
+            let outcome = (spent < most).then(|| self.playthrough(&candidate, false)).flatten()?;
+            spent += outcome.proof.spent;
+            outcome.broken.last().is_some_and(|found| found.0 == law).then_some(outcome)
         }) {
             (history, detail) = (smaller.played, smaller.broken.remove(0).1);
         }
@@ -308,15 +305,15 @@ impl<'a> Trial<'a> {
 
     fn playthrough(&self, history: &History, surveying: bool) -> Option<LawRecorder<'_>> {
         let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), surveying);
-        let played = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
-        if played.is_err() {
+        let outcome = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
+        if outcome.is_err() {
             recorder.broken.push((Law::Membership, "it panicked".to_owned()));
         }
         if let Some(translate) = &self.external {
             recorder.broken.iter_mut().for_each(|(_, detail)| *detail = translate(detail));
         }
         fuzzing::count(recorder.proof.steps, recorder.proof.checks.iter().sum());
-        played.unwrap_or(true).then_some(recorder)
+        outcome.unwrap_or(true).then_some(recorder)
     }
 
     /// Each law that could be tried, declared or not, and whether it held in `cases` histories.
@@ -336,11 +333,11 @@ impl<'a> Trial<'a> {
         let mut held = BTreeMap::new();
         let histories =
             random.chain(directed::survey()).map(|history| self.with_scaled_budget(history));
-        for playthrough in histories.filter_map(|history| self.playthrough(&history, true)) {
-            for law in Law::all().filter(|&law| playthrough.proof.checks(law) > 0) {
+        for outcome in histories.filter_map(|history| self.playthrough(&history, true)) {
+            for law in Law::all().filter(|&law| outcome.proof.checks(law) > 0) {
                 held.entry(law).or_insert(true);
             }
-            held.extend(playthrough.broken.into_iter().map(|(law, _)| (law, false)));
+            held.extend(outcome.broken.into_iter().map(|(law, _)| (law, false)));
         }
         held
     }

@@ -78,32 +78,18 @@ pub fn run(
 
 impl<'a> Run<'a> {
     fn new(implementations: &'a [Implementation], settings: &'a RunSettings) -> Self {
+        let complete = |nodes: &Vec<_>| BenchmarkGroup::complete(implementations, nodes, settings);
+        let of_lookups = |&nodes| BenchmarkGroup::of_lookups(implementations, nodes);
         let mut groups = vec![BenchmarkGroup::of_hashes()];
-        groups.extend(
-            settings
-                .clusters
-                .iter()
-                .map(|nodes| BenchmarkGroup::complete(implementations, nodes, settings)),
-        );
-        groups.extend(
-            settings
-                .lookup_sizes
-                .iter()
-                .map(|&nodes| BenchmarkGroup::of_lookups(implementations, nodes)),
-        );
+        groups.extend(settings.clusters.iter().map(complete));
+        groups.extend(settings.lookup_sizes.iter().map(of_lookups));
         groups.sort_by_key(|group| group.nodes.len());
         let mut results =
             Results::new(machine::describe(), settings.workload.clone(), settings.question.clone());
         results.histories = settings.histories;
-        results.schemes =
-            implementations.iter().map(|implementation| implementation.profile.clone()).collect();
-        Self {
-            implementations,
-            settings,
-            groups,
-            rounds: RoundLog::new(cores::quietest()),
-            results,
-        }
+        results.schemes = implementations.iter().map(|at| at.profile.clone()).collect();
+        let rounds = RoundLog::new(cores::quietest());
+        Self { implementations, settings, groups, rounds, results }
     }
 
     /// The untimed tasks, in an order that mixes cheap ones with expensive ones.
@@ -139,23 +125,14 @@ impl<'a> Run<'a> {
         let schemes = self.schemes().map(spelt).collect();
         let programs =
             self.implementations.iter().filter_map(|at| Some(at.program.clone()?.0)).collect();
-        Job {
-            number,
-            pace: self.settings.pace,
-            quiet: self.rounds.quiet,
-            schemes,
-            programs,
-            stages,
-        }
+        let (pace, quiet) = (self.settings.pace, self.rounds.quiet);
+        Job { number, pace, quiet, schemes, programs, stages }
     }
 
     /// The implementations that are of the registry, tuned or not.
     fn schemes(&self) -> impl Iterator<Item = &Scheme> {
         let variants = self.groups.iter().flat_map(|group| &group.variants);
-        self.implementations
-            .iter()
-            .chain(variants)
-            .filter_map(|implementation| implementation.scheme.as_ref())
+        self.implementations.iter().chain(variants).filter_map(|at| at.scheme.as_ref())
     }
 
     fn perform(&mut self, job: &Job) -> anyhow::Result<()> {

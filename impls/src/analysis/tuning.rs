@@ -101,37 +101,33 @@ impl TunedOption {
 /// Tunes a scheme for these nodes, taken as all up. It builds nothing of over `most_points`, or twice
 /// as many slots. `None` if the scheme has nothing to tune.
 pub fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most_points: usize) -> Option<Tuning> {
-    let tuned_option = TunedOption::of(scheme)?;
+    let kind = TunedOption::of(scheme)?;
     let nodes: Vec<Node> = nodes.iter().map(|node| node.clone().with_down(false)).collect();
     let mut weights: Vec<f64> = nodes.iter().map(Node::weight).filter(|&at| at > 0.0).collect();
     weights.sort_unstable_by(f64::total_cmp);
     let total: f64 = weights.iter().sum();
     let risk = |value: f64| -> f64 {
         let alike = weights.chunk_by(|a, b| a == b);
-        alike
-            .map(|alike| alike.len() as f64 * tuned_option.risk(value, alike[0], total, peak))
-            .sum()
+        alike.map(|alike| alike.len() as f64 * kind.risk(value, alike[0], total, peak)).sum()
     };
     let (mut low, mut high) = (1.0, GREATEST);
     while high > 1.001 * low {
         let middle: f64 = (low * high).sqrt();
         if risk(middle) > 0.05 { low = middle } else { high = middle }
     }
-    let given =
-        scheme.number(tuned_option.option()).filter(|_| tuned_option == TunedOption::PrimeSlots);
-    let (mut value, mut tuned) =
-        (tuned_option.round(low.max(given.unwrap_or(1) as f64)), scheme.clone());
+    let given = scheme.number(kind.option()).filter(|_| kind == TunedOption::PrimeSlots);
+    let (mut value, mut tuned) = (kind.round(low.max(given.unwrap_or(1) as f64)), scheme.clone());
     loop {
-        tuned.set(tuned_option.option(), value.to_string()).ok()?;
-        let is_tried = value * if tuned_option == TunedOption::Vnodes { total } else { 0.5 }
-            <= most_points as f64;
+        tuned.set(kind.option(), value.to_string()).ok()?;
+        let is_tried =
+            value * if kind == TunedOption::Vnodes { total } else { 0.5 } <= most_points as f64;
         let built = is_tried.then(|| tuned.build(&nodes).ok()).flatten();
         let found = built.map(|built| Shares::of(&built, 0).peak());
         if found.is_none_or(|found| found <= peak) {
-            let (option, value) = (tuned_option.option(), value as u64);
+            let (option, value) = (kind.option(), value as u64);
             return Some(Tuning { scheme: tuned, option, value, is_tried, peak: found });
         }
-        value = tuned_option.round(1.15 * value);
+        value = kind.round(1.15 * value);
     }
 }
 

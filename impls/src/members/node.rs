@@ -205,45 +205,21 @@ impl Hash for Node {
     }
 }
 
-impl From<&str> for Node {
-    fn from(name: &str) -> Self {
-        Self::new(name)
-    }
+/// Lets each type that spells a name stand for a node of weight 1.
+macro_rules! from_name {
+    ($($name:ty $(=> $spell:ident)?),*) => {$(
+        impl From<$name> for Node {
+            fn from(name: $name) -> Self {
+                Self::new(name$(.$spell())?)
+            }
+        }
+    )*};
 }
 
-impl From<&&str> for Node {
-    fn from(name: &&str) -> Self {
-        Self::new(name)
-    }
-}
-
-impl From<String> for Node {
-    fn from(name: String) -> Self {
-        Self::new(name)
-    }
-}
-
-impl From<&String> for Node {
-    fn from(name: &String) -> Self {
-        Self::new(name)
-    }
-}
+from_name!(&str, &&str, String, &String, SocketAddr => to_string, &SocketAddr => to_string);
 
 impl From<&Node> for Node {
     fn from(node: &Node) -> Self {
         node.clone()
-    }
-}
-
-impl From<SocketAddr> for Node {
-    /// Names it as `10.0.0.1:80` or `[::1]:80`.
-    fn from(address: SocketAddr) -> Self {
-        Self::new(address.to_string())
-    }
-}
-
-impl From<&SocketAddr> for Node {
-    fn from(address: &SocketAddr) -> Self {
-        Self::from(*address)
     }
 }

@@ -191,3 +191,13 @@ fn overlay(
         Some(Overlap { range: start..=end, from, to })
     })
 }
+
+/// Writes `Placement::layout` for a type that streams its ranges.
+macro_rules! layout_from_ranges {
+    () => {
+        fn layout(&self) -> Option<$crate::internal::Layout> {
+            self.__range_stream()?.into_layout()
+        }
+    };
+}
+pub(crate) use layout_from_ranges;

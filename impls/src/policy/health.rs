@@ -3,7 +3,7 @@ use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crate::members::serving::{Accuracy, Counters, ServingCounts};
-use crate::placement::layout::{Layout, RangeStream};
+use crate::placement::layout::{RangeStream, layout_from_ranges};
 use crate::placement::{CountsVersion, forward, preference};
 use crate::support::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
 use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
@@ -53,10 +53,9 @@ impl<P: Placement> Health<P> {
     /// given as down. A real system's scheme keeps its own rule for such nodes, and they get no mark.
     pub fn new(mut placement: P) -> Self {
         let mut down = vec![false; placement.members().len()];
-        let listed = placement.__take_down_nodes();
-        listed
-            .into_iter()
-            .for_each(|index| down.get_mut(index).into_iter().for_each(|at| *at = true));
+        for index in placement.__take_down_nodes() {
+            down.get_mut(index).into_iter().for_each(|mark| *mark = true);
+        }
         Self::with_marks(placement, down)
     }
 
@@ -337,9 +336,7 @@ impl<P: Placement> Placement for Health<P> {
         if self.is_down(index) { 0.0 } else { self.inner.effective_weight(index) }
     }
 
-    fn layout(&self) -> Option<Layout> {
-        self.__range_stream()?.into_layout()
-    }
+    layout_from_ranges!();
 
     fn __range_stream(&self) -> Option<RangeStream<'_>> {
         if self.all_up() {

@@ -81,21 +81,17 @@ impl Jump {
 }
 
 /// The number of keys that are processed together. Several vectors' worth hide the latency of the division.
-const PARALLEL_KEYS: usize = 32;
+const LANES: usize = 32;
 
 /// Every key jumps until all have left the range; one that has left stays where it was.
 #[inline(always)]
-fn buckets_in_parallel(
-    hashes: &[u64; PARALLEL_KEYS],
-    buckets: f64,
-    owners: &mut [usize; PARALLEL_KEYS],
-) {
+fn buckets_in_parallel(hashes: &[u64; LANES], buckets: f64, owners: &mut [usize; LANES]) {
     let mut states = *hashes;
-    let mut counts = [1.0_f64; PARALLEL_KEYS];
-    let mut answers = [1.0_f64; PARALLEL_KEYS];
+    let mut counts = [1.0_f64; LANES];
+    let mut answers = [1.0_f64; LANES];
     loop {
         let mut jumping = false;
-        for lane in 0..PARALLEL_KEYS {
+        for lane in 0..LANES {
             // Counts only grow, and the cap keeps them finite.
             let next = counts[lane] * stretch(&mut states[lane]);
             let inside = next < buckets;
@@ -133,8 +129,7 @@ impl Placement for Jump {
     fn index_hash_batch(&self, hashes: &[u64], owners: &mut [usize]) -> usize {
         let count = if self.members.is_empty() { 0 } else { hashes.len().min(owners.len()) };
         // x86-64's baseline has no vector floor, which leaves the portable path nothing to gain.
-        let parallel =
-            if self.path == VectorPath::PORTABLE { 0 } else { count - count % PARALLEL_KEYS };
+        let parallel = if self.path == VectorPath::PORTABLE { 0 } else { count - count % LANES };
         let chunks = hashes[..parallel].as_chunks().0.iter().zip(owners.as_chunks_mut().0);
         let buckets = self.members.len() as f64;
         self.path.run(

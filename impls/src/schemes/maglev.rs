@@ -1,7 +1,7 @@
 use super::table::{self, Permutation, Table};
 use super::{ALL_GUARANTEES, Weights, members_and_hash};
 use crate::hashing::mix;
-use crate::placement::layout::{Layout, RangeStream, Space};
+use crate::placement::layout::{RangeStream, Space, layout_from_ranges};
 use crate::placement::{changes_to, summary};
 use crate::support::setters;
 use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement};
@@ -149,9 +149,7 @@ impl Placement for Maglev {
         self.table.candidate(self.slot(hash), cursor)
     }
 
-    fn layout(&self) -> Option<Layout> {
-        self.__range_stream()?.into_layout()
-    }
+    layout_from_ranges!();
 
     fn __range_stream(&self) -> Option<RangeStream<'_>> {
         let size = self.table.len();

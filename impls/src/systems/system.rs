@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::search::Search;
 use crate::members::serving::{Accuracy, Counters, ServingCounts};
-use crate::placement::layout::{Layout, RangeStream, Space};
+use crate::placement::layout::{RangeStream, Space, layout_from_ranges};
 use crate::placement::summary;
 use crate::{Change, Cursor, Error, Guarantees, Members, Placement, VectorPath, bytes_of};
 
@@ -138,9 +138,7 @@ impl<R: Rules> Placement for System<R> {
         self.weights.get(index).copied().unwrap_or(0.0)
     }
 
-    fn layout(&self) -> Option<Layout> {
-        self.__range_stream()?.into_layout()
-    }
+    layout_from_ranges!();
 
     fn __range_stream(&self) -> Option<RangeStream<'_>> {
         let last = self.search.last().filter(|_| self.rules.fills_its_space())?;

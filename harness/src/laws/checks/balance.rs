@@ -42,14 +42,9 @@ impl Theory {
             (weight, _) => weight,
         };
         let mut fair_shares: Vec<f64> = (0..placement.members().len()).map(claim).collect();
-        let (whole, serving) = (
-            fair_shares.iter().sum(),
-            fair_shares.iter().filter(|&&fair_share| fair_share > 0.0).count(),
-        );
-        fair_shares
-            .iter_mut()
-            .filter(|fair_share| **fair_share > 0.0)
-            .for_each(|fair_share| *fair_share /= whole);
+        let (whole, serving) =
+            (fair_shares.iter().sum(), fair_shares.iter().filter(|&&fair| fair > 0.0).count());
+        fair_shares.iter_mut().filter(|fair| **fair > 0.0).for_each(|fair| *fair /= whole);
         let peak = match balance {
             Balance::Probes { probes, vnodes } => {
                 probe_peak(serving * vnodes as usize, probes) * f64::from(vnodes)
@@ -60,22 +55,20 @@ impl Theory {
     }
 
     /// Whether theory allows a set of nodes to have this share.
-    fn fits(&self, NodeSet { nodes, fair_share, share }: NodeSet) -> bool {
+    fn fits(&self, NodeSet { nodes, fair, share }: NodeSet) -> bool {
         match self.balance {
             // A share is Beta(k, K − k), whose tails fall as exp(−K × divergence).
-            Balance::Points(_) => {
-                self.whole * divergence(fair_share, share) <= LOG_FALSE_ALARM_RATE
-            }
+            Balance::Points(_) => self.whole * divergence(fair, share) <= LOG_FALSE_ALARM_RATE,
             // Every node has a slot from round 1, and is otherwise within a round of its fair share.
             Balance::Slots(slots) => {
-                (share - fair_share).abs() * f64::from(slots)
-                    <= self.serving as f64 * fair_share + 2.0 * nodes as f64
+                (share - fair).abs() * f64::from(slots)
+                    <= self.serving as f64 * fair + 2.0 * nodes as f64
             }
             Balance::Draws(slots) => {
-                f64::from(slots) * divergence(share, fair_share) <= LOG_FALSE_ALARM_RATE
+                f64::from(slots) * divergence(share, fair) <= LOG_FALSE_ALARM_RATE
             }
             Balance::Probes { .. } => share <= self.peak * nodes as f64 + 1e-9,
-            Balance::Exact => share == fair_share,
+            Balance::Exact => share == fair,
             _ => true,
         }
     }
@@ -100,19 +93,14 @@ impl Theory {
     /// The smallest excess of the lightest node over its fair share, as a fraction of that share, that
     /// [`Self::check`] detects 99 times in 100. It is `None` if the node could have all the keys undetected.
     pub(crate) fn resolution(&self, samples: usize) -> Option<f64> {
-        let fair_share = self
-            .fair_shares
-            .iter()
-            .copied()
-            .filter(|&fair_share| fair_share > 0.0)
-            .reduce(f64::min)?;
+        let fair = self.fair_shares.iter().copied().filter(|&fair| fair > 0.0).reduce(f64::min)?;
         let unseen = |truth: f64| {
             let observed =
-                (truth - 2.33 * (truth * (1.0 - truth) / samples as f64).sqrt()).max(fair_share);
-            let share = bounds::nearest_plausible_share(observed, Some(samples), fair_share);
-            self.fits(NodeSet { nodes: 1, fair_share, share })
+                (truth - 2.33 * (truth * (1.0 - truth) / samples as f64).sqrt()).max(fair);
+            let share = bounds::nearest_plausible_share(observed, Some(samples), fair);
+            self.fits(NodeSet { nodes: 1, fair, share })
         };
-        (!unseen(1.0)).then(|| bounds::furthest(fair_share, 1.0, unseen) / fair_share - 1.0)
+        (!unseen(1.0)).then(|| bounds::furthest(fair, 1.0, unseen) / fair - 1.0)
     }
 }
 
@@ -146,7 +134,7 @@ pub(crate) fn as_claimed(
         claimed.len()
     );
     let verdict =
-        bounds::compare(placement, claimed, counted, Some(keys), &|at| at.share == at.fair_share);
+        bounds::compare(placement, claimed, counted, Some(keys), &|at| at.share == at.fair);
     verdict.map_err(|how| format!("{how} by its exact shares"))
 }
 

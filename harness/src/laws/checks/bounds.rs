@@ -27,33 +27,27 @@ pub(crate) fn furthest(mut from: f64, mut to: f64, holds: impl Fn(f64) -> bool) 
 }
 
 /// Of the true shares that could have given `observed` over this many samples, the one nearest to
-/// `fair_share`. Without samples it allows only for rounding, and for positions that are 32 bits wide.
-pub(crate) fn nearest_plausible_share(
-    observed: f64,
-    samples: Option<usize>,
-    fair_share: f64,
-) -> f64 {
+/// `fair`. Without samples it allows only for rounding, and for positions that are 32 bits wide.
+pub(crate) fn nearest_plausible_share(observed: f64, samples: Option<usize>, fair: f64) -> f64 {
     let plausible = |truth: f64, samples: usize| {
         samples as f64 * divergence(observed, truth) <= LOG_FALSE_ALARM_RATE
     };
     let nearest =
-        samples.map_or(observed, |count| furthest(observed, fair_share, |at| plausible(at, count)));
-    fair_share.clamp(nearest - 1e-9, nearest + 1e-9)
+        samples.map_or(observed, |count| furthest(observed, fair, |at| plausible(at, count)));
+    fair.clamp(nearest - 1e-9, nearest + 1e-9)
 }
 
 /// The most draws that it can take to succeed `successes` times, each draw with this chance.
 pub(crate) fn most_draws(successes: f64, chance: f64) -> f64 {
-    (successes
-        + LOG_FALSE_ALARM_RATE
-        + (LOG_FALSE_ALARM_RATE * (LOG_FALSE_ALARM_RATE + 2.0 * successes)).sqrt())
-        / chance
+    let slack = (LOG_FALSE_ALARM_RATE * (LOG_FALSE_ALARM_RATE + 2.0 * successes)).sqrt();
+    (successes + LOG_FALSE_ALARM_RATE + slack) / chance
 }
 
 /// A set of nodes: how many there are, their fair share, and the share that they got.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct NodeSet {
     pub(crate) nodes: usize,
-    pub(crate) fair_share: f64,
+    pub(crate) fair: f64,
     pub(crate) share: f64,
 }
 
@@ -68,24 +62,20 @@ pub(crate) fn compare(
 ) -> Verdict {
     let members = placement.members();
     let judge = |set: NodeSet, who: &dyn Fn() -> String| {
-        let NodeSet { fair_share, share, .. } = set;
+        let NodeSet { fair, share, .. } = set;
         if fits(set)
-            || fits(NodeSet { share: nearest_plausible_share(share, samples, fair_share), ..set })
+            || fits(NodeSet { share: nearest_plausible_share(share, samples, fair), ..set })
         {
             return Ok(());
         }
         let keys = samples.map_or("the".to_owned(), |samples| samples.to_string());
-        let fair_share = if fair_share < 1e-3 {
-            format!("{fair_share:.2e}")
-        } else {
-            format!("{fair_share:.5}")
-        };
-        Err(format!("{share:.5} of {keys} keys go to {}, for a fair share of {fair_share}", who()))
+        let fair = if fair < 1e-3 { format!("{fair:.2e}") } else { format!("{fair:.5}") };
+        Err(format!("{share:.5} of {keys} keys go to {}, for a fair share of {fair}", who()))
     };
     let mut order: Vec<usize> =
         (0..members.len()).filter(|&index| fair_shares[index] > 0.0).collect();
     for &index in &order {
-        let set = NodeSet { nodes: 1, fair_share: fair_shares[index], share: shares[index] };
+        let set = NodeSet { nodes: 1, fair: fair_shares[index], share: shares[index] };
         judge(set, &|| format!("{:?}", members[index].name()))?;
     }
     // With fewer than four nodes, every set is one node or all but one, and has been checked.
@@ -100,13 +90,8 @@ pub(crate) fn compare(
         }
         let (mut first, stride) = (NodeSet::default(), order.len().div_ceil(8));
         for &index in &order[..order.len() - 1] {
-            let (fair_share, share) =
-                (first.fair_share + fair_shares[index], first.share + shares[index]);
-            first = NodeSet {
-                nodes: first.nodes + 1,
-                fair_share: fair_share.min(1.0),
-                share: share.min(1.0),
-            };
+            let (fair, share) = (first.fair + fair_shares[index], first.share + shares[index]);
+            first = NodeSet { nodes: first.nodes + 1, fair: fair.min(1.0), share: share.min(1.0) };
             if first.nodes.is_power_of_two() || first.nodes.is_multiple_of(stride) {
                 judge(first, &|| format!("the first {} nodes by {by}", first.nodes))?;
             }
@@ -123,17 +108,17 @@ mod tests {
 
     #[test]
     fn a_sound_coin_is_refused_less_than_once_in_a_trillion_and_not_far_less() {
-        for (fair_share, samples) in [(0.5, 1000), (0.1, 500_000), (0.001, 100_000)] {
+        for (fair, samples) in [(0.5, 1000), (0.1, 500_000), (0.001, 100_000)] {
             let refused = |count: &u64| {
                 nearest_plausible_share(
                     *count as f64 / samples as f64,
                     Some(samples as usize),
-                    fair_share,
-                ) != fair_share
+                    fair,
+                ) != fair
             };
-            let least = ((fair_share * samples as f64) as u64..).find(refused).unwrap();
-            let chance = Binomial::new(fair_share, samples).unwrap().sf(least - 1);
-            assert!((1e-14..1e-12).contains(&chance), "{fair_share}: {chance}");
+            let least = ((fair * samples as f64) as u64..).find(refused).unwrap();
+            let chance = Binomial::new(fair, samples).unwrap().sf(least - 1);
+            assert!((1e-14..1e-12).contains(&chance), "{fair}: {chance}");
         }
     }
 

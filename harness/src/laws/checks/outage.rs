@@ -140,11 +140,8 @@ fn allowance(pool: &Pool<'_>) -> [Work; 2] {
         let chance = if up.is_empty() { rarest_zone } else { last.min(rarest_zone) };
         let draws = most_draws((wanted + zones.len()) as f64 + MISSES_BEFORE_CHECK as f64, chance)
             * f64::from(repeats);
-        Work {
-            walks,
-            length: (draws as u64)
-                .saturating_add(DOWN_MISSES_BEFORE_CHECK + listed as u64 + wasted),
-        }
+        let spare = DOWN_MISSES_BEFORE_CHECK + listed as u64 + wasted;
+        Work { walks, length: (draws as u64).saturating_add(spare) }
     })
 }
 
@@ -192,18 +189,17 @@ pub(crate) fn even_failover(
     if own <= 0.0 || successors < if zoned { 0.4 } else { 0.15 } {
         return None;
     }
-    fair_shares.iter_mut().for_each(|fair_share| *fair_share /= successors);
+    fair_shares.iter_mut().for_each(|fair| *fair /= successors);
     let fits: &dyn Fn(NodeSet) -> bool = match theory.balance {
-        Balance::Exact => &|at| at.share == at.fair_share,
+        Balance::Exact => &|at| at.share == at.fair,
         // Each of its slots draws a successor.
         Balance::Slots(slots) | Balance::Draws(slots) => &move |at| {
-            own * f64::from(slots) * divergence(at.share, at.fair_share) <= LOG_FALSE_ALARM_RATE
+            own * f64::from(slots) * divergence(at.share, at.fair) <= LOG_FALSE_ALARM_RATE
         },
         // Each run of its points draws a successor for an arc of exponential length. Chernoff's bound
         // for one such draw is the square of the Bhattacharyya coefficient.
-        Balance::Points(_) if !zoned => &|NodeSet { fair_share, share, .. }| {
-            let overlap =
-                (fair_share * share).sqrt() + ((1.0 - fair_share) * (1.0 - share)).max(0.0).sqrt();
+        Balance::Points(_) if !zoned => &|NodeSet { fair, share, .. }| {
+            let overlap = (fair * share).sqrt() + ((1.0 - fair) * (1.0 - share)).max(0.0).sqrt();
             theory.whole * own * successors * (1.0 - overlap * overlap) <= LOG_FALSE_ALARM_RATE
         },
         _ => return None,

@@ -39,12 +39,8 @@ impl DirectedHistories {
     fn cluster(&self, weights: &[f64], steps: impl IntoIterator<Item = Step>) -> History {
         let names = (self.round % 20 * 10 + 6)..;
         let start = names.zip(weights).map(|(name, &weight)| Member::new(name, weight)).collect();
-        History {
-            budget: Some(BUDGET),
-            start,
-            steps: steps.into_iter().collect(),
-            ..History::EMPTY
-        }
+        let steps = steps.into_iter().collect();
+        History { budget: Some(BUDGET), start, steps, ..History::EMPTY }
     }
 
     /// Every byte of keys of up to 72 bytes, and the ends and some of the middle of longer ones.

@@ -90,10 +90,7 @@ fn start(
                 .map(|(weight, node)| node.with_weight(weight))
                 .collect();
         }
-        recorder
-            .failure_text
-            .iter_mut()
-            .for_each(|failure_text| failure_text.start.clone_from(&nodes));
+        recorder.failure_text.iter_mut().for_each(|text| text.start.clone_from(&nodes));
         match (trial.build)(nodes.clone(), history.hash) {
             Ok(placement) => return Some((placement, nodes)),
             Err(error)
@@ -192,10 +189,7 @@ impl Player<'_, '_> {
         let Some(change) = self.model.change(step, |member| trial.node(history, member)) else {
             return Break(());
         };
-        self.recorder
-            .failure_text
-            .iter_mut()
-            .for_each(|failure_text| failure_text.changes.push(change.clone()));
+        self.recorder.failure_text.iter_mut().for_each(|text| text.changes.push(change.clone()));
         let (index, outcome) = (self.model.index_of(change.name()), self.placement.apply(&change));
         self.recorder.check(Law::AtomicChange, &promised, || {
             checks::refused_if_unsound(&change, index.is_some(), &outcome)

@@ -6,8 +6,9 @@ use ringlab::analysis::Shares;
 use ringlab::internal::HASHES;
 use ringlab::{KeyHash, RingOptions, SimdRing};
 
+use crate::measure::timing::loops::OneLoop;
 use crate::measure::untimed::quality;
-use crate::measure::{Implementation, Key, LookupLoop, Op, independent};
+use crate::measure::{Implementation, Key, Op, independent};
 use crate::results::{HashRecord, Size};
 
 /// The two weak hashes as a textbook ring would use them, without the library's mixer.
@@ -20,20 +21,15 @@ const UNMIXED: [KeyHash; 2] = [
     }),
 ];
 
-struct Hashing(KeyHash);
-
-impl LookupLoop for Hashing {
-    fn look_up(&self, op: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
-        (op == Op::Lookup).then(|| independent(keys, |key| self.0.hash(key) as usize))
-    }
-}
-
 fn all() -> impl Iterator<Item = KeyHash> {
     HASHES.into_iter().chain(UNMIXED)
 }
 
 pub(crate) fn implementations() -> impl Iterator<Item = Implementation> {
-    all().map(|hash| Implementation::reference(hash.name(), "", move |_| (Hashing(hash), 0)))
+    all().map(|hash| {
+        let run = move |keys: &[Key]| independent(keys, |key| hash.hash(key) as usize);
+        Implementation::reference(hash.name(), "", move |_| (OneLoop(run), 0))
+    })
 }
 
 /// `times` holds the times of [`implementations`].

@@ -105,14 +105,8 @@ impl Implementation {
         profile: Profile,
         prepare: impl Fn(&[Node], KeySet) -> anyhow::Result<Case> + Send + Sync + 'static,
     ) -> Self {
-        Self {
-            profile,
-            scheme: None,
-            build: None,
-            prepare: Arc::new(prepare),
-            trial: None,
-            program: None,
-        }
+        let prepare = Arc::new(prepare);
+        Self { profile, scheme: None, build: None, prepare, trial: None, program: None }
     }
 
     /// Says that a user entered it, so that it can be recommended.
@@ -128,10 +122,8 @@ impl Implementation {
         launch_spec: String,
         health: impl Fn() -> anyhow::Result<()> + Send + Sync + 'static,
     ) -> Self {
-        Self {
-            program: Some((launch_spec, Arc::new(health))),
-            ..self.entered_as(UserEntry::Program)
-        }
+        let entered = self.entered_as(UserEntry::Program);
+        Self { program: Some((launch_spec, Arc::new(health))), ..entered }
     }
 
     /// Fails if it is an external program that has crashed, hung or broken the protocol.

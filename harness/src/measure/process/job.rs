@@ -143,16 +143,12 @@ impl StageRun<'_> {
         if self.outcome.skipped.contains_key(name) {
             return Ok(None);
         }
-        let implementation = self.known.iter().find(|implementation| implementation.name() == name);
+        let implementation = self.known.iter().find(|at| at.name() == name);
         let implementation =
             implementation.with_context(|| format!("{name} was not given to `serve`"))?;
         if let Some(workload) = cluster {
-            return Ok(servers::prepare(
-                implementation,
-                workload,
-                self.nodes.len(),
-                self.keys.clone(),
-            ));
+            let (nodes, keys) = (self.nodes.len(), self.keys.clone());
+            return Ok(servers::prepare(implementation, workload, nodes, keys));
         }
         if let Some(case) = self.cases.remove(name) {
             return Ok(Some(case));

@@ -35,7 +35,7 @@ pub(crate) struct BenchmarkGroup {
 }
 
 fn names<'a>(implementations: impl IntoIterator<Item = &'a Implementation>) -> Vec<String> {
-    implementations.into_iter().map(|implementation| implementation.name().to_owned()).collect()
+    implementations.into_iter().map(|at| at.name().to_owned()).collect()
 }
 
 impl BenchmarkGroup {
@@ -80,8 +80,7 @@ impl BenchmarkGroup {
             settings.peaks.iter().copied().chain(settings.question.max_peak).collect();
         peaks.sort_by(f64::total_cmp);
         peaks.dedup();
-        let schemes =
-            implementations.iter().filter_map(|implementation| implementation.scheme.as_ref());
+        let schemes = implementations.iter().filter_map(|at| at.scheme.as_ref());
         for scheme in schemes.filter(|scheme| **scheme == scheme.plain()) {
             let is_slower_ring = Family::of(scheme) == Family::Ring && *scheme != Scheme::default();
             for &peak in &peaks {

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use ringlab::{Node, Placement};
 
-use crate::measure::setup::workload::KeySet;
+use crate::measure::setup::workload::{Key, KeySet};
 use crate::measure::timing::changes::{Changing, MemberList};
-use crate::measure::timing::loops::{LookupLoop, clocked};
+use crate::measure::timing::loops::{LookupLoop, OneLoop, clocked};
 use crate::results::Op;
 
 /// The code that a [`Case`] times.
@@ -24,6 +24,11 @@ impl TimedCode {
     /// last.
     pub fn changing(code: impl Changing + 'static, nodes: &[Node], any_removal: bool) -> Self {
         Self::Changing(Box::new(code), MemberList::new(nodes, any_removal))
+    }
+
+    /// Wraps one loop over keys, which is run whatever the operation.
+    pub fn looping(run: impl Fn(&[Key]) -> u64 + Send + Sync + 'static) -> Self {
+        Self::Fixed(Box::new(OneLoop(run)))
     }
 }
 

@@ -66,6 +66,15 @@ impl<P: Placement + Send + Sync> LookupLoop for P {
     }
 }
 
+/// One loop over keys, which is run whatever the operation.
+pub(crate) struct OneLoop<F>(pub(crate) F);
+
+impl<F: Fn(&[Key]) -> u64 + Send + Sync> LookupLoop for OneLoop<F> {
+    fn look_up(&self, _: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
+        Some(self.0(keys))
+    }
+}
+
 /// A placement, chosen at run time, with loops that were compiled for it.
 pub trait Timed: crate::laws::Subject + LookupLoop {}
 

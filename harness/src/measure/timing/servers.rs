@@ -9,9 +9,7 @@ use ringlab::{Error, Node, Placement};
 use crate::measure::setup::workload;
 use crate::measure::timing::loops::clocked;
 use crate::measure::timing::race::Sample;
-use crate::measure::{
-    Case, Implementation, Key, KeySet, LookupLoop, Op, Pace, TimedCode, independent,
-};
+use crate::measure::{Case, Implementation, Key, KeySet, Op, Pace, TimedCode, independent};
 use crate::results::Workload;
 
 /// Simulates a server's other work, by reading more memory than a core's own caches hold.
@@ -108,16 +106,8 @@ impl Visitor for FirstZoneDown {
         let mut down = pool.members().iter().filter(|node| node.zone() == Some(ZONES[0]));
         down.try_for_each(|node| pool.mark_down(node.name()))?;
         let bytes = pool.heap_bytes();
-        Ok(Case::new(TimedCode::Fixed(Box::new(OneLoop(pool))), self.0, bytes))
-    }
-}
-
-/// Offers only the plain lookup, so that no other loop is compiled for each scheme.
-struct OneLoop<P>(P);
-
-impl<P: Placement + Send + Sync> LookupLoop for OneLoop<P> {
-    fn look_up(&self, _: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
-        Some(independent(keys, |key| self.0.index_of(key).unwrap_or(0)))
+        let run = move |keys: &[Key]| independent(keys, |key| pool.index_of(key).unwrap_or(0));
+        Ok(Case::new(TimedCode::looping(run), self.0, bytes))
     }
 }
 

@@ -72,7 +72,7 @@ fn moved(changes: &[Moved]) -> Option<Moved> {
 
 /// Fills in a cell's balance, and what a join and a leave move. It has its heap and lookup time.
 pub(crate) fn measure(
-    implementation: &Implementation,
+    subject: &Implementation,
     nodes: &[Node],
     effort: Effort,
     is_tuned: bool,
@@ -83,7 +83,7 @@ pub(crate) fn measure(
     let cost = cell.time(Op::Lookup).map_or(f64::INFINITY, |time| time.middle + 30.0);
     let affordable = ((effort.sampling.as_nanos() as f64 / cost) as usize).next_power_of_two();
     // A program is too slow for that to resolve anything, and is given a number of keys instead.
-    let affordable = if implementation.program.is_some() {
+    let affordable = if subject.program.is_some() {
         (3000 * nodes.len()).clamp(1 << 16, 3 << 17)
     } else {
         affordable
@@ -92,21 +92,17 @@ pub(crate) fn measure(
     let mut wanted = sets;
     while shares.len() < wanted && (shares.len() < 2 || start.elapsed() < effort.time_limit) {
         let set = shares.len();
-        let Some(mut name_set) = NameSet::new(implementation, workload::renamed(nodes, set), set)
-        else {
+        let Some(mut names) = NameSet::new(subject, workload::renamed(nodes, set), set) else {
             break;
         };
-        let exact = name_set.before.exact_shares().is_some();
+        let exact = names.before.exact_shares().is_some();
         // A deviation is resolved by many keys for each node, and not by many sets.
         let sampled_sets = (affordable / (4000 * nodes.len())).clamp(SETS.0, sets);
         wanted = if exact { sets } else { sampled_sets };
-        name_set.samples = (affordable / wanted).max(16);
+        names.samples = (affordable / wanted).max(16);
         shares.push(match exact {
-            true => Shares::of(&name_set.before, 0),
-            false => Shares::of_keys(
-                &name_set.before,
-                name_set.keys(name_set.samples, &[&name_set.before]),
-            ),
+            true => Shares::of(&names.before, 0),
+            false => Shares::of_keys(&names.before, names.keys(names.samples, &[&names.before])),
         });
         // Tuning changes how large a scheme is, and hardly what it moves.
         if is_tuned && set * cell.bytes > effort.bytes / 4 {
@@ -114,7 +110,7 @@ pub(crate) fn measure(
         }
         // Either may come first, so that a join does not always fill the place of a leave.
         for joins in if set % 2 == 0 { [true, false] } else { [false, true] } {
-            let Some(moved) = name_set.change(joins) else { break };
+            let Some(moved) = names.change(joins) else { break };
             changes[usize::from(joins)].extend((moved.minimum > 0.0).then_some(moved));
         }
     }
@@ -124,7 +120,7 @@ pub(crate) fn measure(
 
 /// One set of names, placed twice, so that one copy can go a change ahead of the other.
 struct NameSet<'a> {
-    implementation: &'a Implementation,
+    subject: &'a Implementation,
     set: usize,
     samples: usize,
     any_removal: bool,
@@ -137,11 +133,11 @@ struct NameSet<'a> {
 }
 
 impl<'a> NameSet<'a> {
-    fn new(implementation: &'a Implementation, nodes: Vec<Node>, set: usize) -> Option<Self> {
-        let before = place(implementation, nodes.clone())?;
-        let any_removal = before.guarantees().any_removal || is_rebalanced(implementation);
+    fn new(subject: &'a Implementation, nodes: Vec<Node>, set: usize) -> Option<Self> {
+        let before = place(subject, nodes.clone())?;
+        let any_removal = before.guarantees().any_removal || is_rebalanced(subject);
         Some(Self {
-            implementation,
+            subject,
             set,
             samples: 0,
             any_removal,
@@ -161,18 +157,16 @@ impl<'a> NameSet<'a> {
         let seed = self.set as u64;
         let keys = (0..count as u64)
             .map(move |key| xxh3_128_with_seed(&key.to_le_bytes(), seed).to_le_bytes());
-        for placement in asked.iter().filter(|_| self.implementation.program.is_some()) {
-            placement.__prefetch_answers(
-                &Vec::from_iter(keys.clone().map(|key| placement.hash_key(&key))),
-                1,
-            );
+        for placement in asked.iter().filter(|_| self.subject.program.is_some()) {
+            let hashes = Vec::from_iter(keys.clone().map(|key| placement.hash_key(&key)));
+            placement.__prefetch_answers(&hashes, 1);
         }
         keys
     }
 
     fn change(&mut self, joins: bool) -> Option<Moved> {
         if let Some(change) = self.ahead.take() {
-            apply(self.implementation, &mut self.before, &change)?;
+            apply(self.subject, &mut self.before, &change)?;
         }
         let members = self.before.members();
         let serving = || (0..members.len()).filter(|&at| self.before.effective_weight(at) > 0.0);
@@ -184,15 +178,14 @@ impl<'a> NameSet<'a> {
         };
         let name = node.name().to_owned();
         let change = if joins { Change::Insert(node) } else { Change::Remove(name.clone()) };
-        let mut after =
-            self.after.take().or_else(|| place(self.implementation, self.nodes.clone()))?;
-        apply(self.implementation, &mut after, &change)?;
+        let mut after = self.after.take().or_else(|| place(self.subject, self.nodes.clone()))?;
+        apply(self.subject, &mut after, &change)?;
         (self.ahead, self.after) = (Some(change), Some(after));
 
         let (before, after) = (&self.before, self.after.as_ref()?);
         // Where nearly every key moves, a few tell as much as many, and each costs a flow.
         let free = before.guarantees().movement == Movement::Unbounded;
-        let few = if free || self.implementation.program.is_some() {
+        let few = if free || self.subject.program.is_some() {
             self.samples.min(8192)
         } else {
             self.samples / 2
@@ -217,23 +210,23 @@ impl<'a> NameSet<'a> {
     }
 }
 
-fn place(implementation: &Implementation, nodes: Vec<Node>) -> Option<Box<dyn Placement>> {
-    Some(implementation.build.as_ref()?(nodes, ringlab::KeyHash::XXH3).ok()?)
+fn place(subject: &Implementation, nodes: Vec<Node>) -> Option<Box<dyn Placement>> {
+    Some(subject.build.as_ref()?(nodes, ringlab::KeyHash::XXH3).ok()?)
 }
 
-fn is_rebalanced(implementation: &Implementation) -> bool {
-    implementation.scheme.as_ref().is_some_and(|scheme| scheme.has(Quirk::IsRebalanced))
+fn is_rebalanced(subject: &Implementation) -> bool {
+    subject.scheme.as_ref().is_some_and(|scheme| scheme.has(Quirk::IsRebalanced))
 }
 
 /// Makes a change as an operator would.
 fn apply(
-    implementation: &Implementation,
+    subject: &Implementation,
     placement: &mut Box<dyn Placement>,
     change: &Change,
 ) -> Option<()> {
-    if is_rebalanced(implementation) {
+    if is_rebalanced(subject) {
         let nodes = rebalanced(placement, std::slice::from_ref(change)).ok()?;
-        *placement = place(implementation, nodes)?;
+        *placement = place(subject, nodes)?;
         return Some(());
     }
     placement.apply(change).ok().map(drop)

@@ -7,7 +7,7 @@ mod sorted;
 pub use {btree::BTreeRing, simd::SimdRing, sorted::SortedRing};
 
 use super::{ALL_GUARANTEES, Weights, at_least_one, members_and_hash};
-use crate::placement::layout::{Layout, RangeStream, Space};
+use crate::placement::layout::{RangeStream, Space, layout_from_ranges};
 use crate::placement::summary;
 use crate::search::Point;
 use crate::support::setters;
@@ -187,9 +187,7 @@ impl<S: Store> Placement for Ring<S> {
         self.store.owners(hashes, owners)
     }
 
-    fn layout(&self) -> Option<Layout> {
-        self.__range_stream()?.into_layout()
-    }
+    layout_from_ranges!();
 
     fn __range_stream(&self) -> Option<RangeStream<'_>> {
         let last_hash = |at: Point| (u64::from(at.position) << 32 | 0xffff_ffff, at.owner as usize);

@@ -5,7 +5,7 @@ use super::quotas::quotas;
 use super::shuffle::{PermutationKey, Shuffle, keys_of};
 use crate::limits::{self, MAX_POINTS};
 use crate::members::serving::ServingCounts;
-use crate::placement::layout::{Layout, RangeStream};
+use crate::placement::layout::{RangeStream, layout_from_ranges};
 use crate::placement::{changes_to, summary};
 use crate::schemes::{ALL_GUARANTEES, Weights, table};
 use crate::support::setters;
@@ -272,9 +272,7 @@ impl Placement for SlotTable {
         self.owners.batch(hashes, owners)
     }
 
-    fn layout(&self) -> Option<Layout> {
-        self.__range_stream()?.into_layout()
-    }
+    layout_from_ranges!();
 
     fn __range_stream(&self) -> Option<RangeStream<'_>> {
         self.owners.range_stream(self.options.hash)

@@ -10,7 +10,7 @@ use std::iter::repeat_n;
 
 use super::owners::{Owner, Owners, with_cells};
 use crate::limits::{self, MAX_POINTS};
-use crate::placement::layout::{Layout, RangeStream};
+use crate::placement::layout::{RangeStream, layout_from_ranges};
 use crate::placement::{preference, summary};
 use crate::schemes::{ALL_GUARANTEES, Weights, members_and_hash};
 use crate::support::setters;
@@ -314,9 +314,7 @@ impl Placement for RendezvousTable {
         indexes.len()
     }
 
-    fn layout(&self) -> Option<Layout> {
-        self.__range_stream()?.into_layout()
-    }
+    layout_from_ranges!();
 
     fn __range_stream(&self) -> Option<RangeStream<'_>> {
         self.owners.range_stream(self.options.hash)
