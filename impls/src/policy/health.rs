@@ -77,12 +77,9 @@ impl<P: Placement> Health<P> {
     }
 
     fn with_marks(inner: P, down: Vec<bool>) -> Self {
+        let is_fixed = inner.__serving_counts().is_fixed();
         let mut this = Self {
-            accuracy: if inner.__serving_counts().is_fixed() {
-                Accuracy::WithMarks
-            } else {
-                Accuracy::AtMost
-            },
+            accuracy: if is_fixed { Accuracy::WithMarks } else { Accuracy::AtMost },
             inner,
             down_count: AtomicUsize::new(down.iter().filter(|&&down| down).count()),
             down: down.into_iter().map(AtomicBool::new).collect(),

@@ -36,10 +36,8 @@ struct Successor<'a> {
 
 impl Findings {
     fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        let successor = |&(successor, part): &(usize, f64)| Successor {
-            name: self.placed.name(Some(successor)),
-            part,
-        };
+        let successor =
+            |&(index, part): &(usize, f64)| Successor { name: self.placed.name(Some(index)), part };
         self.placed.nodes.iter().enumerate().map(move |(index, node)| Row {
             name: node.name(),
             weight: node.weight(),

@@ -99,10 +99,8 @@ impl Findings {
     }
 
     fn successors_text(&self, index: usize) -> String {
-        match (
-            self.successors.as_ref().map(|successors| successors[index].count),
-            self.successors_of(index).first(),
-        ) {
+        let count = self.successors.as_ref().map(|successors| successors[index].count);
+        match (count, self.successors_of(index).first()) {
             (Some(count), Some(&(successor, part))) => {
                 let rest =
                     if count > 1 { format!("; {count} nodes share it") } else { String::new() };

@@ -110,11 +110,8 @@ mod tests {
     fn a_sound_coin_is_refused_less_than_once_in_a_trillion_and_not_far_less() {
         for (fair, samples) in [(0.5, 1000), (0.1, 500_000), (0.001, 100_000)] {
             let refused = |count: &u64| {
-                nearest_plausible_share(
-                    *count as f64 / samples as f64,
-                    Some(samples as usize),
-                    fair,
-                ) != fair
+                let observed = *count as f64 / samples as f64;
+                nearest_plausible_share(observed, Some(samples as usize), fair) != fair
             };
             let least = ((fair * samples as f64) as u64..).find(refused).unwrap();
             let chance = Binomial::new(fair, samples).unwrap().sf(least - 1);

@@ -44,15 +44,11 @@ impl Placement for Metered<'_> {
 
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
         let Work { walks, length } = self.done.get();
-        let done = Work {
-            walks: walks + u64::from(cursor.step() == 0),
-            length: length.max(cursor.step() + 1),
-        };
+        let step = cursor.step();
+        let done = Work { walks: walks + u64::from(step == 0), length: length.max(step + 1) };
         self.done.set(done);
-        let is_within = self
-            .limit
-            .get()
-            .is_none_or(|limit| done.walks <= limit.walks && done.length <= limit.length);
+        let allows = |limit: Work| done.walks <= limit.walks && done.length <= limit.length;
+        let is_within = self.limit.get().is_none_or(allows);
         is_within.then(|| self.inner.candidate(hash, cursor))?
     }
 

@@ -52,13 +52,9 @@ impl DirectedHistories {
                 true => (0..length).collect(),
                 false => [0, length / 2, length - 1].into_iter().chain(middle).collect(),
             };
-            let bytes =
-                places.into_iter().map(move |at| NearDuplicates { kind: Kind::Byte, length, at });
-            bytes.chain(Kind::ALL[1..].iter().map(move |&kind| NearDuplicates {
-                kind,
-                length,
-                at: 0,
-            }))
+            let pairs = move |kind, at| NearDuplicates { kind, length, at };
+            let bytes = places.into_iter().map(move |at| pairs(Kind::Byte, at));
+            bytes.chain(Kind::ALL[1..].iter().map(move |&kind| pairs(kind, 0)))
         };
         let keys = (1..=72).chain(long).flat_map(|length| of_length(length, length <= 72));
         let names = [1, 7, 12, 20, 33, 70, 300, 1025]

@@ -89,11 +89,8 @@ impl History {
             _ => bail!("only \"down\" can follow a weight"),
         };
         let pairs = || {
-            anyhow::Ok(NearDuplicates {
-                kind: first.parse()?,
-                length: second.parse()?,
-                at: third.parse()?,
-            })
+            let (kind, length, at) = (first.parse()?, second.parse()?, third.parse()?);
+            anyhow::Ok(NearDuplicates { kind, length, at })
         };
         match verb {
             "hash" => {

@@ -149,10 +149,8 @@ impl Model {
         let is_listed = |node: &Node| {
             // Only a real system's scheme holds its members as down.
             let is_system = epoch.placement().scheme().is_system();
-            self.current
-                .0
-                .iter()
-                .any(|listed| listed.clone().with_down(is_system && listed.is_down()) == *node)
+            let held = |listed: &Node| listed.clone().with_down(is_system && listed.is_down());
+            self.current.0.iter().any(|listed| held(listed) == *node)
         };
         require!(
             found == self.current.1 && epoch.placement().members().iter().all(is_listed),

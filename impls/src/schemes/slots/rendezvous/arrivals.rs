@@ -107,11 +107,8 @@ impl Arrivals {
     }
 
     /// How many slots a node has reached by a given time.
-    pub(super) fn reached(
-        &self,
-        ArrivalClock { keys, pace, .. }: ArrivalClock,
-        horizon: f64,
-    ) -> u32 {
+    pub(super) fn reached(&self, clock: ArrivalClock, horizon: f64) -> u32 {
+        let ArrivalClock { keys, pace, .. } = clock;
         let (mut low, mut high) = (0, if pace.is_finite() { self.shuffle.slots() } else { 0 });
         while low < high {
             let middle = low.midpoint(high);
