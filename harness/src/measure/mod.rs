@@ -1,4 +1,4 @@
-//! Measuring implementations. criterion, iai-callgrind and [`run`] all time the same [`Case`].
+//! Measuring implementations. criterion, iai-callgrind and `run` all time the same [`Case`].
 //!
 //! | step | module |
 //! |---|---|
