@@ -4,19 +4,19 @@ set positional-arguments
 default:
     @just --list --unsorted
 
-# criterion, iai-callgrind and the race against other crates; writes reports/ (under eight minutes)
-bench:
-    scripts/bench
+# Measure everything into reports/ (under eight minutes), or only NAMES into Cargo's target folder (about one)
+bench *names:
+    scripts/bench "$@"
 
 # The same with every scheme at every size, and longer criterion runs (an hour or more)
 bench-full:
-    RINGLAB_GRID=full scripts/bench --measurement-time 1
+    scripts/bench --full
 
-# Race for the project's own goals, or those whose names hold FILTER
+# Measure the project's own goals, or those whose names hold FILTER
 goals filter="":
-    cargo run --release --bin race -- --goals "$1"
+    cargo run --release --bin goals -- "$1"
 
-# Run `compare` twice: fail if `--baseline` marks noise, or misses a lookup made 1.5× slower
+# Run `compare` twice: fail if they rank a pair both ways, or `--baseline` marks noise or misses a slower lookup
 rerun:
     scripts/rerun
 
@@ -30,7 +30,7 @@ test:
 
 # Explore the interleavings of the pool's and the policies' atomics
 loom:
-    RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir target/loom interleavings
+    RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir "$(scripts/target-dir)/loom" interleavings
 
 # Start real servers and etcd on loopback, and test against them; each proxy gets CASES random configurations
 live cases="24" filter="":
@@ -39,6 +39,10 @@ live cases="24" filter="":
 # Work the report in headless Chromium (needs Node.js)
 browser page="reports/index.html":
     scripts/browser "$1"
+
+# Build and run every program that the report can show, and check that each builds the scheme that it names
+samples page="reports/index.html":
+    python3 scripts/samples.py "$1" "$(scripts/target-dir)/samples"
 
 # Install uhashring and npm's hashring under target/, test them, and check the verdicts
 outsiders:
@@ -80,7 +84,7 @@ lint:
     cargo clippy --package ringlab --all-targets -- -D warnings
     for feature in '' tower file dns etcd; do cargo clippy --package ringlab-service --no-default-features --features "$feature" -- -D warnings || exit; done
     cargo clippy --package ringlab-harness --no-default-features -- -D warnings
-    cargo clippy --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+    cargo clippy --manifest-path fuzz/Cargo.toml --target-dir "$(scripts/target-dir)" -- -D warnings
     cargo fmt --manifest-path examples/own-ring/Cargo.toml --all --check
-    cargo clippy --manifest-path examples/own-ring/Cargo.toml --workspace --all-targets --target-dir target -- -D warnings
+    cargo clippy --manifest-path examples/own-ring/Cargo.toml --workspace --all-targets --target-dir "$(scripts/target-dir)" -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --workspace --no-deps

@@ -6,7 +6,7 @@ use iai_callgrind::{
     Bench, BinaryBenchmark, BinaryBenchmarkConfig, BinaryBenchmarkGroup, Callgrind, Command,
     EntryPoint, binary_benchmark_group, main,
 };
-use ringlab_benches::grid;
+use ringlab_benches::grid::Grid;
 
 fn cases(group: &mut BinaryBenchmarkGroup) {
     let mut benchmark = BinaryBenchmark::new("case");
@@ -16,18 +16,20 @@ fn cases(group: &mut BinaryBenchmarkGroup) {
         part.parse::<usize>().ok().zip(parts.parse::<usize>().ok())
     });
     let (part, parts) = part.unwrap_or((0, 1));
-    for point in grid::points().into_iter().skip(part).step_by(parts.max(1)) {
+    let points = Grid::from_environment().counted().expect("RINGLAB_GRID names implementations");
+    for point in points.into_iter().skip(part).step_by(parts.max(1)) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_one-case"));
-        command.arg(point.to_string()).env("RINGLAB_GRID", "full");
+        command.arg(point.to_string());
         benchmark.bench(Bench::new(point.id()).command(command.build()));
     }
     group.binary_benchmark(benchmark);
 }
 
+// The pattern has no `::`, so that it also matches a symbol that Valgrind cannot demangle.
 binary_benchmark_group!(
     name = grid_points;
     config = BinaryBenchmarkConfig::default()
-        .tool(Callgrind::default().entry_point(EntryPoint::Custom("*::measured_region*".to_owned())));
+        .tool(Callgrind::default().entry_point(EntryPoint::Custom("*measured_region*".to_owned())));
     benchmarks = |group: &mut BinaryBenchmarkGroup| cases(group)
 );
 

@@ -1,18 +1,46 @@
 //! What the benches share: other people's crates as implementations, the grid of cases, and the goals.
 
-pub mod counts;
-pub mod estimates;
+pub mod callgrind;
+pub mod crates;
+pub mod criterion;
 pub mod goals;
 pub mod grid;
 
-pub mod crates;
-
+use ringlab::{Node, Scheme};
 use ringlab_harness::measure::Implementation;
+use ringlab_harness::text;
+
+use grid::Grid;
 
 /// Every scheme of the registry, the lower bound, and every other crate. `allocated` gives the bytes in use,
 /// from which another crate's memory is found.
 pub fn implementations(allocated: fn() -> usize) -> Vec<Implementation> {
     Implementation::all().into_iter().chain(crates::all(allocated)).collect()
+}
+
+/// The implementation with this name, or a scheme with these options.
+pub fn named(name: &str, allocated: fn() -> usize) -> anyhow::Result<Implementation> {
+    if name.contains(':') {
+        let scheme: Scheme = name.parse()?;
+        scheme.build(Vec::<Node>::new())?;
+        return Ok(Implementation::of(scheme));
+    }
+    let all = implementations(allocated);
+    all.iter().find(|at| at.name() == name).cloned().ok_or_else(|| {
+        let advice = text::suggest(name, all.iter().map(Implementation::name));
+        anyhow::anyhow!("no implementation is called {name:?}; {advice}")
+    })
+}
+
+/// The implementations that a grid chooses from, each once.
+pub fn chosen(grid: &Grid, allocated: fn() -> usize) -> anyhow::Result<Vec<Implementation>> {
+    let Grid::Only(names) = grid else { return Ok(implementations(allocated)) };
+    let mut chosen: Vec<Implementation> = Vec::new();
+    for name in names {
+        let next = named(name, allocated)?;
+        chosen.extend(chosen.iter().all(|at| at.name() != next.name()).then_some(next));
+    }
+    Ok(chosen)
 }
 
 /// The Rust in the README and the manual, compiled and run.

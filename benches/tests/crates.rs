@@ -29,3 +29,56 @@ fn jump_gives_jumpchs_answers() {
         assert_eq!(Jump::bucket(hash, buckets), Some(jumpch::hash(hash, buckets)));
     }
 }
+
+/// Each program that the report offers for another crate is compiled here, and run.
+macro_rules! examples {
+    ($($name:ident $file:literal)*) => {
+        $(mod $name {
+            include!(concat!("../src/crates/examples/", $file, ".rs"));
+            pub const MAIN: fn() = main;
+        })*
+
+        #[test]
+        fn every_crate_has_a_program_that_runs() {
+            let crates = ringlab_benches::crates::all(|| 0);
+            assert_eq!(crates.each_ref().map(|at| at.name()), [$($file),*]);
+            $($name::MAIN();)*
+        }
+    };
+}
+examples! {
+    pingora "pingora-ketama" pingora_v2 "pingora-v2" ring "hashring" table "maglev-crate" jump "jumpch"
+    hrw "hrw-hash" probes "mpchash" anchor "anchorhash" choose "consistent-choose-k" con "conhash"
+}
+
+#[test]
+fn a_crate_pays_for_the_same_names_as_our_schemes() {
+    let bytes = |name: &str| {
+        let implementation = ringlab_benches::named(name, || 0).unwrap();
+        implementation.prepare(&nodes(100), KeySet::generated(1)).unwrap().bytes()
+    };
+    // Neither side has a structure to count here: jump has none, and this allocator reports none.
+    assert!(bytes("jump") > 1000 && bytes("jumpch") == bytes("jump"));
+}
+
+// The report marks these two crates with ✗. Each finding is confirmed here with nothing of ringlab's in between.
+
+#[test]
+fn mpchash_gives_replicas_that_do_not_start_with_the_owner() {
+    let ring = mpchash::HashRing::new();
+    ring.add("a");
+    ring.add("b");
+    assert!(
+        (0..100).any(|key| ring.replicas(&key, 2)[0].node() != ring.node(&key).unwrap().node())
+    );
+}
+
+#[test]
+fn anchorhash_is_uneven_when_most_of_its_capacity_is_unused() {
+    let hasher = std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default();
+    let anchor = anchorhash::Builder::with_hasher(hasher).with_resources(0..11).build(64);
+    let mut counts = [0; 11];
+    (0..1_100_000).for_each(|key: u32| counts[*anchor.get_resource(key).unwrap()] += 1);
+    // Chance gives each count a standard deviation of 300.
+    assert!(counts.iter().any(|&count: &i32| (count - 100_000).abs() > 5000), "{counts:?}");
+}

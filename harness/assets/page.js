@@ -1,129 +1,144 @@
 // @ts-check
-// The page reads without this script. It works the picker, sorts tables and follows the pointer.
+// The page reads without its scripts. This one keeps the page's state in its address, sorts tables and opens topics.
 "use strict";
-
-/** @typedef {{parts: string[], texts: string[], lists: number[][], answers: Record<string, number[]>}} Lookup */
 
 /**
  * @param {string} selector
+ * @param {ParentNode} [within]
  * @returns {HTMLElement[]}
  */
-const all = (selector) => Array.from(document.querySelectorAll(selector));
+const all = (selector, within = document) => Array.from(within.querySelectorAll(selector));
 
 /**
- * Gives a class to everything that is about a scheme, and takes it from everything else.
- * @param {string} className
- * @param {string | undefined} scheme
- * @returns {void}
+ * The state that the address holds. A bare word, as in `#balance`, names a topic to open.
+ * @returns {URLSearchParams}
  */
-function single(className, scheme) {
-  for (const element of all("[data-scheme]")) {
-    element.classList.toggle(className, element.dataset.scheme === scheme);
-  }
+function currentState() {
+  const hash = location.hash.slice(1);
+  return new URLSearchParams(hash && !hash.includes("=") ? { open: hash } : hash);
 }
 
 /**
- * Hollows the dots that do not fit, and draws the front through these others.
- * @param {SVGSVGElement} chart
- * @param {string[]} fits
- * @param {string[]} front
- * @returns {void}
+ * @param {URLSearchParams} state
+ * @returns {string}
  */
-function redraw(chart, fits, front) {
-  chart.querySelector(".front")?.remove();
-  for (const mark of chart.querySelectorAll("[data-scheme]")) {
-    mark.classList.toggle("unfit", !fits.includes(mark.getAttribute("data-scheme") ?? ""));
-  }
-  const dots = Array.from(chart.querySelectorAll("circle"));
-  const points = front.flatMap((name) => dots.filter((dot) => dot.dataset.scheme === name));
-  const line = document.createElementNS("http://www.w3.org/2000/svg", "polyline");
-  line.setAttribute("class", "muted front");
-  line.setAttribute("points", points.map((dot) => `${dot.cx.baseVal.value},${dot.cy.baseVal.value}`).join(" "));
-  chart.prepend(line);
+const hashOf = (state) => `#${state}`.replaceAll("%2C", ",").replaceAll("%3A", ":");
+
+/**
+ * Each of these makes a part of the page agree with the state. Nothing else changes the page.
+ * @type {((state: URLSearchParams) => void)[]}
+ */
+const renderers = [sortTables, openTopics, showMinorRows];
+
+/** @returns {void} */
+function render() {
+  for (const renderer of renderers) renderer(currentState());
 }
 
 /**
- * Shows the answer that was worked out for the form's settings.
- * @param {HTMLFormElement} form
- * @param {Lookup} lookup
+ * Sets some keys of the state, each to a list of values.
+ * @param {Record<string, string[]>} changes
+ * @param {"pushState" | "replaceState"} [how] Whether Back is to undo it.
  * @returns {void}
  */
-function answer(form, lookup) {
-  const system = new FormData(form).get("system");
-  for (const fieldset of all("fieldset.free")) fieldset.toggleAttribute("disabled", Boolean(system));
-  const settings = new FormData(form);
-  const nodes = settings.get("nodes");
-  const needs = Array.from(form.querySelectorAll("input[name=need]"), (box, bit) => Number(box.matches(":checked")) << bit);
-  const wish = system || `${needs.reduce((sum, bit) => sum + bit)}/${settings.get("priority")}`;
-  const lists = lookup.answers[`${nodes}/${settings.get("peak") ?? ""}/${wish}`];
-  if (!lists) return;
-  /** @type {(name: string) => string[]} */
-  const part = (name) => lookup.lists[lists[lookup.parts.indexOf(name)]].map((text) => lookup.texts[text]);
-  for (const element of all("[data-part]")) {
-    const children = part(element.dataset.part ?? "").map((textContent) => {
-      return Object.assign(document.createElement(element.dataset.tag ?? "span"), { textContent });
+function update(changes, how = "pushState") {
+  const state = currentState();
+  const before = hashOf(state);
+  for (const [key, values] of Object.entries(changes)) {
+    if (JSON.stringify(state.getAll(key)) === JSON.stringify(values)) continue;
+    state.delete(key);
+    for (const value of values) state.append(key, value);
+  }
+  if (hashOf(state) === before) return;
+  history[how](null, "", hashOf(state));
+  render();
+}
+
+/**
+ * The name under which a table's order is kept: that of its section, so that it holds at every size.
+ * @param {Element} within
+ * @returns {string}
+ */
+const sortKey = (within) => `sort-${within.closest("main > [id]")?.id}`;
+
+/**
+ * Sorts each table by the column that the state names, downwards after a minus sign, or else by `data-rank`.
+ * Rows without a value stay last.
+ * @param {URLSearchParams} state
+ * @returns {void}
+ */
+function sortTables(state) {
+  for (const table of document.querySelectorAll("table")) {
+    const wanted = state.get(sortKey(table)) ?? "";
+    const direction = wanted.startsWith("-") ? -1 : 1;
+    const headings = Array.from(table.rows[0].cells);
+    const column = headings.findIndex((heading) => heading.dataset.name === wanted.replace(/^-/, ""));
+    headings.forEach((heading, at) => {
+      heading.ariaSort = at !== column ? null : direction > 0 ? "ascending" : "descending";
     });
-    element.replaceChildren(...children);
+    const rows = Array.from(table.tBodies[0].rows).sort((first, second) => {
+      if (column < 0) return Number(first.dataset.rank) - Number(second.dataset.rank);
+      const [a, b] = [first, second].map((row) => row.cells[column]);
+      if (a.dataset.v && b.dataset.v) return direction * (Number(a.dataset.v) - Number(b.dataset.v));
+      if (a.dataset.v || b.dataset.v) return a.dataset.v ? -1 : 1;
+      return direction * (a.textContent ?? "").localeCompare(b.textContent ?? "", "en", { numeric: true });
+    });
+    // Moving a row would take the focus from a button in it.
+    if (rows.some((row, at) => row.sectionRowIndex !== at)) table.tBodies[0].append(...rows);
   }
-  for (const element of all("[data-size]")) element.hidden = element.dataset.size !== nodes;
-  for (const row of all("#fits tbody tr")) row.hidden = !part("fits").includes(row.dataset.scheme ?? "");
-  for (const figure of all("[data-chart]")) {
-    figure.hidden = figure.dataset.chart !== part("chart")[0];
-    const chart = figure.querySelector("svg");
-    if (chart && !figure.hidden) redraw(chart, part("fits"), part("front"));
-  }
-  single("chosen", part("scheme")[0]);
 }
 
 /**
- * Sorts by a column, and the other way if it already was. Rows without a value stay last.
- * @param {HTMLTableCellElement} heading
+ * @param {URLSearchParams} state
  * @returns {void}
  */
-function sortBy(heading) {
-  const table = heading.closest("table");
-  if (!table) return;
-  const direction = heading.ariaSort === "ascending" ? -1 : 1;
-  for (const other of table.querySelectorAll("thead th")) other.removeAttribute("aria-sort");
-  heading.ariaSort = direction > 0 ? "ascending" : "descending";
-  const rows = Array.from(table.tBodies[0].rows).sort((first, second) => {
-    const [a, b] = [first, second].map((row) => row.cells[heading.cellIndex]);
-    if (a.dataset.value && b.dataset.value) return direction * (Number(a.dataset.value) - Number(b.dataset.value));
-    if (a.dataset.value || b.dataset.value) return a.dataset.value ? -1 : 1;
-    return direction * (a.textContent ?? "").localeCompare(b.textContent ?? "", "en", { numeric: true });
-  });
-  for (const row of rows) table.tBodies[0].append(row);
-}
-
-for (const heading of all("thead th")) {
-  const button = document.createElement("button");
-  button.append(...heading.childNodes);
-  button.addEventListener("click", () => sortBy(/** @type {HTMLTableCellElement} */ (heading)));
-  heading.append(button);
-}
-
-for (const chart of all("svg")) {
-  chart.addEventListener("pointerover", ({ target }) => {
-    single("pointed", target instanceof SVGElement ? target.dataset.scheme : undefined);
-  });
-  chart.addEventListener("pointerleave", () => single("pointed", undefined));
-}
-
-const form = document.querySelector("form");
-if (form) {
-  /** @type {Lookup} */
-  const lookup = JSON.parse(document.getElementById("answers")?.textContent ?? "");
-  document.getElementById("controls")?.removeAttribute("disabled");
-  form.addEventListener("change", () => answer(form, lookup));
-  answer(form, lookup);
+function openTopics(state) {
+  for (const topic of all(".topic")) topic.toggleAttribute("open", state.getAll("open").includes(topic.id));
 }
 
 /**
- * Opens the topic that the address names.
+ * @param {URLSearchParams} state
  * @returns {void}
  */
-function unfold() {
-  document.getElementById(location.hash.slice(1))?.closest("details")?.setAttribute("open", "");
+function showMinorRows(state) {
+  for (const box of all(".all input")) /** @type {HTMLInputElement} */ (box).checked = state.has("all");
 }
-addEventListener("hashchange", unfold);
-unfold();
+
+/**
+ * Makes the headings of the tables that are new to the page into buttons that sort.
+ * @returns {void}
+ */
+function prepareTables() {
+  for (const row of all("tbody tr:not([data-rank])")) row.dataset.rank = String(/** @type {HTMLTableRowElement} */ (row).sectionRowIndex);
+  for (const heading of all("thead th:not([data-name])")) {
+    const button = document.createElement("button");
+    button.textContent = heading.firstChild?.textContent ?? "";
+    const name = (heading.dataset.name = button.textContent.trim().toLowerCase());
+    heading.firstChild?.replaceWith(button);
+    button.addEventListener("click", () => {
+      const next = heading.ariaSort === "ascending" ? [`-${name}`] : heading.ariaSort ? [] : [name];
+      update({ [sortKey(heading)]: next });
+    });
+  }
+}
+
+for (const topic of all(".topic")) {
+  topic.addEventListener("toggle", () => update({ open: all(".topic[open]").map(({ id }) => id) }, "replaceState"));
+}
+
+for (const box of all(".all input")) {
+  box.addEventListener("change", () => update({ all: box.matches(":checked") ? ["rows"] : [] }));
+}
+
+for (const chart of all(".figures svg")) {
+  /** @type {(name: string | undefined) => void} */
+  const point = (name) => all("[data-scheme]", chart).forEach((at) => at.classList.toggle("pointed", at.dataset.scheme === name));
+  chart.addEventListener("pointerover", ({ target }) => point(target instanceof SVGElement ? target.dataset.scheme : undefined));
+  chart.addEventListener("pointerleave", () => point(undefined));
+}
+
+// A browser may put back a form's old values after the scripts have run, and `pageshow` comes after that.
+addEventListener("popstate", render);
+addEventListener("pageshow", render);
+prepareTables();
+render();

@@ -3,9 +3,10 @@
 //! A busy neighbour slows some code by half and other code not at all, so no single factor can correct for
 //! it. If the noise probe was quiet in both runs, times are compared as they are. Otherwise the other
 //! implementations in the race show what the machine did, and a time counts as changed only if it moved
-//! further than all of theirs.
+//! further than all of theirs. Times from two different processors are not compared at all, since a
+//! processor can favour one implementation over the rest.
 
-use crate::results::{Cell, Family, Interval, Op, Profile, Race, Results, Size};
+use crate::results::{Cell, Family, Interval, Metric, Op, Profile, Race, Results, Size, Workload};
 
 /// A lookup's time counts as changed beyond this ratio.
 const LOOKUP_MARGIN: f64 = 1.2;
@@ -21,29 +22,14 @@ const UNCHANGED_COUNT_MARGIN: f64 = 1.12;
 /// occasional allocation.
 const EXACT_MARGIN: f64 = 1.02;
 
-/// A figure that a run gives for a scheme at a size.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Measure {
-    /// Nanoseconds.
-    Time(Race),
-    /// Callgrind's count.
-    Instructions(Op),
-    /// Heap.
-    Bytes,
-    /// Deviation of shares.
-    Deviation,
-    /// Keys moved over the least possible.
-    Moved,
-}
-
 /// How a figure compares with its baseline.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Verdict {
     /// No change beyond noise.
     Same,
-    /// It changed by this ratio, the machine's part taken out.
+    /// It changed by this ratio, from the figure that was expected: the baseline's, times the machine's drift.
     Changed(f64),
-    /// The machine's state differed by enough to hide a change of half, or to explain this one.
+    /// The processor differed, or the machine's state did by enough to hide a change of half, or to explain this one.
     InDoubt,
 }
 
@@ -55,7 +41,7 @@ pub struct Comparison<'a> {
     /// The cluster's size.
     pub nodes: usize,
     /// What it is.
-    pub measure: Measure,
+    pub metric: Metric,
     /// The figure in the baseline, and now.
     pub figures: [Interval; 2],
     /// How it compares.
@@ -85,7 +71,7 @@ pub fn steady_clock(results: &Results, baseline: &Results) -> Option<f64> {
 /// Every figure that both runs have, and measured in the same way.
 pub fn compare<'a>(results: &'a Results, baseline: &Results) -> Vec<Comparison<'a>> {
     let clock = steady_clock(results, baseline);
-    let same_method = results.conditions.is_some() == baseline.conditions.is_some();
+    let same_processor = results.machine.processor == baseline.machine.processor;
     let mut all = Vec::new();
     for sizes in results.sizes.iter().filter_map(|size| Some([baseline.at(size.nodes)?, size])) {
         for profile in results.schemes.iter().filter(|profile| profile.family != Family::LowerBound)
@@ -93,31 +79,35 @@ pub fn compare<'a>(results: &'a Results, baseline: &Results) -> Vec<Comparison<'
             let [Some(old), Some(new)] = sizes.map(|size| size.cells.get(&profile.name)) else {
                 continue;
             };
-            let pair = Pair { sizes, cells: [old, new], name: &profile.name, clock };
-            let races = new.races().filter(|&race| race != Op::TwoThreads.into());
-            let counts = new.counts.keys().map(|&op| Measure::Instructions(op));
-            let others = [Measure::Bytes, Measure::Deviation, Measure::Moved];
-            let measures = races.map(Measure::Time).chain(counts).chain(others);
-            for measure in measures.filter(|&measure| same_method || !depends_on_method(measure)) {
-                all.extend(pair.judge(measure).map(|(figures, verdict)| Comparison {
-                    profile,
-                    nodes: sizes[1].nodes,
-                    measure,
-                    figures,
-                    verdict,
-                }));
+            let pair =
+                Pair { sizes, cells: [old, new], name: &profile.name, clock, same_processor };
+            let counts = new.counts.keys().map(|&op| Metric::Instructions(op));
+            let others = [Metric::Bytes, Metric::Deviation, Metric::Moved];
+            let metrics = new.races().map(Metric::Time).chain(counts).chain(others);
+            for metric in metrics.filter(|&at| is_comparable(at, profile, [baseline, results])) {
+                let nodes = sizes[1].nodes;
+                let compared =
+                    |(figures, verdict)| Comparison { profile, nodes, metric, figures, verdict };
+                all.extend(pair.judge(metric).map(compared));
             }
         }
     }
     all
 }
 
-/// A run from before the noise probe has one set of names, one change, and no rebuilds in its joins.
-fn depends_on_method(measure: Measure) -> bool {
-    matches!(
-        measure,
-        Measure::Time(Race::Op(Op::Add | Op::Remove)) | Measure::Deviation | Measure::Moved
-    )
+/// Whether a figure is steady enough to compare, and was measured in the same way in both runs.
+fn is_comparable(metric: Metric, profile: &Profile, [old, new]: [&Results; 2]) -> bool {
+    // A run from before the noise probe has one set of names, one change, and no rebuilds in its joins.
+    let same_method = old.conditions.is_some() == new.conditions.is_some();
+    let same_names = !profile.is_crate() || old.crates_hold_names == new.crates_hold_names;
+    match metric {
+        Metric::Time(Race::Op(Op::TwoThreads) | Race::Workload(Workload::Cold)) => false,
+        Metric::Time(Race::Op(Op::Add | Op::Remove)) => same_method && same_names,
+        Metric::Deviation | Metric::Moved => same_method,
+        Metric::Bytes => same_names,
+        Metric::Time(Race::Op(op)) | Metric::Instructions(op) => same_names || !op.is_change(),
+        Metric::Time(_) | Metric::Fullest => true,
+    }
 }
 
 /// One scheme at one size, in the baseline and now.
@@ -126,6 +116,7 @@ struct Pair<'a> {
     cells: [&'a Cell; 2],
     name: &'a str,
     clock: Option<f64>,
+    same_processor: bool,
 }
 
 impl Pair<'_> {
@@ -134,10 +125,10 @@ impl Pair<'_> {
     }
 
     fn instructions(&self, op: Op) -> Option<[f64; 2]> {
-        self.both(|cell| Some(cell.counts.get(&op)?.instructions))
+        self.both(|cell| Some(cell.counts.get(&op)?.instructions).filter(|&count| count > 0.0))
     }
 
-    fn judge(&self, measure: Measure) -> Option<([Interval; 2], Verdict)> {
+    fn judge(&self, metric: Metric) -> Option<([Interval; 2], Verdict)> {
         let nodes = self.sizes[1].nodes;
         // Figures from as many sets of names, and no samples, repeat exactly. Others vary with luck.
         let luck = || {
@@ -146,15 +137,16 @@ impl Pair<'_> {
             let loads = (nodes * old.sets().min(new.sets())) as f64;
             Some(if repeats { EXACT_MARGIN } else { 1.25 + 4.0 / loads.sqrt() })
         };
-        let (figures, margin) = match measure {
-            Measure::Time(race) => {
+        let (figures, margin) = match metric {
+            Metric::Fullest => return None,
+            Metric::Time(race) => {
                 let times = self.both(|cell| cell.time(race))?;
                 return Some((times, self.judge_time(race, times)));
             }
-            Measure::Instructions(op) => (self.instructions(op)?, EXACT_MARGIN),
-            Measure::Bytes => (self.cells.map(|cell| cell.bytes as f64), EXACT_MARGIN),
-            Measure::Deviation => (self.both(|cell| cell.spread?.resolved(nodes))?, luck()?),
-            Measure::Moved => (self.both(|cell| Some(cell.moved()?.over_least()))?, luck()?),
+            Metric::Instructions(op) => (self.instructions(op)?, EXACT_MARGIN),
+            Metric::Bytes => (self.cells.map(|cell| cell.bytes as f64), EXACT_MARGIN),
+            Metric::Deviation => (self.both(|cell| cell.spread?.resolved(nodes))?, luck()?),
+            Metric::Moved => (self.both(|cell| Some(cell.moved()?.over_least()))?, luck()?),
         };
         let [old, new] = figures;
         let changed = old.max(new) > margin * old.min(new) + 1e-9;
@@ -166,9 +158,9 @@ impl Pair<'_> {
         let is_quiet = self.cells.iter().all(|cell| !cell.disturbed.contains(&race));
         let by_clock =
             |clock: f64| Drift { low: clock.min(1.0), middle: clock, high: clock.max(1.0) };
-        let Some(drift) =
-            self.clock.filter(|_| is_quiet).map(by_clock).or_else(|| self.drift_of_others(race))
-        else {
+        let drift =
+            self.clock.filter(|_| is_quiet).map(by_clock).or_else(|| self.drift_of_others(race));
+        let Some(drift) = drift.filter(|_| self.same_processor) else {
             return Verdict::InDoubt;
         };
         let ratio = new.middle / old.middle;
@@ -219,10 +211,18 @@ impl Pair<'_> {
 /// Why a run fails the check against its baseline, if it does.
 pub fn failure(results: &Results, baseline: &Results) -> Option<String> {
     let comparisons = compare(results, baseline);
+    let of_speed = comparisons
+        .iter()
+        .filter(|at| matches!(at.metric, Metric::Time(_) | Metric::Instructions(_)));
     match comparisons.iter().filter(|comparison| comparison.is_worse()).count() {
         _ if comparisons.is_empty() => {
             Some("the runs have no size and scheme in common".to_owned())
         }
+        0 if of_speed.clone().all(|at| at.verdict == Verdict::InDoubt) => Some(
+            "no time or instruction count could be compared, so speed was not checked; \
+                make both runs on one quiet machine"
+                .to_owned(),
+        ),
         0 => None,
         1 => Some("1 figure is worse than the baseline's".to_owned()),
         worse => {

@@ -6,8 +6,6 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 use tempfile::NamedTempFile;
 
-use crate::report::Page;
-
 /// A folder that is known to take files, so that a long run does not end by failing to save.
 pub struct Folder(PathBuf);
 
@@ -19,18 +17,16 @@ impl Folder {
         Ok(Self(path.to_owned()))
     }
 
+    /// Where it is.
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
     /// Writes one file, and returns its path.
     pub fn write(&self, name: &str, content: &str) -> anyhow::Result<PathBuf> {
         let path = self.0.join(name);
         write(&path, content)?;
         Ok(path)
-    }
-
-    /// Writes `index.html` and `report.md`, and returns the path of the first.
-    pub fn publish(&self, page: &Page) -> anyhow::Result<PathBuf> {
-        let (html, markdown) = (page.html()?, page.markdown()?);
-        self.write("report.md", &markdown)?;
-        self.write("index.html", &html)
     }
 }
 

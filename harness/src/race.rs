@@ -97,7 +97,7 @@ impl Race {
             (Folder::create(folder)?, [Implementation::all(), self.entered].concat());
         let results = measure::run(&implementations, &self.plan, &mut |_, _, _| {})?;
         folder.write("results.json", &results.to_json()?)?;
-        folder.publish(&report::page(&results, None)?)?;
+        report::publish(&results, report::page(&results, None)?, folder.path(), &folder)?;
         Ok(recommend::answer(&results, &results.question).scheme)
     }
 }

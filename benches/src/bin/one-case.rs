@@ -2,7 +2,7 @@
 //! A second argument repeats it that many times, which gives a profiler something to sample.
 
 use anyhow::Context;
-use ringlab_benches::grid;
+use ringlab_benches::grid::Point;
 use ringlab_harness::measure::KeySet;
 
 #[global_allocator]
@@ -11,8 +11,7 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> anyhow::Result<()> {
     let mut arguments = std::env::args().skip(1);
     let name = arguments.next().context("name a case, such as lookup/simd-ring/nodes=100")?;
-    let point = grid::points().into_iter().find(|point| point.to_string() == name);
-    let point = point.context("no such case; RINGLAB_GRID=full has more")?;
+    let point: Point = name.parse()?;
     let (keys, repeats) = match arguments.next() {
         Some(repeats) => (KeySet::for_nodes(point.nodes), repeats.parse()?),
         None => (KeySet::generated(point.repeats()), point.repeats()),

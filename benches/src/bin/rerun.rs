@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use clap::Parser;
-use ringlab_harness::baseline::{self, Comparison, Measure, Verdict};
-use ringlab_harness::results::{Family, Op, Results};
+use ringlab_harness::baseline::{self, Comparison, Verdict};
+use ringlab_harness::results::{Interval, Metric, Op, Results};
 use ringlab_harness::text::percent;
 
 /// Compare two results files of one commit, as `ringlab report --baseline` does
@@ -32,9 +32,46 @@ fn planted(first: &Results, second: &Results, name: &str) -> Vec<Verdict> {
         cell.counts.clear();
     }
     let lookups = baseline::compare(&slower, first).into_iter();
-    let lookups = lookups
-        .filter(|at| at.profile.name == name && at.measure == Measure::Time(Op::Lookup.into()));
+    let lookups =
+        lookups.filter(|at| at.profile.name == name && at.metric == Metric::time(Op::Lookup));
     lookups.map(|comparison| comparison.verdict).collect()
+}
+
+/// Two implementations in one race, and the ratio of their times in each run.
+struct Pair {
+    name: String,
+    ratios: [Interval; 2],
+}
+
+impl Pair {
+    fn is_reversed(&self) -> bool {
+        let [first, second] = self.ratios;
+        !first.is_tie() && !second.is_tie() && (first.middle > 1.0) != (second.middle > 1.0)
+    }
+}
+
+/// Every pair of implementations in every race that both runs have.
+fn pairs(first: &Results, second: &Results) -> Vec<Pair> {
+    let mut pairs = Vec::new();
+    for sizes in first.sizes.iter().filter_map(|size| Some([size, second.at(size.nodes)?])) {
+        for (a, cell) in &sizes[0].cells {
+            for (race, b) in
+                cell.races().flat_map(|race| sizes[0].cells.keys().map(move |b| (race, b)))
+            {
+                if let ([Some(first), Some(second)], true) =
+                    (sizes.map(|size| size.ratio(race, a, b)), a < b)
+                {
+                    let name = format!(
+                        "{a} over {b}: {} at {} nodes",
+                        Metric::Time(race).label(),
+                        sizes[0].nodes
+                    );
+                    pairs.push(Pair { name, ratios: [first, second] });
+                }
+            }
+        }
+    }
+    pairs
 }
 
 fn main() -> anyhow::Result<()> {
@@ -46,21 +83,32 @@ fn main() -> anyhow::Result<()> {
         println!("{what}: {part} of {whole} ({})", percent(part as f64 / whole.max(1) as f64));
     };
     let marked = count(|at| matches!(at.verdict, Verdict::Changed(_)));
-    let times = count(|at| matches!(at.measure, Measure::Time(_)));
+    let times = count(|at| matches!(at.metric, Metric::Time(_)));
     let doubtful = count(|at| at.verdict == Verdict::InDoubt);
-    let held = count(|Comparison { measure, figures: [old, new], verdict, .. }| {
-        let compared = matches!(measure, Measure::Time(_)) && *verdict != Verdict::InDoubt;
+    let held = count(|Comparison { metric, figures: [old, new], verdict, .. }| {
+        let compared = matches!(metric, Metric::Time(_)) && *verdict != Verdict::InDoubt;
         compared && (old.low..=old.high).contains(&new.middle)
     });
     say("figures marked as changed", marked, all.len());
     say("times that cannot be compared", doubtful, times);
     say("the others, within the first run's interval", held, times - doubtful);
 
-    let schemes = second
-        .schemes
-        .iter()
-        .filter(|at| at.family != Family::LowerBound && at.variant_of.is_none());
-    let found: Vec<Verdict> = schemes.flat_map(|at| planted(&first, &second, &at.name)).collect();
+    let pairs = pairs(&first, &second);
+    let reversed: Vec<&Pair> = pairs.iter().filter(|pair| pair.is_reversed()).collect();
+    let apart =
+        pairs.iter().flat_map(|pair| pair.ratios).filter(|at| at.middle.max(1.0 / at.middle) > 1.3);
+    say("pairs that the runs rank both ways", reversed.len(), pairs.len());
+    for Pair { name, ratios: [first, second] } in &reversed {
+        println!("  {name}: {:.2}, then {:.2}", first.middle, second.middle);
+    }
+    say(
+        "ties among ratios over 1.3×",
+        apart.clone().filter(|ratio| ratio.is_tie()).count(),
+        apart.count(),
+    );
+
+    let found: Vec<Verdict> =
+        second.implementations().flat_map(|at| planted(&first, &second, &at.name)).collect();
     let caught =
         found.iter().filter(|at| matches!(at, Verdict::Changed(ratio) if *ratio > 1.0)).count();
     let judged = found.iter().filter(|&&verdict| verdict != Verdict::InDoubt).count();
@@ -68,6 +116,7 @@ fn main() -> anyhow::Result<()> {
     say("the same, of those that can be compared", caught, judged);
 
     ensure!(!all.is_empty() && 100 * marked <= all.len(), "over 1% of the figures were marked");
+    ensure!(reversed.is_empty(), "the runs rank a pair both ways");
     ensure!(20 * caught >= 19 * judged, "over one slower lookup in 20 was passed as unchanged");
     ensure!(2 * judged > found.len(), "the machine was too noisy to tell; run it again");
     Ok(())

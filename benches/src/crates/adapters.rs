@@ -58,6 +58,11 @@ fn id_of_any(address: &SocketAddr) -> u64 {
 
 impl<const V2: bool> OtherCrate for Pingora<V2> {
     const NAME: &str = if V2 { "pingora-v2" } else { "pingora-ketama" };
+    const EXAMPLE: &str = if V2 {
+        include_str!("examples/pingora-v2.rs")
+    } else {
+        include_str!("examples/pingora-ketama.rs")
+    };
     const COUNTERPART: &str = "simd-ring";
     const SUMMARY: &str = if V2 {
         "pingora-ketama 0.9.1, its packed V2 ring; CRC32 is fixed"
@@ -111,6 +116,7 @@ pub(super) struct HashRing(hashring::HashRing<Vnode, BuildHasherDefault<Folding>
 
 impl OtherCrate for HashRing {
     const NAME: &str = "hashring";
+    const EXAMPLE: &str = include_str!("examples/hashring.rs");
     const COUNTERPART: &str = "simd-ring";
     const SUMMARY: &str = "hashring 0.3.6, given xxh3 and 160 virtual nodes added in batches";
 
@@ -160,10 +166,11 @@ fn table_size(small: bool) -> usize {
 
 impl<H: Hasher + Default + 'static> OtherCrate for Maglev<H> {
     const NAME: &str = "maglev-crate";
+    const EXAMPLE: &str = include_str!("examples/maglev-crate.rs");
+    const AS_TESTED: &str = " with 251 slots";
     const COUNTERPART: &str = "maglev";
     const SUMMARY: &str = "maglev 0.2.1, given xxh3 and 65,537 slots";
-    const LIMIT: (usize, &str) =
-        (2000, "its build holds every node's whole wish list, half a megabyte each");
+    const LIMIT: (usize, &str) = (2000, "its build holds half a megabyte for every node");
     const REPLICAS: bool = false;
 
     fn guarantees(nodes: usize, small: bool) -> Guarantees {
@@ -192,6 +199,7 @@ pub(super) struct JumpCh(Vec<u64>);
 
 impl OtherCrate for JumpCh {
     const NAME: &str = "jumpch";
+    const EXAMPLE: &str = include_str!("examples/jumpch.rs");
     const COUNTERPART: &str = "jump";
     const SUMMARY: &str = "jumpch 2.0.0, its bare function, given xxh3";
     const REPLICAS: bool = false;
@@ -238,6 +246,7 @@ pub(super) struct HrwHash(hrw_hash::HrwNodes<Capacity, BuildHasherDefault<Foldin
 
 impl OtherCrate for HrwHash {
     const NAME: &str = "hrw-hash";
+    const EXAMPLE: &str = include_str!("examples/hrw-hash.rs");
     const COUNTERPART: &str = "rendezvous";
     const SUMMARY: &str = "hrw-hash 2.0.3, given xxh3; it can only sort all nodes for a key";
 
@@ -264,6 +273,7 @@ pub(super) struct MpcHash(mpchash::HashRing<u64>);
 
 impl OtherCrate for MpcHash {
     const NAME: &str = "mpchash";
+    const EXAMPLE: &str = include_str!("examples/mpchash.rs");
     const COUNTERPART: &str = "multi-probe";
     const SUMMARY: &str = "mpchash 2.0.10; its 23 probes are fixed, it allows concurrent changes, and its replicas start from a single probe, so not always with the owner";
 
@@ -301,9 +311,11 @@ pub(super) struct AnchorHash(anchorhash::AnchorHash<u64, u64, BuildHasherDefault
 
 impl OtherCrate for AnchorHash {
     const NAME: &str = "anchorhash";
+    const EXAMPLE: &str = include_str!("examples/anchorhash.rs");
     const COUNTERPART: &str = "anchor";
     const SUMMARY: &str =
         "anchorhash 0.2.2, given xxh3 and room for just one more node, its fastest case";
+    const AS_TESTED: &str = " with a capacity of 64";
     const LIMIT: (usize, &str) = (65_534, "its capacity is 16 bits");
     const REPLICAS: bool = false;
 
@@ -350,10 +362,11 @@ pub(super) struct ConHash(conhash::ConsistentHash<Owner>);
 
 impl OtherCrate for ConHash {
     const NAME: &str = "conhash";
+    const EXAMPLE: &str = include_str!("examples/conhash.rs");
     const COUNTERPART: &str = "simd-ring";
     const SUMMARY: &str = "conhash 0.5.1, given xxh3 and 160 points";
     const LIMIT: (usize, &str) =
-        (2000, "it allocates for each point, and is raced up to 2,000 nodes");
+        (2000, "it allocates for each point, and is measured up to 2,000 nodes");
     const REPLICAS: bool = false;
 
     fn guarantees(_: usize, _: bool) -> Guarantees {
@@ -401,6 +414,7 @@ fn seeded(key: &[u8]) -> Folding {
 
 impl OtherCrate for ChooseK {
     const NAME: &str = "consistent-choose-k";
+    const EXAMPLE: &str = include_str!("examples/consistent-choose-k.rs");
     const COUNTERPART: &str = "anchor";
     const SUMMARY: &str = "consistent-choose-k 0.1.2, its ConsistentNodeMap, given xxh3";
 

@@ -46,11 +46,17 @@ trait OtherCrate: Sized + Send + Sync + 'static {
     /// Its version, and how it is used.
     const SUMMARY: &str;
 
+    /// The program that the report offers if it is recommended.
+    const EXAMPLE: &str;
+
     /// Our scheme with the same algorithm.
     const COUNTERPART: &str;
 
     /// The largest cluster that it is given, and why.
     const LIMIT: (usize, &str) = (usize::MAX, "");
+
+    /// How the copy that the laws test differs from the one that is timed, as words to follow its name.
+    const AS_TESTED: &str = "";
 
     /// Whether it offers more than one node for a key.
     const REPLICAS: bool = true;
@@ -102,9 +108,11 @@ fn implementation<P: OtherCrate>(allocated: fn() -> usize) -> Implementation {
     })
     .timed_by(move |nodes, keys| timed::prepare::<P>(nodes, keys, allocated))
     .tested_by(move || {
-        Trial::new(P::NAME, |nodes, _| Wrapped::<P>::new(nodes, true)).without(&exempt)
+        Trial::new(&[P::NAME, P::AS_TESTED].concat(), |nodes, _| Wrapped::<P>::new(nodes, true))
+            .without(&exempt)
     })
     .like(P::COUNTERPART)
+    .with_example(P::EXAMPLE)
 }
 
 /// Every crate. `allocated` tells the bytes in use.

@@ -1,8 +1,9 @@
-//! A crate in the race, with nothing between the loop and its own calls.
+//! A crate in the race, with nothing between the loop and its own lookups.
+//!
+//! ringlab's schemes keep their nodes by name, in a [`Members`], and any program that uses a crate must keep
+//! them too. So a crate's memory, builds, joins and leaves here include the same `Members`.
 
-use std::collections::HashMap;
-
-use ringlab::{Error, Node};
+use ringlab::{Change, Error, Members, Node};
 use ringlab_harness::measure::{
     Case, Changing, Key, KeySet, LookupLoop, Op, TimedCode, chained, independent,
 };
@@ -11,16 +12,12 @@ use super::{Member, OtherCrate};
 
 struct Timed<P> {
     inner: P,
-    first: Vec<Member>,
-    members: Vec<Member>,
-    /// Each member's place by its id, so that no search is on the crate's clock.
-    places: HashMap<u64, usize>,
+    members: Members,
+    first: Vec<Node>,
 }
 
-fn places(members: &[Member]) -> HashMap<u64, usize> {
-    let mut places = HashMap::with_capacity(2 * members.len());
-    places.extend(members.iter().map(|member| member.id).zip(0..));
-    places
+fn ids(members: &Members) -> Vec<Member> {
+    members.iter().map(Member::of).collect()
 }
 
 pub(super) fn prepare<P: OtherCrate>(
@@ -29,11 +26,11 @@ pub(super) fn prepare<P: OtherCrate>(
     allocated: fn() -> usize,
 ) -> anyhow::Result<Case> {
     anyhow::ensure!(nodes.len() <= P::LIMIT.0, P::LIMIT.1);
-    let members: Vec<Member> = nodes.iter().map(Member::of).collect();
+    let members = Members::new(nodes)?;
     let before = allocated();
-    let inner = P::build(&members, false);
-    let bytes = allocated().saturating_sub(before);
-    let code = Timed { inner, first: members.clone(), places: places(&members), members };
+    let inner = P::build(&ids(&members), false);
+    let bytes = allocated().saturating_sub(before) + members.heap_bytes();
+    let code = Timed { inner, members, first: nodes.to_vec() };
     let code = TimedCode::changing(code, nodes, P::guarantees(0, false).any_removal);
     Ok(Case::new(code, keys, bytes))
 }
@@ -61,34 +58,29 @@ impl<P: OtherCrate> Changing for Timed<P> {
     }
 
     fn build(&self) -> Result<Box<dyn Send>, Error> {
-        Ok(Box::new(P::build(&self.first, false)))
+        let members = Members::new(self.first.clone())?;
+        Ok(Box::new((P::build(&ids(&members), false), members)))
     }
 
     fn reset(&mut self, room: usize) -> Result<(), Error> {
-        (self.members, self.places) = (self.first.clone(), places(&self.first));
-        self.members.reserve(room);
-        self.inner = P::with_room(&self.first, room);
+        self.members = Members::new(&self.first)?;
+        self.inner = P::with_room(&ids(&self.members), room);
         Ok(())
     }
 
     fn add(&mut self, node: Node) -> Result<(), Error> {
         let member = Member::of(&node);
-        self.places.insert(member.id, self.members.len());
-        self.members.push(member);
+        self.members.apply(&Change::Insert(node))?;
         if !self.inner.add(member) {
-            self.inner = P::build(&self.members, false);
+            self.inner = P::build(&ids(&self.members), false);
         }
         Ok(())
     }
 
     fn remove(&mut self, node: &Node) -> Result<(), Error> {
-        let member = Member::of(node);
-        let at = self.places.remove(&member.id);
-        let at = at.ok_or_else(|| Error::UnknownNode(node.name().to_owned()))?;
-        self.members.swap_remove(at);
-        self.places.extend(self.members.get(at).map(|moved| (moved.id, at)));
-        if !self.inner.remove(member) {
-            self.inner = P::build(&self.members, false);
+        self.members.apply(&Change::Remove(node.name().to_owned()))?;
+        if !self.inner.remove(Member::of(node)) {
+            self.inner = P::build(&ids(&self.members), false);
         }
         Ok(())
     }

@@ -101,7 +101,8 @@ impl Compare {
         bar.finish_and_clear();
         report::disturbance(&results).iter().for_each(|warning| terminal::note(warning));
         folder.write("results.json", &results.to_json()?)?;
-        print(&results, &folder.publish(&report::page(&results, None)?)?)
+        let page = report::page(&results, None)?;
+        print(&results, &report::publish(&results, page, &self.out, &folder)?)
     }
 
     fn plan(&mut self) -> anyhow::Result<RunSettings> {
@@ -178,19 +179,12 @@ fn read_keys(path: &Path) -> anyhow::Result<KeySet> {
 
 fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
     let mut out = terminal::stdout();
-    let question = &results.question;
-    let size = results.at(question.nodes).context("the cluster was not measured")?;
-    let table = report::ranking_table(results, size);
-    writeln!(
-        out,
-        "{}, with default options ({} path), fastest lookup first:\n",
-        table.caption, results.machine.vector_path
-    )?;
-    terminal::table(&mut out, &table)?;
-    writeln!(
-        out,
-        "\nPeak and min: the fullest and the emptiest node, over its fair share. Moved: keys moved, over the least possible."
-    )?;
+    writeln!(out, "Measured with the {} code.", results.machine.vector_path)?;
+    let tables: Vec<_> =
+        report::summary::comparison(results).into_iter().filter(|at| !at.rows.is_empty()).collect();
+    let key =
+        "Fullest node: how far it is over its fair share. Keys moved: over the least possible.";
+    terminal::report(&mut out, &tables, &[key.to_owned()], None)?;
     if let Some(remark) = report::self_timed(results) {
         writeln!(out, "{remark}")?;
     }
@@ -198,29 +192,16 @@ fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
         writeln!(out, "For {scheme}, a node without tokens gets 16 derived from its name.")?;
     }
 
-    let answer = recommend::answer(results, question);
+    let answer = recommend::answer(results, &results.question);
     if !answer.excluded.is_empty() {
         writeln!(out, "\n{BOLD}Excluded{BOLD:#}")?;
     }
     for (name, objection) in &answer.excluded {
         writeln!(out, "  {name} {}", text::printable(objection))?;
     }
-    let fits = report::fits_table(results, size, |name| answer.fits.contains(name));
-    if let Some(peak) = question.max_peak.filter(|_| !fits.rows.is_empty()) {
-        writeln!(out, "\n{}, tuned to a peak of {peak}:\n", fits.caption)?;
-        terminal::table(&mut out, &fits)?;
-    }
-    let spec = answer
-        .scheme
-        .and_then(|name| results.profile(&name))
-        .map_or("none", |profile| &profile.spec);
-    writeln!(out, "\n{BOLD}Recommendation: {spec}{BOLD:#}")?;
-    for sentence in answer.reasons.iter().chain(&answer.caveats) {
-        writeln!(out, "  {}", text::printable(sentence))?;
-    }
-    if let Some((name, comparison)) = answer.runner_up {
-        writeln!(out, "  Runner-up: {name} ({comparison}).")?;
-    }
+    let (heading, lines) = report::summary::recommendation(results);
+    writeln!(out, "\n{BOLD}{heading}{BOLD:#}")?;
+    lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
     writeln!(out, "\nReport: {}", text::printable(&page.display().to_string()))?;
     Ok(out.flush()?)
 }

@@ -24,11 +24,11 @@ pub struct Report {
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
 
-    /// Exit with 1 if a figure is worse than the baseline's beyond noise, or none can be compared
+    /// Exit with 1 if a figure is worse than the baseline's beyond noise, or no time or instruction count can be compared
     #[arg(long, requires = "baseline")]
     fail_if_worse: bool,
 
-    /// The folder for index.html and report.md
+    /// The folder for index.html, report.md and the files that they link to
     #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
     out: PathBuf,
 }
@@ -39,13 +39,15 @@ impl Report {
         let baseline = self.baseline.as_deref().map(read).transpose()?;
         let page = report::page(&results, baseline.as_ref())?;
         page.warnings.iter().for_each(|warning| terminal::note(warning));
-        let path = Folder::create(&self.out)?.publish(&page)?;
+        let changes = page.sections.first().filter(|_| baseline.is_some());
+        let changes = changes.map(|section| (section.tables.clone(), [section.text.clone()]));
+        let source = self.results.parent().unwrap_or(Path::new("."));
+        let path = report::publish(&results, page, source, &Folder::create(&self.out)?)?;
         let checked = baseline.as_ref().filter(|_| self.fail_if_worse);
         let print = || {
             let mut out = terminal::stdout();
-            if let Some(changes) = page.sections.first().filter(|_| baseline.is_some()) {
-                let lines = std::slice::from_ref(&changes.text);
-                terminal::report(&mut out, &changes.tables, lines, None)?;
+            if let Some((tables, lines)) = &changes {
+                terminal::report(&mut out, tables, lines, None)?;
             }
             writeln!(out, "Report: {}", text::printable(&path.display().to_string()))?;
             Ok(out.flush()?)

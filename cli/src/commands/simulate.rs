@@ -109,7 +109,7 @@ fn publish(simulation: &Simulation, folder: &Folder) -> anyhow::Result<()> {
     );
     page.sections.push(section);
     folder.write("simulation.json", &simulation.to_json()?)?;
-    let path = folder.publish(&page)?;
+    let path = page.write(folder)?;
 
     let (mut out, table) = (terminal::stdout(), report::simulation_table(simulation));
     writeln!(out, "{BOLD}{}{BOLD:#}\n{}:\n", printable(&simulation.title), table.caption)?;

@@ -74,15 +74,39 @@ fn a_lookup_that_is_half_as_slow_again_is_marked_even_there() {
 }
 
 #[test]
-fn a_slower_machine_is_not_marked() {
-    let [old, _] = reruns();
-    let mut new = slowed(&slowed(&old, |_, _| 2.0), lookups_of(&["maglev"], 4.0));
+fn a_slower_machine_is_not_marked_and_a_mark_shows_the_time_that_was_expected() {
+    let [mut old, _] = reruns();
+    cells(&mut old)["maglev"]["times"]["lookup"] = json!(vec![5.0; 9]);
+    let new = slowed(&slowed(&old, |_, _| 2.0), lookups_of(&["maglev"], 4.0));
+    let (text, marked, _) = compare(&new, &old);
+    let row = text.lines().find(|line| line.starts_with("maglev")).unwrap();
+    let row = row.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(marked == 1 && row.ends_with("5.00 ns 10.0 ns 40.0 ns worse: 4.00×"), "{text}");
+}
+
+#[test]
+fn times_from_two_processors_are_not_compared_and_only_counts_can_pass_the_check() {
+    let [mut old, _] = reruns();
+    let mut new = slowed(&old, lookups_of(&["maglev"], 4.0));
     new["machine"]["processor"] = "Abacus".into();
-    let dir = Workdir::new().with("old", old.to_string()).with("new", new.to_string());
-    let (changes, warning) = dir.run("report new --baseline old --out out", 0);
-    assert_has(&changes, &[": 1 of ", "maglev", "worse: 4.00×"]);
-    assert_has(&warning, &["differ", "Abacus"]);
-    assert_has(&dir.read("out/report.md"), &["**Warning.**", "worse: 4.00×"]);
+    let report = |old: &Value, new: &Value, status: i32| {
+        let dir = Workdir::new().with("old", old.to_string()).with("new", new.to_string());
+        let (changes, errors) = dir.run("report new --baseline old --fail-if-worse", status);
+        changes + &errors
+    };
+    assert_has(
+        &report(&old, &new, 1),
+        &[": 0 of ", "processors differ", "Abacus", "speed was not checked"],
+    );
+    for (count, status, words) in
+        [(40.0, 0, ": 0 of "), (50.0, 1, "worse: 1.25×"), (0.0, 1, "speed was not checked")]
+    {
+        for (run, count) in [(&mut old, 40.0), (&mut new, count)] {
+            cells(run)["maglev"]["counts"] =
+                json!({"lookup": {"instructions": count, "misses": 0}});
+        }
+        assert_has(&report(&old, &new, status), &[words]);
+    }
 }
 
 #[test]

@@ -20,9 +20,9 @@ fn compare_races_the_users_nodes_and_its_page_is_a_function_of_its_results() {
         &text,
         &[
             "Recommendation: ",
-            "meets every need",
+            "every need at 3 nodes",
             "jump lacks weights",
-            "maglev lacks minimal-movement",
+            "maglev lacks minimal movement",
             "nginx",
         ],
     );
@@ -30,7 +30,7 @@ fn compare_races_the_users_nodes_and_its_page_is_a_function_of_its_results() {
     assert_has(&dir.read("first/results.json"), &schemes().collect::<Vec<_>>());
     dir.ok("report first/results.json --out second");
     assert!(dir.read("first/index.html") == dir.read("second/index.html"));
-    assert_has(&dir.read("second/report.md"), &["**Use ", "| Scheme |"]);
+    assert_has(&dir.read("second/report.md"), &["**Use ", "| Implementation |"]);
 }
 
 #[test]
@@ -53,7 +53,7 @@ fn no_speed_makes_up_for_an_overloaded_node_unless_all_have_one() {
     assert_has(&recommend(&rings), &["**Use rendezvous"]);
     assert_has(
         &recommend(&[&rings[..], &["rendezvous"]].concat()),
-        &["**Use simd-ring", "node 3.20× its fair share"],
+        &["**Use simd-ring", "It overloads its fullest node by 220%"],
     );
 }
 
@@ -77,7 +77,7 @@ fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_process
         assert!(size["cells"][scheme]["times"]["lookup"].is_array(), "{scheme}");
     }
     dir.run("balance --nodes disks --scheme simd-ring --max-peak 1.07", 1);
-    assert_has(&text, &["12 nodes and a peak of 1.07", "tuned to a peak of 1.07"]);
+    assert_has(&text, &["fit at 12 nodes", "no node with over 1.07 times its fair share"]);
     assert_has(&dir.read("out/index.html"), &["<span>7%</span>", "with_options(nodes, options)"]);
     for peak in ["0.9", "5%", "inf"] {
         dir.refuses(&format!("compare --max-peak {peak}"), &["--max-peak", "1.05"]);
@@ -92,12 +92,12 @@ fn an_older_run_is_drawn_without_its_luck_and_its_noise() {
     dir.ok("report results --out out");
     let page = dir.read("out/report.md");
     let row = |name: &str| {
-        let ranking = page.split("All schemes at").nth(1).unwrap();
+        let ranking = page.split("Every implementation at").nth(1).unwrap();
         ranking.lines().find(|line| line.starts_with(&format!("| {name} |"))).unwrap()
     };
-    assert!(row("hrw-hash").matches("not resolved").count() == 3, "{}", row("hrw-hash"));
-    assert!(["jump", "multi-probe"].iter().all(|name| row(name).ends_with("| 1.00× |")));
-    assert!(!page.contains("Runner-up: sorted-ring") && !page.contains("goal"));
+    assert!(row("hrw-hash").matches("unknown").count() == 2, "{}", row("hrw-hash"));
+    assert!(["jump", "multi-probe"].iter().all(|name| row(name).contains("| 1.00× |")));
+    assert!(!page.contains("runner-up is sorted-ring") && !page.contains("goal"));
 }
 
 #[test]
@@ -109,7 +109,8 @@ fn a_damaged_or_newer_results_file_is_refused_and_the_old_page_is_kept() {
         (good[..good.len() / 2].to_owned(), "damaged"),
         (good.replacen("\"version\":1", "\"version\":99", 1), "newer ringlab"),
         (good.replacen("\"sizes\"", "\"size\"", 1), "sizes"),
-        (good.replacen('{', "{\"criterion_page\":\"javascript:x\",", 1), "relative path"),
+        (good.replacen('{', "{\"plots\":[\"javascript:x.svg\"],", 1), "relative path"),
+        (good.replacen('{', "{\"plots\":[\"criterion/../../x.svg\"],", 1), "relative path"),
         ("{}".to_owned(), "not a ringlab-results file"),
     ] {
         dir.write("bad", bad);
@@ -120,17 +121,17 @@ fn a_damaged_or_newer_results_file_is_refused_and_the_old_page_is_kept() {
 
 #[test]
 fn the_published_page_is_drawn_from_the_published_results() {
-    let dir =
-        Workdir::new().with("results", std::fs::read(root().join("reports/results.json")).unwrap());
-    dir.ok("report results --out out");
+    let dir = Workdir::new();
+    let mut report = dir.command("report --out out");
+    assert!(report.arg(root().join("reports/results.json")).output().unwrap().status.success());
     let published = std::fs::read_to_string(root().join("reports/index.html")).unwrap();
     assert!(
         dir.read("out/index.html") == published,
         "run: cargo run -- report reports/results.json --out reports"
     );
-    assert!(published.len() < 2_000_000);
+    assert!(published.len() < 500_000);
     let text = dir.read("out/report.md");
-    assert_has(&text, &["**Use rendezvous-table:slots=", "Runner-up: simd-ring:vnodes="]);
+    assert_has(&text, &["**Use rendezvous-table:slots=", "runner-up is simd-ring:vnodes="]);
     assert_has(&text, &["## Head to head", "## Servers' workloads", "criterion is within"]);
 }
 
@@ -161,11 +162,41 @@ fn a_workload_that_changes_the_winner_is_said_beside_the_answer() {
         dir.ok("report results --out out");
         dir.read("out/report.md")
     };
-    assert_has(
-        &page(20.0),
-        &["- With 200-byte keys, rendezvous is faster: 20.0 ns against 50.0 ns."],
+    assert_has(&page(20.0), &["- With 200-byte keys: 50.0 ns, against 20.0 ns for rendezvous."]);
+    assert!(!page(49.0).contains("- With 200-byte keys"));
+}
+
+#[test]
+fn a_folder_keeps_another_runs_results_and_the_page_links_only_to_what_is_there() {
+    let published = std::fs::read_to_string(root().join("reports/results.json")).unwrap();
+    let dir = Workdir::new().with("old", stored()).with("new", &published);
+    dir.ok("report old --out out");
+    let kept = dir.read("out/results.json");
+    dir.ok("report new --out out");
+    let page = dir.read("out/index.html");
+    let links: Vec<&str> =
+        page.split("<a href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    // The plots were not beside `new`.
+    assert_eq!(links[1..], ["instructions.csv", "report.md"]);
+    assert!(
+        dir.read("out/results.json") == kept && dir.read(&format!("out/{}", links[0])) == published
     );
-    assert!(!page(49.0).contains("With 200-byte keys"));
+}
+
+#[test]
+fn a_count_of_zero_is_not_shown() {
+    let mut results: Value = serde_json::from_str(&stored()).unwrap();
+    for size in results["sizes"].as_array_mut().unwrap() {
+        for cell in size["cells"].as_object_mut().unwrap().values_mut() {
+            cell["counts"] = serde_json::json!({"lookup": {"instructions": 0, "misses": 0}});
+        }
+    }
+    let dir = Workdir::new().with("results", results.to_string());
+    dir.ok("report results --out out");
+    assert!(
+        !dir.read("out/report.md").contains("Instructions |")
+            && !dir.read("out/index.html").contains("instructions.csv")
+    );
 }
 
 #[test]

@@ -5,13 +5,15 @@
 //! decodes from a fuzzer's bytes. A pass means that no violation was found, and is no proof.
 
 // A history comes from `history`, `player` plays it and calls `checks`, and `verdict` has the outcome.
-// `trial` drives those four. `policies` tests the pool and the policies against plain models.
+// `trial` drives those four, and `survey` uses it for a report.
+// `policies` tests the pool and the policies against plain models.
 mod checks;
 mod fuzzing;
 mod history;
 mod player;
 #[doc(hidden)]
 pub mod policies;
+mod survey;
 mod trial;
 mod verdict;
 
@@ -23,6 +25,8 @@ pub use fuzzing::{count as count_work, work_done};
 pub use history::History;
 #[cfg(feature = "timing")]
 pub(crate) use player::subject::Subject;
+#[doc(hidden)]
+pub use survey::Counterexample;
 pub use trial::{Trial, prove};
 pub use verdict::failure::Failure;
 pub use verdict::proof::Proof;

@@ -1,7 +1,7 @@
 //! Tests one scheme: chooses its histories, plays them, and shrinks the first that violates a law.
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::str::FromStr;
 
@@ -9,12 +9,12 @@ use quickcheck::{Arbitrary, Gen};
 use ringlab::internal::{Kind, Quirk};
 use ringlab::{Error, Guarantees, KeyHash, Node, Placement, Scheme};
 
-use crate::laws::history::directed::{self, DirectedHistories};
+use crate::laws::history::directed::DirectedHistories;
 use crate::laws::history::keys::Style;
-use crate::laws::history::{Bulk, Focus, Member, Step};
+use crate::laws::history::{Member, Step};
 use crate::laws::player::cost_model::CostModel;
 use crate::laws::player::subject::Built;
-use crate::laws::player::{self, LawRecorder};
+use crate::laws::player::{self, LawRecorder, Scope};
 use crate::laws::verdict::failure_text::FailureText;
 use crate::laws::{Failure, History, Law, Proof, fuzzing};
 
@@ -86,7 +86,7 @@ fn setting<T: FromStr>(variable: &str) -> Option<T> {
     Some(text.parse().unwrap_or_else(|_| panic!("{variable} must be a whole number, not {text:?}")))
 }
 
-fn history_of(seed: u64) -> History {
+pub(super) fn history_of(seed: u64) -> History {
     History::arbitrary(&mut Gen::from_size_and_seed(100, seed))
 }
 
@@ -157,7 +157,7 @@ impl<'a> Trial<'a> {
         if self.is_external() { EXTERNAL_BUDGET_FRACTION } else { 1.0 }
     }
 
-    fn with_scaled_budget(&self, history: History) -> History {
+    pub(super) fn with_scaled_budget(&self, history: History) -> History {
         let budget = history.budget.map(|budget| (budget as f64 * self.budget_fraction()) as u64);
         History { budget, ..history }
     }
@@ -220,7 +220,11 @@ impl<'a> Trial<'a> {
     /// What a history does to the cluster, a line for each step.
     #[doc(hidden)]
     pub fn failure_text(&self, history: &History) -> Vec<String> {
-        let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), false);
+        self.steps(history, Scope::Declared)
+    }
+
+    pub(super) fn steps(&self, history: &History, scope: Scope) -> Vec<String> {
+        let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), scope);
         recorder.failure_text = Some(FailureText::default());
         _ = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
         recorder.failure_text.unwrap_or_default().lines()
@@ -285,26 +289,30 @@ impl<'a> Trial<'a> {
 
     /// The same, but gives `None` and plays nothing if the history's budget does not cover a start.
     pub(crate) fn attempt(&self, history: &History) -> Result<Option<Proof>, Box<Failure>> {
-        let Some(mut outcome) = self.playthrough(history, false) else { return Ok(None) };
-        let Some((law, mut detail)) = outcome.broken.pop() else {
-            return Ok(Some(outcome.proof));
-        };
+        let Some(outcome) = self.playthrough(history, Scope::Declared) else { return Ok(None) };
+        let proof = outcome.proof.clone();
+        self.shrink(outcome, Scope::Declared).map_or(Ok(Some(proof)), |failure| Err(failure.into()))
+    }
+
+    /// The smallest history found that violates the same law as this playthrough, if it violated any.
+    pub(super) fn shrink(&self, mut outcome: LawRecorder<'_>, scope: Scope) -> Option<Failure> {
+        let (law, mut detail) = outcome.broken.pop()?;
         let (mut history, mut spent) = (outcome.played, 0.0);
         while let Some(mut smaller) = history.smaller().find_map(|candidate| {
             let is_long = history.start.len() + history.steps.len() > 12;
             let most =
                 self.budget_fraction() * if is_long { 10.0 * SHRINK_BUDGET } else { SHRINK_BUDGET };
-            let outcome = (spent < most).then(|| self.playthrough(&candidate, false)).flatten()?;
+            let outcome = (spent < most).then(|| self.playthrough(&candidate, scope)).flatten()?;
             spent += outcome.proof.spent;
             outcome.broken.last().is_some_and(|found| found.0 == law).then_some(outcome)
         }) {
             (history, detail) = (smaller.played, smaller.broken.remove(0).1);
         }
-        Err(Box::new(Failure { scheme: self.name.clone(), law, detail, seed: None, history }))
+        Some(Failure { scheme: self.name.clone(), law, detail, seed: None, history })
     }
 
-    fn playthrough(&self, history: &History, surveying: bool) -> Option<LawRecorder<'_>> {
-        let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), surveying);
+    pub(super) fn playthrough(&self, history: &History, scope: Scope) -> Option<LawRecorder<'_>> {
+        let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), scope);
         let outcome = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
         if outcome.is_err() {
             recorder.broken.push((Law::Membership, "it panicked".to_owned()));
@@ -314,31 +322,5 @@ impl<'a> Trial<'a> {
         }
         fuzzing::count(recorder.proof.steps, recorder.proof.checks.iter().sum());
         outcome.unwrap_or(true).then_some(recorder)
-    }
-
-    /// Each law that could be tried, declared or not, and whether it held in `cases` histories.
-    /// They are small and use xxh3, so that any crate can play them.
-    #[doc(hidden)]
-    pub fn survey(&self, cases: u64) -> BTreeMap<Law, bool> {
-        let random = (0..cases).map(history_of).map(|mut history| {
-            history.steps.retain(|step| !matches!(step, Step::Bulk(Bulk::Grow | Bulk::Churn, _)));
-            History {
-                hash: KeyHash::XXH3,
-                focus: Focus::ALL,
-                fill_to: 0,
-                budget: Some(500_000),
-                ..history
-            }
-        });
-        let mut held = BTreeMap::new();
-        let histories =
-            random.chain(directed::survey()).map(|history| self.with_scaled_budget(history));
-        for outcome in histories.filter_map(|history| self.playthrough(&history, true)) {
-            for law in Law::all().filter(|&law| outcome.proof.checks(law) > 0) {
-                held.entry(law).or_insert(true);
-            }
-            held.extend(outcome.broken.into_iter().map(|(law, _)| (law, false)));
-        }
-        held
     }
 }

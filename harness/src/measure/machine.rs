@@ -15,20 +15,24 @@ fn processor() -> Option<String> {
         return output(Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]))
             .or_else(|| std::env::var("PROCESSOR_IDENTIFIER").ok());
     };
-    let racing = |name: &str| {
+    let field = |name: &str| {
         let mut fields = info.lines().filter_map(|line| line.split_once(':'));
         fields.find(|(key, _)| key.trim() == name).map(|(_, value)| value.trim())
     };
     // A virtual machine's name for its processor is often only the brand.
-    let model = racing("cpu family").zip(racing("model"));
+    let model = field("cpu family").zip(field("model"));
     let model = model.map(|(family, model)| format!(" (family {family}, model {model})"));
-    Some(format!("{}{}", racing("model name")?, model.unwrap_or_default()))
+    Some(format!("{}{}", field("model name")?, model.unwrap_or_default()))
 }
 
 /// The commit, if this program runs from inside the checkout that it was built in.
 fn commit() -> Option<String> {
     let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).parent()?;
-    std::env::current_exe().ok().filter(|program| program.starts_with(checkout))?;
+    // An installed program may be older than the checkout, so it must still be where Cargo built it.
+    let profile_folder = Path::new(env!("OUT_DIR")).ancestors().nth(3)?;
+    let program = std::env::current_exe().ok()?;
+    (program.starts_with(profile_folder.canonicalize().ok()?) && checkout.join(".git").exists())
+        .then_some(())?;
     let git =
         |arguments: &[&str]| output(Command::new("git").current_dir(checkout).args(arguments));
     let edits = git(&["status", "--porcelain", "--", ".", ":!reports"])?;

@@ -2,7 +2,7 @@
 //!
 //! The untimed work is done between the timing processes, which spreads those over the whole run.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ringlab::Scheme;
 
@@ -55,11 +55,12 @@ pub fn run(
     }
     progress(0, total, "tuning");
     let mut run = Run::new(implementations, settings);
-    let (mut tasks, mut processes) = (run.tasks(), 0);
+    let (mut tasks, mut processes, mut longest) = (run.tasks(), 0, Duration::ZERO);
     while processes < KEPT_ROUNDS + MOST_REPEATS
         && (start.elapsed() < settings.budget || processes < FEWEST_PROCESSES)
     {
-        let job = run.job(processes);
+        let is_late = processes >= FEWEST_PROCESSES && start.elapsed() + longest > settings.budget;
+        let (job, begun) = (run.job(processes, is_late), Instant::now());
         if job.stages.is_empty() {
             break;
         }
@@ -67,6 +68,7 @@ pub fn run(
         let again = if processes > KEPT_ROUNDS { ", since the machine was noisy" } else { "" };
         progress(processes.min(KEPT_ROUNDS), total, &format!("process {processes}{again}"));
         run.perform(&job)?;
+        longest = longest.max(begun.elapsed());
         // The untimed tasks all end by the fifth process, so the time limit need not allow for them.
         let share = tasks.len().div_ceil(FEWEST_PROCESSES.saturating_sub(processes) + 1);
         run.between_processes(tasks.drain(..share).collect())?;
@@ -110,10 +112,12 @@ impl<'a> Run<'a> {
         tasks
     }
 
-    fn job(&self, number: usize) -> Job {
+    /// A job that `is_late` leaves out the races that need large builds, since they would overrun the budget.
+    fn job(&self, number: usize, is_late: bool) -> Job {
         let stage = |group: &BenchmarkGroup| {
             group.stage(|race| match number < KEPT_ROUNDS {
-                true => group.runs_in(race, number),
+                _ if is_late && group.period(race) > 1 => false,
+                true => number.is_multiple_of(group.period(race)),
                 false => self.rounds.wants_more(group.nodes.len(), race),
             })
         };
@@ -180,13 +184,10 @@ impl<'a> Run<'a> {
                 let scheme = profile.variant_of.as_ref().and_then(|name| results.profile(name));
                 let Profile { name, spec, example, variant_of, .. } = profile;
                 let scheme = scheme.filter(|_| results.profile(&name).is_none()).cloned();
-                results.schemes.extend(scheme.map(|at| Profile {
-                    name,
-                    spec,
-                    example,
-                    variant_of,
-                    ..at
-                }));
+                let counterexamples = Default::default();
+                let variant =
+                    |at| Profile { name, spec, example, variant_of, counterexamples, ..at };
+                results.schemes.extend(scheme.map(variant));
             }
             match group.nodes.len() {
                 0 => results.hashes = hashes::records(&group.size),

@@ -1,7 +1,7 @@
-//! Line and scatter charts. Series are labelled in place, so that no reader depends on colour.
+//! Line charts. Series are labelled in place, so that no reader depends on colour.
 
 use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
+
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -11,9 +11,6 @@ use super::svg::{self, GRID, Pen, TEXT, ink};
 use crate::results::Interval;
 
 const SIZE: (u32, u32) = (480, 310);
-
-/// A scatter chart has many schemes in it, and needs room for their names.
-const SCATTER_SIZE: (u32, u32) = (480, 360);
 
 /// plotters' size for type of 13 units, and the room that a line and a letter of it need.
 const FONT: f64 = 16.0;
@@ -26,12 +23,8 @@ pub(super) enum Style {
     Line,
     /// The same without marks, for many points.
     Curve,
-    /// A dashed line, labelled at the right in a chart of lines.
+    /// A thin line, labelled at the right.
     Reference,
-    /// A line without a label, through the dots that no other beats.
-    Front,
-    /// One mark, labelled beside it if there is room; earlier series get the room first.
-    Dot,
     /// An upright line at one time, labelled at the end that the curves are further from.
     Event,
 }
@@ -59,17 +52,12 @@ impl Chart {
         title: impl Into<String>,
         finding: String,
     ) -> anyhow::Result<Figure> {
-        let (mut drawn, size) =
-            (String::new(), if self.is_scatter() { SCATTER_SIZE } else { SIZE });
-        self.draw(&SVGBackend::with_string(&mut drawn, size).into_drawing_area())?;
+        let mut drawn = String::new();
+        self.draw(&SVGBackend::with_string(&mut drawn, SIZE).into_drawing_area())?;
         let (title, pens) = (title.into(), self.series.iter().map(|series| series.pen.clone()));
         let svg =
-            svg::themed(&drawn, &pens.collect::<Vec<_>>(), &format!("{title}. {finding}"), size);
-        Ok(Figure { title, finding, svg, only_at: None })
-    }
-
-    fn is_scatter(&self) -> bool {
-        self.series.iter().any(|series| series.style == Style::Dot)
+            svg::themed(&drawn, &pens.collect::<Vec<_>>(), &format!("{title}. {finding}"), SIZE);
+        Ok(Figure { title, finding, svg })
     }
 
     /// Whether the curves spend much of their time in the lowest quarter of the chart.
@@ -80,14 +68,13 @@ impl Chart {
     }
 
     fn label_width(&self, series: usize) -> i32 {
-        LETTER * self.series[series].pen.label().chars().count() as i32
+        LETTER * self.series[series].pen.name.chars().count() as i32
     }
 
     fn draw(&self, area: &Area<'_>) -> anyhow::Result<()> {
-        let scatter = self.is_scatter();
         let at_right = (0..self.series.len()).filter(|&at| self.series[at].style != Style::Event);
         let widest = at_right.map(|series| self.label_width(series)).max().unwrap_or(0);
-        let margin = if scatter { 16 } else { (widest + 12).clamp(108, 190) };
+        let margin = (widest + 12).clamp(108, 190);
         let mut plot = ChartBuilder::on(area)
             .margin_top(26)
             .margin_right(margin)
@@ -119,44 +106,37 @@ impl Chart {
                 path.last().filter(|_| series.style != Style::Event).map(|&end| (index, end)),
             );
             match series.style {
-                Style::Reference => {
-                    area.draw(&DashedPathElement::new(path.clone(), 5, 4, colour))?
-                }
-                Style::Line | Style::Curve | Style::Front => {
+                Style::Reference => area.draw(&PathElement::new(path.clone(), colour))?,
+                Style::Line | Style::Curve => {
                     area.draw(&PathElement::new(path.clone(), colour.stroke_width(2)))?
                 }
                 Style::Event => {
                     for &(x, foot) in &path {
-                        area.draw(&DashedPathElement::new([(x, foot), (x, 26)], 2, 3, colour))?;
+                        area.draw(&PathElement::new([(x, foot), (x, 26)], colour))?;
                         // Neighbouring labels take turns at two heights.
                         let inset = 10 + LINE * (index as i32 % 2);
                         let level = if self.runs_low() { 26 + inset } else { foot - inset };
                         self.label(area, index, (x + 4, level))?;
                     }
                 }
-                Style::Dot => {}
             }
-            let marked = matches!(series.style, Style::Line | Style::Dot);
+            let marked = series.style == Style::Line;
             for (&(x, y), &centre) in series.points.iter().zip(&path).filter(|_| marked) {
                 let (low, high) = (pixel(x, y.low), pixel(x, y.high));
                 if low.1 - high.1 > 4 {
                     area.draw(&PathElement::new([low, high], colour))?;
                 }
-                area.draw(&Circle::new(centre, if scatter { 4 } else { 3 }, colour.filled()))?;
+                area.draw(&Circle::new(centre, 3, colour.filled()))?;
             }
         }
-        if scatter {
-            self.label_dots(area, ends)
-        } else {
-            self.label_lines(area, ends, SIZE.0 as i32 - margin)
-        }
+        self.label_lines(area, ends, SIZE.0 as i32 - margin)
     }
 
     fn label(&self, area: &Area<'_>, series: usize, at: (i32, i32)) -> anyhow::Result<()> {
         let colour = ink(series);
         let font =
             ("sans-serif", FONT).into_font().color(&colour).pos(Pos::new(HPos::Left, VPos::Center));
-        Ok(area.draw_text(&self.series[series].pen.label(), &font, at)?)
+        Ok(area.draw_text(&self.series[series].pen.name, &font, at)?)
     }
 
     /// Puts each label level with its line's end, or as near as the others allow.
@@ -182,50 +162,6 @@ impl Chart {
                 leader,
             ))?;
             self.label(area, series, (edge + 8, level))?;
-        }
-        Ok(())
-    }
-
-    fn label_dots(&self, area: &Area<'_>, mut dots: Vec<End>) -> anyhow::Result<()> {
-        dots.retain(|(series, _)| self.series[*series].style == Style::Dot);
-        dots.reverse();
-        // Left, right and middle height of everything that a label must not cover.
-        let mut taken: Vec<(i32, i32, i32, i32)> =
-            dots.iter().map(|&(_, (x, y))| (x - 4, x + 4, y, 9)).collect();
-        for (series, (x, y)) in dots {
-            let width = self.label_width(series) + 2;
-            let sides = [
-                (8, 0),
-                (8, -6),
-                (8, 6),
-                (12, -13),
-                (12, 13),
-                (24, -20),
-                (24, 20),
-                (30, -32),
-                (30, 32),
-                (80, 0),
-                (80, -13),
-                (80, 13),
-            ]
-            .map(|(aside, down)| [(x + aside, y + down), (x - aside - width, y + down)]);
-            let free = sides.into_iter().flatten().find(|&(left, level)| {
-                let inside = left > 56
-                    && left + width < SIZE.0 as i32
-                    && (28..SCATTER_SIZE.1 as i32 - 48).contains(&level);
-                inside
-                    && taken.iter().all(|at| {
-                        left > at.1 || left + width < at.0 || (level - at.2).abs() >= at.3
-                    })
-            });
-            if let Some((left, level)) = free {
-                taken.push((left, left + width, level, LINE - 1));
-                let near = if left > x { left - 1 } else { left + width + 1 };
-                if (near - x).abs() > 10 {
-                    area.draw(&PathElement::new([(x, y), (near, level)], ink(series).mix(0.4)))?;
-                }
-                self.label(area, series, (left, level))?;
-            }
         }
         Ok(())
     }

@@ -1,65 +1,76 @@
 //! The report: a [`Page`] made from [`Results`], which renders as HTML or as Markdown.
+//!
+//! `picker` is the top of the page: the form, the answer and the chart. `sections` is the evidence below it.
+//! `publish` writes the page with the files that it links to, and `summary` is what a terminal shows.
 
 mod axis;
+mod cells;
 mod chart;
-mod fits;
-mod metric;
 mod page;
 mod picker;
+mod publish;
 mod ring;
 mod sections;
+pub mod summary;
 mod svg;
 mod table;
 
-pub use fits::fits_table;
 pub use page::{Figure, Page, Section};
-pub use sections::{ranking_table, simulation_section, simulation_table};
+pub use publish::publish;
+pub use sections::{simulation_section, simulation_table};
 pub use table::{Entry, Mark, Row, Table};
 
-use base64::Engine;
-
 use crate::results::Results;
-use crate::text::nodes;
+use crate::text::{self, nodes};
+
+/// The five implementations that every chart compares. Each keeps one colour throughout a page.
+pub const CORE: [&str; 5] = ["sorted-ring", "btree-ring", "simd-ring", "maglev", "jump"];
 
 /// The page for a run, which starts with what changed if there is an earlier one to compare with.
 pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Page> {
     let machine = &results.machine;
-    let raced = results.schemes.iter().filter(|at| !at.laws.is_empty() && at.variant_of.is_none());
-    let raced = raced.count();
+    let compiler: Vec<&str> = machine.compiler.split(' ').take(2).collect();
+    let commit = machine.commit.as_ref().map(|commit| format!("commit {commit}, "));
     let lede = format!(
-        "{raced} consistent-hashing implementations, raced on one machine with {}. {}, {}.",
-        results.workload, machine.processor, machine.date
+        "{} ways to map keys to nodes, timed side by side with {}. Measured on {}, with {} code, {}, {}{}.",
+        results.implementations().count(),
+        results.workload,
+        machine.processor,
+        machine.vector_path,
+        compiler.join(" "),
+        commit.unwrap_or_default(),
+        machine.date
     );
     let mut page = Page::new("Which consistent hash should I use?", lede);
     if !machine.optimised {
         page.warnings.push("This run was not a release build, so its times say little.".to_owned());
     }
     page.warnings.extend(disturbance(results).into_iter().chain(self_timed(results)));
-    page.picker = Some(picker::Picker::new(results)?);
-    page.sections = sections::all(results)?;
+    let view = picker::View::new(results, &results.question);
+    page.sections = sections::all(results, &view)?;
+    page.picker = Some(picker::Picker::new(results, &view)?);
     if let Some(baseline) = baseline {
         page.warnings.extend(sections::changes::warning(results, baseline));
         page.sections.insert(0, sections::changes::since(results, baseline));
     }
-    page.download = Some(base64::engine::general_purpose::STANDARD.encode(results.to_json()?));
     Ok(page)
 }
 
-/// Says so, if over a twentieth of the times could not be taken on a calm machine.
+/// Says so, if over a twentieth of the times could not be taken on a quiet machine.
 pub fn disturbance(results: &Results) -> Option<String> {
     let cells = || results.sizes.iter().flat_map(|size| size.cells.values());
     let disturbed: usize = cells().map(|cell| cell.disturbed.len()).sum();
     let all: usize = cells().map(|cell| cell.races().count()).sum();
     (20 * disturbed > all).then(|| {
-        let [disturbed, all] = [disturbed, all].map(crate::text::count);
+        let [disturbed, all] = [disturbed, all].map(text::count);
         format!(
-            "Something else used this machine's cores, even when races were run again: {disturbed} of \
-            {all} times are marked as disturbed, and cannot be compared with another run's."
+            "Something else used this machine's cores, even when benchmarks were repeated: {disturbed} of \
+            {all} times are marked as noisy, and cannot be compared with another run's."
         )
     })
 }
 
-/// Says whose times are their own word, if anyone's are.
+/// Names the programs that reported their own times, if there are any.
 pub fn self_timed(results: &Results) -> Option<String> {
     let timed = |name: &str| {
         results.sizes.iter().any(|at| at.cells.get(name).is_some_and(|at| !at.times.is_empty()))
@@ -69,7 +80,7 @@ pub fn self_timed(results: &Results) -> Option<String> {
     (!names.is_empty()).then(|| {
         format!(
             "Times marked * are self-timed, by {}: each program's own clock round its own loop, without the pipe.",
-            crate::text::list(&names)
+            text::list(&names)
         )
     })
 }

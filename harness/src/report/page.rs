@@ -1,10 +1,15 @@
 //! What a page holds, and its two renderings.
 
+use std::path::PathBuf;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use minijinja::Environment;
 use serde::Serialize;
 
 use super::Table;
 use super::picker::Picker;
+use crate::output::Folder;
 
 /// One self-contained document.
 #[derive(Serialize)]
@@ -16,8 +21,8 @@ pub struct Page {
     /// The body.
     pub sections: Vec<Section>,
     pub(super) picker: Option<Picker>,
-    /// The raw results, in base 64.
-    pub(super) download: Option<String>,
+    /// The files beside it that it links to, and what each holds.
+    pub(super) files: Vec<(String, &'static str)>,
 }
 
 /// One topic.
@@ -27,8 +32,14 @@ pub struct Section {
     pub title: String,
     /// If a reader has to open it: the line that shows until then.
     pub(super) gist: Option<String>,
-    /// A link after its text: the words, and a relative path.
-    pub(super) link: Option<(String, String)>,
+    /// Whether it stands before the form.
+    pub(super) leads: bool,
+    /// Whether its tables have rows that a reader has to ask for.
+    pub(super) has_minor_rows: bool,
+    /// Words that it uses, each with its meaning.
+    pub(super) terms: Vec<(String, String)>,
+    /// Pictures beside the page: a title and a path.
+    pub(super) plots: Vec<(String, String)>,
     /// What it shows and how that was measured.
     pub text: String,
     /// Charts.
@@ -65,8 +76,6 @@ pub struct Figure {
     pub(super) title: String,
     pub(super) finding: String,
     pub(super) svg: String,
-    /// The cluster size that the reader must have chosen for it to be shown.
-    pub(super) only_at: Option<usize>,
 }
 
 impl Page {
@@ -79,11 +88,11 @@ impl Page {
             warnings: Vec::new(),
             sections: Vec::new(),
             picker: None,
-            download: None,
+            files: Vec::new(),
         }
     }
 
-    /// One file that needs no network.
+    /// One file that needs no network. Its links are to files in its own folder.
     pub fn html(&self) -> anyhow::Result<String> {
         self.render("page.html")
     }
@@ -93,20 +102,36 @@ impl Page {
         self.render("page.md")
     }
 
+    /// Writes `index.html` and `report.md`, and returns the path of the first.
+    pub fn write(&self, folder: &Folder) -> anyhow::Result<PathBuf> {
+        let (html, markdown) = (self.html()?, self.markdown()?);
+        folder.write("report.md", &markdown)?;
+        folder.write("index.html", &html)
+    }
+
     fn render(&self, template: &str) -> anyhow::Result<String> {
         let mut templates = Environment::new();
         templates.set_trim_blocks(true);
         templates.set_lstrip_blocks(true);
         templates.set_keep_trailing_newline(true);
         templates.add_filter("md", escape_markdown);
+        templates.add_filter("packed", packed);
+        templates.add_filter("rounded", super::table::rounded);
         templates.add_template("page.html", include_str!("../../assets/page.html"))?;
         templates.add_template("picker.html", include_str!("../../assets/picker.html"))?;
         templates.add_template("table.html", include_str!("../../assets/table.html"))?;
         templates.add_template("page.md", include_str!("../../assets/page.md"))?;
         templates.add_global("style", include_str!("../../assets/page.css"));
         templates.add_global("script", include_str!("../../assets/page.js"));
+        templates.add_global("chart_script", include_str!("../../assets/chart.js"));
+        templates.add_global("picker_script", include_str!("../../assets/picker.js"));
         Ok(templates.get_template(template)?.render(self)?)
     }
+}
+
+/// Deflates text, into base 64. What only a script can show is stored so, which keeps a page small.
+fn packed(text: &str) -> String {
+    STANDARD.encode(miniz_oxide::deflate::compress_to_vec_zlib(text.as_bytes(), 9))
 }
 
 fn escape_markdown(text: &str) -> String {

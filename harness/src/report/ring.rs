@@ -7,7 +7,7 @@ use minijinja::HtmlEscape;
 use ringlab::{AnyPlacement, Placement};
 
 use super::svg::Pen;
-use super::{Entry, Figure, Row, Table};
+use super::{Entry, Figure, Table};
 use crate::text;
 
 /// Slices of the circle: about one for each unit of its length on the page.
@@ -95,7 +95,7 @@ impl Figure {
             r#"<svg viewBox="0 0 480 320" role="img" aria-label="{label}">{body}<text class="centre" x="240" y="158">{nodes}</text><text class="centre muted" x="240" y="180">{}</text></svg>"#,
             placed.scheme().name()
         );
-        Self { title: title.to_owned(), finding, svg, only_at: None }
+        Self { title: title.to_owned(), finding, svg }
     }
 }
 
@@ -108,8 +108,6 @@ impl Table {
         index: usize,
         entries: impl IntoIterator<Item = Entry>,
     ) {
-        let entries =
-            std::iter::once(Entry::text(of.members()[index].name())).chain(entries).collect();
-        self.rows.push(Row { entries, pen: Some(pen(first, of, index)) });
+        self.push_scheme(pen(first, of, index), entries);
     }
 }

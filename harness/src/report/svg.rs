@@ -26,23 +26,14 @@ impl Pen {
         }
     }
 
-    /// The name as a chart has room for it: a table's size is a power of two.
-    pub(super) fn label(&self) -> String {
-        let sized = self.name.split_once(":slots=").and_then(|(scheme, slots)| {
-            let slots = slots.parse().ok().filter(|slots: &u64| slots.is_power_of_two())?;
-            Some(format!("{scheme} 2^{}", slots.ilog2()))
-        });
-        sized.unwrap_or_else(|| self.name.replace(":vnodes=", " ×").replace(":table_size=", " "))
+    /// A name without a colour.
+    pub(super) fn plain(name: &str) -> Self {
+        Self { class: String::new(), ..Self::shade(name, 0) }
     }
 
-    /// The same with a further class of the style sheet.
-    pub(super) fn and(self, class: &str) -> Self {
-        Self { class: format!("{} {class}", self.class), ..self }
-    }
-
-    /// For what is only a reference, such as the floor or a theory.
+    /// For what is only a reference, such as a theory or an event. Its lines are dashed.
     pub(super) fn muted(name: &str) -> Self {
-        Self { class: "muted".to_owned(), ..Self::shade(name, 0) }
+        Self { class: "muted dashed".to_owned(), ..Self::shade(name, 0) }
     }
 }
 

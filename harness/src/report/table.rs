@@ -18,8 +18,8 @@ pub struct Table {
     pub columns: Vec<String>,
     /// The rows.
     pub rows: Vec<Row>,
-    /// What it shows, in sentences.
-    pub(super) finding: String,
+    /// A line that defines each heading, if they need one.
+    pub(super) notes: Vec<&'static str>,
     /// Whether a reader has to open it.
     pub(super) folded: bool,
     /// The cluster size that the reader must have chosen for it to be shown.
@@ -27,12 +27,18 @@ pub struct Table {
 }
 
 /// One row.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Row {
     /// An entry for each column.
     pub entries: Vec<Entry>,
     /// The scheme that it is about, if any.
     pub(super) pen: Option<Pen>,
+    /// Whether it is the recommended implementation's.
+    pub(super) is_chosen: bool,
+    /// Whether a reader has to ask for all rows to see it.
+    pub(super) is_minor: bool,
+    /// Whether it belongs to another question than the one that the page opens with.
+    pub(super) is_hidden: bool,
 }
 
 /// One cell.
@@ -50,6 +56,23 @@ pub struct Entry {
     pub mark: Option<Mark>,
     /// Whether it stands where a number would.
     pub(super) is_figure: bool,
+    /// A counterexample that it opens.
+    pub(super) example: Option<Box<Example>>,
+}
+
+/// A counterexample, in sentences.
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct Example {
+    pub(super) title: String,
+    pub(super) law: String,
+    pub(super) subject: String,
+    pub(super) steps: Vec<String>,
+    pub(super) outcome: String,
+}
+
+/// A value with the four digits that sorting and drawing need.
+pub(super) fn rounded(value: f64) -> f64 {
+    format!("{value:.3e}").parse().unwrap_or(value)
 }
 
 /// Good or bad news.
@@ -77,12 +100,18 @@ impl Table {
 
     /// Adds a row.
     pub fn push(&mut self, entries: impl IntoIterator<Item = Entry>) {
-        self.rows.push(Row { entries: entries.into_iter().collect(), pen: None });
+        self.rows.push(Row { entries: entries.into_iter().collect(), ..Row::default() });
     }
 
-    pub(super) fn push_scheme(&mut self, pen: Pen, entries: impl IntoIterator<Item = Entry>) {
+    pub(super) fn push_scheme(
+        &mut self,
+        pen: Pen,
+        entries: impl IntoIterator<Item = Entry>,
+    ) -> &mut Row {
         let entries = std::iter::once(Entry::text(&pen.name)).chain(entries).collect();
-        self.rows.push(Row { entries, pen: Some(pen) });
+        let place = self.rows.len();
+        self.rows.push(Row { entries, pen: Some(pen), ..Row::default() });
+        &mut self.rows[place]
     }
 
     /// Draws these columns' values as bars from zero, all on one scale.
@@ -168,13 +197,15 @@ impl Entry {
     /// A number with its interval as the note.
     pub(super) fn interval(value: Option<Interval>, format: fn(f64) -> String) -> Self {
         let entry = Self::number(value.map(|value| value.middle), format);
-        let Some([low, high]) =
-            value.filter(|at| at.low < at.high).map(|at| [at.low, at.high].map(format))
-        else {
+        let number = entry.text.split(|c: char| !c.is_ascii_digit() && !".,".contains(c)).next();
+        let shown = number.and_then(|number| number.replace(',', "").parse::<f64>().ok());
+        let Some((value, shown)) = value.filter(|at| at.low < at.high).zip(shown) else {
             return entry;
         };
-        let unit = high.trim_start_matches(|c: char| c.is_ascii_digit() || ".,".contains(c));
-        entry.with_note(format!("{}–{high}", low.strip_suffix(unit).unwrap_or(&low)))
+        // The ends are in the figure's own unit, which they leave out.
+        let unit = 1000_f64.powf((value.middle / shown).log(1000.0).round());
+        let [low, high] = [value.low, value.high].map(|end| text::figure(end / unit));
+        entry.with_note(format!("{low}–{high}"))
     }
 
     /// Adds a second line.

@@ -33,7 +33,7 @@ impl Family {
         }
     }
 
-    /// Whether this is a scheme of ringlab's own design, which it may recommend.
+    /// Whether this is a scheme of ringlab's own design.
     pub fn is_own(self) -> bool {
         matches!(self, Self::Ring | Self::Formula)
     }

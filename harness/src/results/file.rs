@@ -26,6 +26,8 @@ impl Results {
             goals: Vec::new(),
             simulations: Vec::new(),
             conditions: None,
+            crates_hold_names: true,
+            plots: Vec::new(),
             criterion_page: None,
         }
     }
@@ -46,12 +48,13 @@ impl Results {
         );
         let is_positive = self.conditions.is_none_or(|at| at.clock > 0.0 && at.crowding > 0.0);
         ensure!(is_positive, "a reading of its noise probe is not positive");
-        // The page links to it, so it must not be able to name a script or another host.
-        let is_local = |path: &String| {
+        // A plot is copied and linked to, so its path must not name a script, another host or another folder.
+        for path in &self.plots {
             let plain = |c: char| c.is_ascii_alphanumeric() || "._-/".contains(c);
-            !path.starts_with('/') && path.chars().all(plain)
-        };
-        ensure!(self.criterion_page.iter().all(is_local), "criterion_page is no relative path");
+            let is_inside = path.starts_with("criterion/") && !path.contains("..");
+            let is_plot = is_inside && path.ends_with(".svg") && path.chars().all(plain);
+            ensure!(is_plot, "the plot {path:?} is no relative path to an SVG file in criterion/");
+        }
         for size in &self.sizes {
             ensure!(size.peaks().len() <= 8, "it is tuned to over 8 peaks at one size");
             ensure!(size.nodes > 0, "it has a cluster of no nodes");

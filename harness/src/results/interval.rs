@@ -1,7 +1,12 @@
 use serde::{Deserialize, Serialize};
+use statrs::distribution::{Binomial, DiscreteCDF};
 use statrs::statistics::Statistics;
 
-/// A figure, and the interval in which a rerun should give it 19 times in 20.
+/// The least half-width of a ratio's interval, times the root of its rounds: 8% for nine rounds. Where code
+/// and data land in memory shifts a ratio between runs by more than the rounds of one run show.
+const RATIO_MARGIN: f64 = 0.25;
+
+/// A figure, and the interval in which it lies.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Interval {
     /// The lower end.
@@ -18,7 +23,8 @@ impl Interval {
         Self { low: value, middle: value, high: value }
     }
 
-    /// The median, between the order statistics that hold the median of as many values again. That
+    /// The median, and where a rerun should give it 19 times in 20: between the order statistics that
+    /// hold the median of as many values again. That
     /// assumes nothing of the distribution: timings have long tails. From 8 to 12 values it is their
     /// range. The range of fewer is too narrow, and is widened as if they were log-normal, by up to half.
     pub fn of_median(values: &[f64]) -> Option<Self> {
@@ -40,9 +46,21 @@ impl Interval {
         Some(Self { low: low.min(middle / 1.08), middle, high: high.max(middle * 1.08) })
     }
 
-    /// The median of the ratios of times from the same rounds.
+    /// The median of the ratios of times from the same rounds, in the sign test's 95% confidence interval
+    /// of that median. From four rounds up it leaves out at least the lowest and the highest, so that one
+    /// outlying round cannot make a tie. It is never narrower than [`RATIO_MARGIN`] allows.
     pub fn of_ratio(above: &[f64], below: &[f64]) -> Option<Self> {
-        Self::of_median(&above.iter().zip(below).map(|(a, b)| a / b).collect::<Vec<f64>>())
+        let mut ratios: Vec<f64> = above.iter().zip(below).map(|(a, b)| a / b).collect();
+        ratios.sort_unstable_by(f64::total_cmp);
+        let (count, last) = (ratios.len(), ratios.len().checked_sub(1)?);
+        let signs = Binomial::new(0.5, count as u64).ok()?;
+        let outside =
+            (1..count / 2).take_while(|&at| at == 1 || signs.cdf(at as u64) <= 0.025).count();
+        // The geometric mean makes the ratio of b to a the exact inverse of that of a to b.
+        let middle = (ratios[last / 2] * ratios[count / 2]).sqrt();
+        let margin = 1.0 + RATIO_MARGIN / (count as f64).sqrt();
+        let (low, high) = (ratios[outside], ratios[last - outside]);
+        Some(Self { low: low.min(middle / margin), middle, high: high.max(middle * margin) })
     }
 
     /// Whether this ratio could be 1.
@@ -81,6 +99,19 @@ fn spare(count: usize) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn one_outlying_round_makes_no_tie_but_two_do() {
+        for count in 4..=9 {
+            let ratio = |outliers: usize| {
+                let mut times = vec![1.3; count];
+                times[..outliers].fill(0.5);
+                Interval::of_ratio(&times, &vec![1.0; count]).unwrap()
+            };
+            assert!(!ratio(1).is_tie() && ratio(2).is_tie(), "{count} rounds");
+        }
+        assert!(Interval::of_ratio(&[1.05; 9], &[1.0; 9]).unwrap().is_tie());
+    }
 
     #[test]
     fn an_interval_holds_the_median_of_a_rerun_and_is_no_wider_than_that_takes() {

@@ -6,6 +6,7 @@ mod family;
 mod file;
 mod goal;
 mod interval;
+mod metric;
 mod op;
 mod quality;
 mod question;
@@ -18,12 +19,13 @@ use serde::{Deserialize, Serialize};
 pub use family::Family;
 pub use goal::{Goal, Target};
 pub use interval::Interval;
+pub use metric::Metric;
 pub use op::{Op, Race, Workload};
 pub use quality::{Moved, Spread, WorstMove, WorstSpread};
 pub use question::{Need, Priority, Question};
 pub use simulation::{Milestone, Simulation, Trajectory};
 
-use crate::laws::Law;
+use crate::laws::{Counterexample, Law};
 
 /// One run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,9 +57,15 @@ pub struct Results {
     /// times are rounds of one process and whose joins and leaves leave out rebuilds.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub conditions: Option<Conditions>,
-    /// The path of criterion's own report, from the page's folder.
+    /// Whether other crates' memory and changes include their nodes' names, as ringlab's always do.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub crates_hold_names: bool,
+    /// criterion's comparison plots: SVG files, by their paths from this file's folder.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub plots: Vec<String>,
+    /// In some files, the path of criterion's report in the checkout of the run. Nothing links to it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub criterion_page: Option<String>,
+    criterion_page: Option<String>,
 }
 
 impl Results {
@@ -69,6 +77,16 @@ impl Results {
     /// The description of a scheme.
     pub fn profile(&self, name: &str) -> Option<&Profile> {
         self.schemes.iter().find(|profile| profile.name == name)
+    }
+
+    /// The implementations that the run was given: not the variants that it tuned, nor the lower bound.
+    pub fn implementations(&self) -> impl Iterator<Item = &Profile> + Clone {
+        self.schemes.iter().filter(|at| at.variant_of.is_none() && at.family != Family::LowerBound)
+    }
+
+    /// The sizes that a question can ask about.
+    pub fn askable_sizes(&self) -> impl Iterator<Item = &Size> + Clone {
+        self.sizes.iter().filter(|at| at.is_complete() || at.nodes == self.question.nodes)
     }
 }
 
@@ -134,16 +152,20 @@ pub struct Profile {
     /// The other laws. They stand apart because a reader of version 1 may know only those eight.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub further_laws: BTreeMap<Law, LawRecord>,
+    /// A counterexample for each law that was violated. A scheme that declares an excess has one for
+    /// minimal movement too, although it kept within that excess.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub counterexamples: BTreeMap<Law, Counterexample>,
     /// Whether it declares that shares equal weights, and no violation of the law of balance was found.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub even: Option<bool>,
-    /// The scheme that it is, if the run chose its options. It is raced only in part.
+    /// The scheme that it is, if the run chose its options.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub variant_of: Option<String>,
     /// For another crate, our scheme with the same algorithm.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub counterpart: Option<String>,
-    /// How somebody else's scheme was entered, if that lets it be recommended.
+    /// How it was entered, if it is a user's own.
     #[serde(rename = "guest", default, skip_serializing_if = "Option::is_none")]
     pub user_entry: Option<UserEntry>,
 }
@@ -172,6 +194,7 @@ impl Profile {
             meets: BTreeSet::new(),
             laws: BTreeMap::new(),
             further_laws: BTreeMap::new(),
+            counterexamples: BTreeMap::new(),
             even: None,
             variant_of: None,
             counterpart: None,
@@ -179,9 +202,22 @@ impl Profile {
         }
     }
 
-    /// Whether it can be recommended.
-    pub fn competes(&self) -> bool {
-        self.family.is_own() || self.user_entry.is_some()
+    /// Its name without any options.
+    pub fn base_name(&self) -> &str {
+        self.name.split(':').next().unwrap_or_default()
+    }
+
+    /// Its name without the option `replicas`, which moves no key, and that option if it has it.
+    pub fn split_replicas(&self) -> (&str, Option<&str>) {
+        match self.name.rsplit_once([':', ',']) {
+            Some((rest, option)) if option.starts_with("replicas=") => (rest, Some(option)),
+            _ => (&self.name, None),
+        }
+    }
+
+    /// Whether it is another project's crate.
+    pub fn is_crate(&self) -> bool {
+        self.family == Family::ThirdParty && self.user_entry.is_none()
     }
 
     /// Whether it is an external program, which reports its own times.
@@ -268,6 +304,11 @@ impl Size {
         peaks.sort_by(f64::total_cmp);
         peaks.dedup();
         peaks
+    }
+
+    /// The tunings for one peak.
+    pub fn tunings_for(&self, peak: Option<f64>) -> impl Iterator<Item = &Tuning> {
+        self.tunings.iter().filter(move |tuning| Some(tuning.peak) == peak)
     }
 
     /// How many times as long `slower` takes as `faster`, from their paired rounds.

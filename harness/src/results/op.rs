@@ -50,12 +50,13 @@ impl fmt::Display for Op {
     }
 }
 
-/// A lookup under conditions other than warm caches, equal nodes and 16-byte keys.
+/// A lookup under conditions other than equal nodes and 16-byte keys.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Workload {
-    /// One lookup, after other work has emptied the core's own caches.
+    /// Single lookups in empty caches, which some files hold. They are too short for a clock to time
+    /// well, so they are neither measured nor shown.
     Cold,
     /// Nodes of weights 1, 2 and 4.
     MixedWeights,
@@ -72,9 +73,8 @@ pub enum Workload {
 }
 
 impl Workload {
-    /// Every workload.
-    pub const ALL: [Self; 7] = [
-        Self::Cold,
+    /// The workloads that are measured.
+    pub const ALL: [Self; 6] = [
         Self::MixedWeights,
         Self::ZoneDown,
         Self::ZoneReplicas,

@@ -31,6 +31,17 @@ impl Need {
     pub const ALL: [Self; 5] =
         [Self::Weights, Self::AnyRemoval, Self::MinimalMovement, Self::Replicas, Self::Agreement];
 
+    /// What a scheme that does not meet it lacks.
+    pub fn noun(self) -> &'static str {
+        match self {
+            Self::Weights => "weights",
+            Self::AnyRemoval => "removal of any node",
+            Self::MinimalMovement => "minimal movement",
+            Self::Replicas => "stable replicas",
+            Self::Agreement => "agreement between hosts",
+        }
+    }
+
     /// Whether a scheme with these guarantees meets it.
     pub fn is_met(self, guarantees: &Guarantees) -> bool {
         match self {
@@ -48,7 +59,7 @@ impl Need {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Priority {
-    /// Time for a lookup by key, over independent keys.
+    /// Time for a lookup by key, over independent keys; or for three replicas, if those are needed.
     Speed,
     /// Deviation of the shares, without sampling noise.
     Balance,

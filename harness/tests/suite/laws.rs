@@ -74,8 +74,8 @@ fn outages_keep_the_laws_when_one_node_has_nearly_all_the_weight() {
 #[test]
 fn a_crc_clumps_patterned_keys_and_only_its_own_system_is_excused() {
     for (name, history, seen) in [
-        ("nginx", "with:23*1 with:25*1 count:362496*path", "0.47918 of 362496"),
-        ("redis", "crowd:907 focus:0 count:30080*path", "0.00000 of 30080"),
+        ("nginx", "with:23*1 with:25*1 count:362496*path", "47.9% of 362,496"),
+        ("redis", "crowd:907 focus:0 count:30080*path", " 0% of 30,080"),
     ] {
         let (scheme, history): (Scheme, History) =
             (name.parse().unwrap(), history.parse().unwrap());

@@ -1,5 +1,7 @@
 //! Every scheme of the registry against the laws, and the laws against planted faults.
 
+#[cfg(feature = "report")]
+mod answers;
 mod faults;
 mod frozen;
 mod laws;

@@ -30,29 +30,29 @@ use crate::{Error, Node};
 // adds their list and a constructor. `"name" in file:` also declares `file.rs`, in this folder.
 schemes! {
     #[cfg(all())] {
-        "simd-ring": Ring, ringlab::SimdRing, "A ring that answers from one cache line",
+        "simd-ring": Ring, ringlab::SimdRing, "A hash ring that is searched with vector instructions",
             [VNODES, HASH] => |nodes, with| ringlab::SimdRing::with_options(nodes, with.ring()?);
-        "sorted-ring": Ring, ringlab::SortedRing, "The same ring as a sorted Vec",
+        "sorted-ring": Ring, ringlab::SortedRing, "A hash ring in a sorted Vec",
             [VNODES, HASH] => |nodes, with| ringlab::SortedRing::with_options(nodes, with.ring()?);
-        "btree-ring": Ring, ringlab::BTreeRing, "The same ring as a BTreeMap",
+        "btree-ring": Ring, ringlab::BTreeRing, "A hash ring in a BTreeMap",
             [VNODES, HASH] => |nodes, with| ringlab::BTreeRing::with_options(nodes, with.ring()?);
-        "rendezvous-table": Table + DrawsSlots, ringlab::RendezvousTable, "A table of rendezvous winners",
+        "rendezvous-table": Table + DrawsSlots, ringlab::RendezvousTable, "A table whose slots go to the node that scores highest",
             [SLOTS, REPLICAS, HASH] => |nodes, with| ringlab::RendezvousTable::with_options(nodes, with.rendezvous_table()?);
-        "slot-table": Table + KeepsItsTable, ringlab::SlotTable, "A table of quotas, which hosts share",
+        "slot-table": Table + KeepsItsTable, ringlab::SlotTable, "A table of slots divided by weight, which hosts must share",
             [SHARED_SLOTS, HASH] => |nodes, with| with.slot_table(nodes);
         "maglev": Formula, ringlab::Maglev, "A table that nodes fill in turns",
             [TABLE_SIZE, HASH] => |nodes, with| ringlab::Maglev::with_options(nodes, with.maglev()?);
-        "jump": Formula, ringlab::Jump, "Numbered shards, no memory",
+        "jump": Formula, ringlab::Jump, "Jump hash: a formula from a key to a numbered shard",
             [HASH] => |nodes, with| ringlab::Jump::with_hash(nodes, with.hash()?);
-        "jumpback": Formula, ringlab::JumpBack, "Numbered shards in constant time",
+        "jumpback": Formula, ringlab::JumpBack, "Like jump hash, in constant time",
             [HASH] => |nodes, with| ringlab::JumpBack::with_hash(nodes, with.hash()?);
-        "anchor": Formula, ringlab::Anchor, "Jumpback from which any node can leave",
+        "anchor": Formula, ringlab::Anchor, "Like jumpback, but any node can leave",
             [HASH, VACANCIES] => |nodes, with| ringlab::Anchor::restore(nodes, &with.vacancies()?, with.hash()?);
-        "rendezvous": Formula + ScoresEveryNode, ringlab::Rendezvous, "Every node scores the key",
+        "rendezvous": Formula + ScoresEveryNode, ringlab::Rendezvous, "Every node scores the key, and the highest wins",
             [HASH] => |nodes, with| ringlab::Rendezvous::with_hash(nodes, with.hash()?);
-        "multi-probe": Formula, ringlab::MultiProbe, "One point a node, several probes a key",
+        "multi-probe": Formula, ringlab::MultiProbe, "A ring with one point for each node, searched several times",
             [PROBES, PROBE_VNODES, HASH] => |nodes, with| ringlab::MultiProbe::with_options(nodes, with.multi_probe()?);
-        "modulo": Formula, ringlab::Modulo, "hash % n, the baseline",
+        "modulo": Formula, ringlab::Modulo, "hash % n, which moves most keys at every change",
             [HASH] => |nodes, with| ringlab::Modulo::with_hash(nodes, with.hash()?);
     }
     #[cfg(feature = "systems")] {

@@ -83,7 +83,7 @@ impl Balance {
             shares,
             placed,
         };
-        let page = folder.map(|folder| folder.publish(&findings.page())).transpose()?;
+        let page = folder.map(|folder| findings.page().write(&folder)).transpose()?;
         let peak = findings.real().unwrap_or(&findings.shares).peak();
         let failure = self.max_peak.filter(|&most| peak > most + 1e-9);
         let failure = failure.map(|most| format!("the peak is {peak:.4}, over --max-peak {most}"));
@@ -106,10 +106,15 @@ impl Findings {
             let noise = shares.samples.map(|_| {
                 format!(", of which chance alone would give {}", text::percent(shares.noise()))
             });
+            let with = |load: f64| {
+                self.placed.name((0..shares.shares.len()).find(|&at| shares.load(at) == Some(load)))
+            };
             format!(
-                "peak {:.3}, minimum {:.3}, deviation {}{}.",
+                "peak {:.3} ({}, the fullest node), minimum {:.3} ({}), deviation {}{}.",
                 shares.peak(),
+                with(shares.peak()),
                 shares.minimum(),
+                with(shares.minimum()),
                 text::percent(shares.deviation()),
                 noise.unwrap_or_default()
             )

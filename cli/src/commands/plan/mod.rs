@@ -135,7 +135,7 @@ impl Plan {
             .as_deref()
             .map(|path| self.follow_keys(&findings, path, replicas))
             .transpose()?;
-        let page = folder.map(|folder| folder.publish(&findings.page())).transpose()?;
+        let page = folder.map(|folder| findings.page().write(&folder)).transpose()?;
 
         let moved = findings
             .keys

@@ -87,7 +87,19 @@ impl Theory {
         );
         let verdict =
             bounds::compare(placement, &self.fair_shares, shares, samples, &|at| self.fits(at));
-        verdict.map_err(|how| format!("{how}, past {:?}", self.balance))
+        verdict.map_err(|how| format!("{how}. Chance cannot explain that {}", self.assumption()))
+    }
+
+    /// What the scheme declares of its shares, as the end of a sentence.
+    fn assumption(&self) -> String {
+        match self.balance {
+            Balance::Points(vnodes) => {
+                format!("on a ring of {vnodes} random points for each unit of weight")
+            }
+            Balance::Slots(slots) | Balance::Draws(slots) => format!("in a table of {slots} slots"),
+            Balance::Probes { probes, .. } => format!("with {probes} probes"),
+            _ => "if shares follow weights".to_owned(),
+        }
     }
 
     /// The smallest excess of the lightest node over its fair share, as a fraction of that share, that

@@ -1,6 +1,7 @@
 //! The statistics behind the sampled laws. Every bound follows from one false-alarm rate.
 
 use ringlab::Placement;
+use ringlab::internal::text::{count, percent};
 
 use crate::laws::Verdict;
 
@@ -68,9 +69,9 @@ pub(crate) fn compare(
         {
             return Ok(());
         }
-        let keys = samples.map_or("the".to_owned(), |samples| samples.to_string());
-        let fair = if fair < 1e-3 { format!("{fair:.2e}") } else { format!("{fair:.5}") };
-        Err(format!("{share:.5} of {keys} keys go to {}, for a fair share of {fair}", who()))
+        let keys = samples.map_or("the".to_owned(), count);
+        let [share, fair] = [share, fair].map(percent);
+        Err(format!("{share} of {keys} keys go to {}, for a fair share of {fair}", who()))
     };
     let mut order: Vec<usize> =
         (0..members.len()).filter(|&index| fair_shares[index] > 0.0).collect();

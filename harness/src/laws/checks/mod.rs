@@ -9,6 +9,7 @@ pub(super) mod near_duplicates;
 pub(super) mod oracle;
 pub(super) mod outage;
 
+use ringlab::internal::text::percent;
 use ringlab::{Change, Error, Movement, Node, Placement, Preference, VectorPath, limits};
 
 use crate::laws::checks::answers::{Answers, REPLICAS};
@@ -74,7 +75,13 @@ pub(crate) fn minimal_movement(
     });
     require!(
         moved <= allowed,
-        "a change to {changed:?} moves {moved} of the keys between other nodes; {allowed} may move"
+        "a change to {changed:?} moves {} of all keys between other nodes{}",
+        percent(moved),
+        if allowed > 0.0 {
+            format!(", and only {} may move so", percent(allowed))
+        } else {
+            String::new()
+        }
     );
     Ok(())
 }
@@ -134,8 +141,10 @@ pub(crate) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Ver
         } else {
             return Ok(());
         };
-        let hash = now.hashes[at];
-        Err(format!("{wanted} replicas of hash {hash:#x}, indexes {replicas:?}, {fault}"))
+        let (hash, names, owner) = (now.hashes[at], now.list(replicas), who(now.owner(at)));
+        Err(format!(
+            "{wanted} replicas of hash {hash:#x}, whose owner is {owner}, are {names:?}: they {fault}"
+        ))
     };
     now.replicas().enumerate().try_for_each(|(at, (_, found))| judge(at, REPLICAS, found))?;
 

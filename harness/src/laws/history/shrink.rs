@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Bulk, History, Step};
+use super::keys::Style;
+use super::{Bulk, CostlyCheck, FIRST_FILLER, History, Member, Step};
 
 /// The whole, its halves, their halves, and so on down to each one.
 fn stretches(length: usize) -> impl Iterator<Item = Range<usize>> {
@@ -59,6 +60,30 @@ impl History {
             for count in lesser(count) {
                 edits.push(Box::new(move |history| history.steps[at] = Step::Bulk(bulk, count)));
             }
+        }
+        // A node that joins first could have been there from the start.
+        if let Some(&Step::Join(member)) = self.steps.first().filter(|_| self.fill_to == 0)
+            && self.start.iter().all(|other| other.name != member.name)
+            && member.weight > 0.0
+            && member.weight.is_finite()
+        {
+            edits.push(Box::new(move |history| {
+                history.steps.remove(0);
+                history.start.push(member);
+            }));
+        }
+        for (at, &step) in self.steps.iter().enumerate() {
+            let plainer = match step {
+                Step::Join(Member { name, .. }) => Step::Join(Member::new(name, 1.0)),
+                Step::Bulk(Bulk::Grow | Bulk::Churn, count @ 1..) => {
+                    Step::Join(Member::new(FIRST_FILLER + self.fill_to + count / 2, 1.0))
+                }
+                Step::Check(CostlyCheck::Count(keys, _)) => {
+                    Step::Check(CostlyCheck::Count(keys, Style::Random))
+                }
+                _ => continue,
+            };
+            edits.push(Box::new(move |history| history.steps[at] = plainer));
         }
         for at in 0..self.start.len() {
             edits.push(Box::new(move |history| history.start[at].weight = 1.0));

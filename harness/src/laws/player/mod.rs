@@ -6,7 +6,7 @@ mod recorder;
 mod state;
 pub(super) mod subject;
 
-pub(crate) use recorder::LawRecorder;
+pub(crate) use recorder::{LawRecorder, Scope};
 
 use std::ops::ControlFlow::{self, Break, Continue};
 
@@ -247,6 +247,7 @@ impl Player<'_, '_> {
             Movement::Excess(excess) => Some(excess),
             _ => None,
         });
+        let excess = excess.filter(|_| self.recorder.scope != Scope::StrictMovement);
         let limit = excess.reduce(f64::max).map_or(Movement::Minimal, Movement::Excess);
         if [before, after].iter().all(|side| self.recorder.applies(Law::MinimalMovement, side)) {
             let mut verdict = checks::minimal_movement(old, &new, change.name(), limit);

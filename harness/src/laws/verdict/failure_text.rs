@@ -6,7 +6,7 @@ use ringlab::{Change, Node};
 use crate::laws::Law;
 
 /// The most nodes, and the most changes, that are told one by one.
-const MOST_LISTED: usize = 8;
+const MOST_LISTED: usize = 12;
 
 #[derive(Default)]
 pub(crate) struct FailureText {

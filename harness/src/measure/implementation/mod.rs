@@ -4,10 +4,11 @@
 mod example;
 pub(super) mod hashes;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
 
-use ringlab::{Balance, Error, Guarantees, KeyHash, Node, Scheme};
+use ringlab::{Balance, Error, Guarantees, KeyHash, Movement, Node, Scheme};
 
 use crate::laws::{Law, Trial};
 use crate::measure::timing::changes::{Build, Rebuildable};
@@ -137,6 +138,12 @@ impl Implementation {
         self
     }
 
+    /// Gives it a program that the report shows if it is recommended.
+    pub fn with_example(mut self, program: &str) -> Self {
+        self.profile.example = Some(program.to_owned());
+        self
+    }
+
     /// Its name in results.
     pub fn name(&self) -> &str {
         &self.profile.name
@@ -170,7 +177,18 @@ impl Implementation {
         };
         let (laws, further_laws) =
             Law::all().map(record).partition(|(law, _)| Law::ALL.contains(law));
+        let violated = held.iter().filter(|(_, held)| !**held);
+        let mut counterexamples: BTreeMap<_, _> = violated
+            .filter_map(|(&law, _)| Some((law, trial.counterexample(histories, law)?)))
+            .collect();
+        if matches!(promised.movement, Movement::Excess(_))
+            && !counterexamples.contains_key(&Law::MinimalMovement)
+        {
+            counterexamples
+                .extend(trial.needless_move(histories).map(|at| (Law::MinimalMovement, at)));
+        }
         Profile {
+            counterexamples,
             meets: Need::ALL.into_iter().filter(|need| need.is_met(&promised)).collect(),
             even: Some(
                 promised.balance == Balance::Exact && held.get(&Law::Balance) == Some(&true),

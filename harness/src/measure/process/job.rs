@@ -12,7 +12,7 @@ use crate::measure::implementation::hashes;
 use crate::measure::noise::cores;
 use crate::measure::noise::probe::Reading;
 use crate::measure::timing::race::{self, ProbedSample};
-use crate::measure::timing::servers::{self, CacheEvictor};
+use crate::measure::timing::servers;
 use crate::measure::{Case, Implementation, KeySet, Op, Pace};
 use crate::results::{Race, Workload};
 
@@ -111,23 +111,17 @@ impl StageRun<'_> {
                 racing.push((name, case));
             }
         }
-        let (pace, work) =
-            (self.job.pace, (workload == Some(Workload::Cold)).then(CacheEvictor::new));
+        let count = racing.len();
+        let op = match race {
+            Race::Op(op) => op,
+            Race::Workload(Workload::ZoneReplicas) => Op::Replicas,
+            Race::Workload(_) => Op::Lookup,
+        };
         for number in (0..rounds).map(|round| self.job.number + round) {
             self.quiet = self.quiet.min(cores::seek_quiet(self.quiet));
             // A stride spreads the starting places of a few rounds round the whole field.
-            let probed =
-                race::run_round(racing.len(), 7 * number, self.quiet, Reading::take, |at| {
-                    let case = &mut racing[at].1;
-                    match (race, &work) {
-                        (_, Some(work)) => work.sample(case, number, pace),
-                        (Race::Op(op), _) => case.sample(op, pace),
-                        (Race::Workload(Workload::ZoneReplicas), _) => {
-                            case.sample(Op::Replicas, pace)
-                        }
-                        (Race::Workload(_), _) => case.sample(Op::Lookup, pace),
-                    }
-                });
+            let sample = |at: usize| racing[at].1.sample(op, self.job.pace);
+            let probed = race::run_round(count, 7 * number, self.quiet, Reading::take, sample);
             let named =
                 racing.iter().zip(probed).filter_map(|(at, one)| Some((at.0.clone(), one?)));
             self.outcome.rounds.push((race, named.collect()));

@@ -20,8 +20,11 @@ const LOOKUPS: [Op; 7] = [
     Op::Replicas,
 ];
 
-/// The replicas that a table stores, where it is raced with zones as the manual advises.
-const STORED_REPLICAS: &str = "8";
+/// The operations on which a tuned scheme is timed: those that the report compares.
+const COMPARED: [Op; 6] = [Op::Lookup, Op::Latency, Op::Replicas, Op::Build, Op::Add, Op::Remove];
+
+/// The replicas that a table stores for a user who asks for three, and for one who has zones.
+const STORED_REPLICAS: [usize; 2] = [3, 8];
 
 pub(crate) struct BenchmarkGroup {
     pub(crate) nodes: Vec<Node>,
@@ -61,16 +64,23 @@ impl BenchmarkGroup {
     ) -> Self {
         let mut group = Self { is_complete: true, ..Self::new(nodes.to_vec(), Vec::new()) };
         group.tune(implementations, settings);
+        let has_workloads = settings.workloads_at.contains(&nodes.len());
+        for &replicas in &STORED_REPLICAS[..1 + usize::from(has_workloads)] {
+            // A table's build takes time for the square of its replicas.
+            group.store_replicas(implementations, replicas, 3 * settings.most_points / replicas);
+        }
         let tuned = names(&group.variants);
         let race = |op: Op| {
-            let tuned = tuned.iter().filter(|_| [Op::Lookup, Op::Add].contains(&op)).cloned();
+            let tuned = tuned.iter().filter(|_| COMPARED.contains(&op)).cloned();
             (Race::Op(op), names(implementations).into_iter().chain(tuned).collect())
         };
         let threads = (settings.threads_at == Some(nodes.len())).then_some(Op::TwoThreads);
         group.races.extend(LOOKUPS.into_iter().chain(threads).map(race));
-        if settings.workloads_at.contains(&nodes.len()) {
-            group.add_workloads(implementations, settings);
-        }
+        // Real systems are left out of the workloads: their times are ringlab's, and not the systems' own.
+        let others = implementations.iter().filter(|at| at.family() != Family::System);
+        let racing = names(others.chain(&group.variants));
+        let workloads = Workload::ALL.into_iter().filter(|_| has_workloads);
+        group.races.extend(workloads.map(|workload| (workload.into(), racing.clone())));
         group.races.extend([Op::Build, Op::Add, Op::Remove].map(race));
         group
     }
@@ -99,7 +109,7 @@ impl BenchmarkGroup {
                 if tuned.is_tried {
                     self.enter(implementations, tuned.scheme);
                 } else {
-                    self.size.skipped.insert(name.clone(), "too large to race here".to_owned());
+                    self.size.skipped.insert(name.clone(), "too large to measure".to_owned());
                 }
                 self.size.tunings.push(Tuning { peak, scheme: scheme.to_string(), tuned: name });
             }
@@ -115,25 +125,22 @@ impl BenchmarkGroup {
         }
     }
 
-    /// Real systems are left out: their times are ringlab's, and not the systems' own.
-    fn add_workloads(&mut self, implementations: &[Implementation], settings: &RunSettings) {
-        let asked =
-            self.size.tunings.iter().filter(|at| Some(at.peak) == settings.question.max_peak);
-        let asked: Vec<&str> = asked.map(|at| at.tuned.as_str()).collect();
-        let tuned = self.variants.iter().filter(|variant| asked.contains(&variant.name()));
-        let racing =
-            names(implementations.iter().filter(|at| at.family() != Family::System).chain(tuned));
-        let storing = asked.iter().filter_map(|name| {
-            let mut scheme: Scheme = name.parse().ok()?;
-            scheme.set("replicas", STORED_REPLICAS).ok().and(Some(scheme))
+    /// Enters each tuned table again with stored replicas, if it then has at most `most_cells`.
+    fn store_replicas(
+        &mut self,
+        implementations: &[Implementation],
+        replicas: usize,
+        most_cells: usize,
+    ) {
+        let storing = self.size.tunings.iter().filter_map(|tuning| {
+            let mut scheme: Scheme = tuning.tuned.parse().ok()?;
+            scheme.set("replicas", replicas.to_string()).ok()?;
+            let slots: usize = scheme.option("slots")?.parse().ok()?;
+            (slots.saturating_mul(replicas) <= most_cells).then_some(scheme)
         });
-        let storing: Vec<Scheme> = storing.collect();
-        for workload in Workload::ALL {
-            let more =
-                storing.iter().filter(|_| servers::has_zones(workload)).map(Scheme::to_string);
-            self.races.push((workload.into(), racing.iter().cloned().chain(more).collect()));
+        for scheme in storing.collect::<Vec<Scheme>>() {
+            self.enter(implementations, scheme);
         }
-        storing.into_iter().for_each(|scheme| self.enter(implementations, scheme));
     }
 
     /// The number of rounds of each race in one process. A very large cluster is built in only two
@@ -142,15 +149,13 @@ impl BenchmarkGroup {
         if self.nodes.len() > 20_000 { 5 } else { 1 }
     }
 
-    /// Whether a race runs in the process of this number. A race that needs many large builds runs in every
-    /// second one.
-    pub(crate) fn runs_in(&self, race: Race, process: usize) -> bool {
+    /// A race runs in one of every this many processes: in fewer, the more large builds it needs.
+    pub(crate) fn period(&self, race: Race) -> usize {
         let builds = match race {
             Race::Op(op) => op.is_change(),
             Race::Workload(workload) => servers::has_cluster(workload),
         };
-        let every = if builds && self.nodes.len() >= 1000 { 2 } else { 1 };
-        process.is_multiple_of(self.rounds().max(every))
+        self.rounds().max(if builds && self.nodes.len() >= 1000 { 2 } else { 1 })
     }
 
     /// The races that `wanted` accepts, if there are any.

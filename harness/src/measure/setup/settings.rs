@@ -83,7 +83,7 @@ impl RunSettings {
             workloads_at: vec![10, 100, 1000],
             most_points: 1 << 23,
             pace: Pace { slice: Duration::from_micros(1200), warm_up: Duration::from_millis(12) },
-            budget: Duration::from_secs(290),
+            budget: Duration::from_secs(900),
             effort: Effort {
                 bytes: 8 << 20,
                 sampling: Duration::from_millis(100),

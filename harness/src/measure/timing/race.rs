@@ -14,7 +14,7 @@ use crate::measure::{Case, Op, TimedCode};
 /// How long one sample takes.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Pace {
-    /// The time that a implementation is measured for.
+    /// The time that an implementation is measured for.
     pub slice: Duration,
     /// The most time that it runs beforehand, to bring its data back into the caches.
     pub warm_up: Duration,
@@ -103,7 +103,7 @@ impl Case {
     }
 
     /// Brings its data into the caches, and tells roughly the nanoseconds for one lookup.
-    pub(crate) fn warm_up(&mut self, op: Op, pace: Pace) -> Option<f64> {
+    fn warm_up(&mut self, op: Op, pace: Pace) -> Option<f64> {
         let op = if op == Op::TwoThreads { Op::Lookup } else { op };
         // Three lookups to a cache line reach 95% of the lines.
         let wanted = 4096 + 3 * self.bytes() / 64;

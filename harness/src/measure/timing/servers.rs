@@ -1,56 +1,12 @@
-//! Lookups as a server meets them: cold, weighted, in zones, and on other keys.
-
-use std::hint::black_box;
+//! Lookups as a server meets them: weighted, in zones, and on other keys.
 
 use ringlab::internal::Visitor;
 use ringlab::policy::Health;
 use ringlab::{Error, Node, Placement};
 
 use crate::measure::setup::workload;
-use crate::measure::timing::loops::clocked;
-use crate::measure::timing::race::Sample;
-use crate::measure::{Case, Implementation, Key, KeySet, Op, Pace, TimedCode, independent};
+use crate::measure::{Case, Implementation, Key, KeySet, TimedCode, independent};
 use crate::results::Workload;
-
-/// Simulates a server's other work, by reading more memory than a core's own caches hold.
-pub(crate) struct CacheEvictor(Vec<u64>);
-
-impl CacheEvictor {
-    pub(crate) fn new() -> Self {
-        Self((0..1 << 19).collect())
-    }
-
-    /// Lines are read out of order, since a cache gives little room to those that were prefetched.
-    fn perform(&self) {
-        let (words, lines) = (black_box(&self.0), self.0.len() / 8);
-        black_box(
-            (0..lines)
-                .fold(0, |sum, step| sum ^ words[8 * ((step * (step + 1) / 2) & (lines - 1))]),
-        );
-    }
-
-    /// The mean of the middle half of some single lookups, less what the clock takes.
-    pub(crate) fn sample(&self, case: &mut Case, first_key: usize, pace: Pace) -> Option<Sample> {
-        const SAMPLES: usize = 32;
-        // The structure stays in the shared cache, as it does in a server that has been running.
-        case.warm_up(Op::Lookup, pace)?;
-        let (keys, lookups) = (case.keys.as_slice(), case.lookups());
-        let (mut times, mut empty) = (Vec::new(), Vec::new());
-        for sample in 0..SAMPLES {
-            let key = std::slice::from_ref(&keys[(first_key + sample * 61) % keys.len()]);
-            self.perform();
-            // A server has just read the key, and the first call of the clock is cold too.
-            black_box((key[0].iter().fold(0, |sum, byte| sum ^ byte), clocked(|| ())));
-            empty.push(clocked(|| ()).1.as_nanos() as f64);
-            times.push(clocked(|| lookups.look_up(Op::Lookup, key, &[])).1.as_nanos() as f64);
-        }
-        let [time, clock] = [times, empty].map(|mut times| {
-            times.sort_unstable_by(f64::total_cmp);
-            times[SAMPLES / 4..3 * SAMPLES / 4].iter().sum::<f64>() / (SAMPLES / 2) as f64
-        });
-        Some(Sample::of((time - clock).max(1.0)))
-    }
-}
 
 /// The keys of a workload that has its own.
 pub(crate) fn keys(workload: Workload) -> Option<KeySet> {
@@ -114,10 +70,11 @@ impl Visitor for FirstZoneDown {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::results::Op;
 
     #[test]
     fn each_workload_is_what_its_name_says() {
-        for (workload, length) in Workload::ALL[4..].iter().zip([8, 36, 200]) {
+        for (workload, length) in Workload::ALL[3..].iter().zip([8, 36, 200]) {
             let keys = keys(*workload).unwrap();
             let distinct = std::collections::BTreeSet::from_iter(keys.as_slice());
             assert!(distinct.len() > 32_000 && distinct.iter().all(|key| key.len() == length));

@@ -2,10 +2,10 @@
 
 use crate::report::axis::Axis;
 use crate::report::chart::{Chart, Series, Style};
-use crate::report::metric::{self, Metric};
+
 use crate::report::svg::Pen;
-use crate::report::{Entry, Figure, Section, Table, nodes};
-use crate::results::{Interval, Results, Spread, VnodeRecord};
+use crate::report::{Entry, Figure, Section, Table, cells, nodes};
+use crate::results::{Interval, Metric, Results, Spread, VnodeRecord};
 use crate::text;
 
 /// The nodes of the ring on which hashes are tried.
@@ -18,27 +18,27 @@ fn basis(spread: Spread) -> Entry {
 }
 
 pub(super) fn section(results: &Results) -> anyhow::Result<Section> {
-    let text = "A node's load is its share of the keys over its due. Peak and min are the fullest and emptiest \
-        node: the mean over the sets of names, and the worst. Shares of rings and tables are computed. The \
-        others are sampled, and the sample's own noise is taken out of the deviation. Where nothing is left, \
-        a scheme is even if it is so by design and kept the law of balance, and otherwise not resolved.";
+    let text = "A node's share depends on the nodes' names, so several sets of names were tried. Each figure is the mean \
+        over the sets, and the small one is the worst. The shares of rings and tables are computed exactly. \
+        The others are sampled, and the sample's own noise is taken out of the deviation.";
     let mut section = Section::new("Balance", text);
     section.figures = by_vnodes(&results.vnodes)?;
     section.tables = super::by_size(results, |size| {
-        let columns = ["Scheme", "Deviation", "Peak", "Min", "Sets of names"];
-        let mut table = Table::new(format!("Load at {}", nodes(size.nodes)), columns);
-        metric::fill_with(&mut table, results, results.schemes.iter(), |of| {
-            let [peak, least] = metric::extremes_of(size, of);
-            let spread = size.cells.get(&of.name).and_then(|cell| cell.spread);
-            spread.map_or(Vec::new(), |at| {
-                vec![Metric::Deviation.entry(size, of), peak, least, basis(at)]
-            })
+        let columns = ["Deviation", "Fullest node", "Emptiest node", "Sets of names"];
+        let mut table =
+            cells::table(format!("Distance from the fair share at {}", nodes(size.nodes)), columns);
+        cells::fill(&mut table, &results.schemes, |of| {
+            let Some(spread) = size.cells.get(&of.name).and_then(|cell| cell.spread) else {
+                return Vec::new();
+            };
+            let [fullest, emptiest] = cells::extremes(spread, of.deviation(size) == Some(0.0));
+            vec![cells::entry(Metric::Deviation, size, of), fullest, emptiest, basis(spread)]
         });
         table.sort_by(1);
         table.add_bars(&[1]);
         table
     });
-    section.tables.push(Metric::Deviation.table(results));
+
     Ok(section.folded("The fullest and emptiest node, over many sets of names."))
 }
 
@@ -51,7 +51,11 @@ fn by_vnodes(records: &[VnodeRecord]) -> anyhow::Result<Vec<Figure>> {
         let points = records.iter().map(|at| (f64::from(at.vnodes), Interval::exact(value(at))));
         Series { pen, style, points: points.collect() }
     };
-    let x = Axis::log("points a node", records.iter().map(|at| f64::from(at.vnodes)), text::figure);
+    let x = Axis::log(
+        "points for each node (vnodes)",
+        records.iter().map(|at| f64::from(at.vnodes)),
+        text::figure,
+    );
     let gap =
         records.iter().map(|at| (at.spread.deviation / theory(at) - 1.0).abs()).fold(0.0, f64::max);
     let deviation = Chart {
@@ -63,19 +67,23 @@ fn by_vnodes(records: &[VnodeRecord]) -> anyhow::Result<Vec<Figure>> {
         ),
         series: vec![
             series(Pen::muted("theory"), Style::Reference, &theory),
-            series(Pen::shade("simd-ring", 0), Style::Line, &|at| at.spread.deviation),
+            series(
+                Pen::shade("simd-ring", cells::shade("simd-ring").unwrap_or(0)),
+                Style::Line,
+                &|at| at.spread.deviation,
+            ),
         ],
     };
     let extremes = Chart {
         x,
         y: Axis::linear(
-            "load over due, exact",
+            "share over fair share, exact",
             records.iter().map(|at| at.spread.peak),
             text::times,
         ),
         series: vec![
-            series(Pen::shade("fullest node", 1), Style::Line, &|at| at.spread.peak),
-            series(Pen::shade("emptiest node", 2), Style::Line, &|at| at.spread.minimum),
+            series(Pen::shade("fullest node", 7), Style::Line, &|at| at.spread.peak),
+            series(Pen::shade("emptiest node", 6), Style::Line, &|at| at.spread.minimum),
             series(Pen::muted("even"), Style::Reference, &|_| 1.0),
         ],
     };
@@ -93,19 +101,22 @@ fn by_vnodes(records: &[VnodeRecord]) -> anyhow::Result<Vec<Figure>> {
         )?,
         extremes.figure(
             "Its fullest and emptiest node",
-            format!("The peak is {}.", text::list(&peaks)),
+            format!("Over its fair share, the fullest node has {}.", text::list(&peaks)),
         )?,
     ])
 }
 
 pub(super) fn hashes(results: &Results) -> Section {
-    let mut table = Table::new("Hashes", ["Hash", "Time for a key", "Deviation", "Peak", "Min"]);
+    let mut table = Table::new(
+        "Hashes",
+        ["Hash", "Time for a key", "Deviation", "Fullest node", "Emptiest node"],
+    );
     for hash in &results.hashes {
         let note = if hash.process_local { "process-local: hosts disagree" } else { "" };
         let time = Entry::interval(Interval::of_times(&hash.times), text::duration);
         let deviation = Entry::number(hash.spread.resolved(HASH_NODES), text::percent);
         let entries = [Entry::text(&hash.name).with_note(note), time, deviation];
-        table.push(entries.into_iter().chain(metric::extremes(Some(hash.spread), false)));
+        table.push(entries.into_iter().chain(cells::extremes(hash.spread, false)));
     }
     table.sort_by(1);
     table.add_bars(&[1]);
@@ -120,7 +131,7 @@ pub(super) fn hashes(results: &Results) -> Section {
         )
     });
     let text = "Balance is of one ring of 100 nodes named 10.0.0.1:80 onwards, under keys from key-0 onwards, so \
-        a point either way is luck. ringlab passes CRC32 and FNV-1a through a mixer; the unmixed rows use \
-        them as a textbook ring would.";
+        a percentage point either way is chance. ringlab scrambles the output of CRC32 and FNV-1a once more, and \
+        the unmixed rows use them as they are, like a textbook ring.";
     Section { tables: vec![table], ..Section::new("Hashes", text) }.folded(gist.unwrap_or_default())
 }

@@ -1,9 +1,8 @@
 //! One run against an earlier one.
 
-use crate::baseline::{self, Comparison, Measure, Verdict};
-use crate::report::metric::{self, Metric};
-use crate::report::{Entry, Mark, Section, Table, nodes};
-use crate::results::{Machine, Race, Results};
+use crate::baseline::{self, Comparison, Verdict};
+use crate::report::{Entry, Mark, Section, cells, nodes};
+use crate::results::{Machine, Metric, Results};
 use crate::text;
 
 /// Says how the two runs' conditions differ, if they do.
@@ -33,42 +32,35 @@ pub(in crate::report) fn warning(results: &Results, baseline: &Results) -> Optio
     })
 }
 
-/// A measure's name, and how its figures are written.
-fn named(measure: Measure) -> (String, fn(f64) -> String) {
-    let metric = match measure {
-        Measure::Instructions(op) => {
-            return (format!("{}, instructions", metric::time(op).label()), text::figure);
-        }
-        Measure::Time(Race::Workload(workload)) => {
-            return (format!("Lookup, {}", workload.phrase()), text::duration);
-        }
-        Measure::Time(race) => Metric::Time(race),
-        Measure::Bytes => Metric::Bytes,
-        Measure::Deviation => Metric::Deviation,
-        Measure::Moved => Metric::Moved,
-    };
-    (metric.label().to_owned(), metric.format())
-}
-
-fn row(comparison: &Comparison<'_>) -> Option<[Entry; 5]> {
+fn row(comparison: &Comparison<'_>) -> Option<[Entry; 6]> {
     let Verdict::Changed(ratio) = comparison.verdict else { return None };
     let (word, mark) =
         if comparison.is_worse() { ("worse", Mark::Bad) } else { ("better", Mark::Good) };
     let verdict =
         if ratio.is_finite() { format!("{word}: {}", text::times(ratio)) } else { word.to_owned() };
-    let (measure, format) = named(comparison.measure);
-    let [old, new] = comparison.figures.map(|figure| Entry::interval(Some(figure), format));
-    let [at, measure] = [nodes(comparison.nodes), measure].map(Entry::text);
-    Some([at, measure, old, new, Entry::text(verdict).marked(mark)])
+    let (metric, [before, after]) = (comparison.metric, comparison.figures);
+    let expected =
+        if matches!(metric, Metric::Time(_)) { after.middle / ratio } else { before.middle };
+    let [before, after] =
+        [before, after].map(|figure| Entry::interval(Some(figure), metric.format()));
+    let [at, name] = [nodes(comparison.nodes), metric.label()].map(Entry::text);
+    Some([
+        at,
+        name,
+        before,
+        Entry::number(expected, metric.format()),
+        after,
+        Entry::text(verdict).marked(mark),
+    ])
 }
 
 /// What changed beyond noise since `baseline`.
 pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section {
-    let columns = ["Scheme", "At", "Measure", "Before", "After", "Change"];
-    let mut table = Table::new("Changed beyond noise", columns);
+    let columns = ["At", "Figure", "Before", "Expected", "After", "After over expected"];
+    let mut table = cells::table("Changed beyond noise", columns);
     let comparisons = baseline::compare(results, baseline);
     for (comparison, row) in comparisons.iter().filter_map(|at| Some((at, row(at)?))) {
-        table.push_scheme(metric::pen(results, comparison.profile), row);
+        table.push_scheme(cells::pen(comparison.profile), row);
     }
     let mut text = format!(
         "Against the run of {} at commit {}: {} of {} figures changed beyond noise. ",
@@ -77,15 +69,20 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
         text::count(table.rows.len()),
         text::count(comparisons.len())
     );
+    let same_processor = results.machine.processor == baseline.machine.processor;
     text += match baseline::steady_clock(results, baseline) {
-        Some(_) => "The gauge found the machine alike in both runs.",
+        _ if !same_processor => "The processors differ, so no time is compared.",
+        Some(_) => {
+            "The machine was equally quiet in both runs. An expected time is the earlier one, corrected for \
+            the processor's clock speed."
+        }
         None => {
-            "No gauge found the machine alike in both runs, so each time is judged against the others \
-            of its race, and a change that slowed them all cannot be seen."
+            "The machine was not known to be equally quiet in both runs. An expected time is the earlier one, \
+            changed as the other implementations' times did, so a change that slowed them all cannot be seen."
         }
     };
     let doubtful = comparisons.iter().filter(|at| at.verdict == Verdict::InDoubt).count();
-    if doubtful > 0 {
+    if doubtful > 0 && same_processor {
         text += &format!(
             " The machine's state changed so much that {} times cannot be compared; run it again.",
             text::count(doubtful)
@@ -94,9 +91,14 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
     if results.conditions.is_some() != baseline.conditions.is_some() {
         text += " Joins, leaves, balance and movement were measured in different ways, and are left out.";
     }
+    if results.crates_hold_names != baseline.crates_hold_names
+        && results.implementations().any(|at| at.is_crate())
+    {
+        text += " Other crates' memory and changes are left out, since only one run counts their nodes' names.";
+    }
     for (which, of, other) in [("this run", results, baseline), ("the baseline", baseline, results)]
     {
-        let only = metric::standing(of).map(|at| &at.name).filter(|at| other.profile(at).is_none());
+        let only = of.implementations().map(|at| &at.name).filter(|at| other.profile(at).is_none());
         let only: Vec<&String> = only.collect();
         if !only.is_empty() {
             text += &format!(" Only in {which}: {}.", text::list(&only));
@@ -104,6 +106,7 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
     }
     Section {
         tables: Vec::from_iter((!table.rows.is_empty()).then_some(table)),
+        leads: true,
         ..Section::new("Changes", text)
     }
 }

@@ -1,17 +1,15 @@
-//! Our ratio to each other crate, from the same heats as every other figure.
+//! Our ratio to each other crate, from the same rounds as every other figure.
 
-use crate::recommend;
-use crate::report::metric::{self, Metric, time};
-use crate::report::{Entry, Mark, Section, Table, nodes};
-use crate::results::{Family, Interval, Op, Profile, Question, Results, Size};
+use crate::report::{Entry, Mark, Section, Table, cells, nodes};
+use crate::results::{Family, Interval, Metric, Op, Profile, Results, Size};
 use crate::text;
 
 const METRICS: [Metric; 6] = [
-    time(Op::Lookup),
-    time(Op::Replicas),
-    time(Op::Build),
-    time(Op::Add),
-    time(Op::Remove),
+    Metric::time(Op::Lookup),
+    Metric::time(Op::Replicas),
+    Metric::time(Op::Build),
+    Metric::time(Op::Add),
+    Metric::time(Op::Remove),
     Metric::Bytes,
 ];
 
@@ -28,7 +26,9 @@ fn outcome(size: &Size, metric: Metric, theirs: &Profile, ours: &Profile) -> Ent
         return Entry::number(None, text::times);
     };
     let (word, mark, shown) = match ratio.middle > 1.0 {
-        _ if ratio.is_tie() => return Entry::number(ratio.middle, |_| "tie".to_owned()),
+        _ if metric.ties(size, theirs, ours) => {
+            return Entry::number(ratio.middle, |_| "tie".to_owned());
+        }
         true => (words[0], Mark::Good, ratio),
         false => {
             let Interval { low, middle, high } = ratio;
@@ -46,39 +46,38 @@ fn outcome(size: &Size, metric: Metric, theirs: &Profile, ours: &Profile) -> Ent
 }
 
 fn table(results: &Results, size: &Size) -> Table {
-    let question = Question { nodes: size.nodes, ..results.question.clone() };
-    let answer =
-        recommend::answer(results, &question).scheme.and_then(|name| results.profile(&name));
-    let columns = ["Crate", "Ours"].into_iter().chain(METRICS.map(Metric::label));
-    let caption = format!("Ours against each crate, at {}", nodes(size.nodes));
-    let mut table = Table::new(caption, columns.chain(["Lookup of the recommended"]));
-    let crates = results.schemes.iter().filter(|profile| profile.family == Family::ThirdParty);
-    metric::fill_with(&mut table, results, crates, |theirs| {
-        let counterpart = theirs.counterpart.as_ref().and_then(|name| results.profile(name));
-        let ours =
-            counterpart.or(answer).filter(|ours| ours.family.is_own()).or(results.schemes.first());
-        let Some(ours) = ours else { return Vec::new() };
-        let last =
-            answer.map_or(Entry::text(""), |answer| outcome(size, METRICS[0], theirs, answer));
+    let columns = std::iter::once("Ours".to_owned()).chain(METRICS.map(Metric::label));
+    let mut table =
+        cells::table(format!("How ours compares with each, at {}", nodes(size.nodes)), columns);
+    let others = results.schemes.iter().filter(|profile| profile.family == Family::ThirdParty);
+    cells::fill(&mut table, others, |theirs| {
+        let counterpart = results.profile(theirs.counterpart.as_deref().unwrap_or("simd-ring"));
+        let Some(ours) = counterpart else { return Vec::new() };
         let outcomes = METRICS.map(|metric| outcome(size, metric, theirs, ours));
-        [Entry::text(&ours.name)].into_iter().chain(outcomes).chain([last]).collect()
+        std::iter::once(Entry::text(&ours.name)).chain(outcomes).collect()
     });
-    table.finding = answer.map(|at| format!("The recommended is {}.", at.name)).unwrap_or_default();
     table
 }
 
 pub(super) fn section(results: &Results) -> Section {
-    let text = "Each crate against our scheme with the same algorithm, if we have one, with default sizes and \
-        hashing included. Our memory includes the nodes' names, and theirs does not.";
+    let mut text = "Each row sets another project's implementation against ours with the same algorithm, or against \
+        simd-ring if we have none. Both have their default options, and hashing is included. ".to_owned();
+    text += match results.crates_hold_names {
+        true => {
+            "Another crate keeps the same list of named nodes as ours do, and pays for it in memory and in changes."
+        }
+        false => {
+            "In this run our memory and changes include the nodes' names, and other crates' do not."
+        }
+    };
     let tables = super::by_size(results, |size| table(results, size));
-    let asked = tables.iter().filter(|table| table.only_at == Some(results.question.nodes));
-    let entries =
-        asked.flat_map(|table| &table.rows).flat_map(|row| &row.entries[2..][..METRICS.len()]);
+    let entries = tables.iter().flat_map(|table| &table.rows).flat_map(|row| &row.entries);
     let marks: Vec<Option<Mark>> =
         entries.filter(|at| at.value.is_some()).map(|at| at.mark).collect();
     let [wins, ties, losses] = [Some(Mark::Good), None, Some(Mark::Bad)]
         .map(|mark| marks.iter().filter(|&&other| other == mark).count());
-    let at = nodes(results.question.nodes);
-    let gist = format!("Against other crates at {at}: {wins} won, {ties} tied and {losses} lost.");
+    let gist = format!(
+        "Against other projects, over all sizes, ours win {wins} comparisons, tie {ties} and lose {losses}."
+    );
     Section::new("Head to head", text).with([], tables).folded(gist)
 }

@@ -1,9 +1,7 @@
 //! What the run was made on, and what it leaves out.
 
-use crate::report::metric;
-use crate::report::{Entry, Section, Table, nodes};
-use crate::results::Family;
-use crate::results::Results;
+use crate::report::{Entry, Section, Table, cells, nodes};
+use crate::results::{Profile, Results};
 
 pub(super) fn machine(results: &Results) -> Section {
     let machine = &results.machine;
@@ -11,7 +9,7 @@ pub(super) fn machine(results: &Results) -> Section {
     for (name, value) in [
         ("Processor", format!("{}, {} cores", machine.processor, machine.cores)),
         ("System", machine.system.clone()),
-        ("Vector path", machine.vector_path.clone()),
+        ("Vector instructions", machine.vector_path.clone()),
         ("Compiler", machine.compiler.clone()),
         (
             "ringlab",
@@ -26,53 +24,50 @@ pub(super) fn machine(results: &Results) -> Section {
     ] {
         facts.push([Entry::text(name), Entry::text(value)]);
     }
-    let mut entrants = Table::new("What each name is", ["Scheme", "What it is", "As measured"]);
-    let mut skipped = Table::new("What could not be run", ["Scheme", "At", "Why"]);
-    for profile in metric::standing(results) {
-        entrants.push_scheme(
-            metric::pen(results, profile),
-            [&profile.summary, &profile.spec].map(Entry::text),
-        );
+    let mut names = cells::table("What each name is", ["What it is", "As measured"]);
+    let mut skipped = cells::table("What could not be run", ["At", "Why"]);
+    for profile in results.implementations() {
+        names.push_scheme(cells::pen(profile), [&profile.summary, &profile.spec].map(Entry::text));
         for size in &results.sizes {
             if let Some(why) = size.skipped.get(&profile.name) {
                 skipped.push_scheme(
-                    metric::pen(results, profile),
+                    cells::pen(profile),
                     [Entry::text(nodes(size.nodes)), Entry::text(why)],
                 );
             }
         }
     }
 
-    let mut text = "Not measured: other processors, and a real server's own work between lookups. Real systems \
-        are ringlab's implementations of their placement, so their times are not those systems' times. \
-        ringlab's authors wrote this benchmark."
+    let mut text = "Not measured: other processors, and a real server's own work between lookups. A name such \
+        as nginx or kafka is ringlab's implementation of that system's placement, so its time is not the \
+        system's own. Caches were warm. ringlab's authors wrote this benchmark."
         .to_owned();
     let cells = || results.sizes.iter().flat_map(|size| size.cells.values());
     if cells().all(|cell| cell.workloads.is_empty()) {
-        text += " Caches were warm and no node was down; `just bench` has servers' workloads.";
+        text += " No node was down; `just bench` has servers' workloads.";
     }
-    let has_peers =
-        results.schemes.iter().any(|at| at.family == Family::ThirdParty && at.user_entry.is_none());
-    if !has_peers {
-        text += " Other crates were not in this run; `just bench` races them.";
+    if !results.implementations().any(Profile::is_crate) {
+        text += " Other crates were not in this run; `just bench` has them.";
     }
     if cells().all(|cell| cell.counts.is_empty()) {
         text += " Instructions were not counted, which takes `just bench` and Valgrind.";
     }
     let section = Section::new("Machine and limits", text);
     section
-        .with([], [facts, entrants.folded(), skipped.folded()])
-        .folded("What was run, on what, and what was not.")
+        .with([], [facts, names, skipped.folded()])
+        .folded("What each name is, what it ran on, and what was not measured.")
 }
 
 fn timing(results: &Results) -> String {
     let Some(conditions) = results.conditions else {
-        return "One process, and no gauge: a rerun may fall outside these intervals".to_owned();
+        return "In one process, with no check for noise: a rerun may fall outside these intervals"
+            .to_owned();
     };
     format!(
-        "{} passes, {}; the machine was disturbed in {} of all turns, and the calmest were kept",
+        "Each implementation was timed in turn, {} times over, {}. The machine was noisy for {} of the samples, \
+        and the quietest were kept",
         conditions.passes,
-        if conditions.one_process { "in one process" } else { "each a process" },
+        if conditions.one_process { "in one process" } else { "each time in a new process" },
         crate::text::percent(conditions.disturbed)
     )
 }

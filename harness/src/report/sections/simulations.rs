@@ -1,26 +1,20 @@
 //! Cache tiers over time.
 
-use ringlab::Scheme;
-
 use crate::report::axis::Axis;
 use crate::report::chart::{Chart, Series, Style};
-use crate::report::metric;
-use crate::report::svg::Pen;
-use crate::report::{Entry, Figure, Section, Table, nodes};
-use crate::results::{Family, Interval, Simulation, Trajectory};
+
+use crate::report::svg::{Pen, SHADES};
+use crate::report::{Entry, Figure, Section, Table, cells, nodes};
+use crate::results::{Interval, Simulation, Trajectory};
 use crate::text;
 
-/// A run that is named after a scheme has that scheme's shade; the others take those left over.
+/// A run that is named after one of the five core implementations has its shade. The others take those
+/// that are left over.
 fn pen(simulation: &Simulation, run: usize) -> Pen {
-    let schemes: Vec<_> = Scheme::all().map(|at| (at.name(), Family::of(&at))).collect();
-    let own: Vec<Option<usize>> = simulation
-        .runs
-        .iter()
-        .map(|run| metric::shade(schemes.iter().copied(), &run.name))
-        .collect();
-    let spare = (1..)
-        .filter(|&shade| !own.contains(&Some(shade)))
-        .nth(own[..run].iter().filter(|shade| shade.is_none()).count());
+    let own: Vec<Option<usize>> =
+        simulation.runs.iter().map(|run| cells::shade(&run.name)).collect();
+    let mut spare = (6..).filter(|&shade| !own.contains(&Some(shade % SHADES)));
+    let spare = spare.nth(own[..run].iter().filter(|shade| shade.is_none()).count());
     Pen::shade(&simulation.runs[run].name, own[run].or(spare).unwrap_or_default())
 }
 
@@ -138,18 +132,20 @@ fn figures(of: &Simulation) -> anyhow::Result<Vec<Figure>> {
             "Load on the origin",
             format!("From its level before, it peaks at {}.", each(of, origin)),
         )?,
-        chart(of, "its requests over its due", text::times, |run| run.busiest.clone()).figure(
-            "The busiest node",
-            format!("It peaks at {}.", each(of, |run| text::times(busiest(of, run)))),
-        )?,
+        chart(of, "its requests over its fair share", text::times, |run| run.busiest.clone())
+            .figure(
+                "The busiest node",
+                format!("It peaks at {}.", each(of, |run| text::times(busiest(of, run)))),
+            )?,
     ])
 }
 
 /// A scenario's charts and its table.
 pub fn simulation_section(simulation: &Simulation) -> anyhow::Result<Section> {
     let text = format!(
-        "Simulated: {} with LRU caches, and the same seeded requests for every run. Each point counts {} \
-        requests, so a hit rate's 95% interval is within ±{} points.",
+        "This simulates {} that cache the keys most recently used, with the same random requests for every run. \
+        A request that misses goes to the origin, which is the store behind the caches. Each point counts {} \
+        requests, so a hit rate's 95% interval is within ±{} percentage points.",
         nodes(simulation.nodes),
         text::count(simulation.window as usize),
         text::figure(98.0 / (simulation.window.max(1) as f64).sqrt())

@@ -1,0 +1,154 @@
+//! Every state that the form can be in, with its view, as the data of the page's script.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Serialize;
+
+use super::lines::{self, Line};
+use super::{View, peaks, spelt, systems};
+use crate::report::cells;
+use crate::results::{Metric, Need, Priority, Profile, Question, Results, Size};
+
+/// `page.js` declares the same fields. Views repeat their texts, and their lists of them, so each is
+/// stored once and named by its index.
+#[derive(Default, Serialize)]
+struct Data<'a> {
+    parts: Vec<&'static str>,
+    texts: Pool<String>,
+    lists: Pool<Vec<usize>>,
+    /// By `nodes/peak/needs/priority`, or `nodes/peak/system`: a list for each of `parts`.
+    views: BTreeMap<String, Vec<usize>>,
+    /// The names of the tuned variants, which tables show only when a view compares them.
+    variants: Vec<&'a str>,
+    sizes: Vec<usize>,
+    /// The unit of each figure that the chart can show.
+    units: BTreeMap<&'static str, &'static str>,
+    lines: Vec<Plotted<'a>>,
+}
+
+#[derive(Serialize)]
+struct Plotted<'a> {
+    #[serde(flatten)]
+    line: Line<'a>,
+    /// The peak that it is drawn at, if it is tuned.
+    peak: Option<String>,
+    /// By figure, and then for each size.
+    points: BTreeMap<&'static str, Vec<Option<Point>>>,
+}
+
+#[derive(Serialize)]
+struct Point {
+    name: String,
+    value: Option<f64>,
+    text: String,
+    note: String,
+}
+
+#[derive(Default, Serialize)]
+#[serde(transparent)]
+struct Pool<T> {
+    items: Vec<T>,
+    #[serde(skip)]
+    places: BTreeMap<T, usize>,
+}
+
+impl<T: Clone + Ord> Pool<T> {
+    fn index(&mut self, item: T) -> usize {
+        *self.places.entry(item).or_insert_with_key(|item| {
+            self.items.push(item.clone());
+            self.items.len() - 1
+        })
+    }
+}
+
+/// Every question that the form can ask about one peak, with its key. A key has a bit for each need.
+pub(super) fn questions(results: &Results, max_peak: Option<f64>) -> Vec<(String, Question)> {
+    let mut all = Vec::new();
+    for &Size { nodes, .. } in results.askable_sizes() {
+        let start = format!("{nodes}/{}", spelt(max_peak));
+        let plain = Question {
+            nodes,
+            max_peak,
+            needs: BTreeSet::new(),
+            priority: Priority::Speed,
+            system: None,
+        };
+        for (bits, priority) in
+            (0..1 << Need::ALL.len()).flat_map(|at| Priority::ALL.map(|by| (at, by)))
+        {
+            let needs = Need::ALL.into_iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
+            let needs = needs.map(|(_, need)| need).collect();
+            all.push((
+                format!("{start}/{bits}/{priority}"),
+                Question { needs, priority, ..plain.clone() },
+            ));
+        }
+        for system in systems(results) {
+            all.push((
+                format!("{start}/{system}"),
+                Question { system: Some(system.clone()), ..plain.clone() },
+            ));
+        }
+    }
+    all
+}
+
+fn plotted<'a>(results: &Results, line: Line<'a>, peak: Option<String>) -> Plotted<'a> {
+    let points = |metric: Metric| {
+        let point = |(size, row): (&Size, &Option<&Profile>)| {
+            let (profile, entry) = lines::point(results, metric, size, (*row)?)?;
+            let value = entry.value.map(crate::report::table::rounded);
+            Some(Point {
+                name: cells::pen(profile).name,
+                value,
+                text: entry.text,
+                note: entry.note,
+            })
+        };
+        results.askable_sizes().zip(&line.rows).map(point).collect()
+    };
+    Plotted {
+        points: lines::charted(results).map(|at| (at.id, points(at.metric))).collect(),
+        line,
+        peak,
+    }
+}
+
+fn unit(metric: Metric) -> &'static str {
+    match metric {
+        Metric::Time(_) => "time",
+        Metric::Bytes => "bytes",
+        Metric::Fullest | Metric::Deviation => "fraction",
+        Metric::Instructions(_) | Metric::Moved => "count",
+    }
+}
+
+/// The data as JSON.
+pub(super) fn json(results: &Results) -> anyhow::Result<String> {
+    let variants = results.schemes.iter().filter(|at| at.variant_of.is_some());
+    let mut data = Data {
+        variants: variants.map(|at| at.name.as_str()).collect(),
+        sizes: results.askable_sizes().map(|size| size.nodes).collect(),
+        units: lines::charted(results).map(|at| (at.id, unit(at.metric))).collect(),
+        lines: lines::all(results, None)
+            .into_iter()
+            .map(|line| plotted(results, line, None))
+            .collect(),
+        ..Data::default()
+    };
+    let untuned = data.lines.len();
+    for peak in peaks(results) {
+        let lines = lines::all(results, peak);
+        for (key, question) in questions(results, peak) {
+            let parts = View::new(results, &question).parts(&lines);
+            data.parts = parts.keys().copied().collect();
+            let list = |texts: Vec<String>| {
+                data.lists.index(texts.into_iter().map(|text| data.texts.index(text)).collect())
+            };
+            data.views.insert(key, parts.into_values().map(list).collect());
+        }
+        let tuned = lines.into_iter().skip(untuned);
+        data.lines.extend(tuned.map(|line| plotted(results, line, Some(spelt(peak)))));
+    }
+    Ok(serde_json::to_string(&data)?)
+}

@@ -1,0 +1,78 @@
+//! Writes a run's page with every file that it links to, so that the folder works wherever it is copied.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+
+use super::{Page, sections};
+use crate::output::Folder;
+use crate::results::Results;
+
+/// Writes the page, its Markdown, the results, the instruction counts and criterion's plots, and returns
+/// the page's path. The plots are copied from `source`, the folder of the results. The page shows only
+/// those that are there.
+pub fn publish(
+    results: &Results,
+    mut page: Page,
+    source: &Path,
+    folder: &Folder,
+) -> anyhow::Result<PathBuf> {
+    page.files.push((write_results(results, folder)?, "every measurement"));
+    if let Some(counts) = instruction_counts(results)? {
+        folder.write("instructions.csv", &counts)?;
+        page.files.push(("instructions.csv".to_owned(), "the instruction counts"));
+    }
+    page.files.push(("report.md".to_owned(), "this page as Markdown"));
+    let mut plots = Vec::new();
+    for path in &results.plots {
+        let Some(svg) =
+            fs::read_to_string(source.join(path)).ok().filter(|at| at.starts_with("<svg"))
+        else {
+            continue;
+        };
+        if let Some(inner) = folder.path().join(path).parent() {
+            Folder::create(inner)?;
+        }
+        folder.write(path, &svg)?;
+        plots.push(path.clone());
+    }
+    sections::add_plots(&mut page.sections, &plots);
+    page.write(folder)
+}
+
+/// Returns the file's name. The results of another run are never overwritten: these then get a name of
+/// their own.
+fn write_results(results: &Results, folder: &Folder) -> anyhow::Result<String> {
+    let (json, usual) = (results.to_json()?, folder.path().join("results.json"));
+    let name = match fs::read_to_string(&usual) {
+        Ok(text) if text == json || Results::from_json(&text).is_ok_and(|at| at == *results) => {
+            return Ok("results.json".to_owned());
+        }
+        Err(_) if !usual.exists() => "results.json".to_owned(),
+        _ => format!("results-{:08x}.json", xxhash_rust::xxh3::xxh3_64(json.as_bytes()) as u32),
+    };
+    folder.write(&name, &json)?;
+    Ok(name)
+}
+
+fn instruction_counts(results: &Results) -> anyhow::Result<Option<String>> {
+    let mut rows = Vec::new();
+    for size in &results.sizes {
+        for (name, cell) in &size.cells {
+            let counted = cell.counts.iter().filter(|(_, counts)| counts.instructions > 0.0);
+            rows.extend(counted.map(|(op, at)| (name, size.nodes, op, at.instructions, at.misses)));
+        }
+    }
+    let mut csv = csv::Writer::from_writer(Vec::new());
+    csv.write_record([
+        "implementation",
+        "nodes",
+        "operation",
+        "instructions",
+        "first_level_misses",
+    ])?;
+    rows.iter().try_for_each(|row| csv.serialize(row))?;
+    let bytes = csv.into_inner().context("cannot write the instruction counts")?;
+    Ok((!rows.is_empty()).then_some(String::from_utf8(bytes)?))
+}
