@@ -2,9 +2,9 @@ use serde::{Deserialize, Serialize};
 use statrs::distribution::{Binomial, DiscreteCDF};
 use statrs::statistics::Statistics;
 
-/// The least half-width of a ratio's interval, times the root of its rounds: 8% for nine rounds. Where code
+/// The least half-width of a ratio's interval, times the root of its rounds: 13% for nine rounds. Where code
 /// and data land in memory shifts a ratio between runs by more than the rounds of one run show.
-const RATIO_MARGIN: f64 = 0.25;
+const RATIO_MARGIN: f64 = 0.4;
 
 /// A figure, and the interval in which it lies.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
