@@ -44,9 +44,9 @@ browser page="reports/index.html":
 samples page="reports/index.html":
     python3 scripts/samples.py "$1" "$(scripts/target-dir)/samples"
 
-# Install uhashring and npm's hashring under target/, test them, and check the verdicts
-outsiders:
-    scripts/outsiders
+# Test real libraries in six languages, confirm each fault without ringlab, and write the scorecard; or test only NAMES
+outsiders *names:
+    scripts/outsiders "$@"
 
 # Time `route` against awk, and each command at 10,000 and 100,000 nodes
 scale:
@@ -59,6 +59,10 @@ packages:
 # Fuzz ring_ops, ring_scale, policies or readers on every core, and print the rates
 fuzz seconds="60" target="ring_ops":
     scripts/fuzz "$1" "$2"
+
+# Test sound rings in full under 200 seeds, and fail if any is accused
+false-alarms:
+    cargo test --test suite -- --ignored a_whole_test_passes_sound_rings
 
 # Minimise what the fuzzer has found into corpora/fuzz/TARGET/minimised
 fuzz-keep target:

@@ -5,6 +5,7 @@ pub mod crates;
 pub mod criterion;
 pub mod goals;
 pub mod grid;
+pub mod libraries;
 
 use ringlab::{Node, Scheme};
 use ringlab_harness::measure::Implementation;

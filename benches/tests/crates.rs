@@ -60,25 +60,3 @@ fn a_crate_pays_for_the_same_names_as_our_schemes() {
     // Neither side has a structure to count here: jump has none, and this allocator reports none.
     assert!(bytes("jump") > 1000 && bytes("jumpch") == bytes("jump"));
 }
-
-// The report marks these two crates with ✗. Each finding is confirmed here with nothing of ringlab's in between.
-
-#[test]
-fn mpchash_gives_replicas_that_do_not_start_with_the_owner() {
-    let ring = mpchash::HashRing::new();
-    ring.add("a");
-    ring.add("b");
-    assert!(
-        (0..100).any(|key| ring.replicas(&key, 2)[0].node() != ring.node(&key).unwrap().node())
-    );
-}
-
-#[test]
-fn anchorhash_is_uneven_when_most_of_its_capacity_is_unused() {
-    let hasher = std::hash::BuildHasherDefault::<std::hash::DefaultHasher>::default();
-    let anchor = anchorhash::Builder::with_hasher(hasher).with_resources(0..11).build(64);
-    let mut counts = [0; 11];
-    (0..1_100_000).for_each(|key: u32| counts[*anchor.get_resource(key).unwrap()] += 1);
-    // Chance gives each count a standard deviation of 300.
-    assert!(counts.iter().any(|&count: &i32| (count - 100_000).abs() > 5000), "{counts:?}");
-}

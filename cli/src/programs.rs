@@ -1,8 +1,10 @@
 //! Programs in other languages: starting them, and seeing that none outlives the command.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
+use ringlab_cluster::input::{External, Placed};
 use ringlab_harness::external::Program;
 use ringlab_harness::measure::{self, Implementation};
 
@@ -14,12 +16,35 @@ pub struct TimeLimit {
     timeout: Duration,
 }
 
-fn seconds(text: &str) -> anyhow::Result<Duration> {
+pub fn seconds(text: &str) -> anyhow::Result<Duration> {
     let seconds = text.parse().ok().filter(|seconds| (0.001..=86_400.0).contains(seconds));
     seconds.map(Duration::from_secs_f64).context("write the seconds as a number, up to a day's")
 }
 
+/// The scheme that keeps the members while a program places the keys. It takes any nodes, and builds no table.
+pub const KEEPER: &str = "rendezvous";
+
 impl TimeLimit {
+    /// Has the program of this command, if there is one, place a cluster's keys, with this many replicas.
+    pub fn hand_over(
+        &self,
+        placed: Placed,
+        command: Option<&str>,
+        replicas: usize,
+    ) -> anyhow::Result<Placed> {
+        let Some(command) = command else { return Ok(placed) };
+        let program = self.start(command)?;
+        let name = program.name().to_owned();
+        ensure!(
+            replicas == 1 || program.has_replicas(),
+            "--replicas: {name} does not take the request `replicas`"
+        );
+        placed.answered_by(|nodes| {
+            let ring = program.place(nodes)?.into();
+            Ok(External { name, ring, health: Arc::new(move || program.health()), samples: 0 })
+        })
+    }
+
     pub fn start(&self, command: &str) -> anyhow::Result<Program> {
         end_programs_on_a_signal()?;
         Program::start(command, self.timeout).with_context(|| format!("--external {command}"))

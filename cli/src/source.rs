@@ -10,6 +10,7 @@ use ringlab_cluster::{change, review};
 
 use crate::etcd::Store;
 use crate::files;
+use crate::programs::{KEEPER, TimeLimit};
 use crate::terminal::{note, with_notes};
 
 /// The arguments that name one placement.
@@ -23,9 +24,20 @@ pub struct Source {
     pub choice: Choice,
 }
 
-impl Source {
-    pub fn load(&self) -> anyhow::Result<Placed> {
-        self.choice.load(&self.nodes)
+/// The arguments that let a program of the user's place the keys.
+#[derive(clap::Args)]
+pub struct Program {
+    /// Ask this program in place of a scheme; it speaks the protocol of docs/protocol.md
+    #[arg(long, value_name = "COMMAND", conflicts_with = "scheme")]
+    pub external: Option<String>,
+
+    #[command(flatten)]
+    pub timeout: TimeLimit,
+}
+
+impl Program {
+    pub fn load(&self, source: &Source, replicas: usize) -> anyhow::Result<Placed> {
+        source.choice.load_for(&source.nodes, self.external.as_deref(), &self.timeout, replicas)
     }
 }
 
@@ -41,8 +53,17 @@ pub struct Choice {
 }
 
 impl Choice {
-    pub fn load(&self, path: &Path) -> anyhow::Result<Placed> {
-        with_notes(|notes| change::place(&self.reading.read(path)?, self.scheme.as_deref(), notes))
+    /// The nodes of a file under the program of this command if there is one, and otherwise under the scheme.
+    pub fn load_for(
+        &self,
+        path: &Path,
+        command: Option<&str>,
+        timeout: &TimeLimit,
+        replicas: usize,
+    ) -> anyhow::Result<Placed> {
+        let scheme = command.map(|_| KEEPER).or(self.scheme.as_deref());
+        let placed = with_notes(|notes| change::place(&self.reading.read(path)?, scheme, notes))?;
+        timeout.hand_over(placed, command, replicas)
     }
 }
 
@@ -59,6 +80,12 @@ pub struct Reading {
 }
 
 impl Reading {
+    /// These arguments, as they would be typed again.
+    pub fn arguments(&self) -> Vec<String> {
+        let pool = self.pool.iter().map(|pool| format!("--pool={pool}"));
+        pool.chain(self.resolve.iter().map(|resolved| format!("--resolve={resolved}"))).collect()
+    }
+
     /// Reads a nodes file, and passes on its notes.
     pub fn read(&self, path: &Path) -> anyhow::Result<Cluster> {
         let bytes = match Store::at(path)? {

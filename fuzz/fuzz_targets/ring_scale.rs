@@ -1,4 +1,4 @@
-//! `ring_ops` with 500 times the budget for each input: large clusters, long histories, deep samples.
+//! `ring_ops` with a far larger budget for each input: large clusters, long histories, deep samples.
 
 use ringlab_harness::laws::{self, History};
 

@@ -1,6 +1,7 @@
 //! What the targets share: libFuzzer's settings, and a last line that says how much they did.
 
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::{CString, OsString, c_char, c_int};
+use std::path::Path;
 
 type Target = unsafe extern "C" fn(*const u8, usize) -> c_int;
 
@@ -15,6 +16,17 @@ unsafe extern "C" {
 /// time.
 const DEFAULTS: [&str; 3] = ["-use_counters=0", "-entropic=0", "-reduce_inputs=0"];
 
+/// The inputs in `corpora/fuzz`, if libFuzzer was given the target's usual folder in `fuzz/corpus`. It reads
+/// both, and writes what it finds to the usual one. A symbolic link would not survive Git for Windows.
+fn kept_corpus(words: &[OsString]) -> Option<OsString> {
+    let is_merge = |word: &OsString| word.to_string_lossy().contains("merge=");
+    let is_usual =
+        |path: &&Path| path.parent().is_some_and(|parent| parent.ends_with("fuzz/corpus"));
+    let target = words.iter().map(Path::new).find(is_usual)?.file_name()?;
+    let kept = Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora/fuzz").join(target);
+    (kept.is_dir() && !words.iter().any(is_merge)).then(|| kept.into())
+}
+
 /// Runs libFuzzer on this program's `fuzz_target!`. Flags on the command line override `DEFAULTS`.
 pub fn run() {
     extern "C" fn report() {
@@ -25,6 +37,7 @@ pub fn run() {
     atexit(report);
 
     let mut words: Vec<_> = std::env::args_os().collect();
+    words.extend(kept_corpus(&words));
     words.splice(1..1, DEFAULTS.map(Into::into));
     let words = words.into_iter().map(|word| CString::new(word.into_encoded_bytes()));
     let words: Vec<CString> = words.collect::<Result<_, _>>().expect("an argument holds no NUL");

@@ -18,6 +18,11 @@ fn main() -> anyhow::Result<()> {
     };
     match point.prepare(keys) {
         Ok(mut case) => {
+            // Whether an allocation needs a new page depends on all that the process did before, and a page
+            // costs as much as a small join. With a block of each size held, every size has a page already.
+            let sizes = std::iter::successors(Some(8), |size| Some(size + size / 8))
+                .take_while(|&size| size < 1 << 16);
+            let _held = std::hint::black_box(Vec::from_iter(sizes.map(Vec::<u8>::with_capacity)));
             let time = case.time(point.op, repeats).context("the operation was refused")?;
             println!("{point}: {:.2} ns", time.as_nanos() as f64 / repeats as f64);
         }

@@ -168,6 +168,7 @@ impl<H: Hasher + Default + 'static> OtherCrate for Maglev<H> {
     const NAME: &str = "maglev-crate";
     const EXAMPLE: &str = include_str!("examples/maglev-crate.rs");
     const AS_TESTED: &str = " with 251 slots";
+    const MOST_TESTED: usize = 125;
     const COUNTERPART: &str = "maglev";
     const SUMMARY: &str = "maglev 0.2.1, given xxh3 and 65,537 slots";
     const LIMIT: (usize, &str) = (2000, "its build holds half a megabyte for every node");
@@ -316,6 +317,7 @@ impl OtherCrate for AnchorHash {
     const SUMMARY: &str =
         "anchorhash 0.2.2, given xxh3 and room for just one more node, its fastest case";
     const AS_TESTED: &str = " with a capacity of 64";
+    const MOST_TESTED: usize = 64;
     const LIMIT: (usize, &str) = (65_534, "its capacity is 16 bits");
     const REPLICAS: bool = false;
 

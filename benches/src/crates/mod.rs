@@ -58,6 +58,9 @@ trait OtherCrate: Sized + Send + Sync + 'static {
     /// How the copy that the laws test differs from the one that is timed, as words to follow its name.
     const AS_TESTED: &str = "";
 
+    /// The most nodes that the copy which the laws test has room for.
+    const MOST_TESTED: usize = usize::MAX;
+
     /// Whether it offers more than one node for a key.
     const REPLICAS: bool = true;
 
@@ -90,7 +93,7 @@ trait OtherCrate: Sized + Send + Sync + 'static {
     }
 }
 
-fn implementation<P: OtherCrate>(allocated: fn() -> usize) -> Implementation {
+fn trial<P: OtherCrate>() -> Trial<'static> {
     // Refusals, batches, the hashing of keys and names, and failover would be the wrapper's doing,
     // so they say nothing of the crate.
     let mut exempt = vec![
@@ -103,14 +106,16 @@ fn implementation<P: OtherCrate>(allocated: fn() -> usize) -> Implementation {
     if !P::REPLICAS {
         exempt.extend([Law::DistinctReplicas, Law::StableReplicas]);
     }
+    Trial::new(&[P::NAME, P::AS_TESTED].concat(), |nodes, _| Wrapped::<P>::new(nodes, true))
+        .without(&exempt)
+}
+
+fn implementation<P: OtherCrate>(allocated: fn() -> usize) -> Implementation {
     Implementation::new(P::NAME, P::SUMMARY, |nodes, _| {
         Ok(Box::new(Wrapped::<P>::new(nodes, false)?))
     })
     .timed_by(move |nodes, keys| timed::prepare::<P>(nodes, keys, allocated))
-    .tested_by(move || {
-        Trial::new(&[P::NAME, P::AS_TESTED].concat(), |nodes, _| Wrapped::<P>::new(nodes, true))
-            .without(&exempt)
-    })
+    .tested_by(trial::<P>)
     .like(P::COUNTERPART)
     .with_example(P::EXAMPLE)
 }

@@ -17,12 +17,19 @@ pub(super) struct Wrapped<P> {
 impl<P: OtherCrate> Wrapped<P> {
     pub(super) fn new(nodes: Vec<Node>, small: bool) -> Result<Self, Error> {
         let members = Members::new(nodes)?;
-        Self::check_weights(&members)?;
+        Self::admit(&members, small)?;
         let inner = P::build(&members.iter().map(Member::of).collect::<Vec<_>>(), small);
         Ok(Self { inner, index_of_id: index_ids(&members), members, small })
     }
 
-    fn check_weights(members: &Members) -> Result<(), Error> {
+    fn admit(members: &Members, small: bool) -> Result<(), Error> {
+        if small && members.len() > P::MOST_TESTED {
+            return Err(Error::TooLarge {
+                what: "nodes",
+                requested: members.len() as _,
+                limit: P::MOST_TESTED as _,
+            });
+        }
         let most = if P::guarantees(0, false).weights { 1000.0 } else { 1.0 };
         match members
             .iter()
@@ -70,7 +77,7 @@ impl<P: OtherCrate> Placement for Wrapped<P> {
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let mut members = self.members.clone();
         let index = members.apply(change)?;
-        Self::check_weights(&members)?;
+        Self::admit(&members, self.small)?;
         if !self.guarantees().any_removal {
             ringlab::internal::only_last_leaves(&self.members, change)?;
         }

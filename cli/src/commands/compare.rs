@@ -7,7 +7,7 @@ use ringlab::Scheme;
 use ringlab::internal::Quirk;
 use ringlab::limits::MAX_NODES;
 use ringlab_cluster::review;
-use ringlab_harness::measure::{self, Implementation, Key, KeySet, RunSettings};
+use ringlab_harness::measure::{self, Implementation, KeySet, RunSettings};
 use ringlab_harness::recommend;
 use ringlab_harness::results::{Need, Priority, Results};
 use ringlab_harness::{report, text};
@@ -16,9 +16,6 @@ use crate::files::{self, DEFAULT_OUT, Folder};
 use crate::programs::TimeLimit;
 use crate::terminal::{self, BOLD};
 use crate::{keys, source};
-
-/// The most of a keys file that is raced on, in keys and in bytes.
-const MOST_KEYS: (usize, usize) = (1 << 20, 64 << 20);
 
 /// Race every scheme, recommend one, and write the report
 #[derive(clap::Args)]
@@ -147,7 +144,7 @@ impl Compare {
             };
             plan.race_on(cluster);
         }
-        plan.keys = self.keys.as_deref().map(read_keys).transpose()?;
+        plan.keys = self.keys.as_deref().map(keys::first).transpose()?.and_then(KeySet::new);
         let keys = self
             .keys
             .as_deref()
@@ -160,21 +157,6 @@ impl Compare {
 /// A report gets published, so it names a file without its folders.
 fn file_name(path: &Path) -> String {
     files::label(path.file_name().map_or(path, Path::new))
-}
-
-fn read_keys(path: &Path) -> anyhow::Result<KeySet> {
-    let (mut kept, mut bytes, mut seen) = (Vec::<Key>::new(), 0, 0);
-    keys::read(path, |keys| {
-        for &key in keys {
-            (seen, bytes) = (seen + 1, bytes + key.len());
-            kept.extend((seen <= MOST_KEYS.0 && bytes <= MOST_KEYS.1).then(|| key.into()));
-        }
-        Ok(())
-    })?;
-    if kept.len() < seen {
-        terminal::note(&format!("lookups are timed on the first {} keys", text::count(kept.len())));
-    }
-    KeySet::new(kept).with_context(|| keys::none_in(path))
 }
 
 fn print(results: &Results, page: &Path) -> anyhow::Result<()> {

@@ -1,24 +1,34 @@
 use std::io::Write;
 use std::num::NonZeroU16;
+use std::path::PathBuf;
+use std::time::Duration;
 
-use anyhow::Context;
-use ringlab::Scheme;
-use ringlab_harness::laws::{Failure, History, Law, Proof, Trial};
+use anyhow::{Context, ensure};
+use ringlab::{Node, Placement, Scheme};
+use ringlab_harness::external::Program;
+use ringlab_harness::laws::{
+    Counterexample, Examination, Failure, History, Law, Outcome, Outcomes, Trial,
+};
 use ringlab_harness::text::printable;
 use serde_json::{Value, json};
 
-use crate::output;
-use crate::programs::TimeLimit;
+use crate::programs::{self, TimeLimit};
 use crate::terminal::{self, BOLD};
+use crate::{files, keys, output, source};
 
-/// Test a scheme, or a program of your own, for the properties that it declares
+/// The time limit for each unit of effort.
+const USUAL_TIME: Duration = Duration::from_secs(60);
+
+/// Test a scheme, or a program of your own, against every law
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   ringlab prove --external 'python3 ring.py'
+  ringlab prove --external 'node ring.js' --nodes nodes.csv --keys keys.txt
   ringlab prove --scheme maglev:table_size=251 --effort 10 --format json
 
-Exit status: 0 no violation was found, 1 one was, 2 the program crashed, hung or broke the protocol.")]
+Exit status: 0 no declared law is violated, 1 one is, or the program crashed or hung in a test case,
+2 the program does not work at all, or broke the protocol.")]
 #[command(group = clap::ArgGroup::new("subject").required(true))]
 pub struct Prove {
     /// NAME[:option=value,...], from `ringlab list`
@@ -29,8 +39,27 @@ pub struct Prove {
     #[arg(long, value_name = "COMMAND", group = "subject")]
     external: Option<String>,
 
+    /// Also test it on the nodes of this file
+    #[arg(long, value_name = "FILE")]
+    nodes: Option<PathBuf>,
+
+    #[command(flatten)]
+    reading: source::Reading,
+
+    /// Also look up these keys on those nodes, one to a line
+    #[arg(long, value_name = "FILE", requires = "nodes")]
+    keys: Option<PathBuf>,
+
     #[command(flatten)]
     timeout: TimeLimit,
+
+    /// Stop after about this long, and say what was reached [default: 60 for each unit of effort]
+    #[arg(long, value_name = "SECONDS", value_parser = programs::seconds)]
+    time_limit: Option<Duration>,
+
+    /// Stop at the first violation, and leave the other laws untested
+    #[arg(long)]
+    fail_fast: bool,
 
     /// Play this many times the histories, and take as many times the samples
     #[arg(long, value_name = "N", default_value = "1")]
@@ -55,94 +84,142 @@ enum Format {
     Json,
 }
 
-/// A broken law, and what its author needs to see it again.
-struct Finding {
-    failure: Box<Failure>,
-    steps: Vec<String>,
-    replay: String,
-}
-
 impl Prove {
     pub fn run(self) -> anyhow::Result<()> {
-        let history =
+        let replay =
             self.replay.as_deref().map(str::parse::<History>).transpose().context("--replay")?;
+        let needs_nodes = replay.as_ref().is_some_and(History::has_given_names);
+        ensure!(
+            self.nodes.is_some() || !needs_nodes,
+            "--replay: this history is of your own nodes; give --nodes"
+        );
         let program = self.external.as_deref().map(|at| self.timeout.start(at)).transpose()?;
-        let scheme = self.scheme.clone().unwrap_or_default();
-        let (name, trial) = match &program {
-            Some(program) => (program.name().to_owned(), program.trial()),
-            None => (
-                scheme.to_string(),
-                Trial::with_its_own_hash(&scheme).with_context(|| format!("--scheme {scheme}"))?,
-            ),
+        let (name, trial) = self.trial(program.as_ref())?;
+
+        let effort = self.effort.get().into();
+        let time_limit = Some(self.time_limit.unwrap_or(USUAL_TIME * effort));
+        let examination = Examination {
+            seed: self.seed,
+            effort,
+            time_limit,
+            surveys: true,
+            fails_fast: self.fail_fast,
+            replay,
         };
-        let verdict = match history {
-            Some(history) => trial.replay(&history),
-            None => trial.prove_from(self.seed, self.effort.get().into()),
-        };
-        let verdict = verdict.map_err(|failure| {
-            let (steps, replay) =
-                (trial.failure_text(&failure.history), self.command_for(&failure.history));
-            Finding { failure, steps, replay }
+        let bar = terminal::progress();
+        bar.set_length(1000);
+        bar.enable_steady_tick(Duration::from_millis(200));
+        let outcomes = trial.examine(&examination, &mut |done, what| {
+            bar.set_position((1000.0 * done) as u64);
+            bar.set_message(what.to_owned());
         });
-        program.iter().try_for_each(|program| program.health())?;
+        bar.finish_and_clear();
+        program.iter().try_for_each(Program::health)?;
         let printed = match self.format {
-            Format::Table => print(&verdict),
-            Format::Json => output::json(&data(&name, &verdict)),
+            Format::Table => self.print(&outcomes),
+            Format::Json => output::json(&self.data(&name, &outcomes)),
         };
-        super::conclude(
-            verdict.err().map(|at| format!("{name} breaks the law of {}", at.failure.law)),
-            printed,
-        )
+        super::conclude(outcomes.headline(), printed)
+    }
+
+    fn trial(&self, program: Option<&Program>) -> anyhow::Result<(String, Trial<'static>)> {
+        let scheme = self.scheme.clone().unwrap_or_default();
+        let (name, trial) = match program {
+            Some(program) => {
+                (program.name().to_owned(), program.ensure_working().map(|()| program.trial())?)
+            }
+            None => {
+                let trial = Trial::with_its_own_hash(&scheme)
+                    .with_context(|| format!("--scheme {scheme}"))?;
+                // A hash that is seeded for each process says so, and is not held to another process's answers.
+                let again =
+                    (!scheme.is_process_local()).then(|| std::env::args_os().skip(1).collect());
+                (scheme.to_string(), trial.restarted_with(again, 0))
+            }
+        };
+        let Some(path) = &self.nodes else { return Ok((name, trial)) };
+        files::ensure_one_stdin([Some(path), self.keys.as_ref()])?;
+        let nodes: Vec<Node> = self.reading.read(path)?.nodes.clone();
+        // The laws pass over nodes that are refused, which must not pass for a test of these.
+        let accepted = match program {
+            Some(program) => program.place(nodes.clone()).map(|placed| placed.members().len()),
+            None => scheme.build(&nodes).map(|placed| placed.members().len()).map_err(Into::into),
+        };
+        accepted.with_context(|| files::label(path))?;
+        let keys = self.keys.as_deref().map(keys::first).transpose()?;
+        Ok((name, trial.with_cluster(nodes, keys.unwrap_or_default())))
     }
 
     fn command_for(&self, history: &History) -> String {
-        let subject = match (&self.external, &self.scheme) {
-            (Some(command), _) => ["--external".to_owned(), command.clone()],
-            (None, scheme) => {
-                ["--scheme".to_owned(), scheme.clone().unwrap_or_default().to_string()]
+        let mut words = vec!["ringlab".to_owned(), "prove".to_owned()];
+        words.extend(match &self.external {
+            Some(command) => ["--external".to_owned(), command.clone()],
+            None => ["--scheme".to_owned(), self.scheme.clone().unwrap_or_default().to_string()],
+        });
+        let text = history.to_string();
+        if history.has_given_names() || text.contains("given") {
+            for (flag, path) in [("--nodes", &self.nodes), ("--keys", &self.keys)] {
+                words.extend(
+                    path.iter().flat_map(|path| [flag.to_owned(), path.display().to_string()]),
+                );
             }
-        };
-        let words =
-            ["ringlab", "prove", &subject[0], &subject[1], "--replay", &history.to_string()];
-        shlex::try_join(words).unwrap_or_default()
-    }
-}
-
-fn print(verdict: &Result<Proof, Finding>) -> anyhow::Result<()> {
-    let mut out = terminal::stdout();
-    match verdict {
-        Ok(proof) => writeln!(out, "{proof}")?,
-        Err(Finding { failure, steps, replay }) => {
-            let Failure { scheme, law, detail, .. } = &**failure;
-            writeln!(out, "{BOLD}{scheme} breaks the law of {law}.{BOLD:#} {}", law.statement())?;
-            steps.iter().try_for_each(|step| writeln!(out, "  {}", printable(step)))?;
-            writeln!(out, "Then {}", terminal::with_quoted_lines(detail))?;
-            writeln!(out, "To see it again: {}", printable(replay))?;
+            words.extend(self.reading.arguments());
         }
+        words.extend(["--replay".to_owned(), text]);
+        shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
     }
-    Ok(out.flush()?)
-}
 
-fn data(name: &str, verdict: &Result<Proof, Finding>) -> Value {
-    let checks = |proof: &Proof| {
-        Value::from_iter(Law::all().map(|law| json!({"law": law, "checks": proof.checks(law)})))
-    };
-    let failure = |Finding { failure, steps, replay }: &Finding| {
+    fn print(&self, outcomes: &Outcomes) -> anyhow::Result<()> {
+        let mut out = terminal::stdout();
+        outcomes.to_string().lines().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+        for (Failure { scheme, law, detail, history, .. }, example) in outcomes.violations() {
+            writeln!(out, "\n{BOLD}{scheme} breaks the law of {law}.{BOLD:#} {}", law.statement())?;
+            example.steps.iter().try_for_each(|step| writeln!(out, "  {}", printable(step)))?;
+            writeln!(out, "Then {}", terminal::with_quoted_lines(detail))?;
+            example.remarks().iter().try_for_each(|remark| writeln!(out, "{remark}"))?;
+            writeln!(out, "To see it again: {}", printable(&self.command_for(history)))?;
+        }
+        Ok(out.flush()?)
+    }
+
+    fn data(&self, name: &str, outcomes: &Outcomes) -> Value {
+        let failure = |(failure, example): (&Failure, &Counterexample)| {
+            json!({
+                "law": failure.law,
+                "statement": failure.law.statement(),
+                "steps": example.steps,
+                "detail": failure.detail,
+                "share": example.share,
+                "cause": example.cause,
+                "history": example.history,
+                "replay": self.command_for(&failure.history),
+            })
+        };
+        let verdict = |(law, outcome): &(Law, Outcome)| {
+            let (verdict, observed, reason) = match *outcome {
+                Outcome::NoViolation => ("no-violation", Some(true), None),
+                Outcome::Violated(..) => ("violated", Some(false), None),
+                Outcome::NotOffered(observed) => ("not-offered", observed, None),
+                Outcome::NotTested(reason) => ("not-tested", None, Some(reason)),
+            };
+            json!({"law": law, "verdict": verdict, "held": observed, "reason": reason})
+        };
+        let failures: Vec<Value> = outcomes.violations().map(failure).collect();
+        let proof = failures.is_empty().then_some(&outcomes.proof);
+        let is_declared = |at: &Outcome| !matches!(at, Outcome::NotOffered(_));
+        let checks = |(law, outcome): &(Law, Outcome)| json!({"law": law, "checks": if is_declared(outcome) { outcomes.proof.checks(*law) } else { 0 }});
         json!({
-            "law": failure.law,
-            "statement": failure.law.statement(),
-            "steps": steps,
-            "detail": failure.detail,
-            "history": failure.history.to_string(),
-            "replay": replay,
+            "version": 1,
+            "scheme": name,
+            "held": failures.is_empty(),
+            "summary": proof.map(|_| outcomes.to_string()),
+            "laws": proof.map(|_| Value::from_iter(outcomes.laws.iter().map(checks))),
+            "failure": failures.first(),
+            "failures": failures,
+            "verdicts": Value::from_iter(outcomes.laws.iter().map(verdict)),
+            "deviation": outcomes.deviation().map(|(seen, theory)| json!({"seen": seen, "theory": theory})),
+            "unfinished": outcomes.unfinished,
+            "notes": outcomes.remarks,
         })
-    };
-    json!({
-        "version": 1,
-        "scheme": name,
-        "held": verdict.is_ok(),
-        "summary": verdict.as_ref().ok().map(ToString::to_string),
-        "laws": verdict.as_ref().ok().map(checks),
-        "failure": verdict.as_ref().err().map(failure),
-    })
+    }
 }

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use ringlab::Placement;
+
 use ringlab_cluster::input::{MAX_KEY_BYTES, Placed};
 use ringlab_cluster::review::Explainer;
 use ringlab_harness::text::printable;
@@ -18,17 +18,21 @@ use crate::{files, keys};
 Examples:
   ringlab route --nodes nodes.csv user:42 user:43
   ringlab route --nodes nodes.csv --scheme maglev --replicas 3 --keys keys.txt
-  ringlab route --nodes nginx.conf --explain /img/1.png")]
+  ringlab route --nodes nginx.conf --explain /img/1.png
+  ringlab route --nodes nodes.csv --external 'python3 ring.py' user:42")]
 pub struct Route {
     #[command(flatten)]
     source: Source,
+
+    #[command(flatten)]
+    program: source::Program,
 
     /// How many distinct nodes to give for each key, the owner first
     #[arg(long, value_name = "N", default_value = "1")]
     replicas: NonZeroUsize,
 
     /// Also show the hash, the neighbouring points, and each node that was skipped and why
-    #[arg(long)]
+    #[arg(long, conflicts_with = "external")]
     explain: bool,
 
     /// Read keys from this file, one to a line; - is standard input
@@ -46,7 +50,7 @@ impl Route {
         let path = self.keys.unwrap_or_else(|| "-".into());
         files::ensure_one_stdin([Some(&self.source.nodes), self.key.is_empty().then_some(&path)])?;
 
-        let placed = self.source.load()?;
+        let placed = self.program.load(&self.source, self.replicas.get())?;
         let mut router = Router::new(&placed, source::replicas(&placed, self.replicas));
         router.explainer = self.explain.then(|| Explainer::new(&placed)).transpose()?;
         let mut route = |keys: &[&[u8]]| router.route(keys);
@@ -87,24 +91,28 @@ impl<'a> Router<'a> {
     }
 
     fn route(&mut self, keys: &[&[u8]]) -> anyhow::Result<()> {
-        let placement = &self.placed.placement;
+        let placement = self.placed.answers();
         for keys in keys.chunks((4096 / self.replicas).max(1)) {
             self.indexes.resize(keys.len() * self.replicas, 0);
-            let parts = (!self.placed.key.takes_all())
-                .then(|| keys::hashed(self.placed, keys))
+            let parts = (!self.placed.key.takes_all() || self.placed.external.is_some())
+                .then(|| keys::hashed(self.placed, keys, self.replicas))
                 .transpose()?;
             let parts: Option<Vec<&[u8]>> =
                 parts.as_ref().map(|parts| parts.iter().map(AsRef::as_ref).collect());
             let parts = parts.as_deref().unwrap_or(keys);
             if self.replicas == 1 {
-                placement.index_batch(parts, &mut self.indexes);
+                self.placed.owners(parts, &mut self.indexes);
             }
             self.lines.clear();
             for ((key, part), indexes) in
                 keys.iter().zip(parts).zip(self.indexes.chunks_mut(self.replicas))
             {
-                let indexes =
-                    if self.replicas == 1 { indexes } else { placement.replicas(part, indexes) };
+                let found = if self.replicas == 1 {
+                    1
+                } else {
+                    placement.replicas_of_hash(placement.hash_key(part), indexes)
+                };
+                let indexes = &indexes[..found];
                 if self.to_terminal {
                     self.lines
                         .extend_from_slice(printable(&String::from_utf8_lossy(key)).as_bytes());

@@ -38,6 +38,8 @@ fn each_fault_is_named_shrunk_and_replayed_by_the_command_that_is_printed() {
             "zip(fields[::2] if len(fields) != 6 else fields[4::-2],",
         ),
         ("balance", "range(100 * weight)", "range(100)"),
+        ("balance", "{name}#{i}", "{name}#{i // 2}"),
+        ("repeatability", "md5(text.encode())", "md5(f'{hash(text)}'.encode())"),
         ("every-byte", "(position(key), ", "(position(key[:200]), "),
         ("every-byte", "position(f\"{name}#", "position(f\"{name.strip()}#"),
         ("membership", "[1] for key", "[1].upper() for key"),
@@ -55,9 +57,12 @@ fn each_fault_is_named_shrunk_and_replayed_by_the_command_that_is_printed() {
                 &format!("\"any-removal\", {promises}"),
             ),
         ]);
-        let (status, json, error) = run(&dir, "prove --format json", PYTHON);
+        let (status, json, error) =
+            run(&dir, "prove --fail-fast --time-limit 600 --format json", PYTHON);
         assert_eq!(status, 1, "{new}: {json}{error}");
-        let failure = &serde_json::from_str::<Value>(&json).unwrap()["failure"];
+        let found = serde_json::from_str::<Value>(&json).unwrap();
+        let failure = found["failures"].as_array().unwrap().iter().find(|at| at["law"] == law);
+        let failure = failure.unwrap_or_else(|| panic!("{new}: {json}"));
         assert!(
             failure["law"] == law && failure["steps"].as_array().unwrap().len() <= 4,
             "{failure}"
@@ -72,7 +77,11 @@ fn each_fault_is_named_shrunk_and_replayed_by_the_command_that_is_printed() {
         let again = Command::new("sh").args(["-c", &replay]).current_dir(&dir.0).output().unwrap();
         assert_eq!(again.status.code(), Some(1));
         let told = ["statement", "detail"].map(|part| failure[part].as_str().unwrap());
-        assert_has(&String::from_utf8(again.stdout).unwrap(), &told);
+        // A hash that is seeded for each process gives other details each time.
+        assert_has(
+            &String::from_utf8(again.stdout).unwrap(),
+            &told[..if law == "repeatability" { 1 } else { 2 }],
+        );
     }
 }
 
@@ -83,7 +92,7 @@ fn replicas_and_changes_in_place_are_held_to_the_laws_too() {
             ("\"points=100\"]", &format!("{requests}]")),
             (LOCATE, &format!("{code}\n{LOCATE}")),
         ]);
-        run(&dir, "prove", PYTHON).1
+        run(&dir, "prove --fail-fast --time-limit 600", PYTHON).1
     };
     let twice = "    if request == 'replicas':\n        return [node for node in answer('locate', fields[1:]) for _ in range(int(fields[0]))]";
     assert_has(&offered("'replicas'", twice), &["law of distinct replicas", "repeat a node"]);
@@ -92,6 +101,215 @@ fn replicas_and_changes_in_place_are_held_to_the_laws_too() {
         &offered("'remove'", stays),
         &["law of membership", "  remove \"", "which is not a member"],
     );
+}
+
+/// The manual's ring with these words in its answer to `hello`, and this code before its lookups.
+fn offering(words: &str, code: &str) -> Workdir {
+    with_ring(&[
+        ("\"points=100\"]", &format!("\"points=100\", *{words:?}.split()]")),
+        (LOCATE, &format!("{code}\n{LOCATE}")),
+    ])
+}
+
+/// The exit status and the verdict for one history.
+fn replay(dir: &Workdir, history: &str) -> (i32, String) {
+    let output =
+        dir.command("prove --external").args([PYTHON, "--replay", history]).output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+    )
+}
+
+#[test]
+fn a_crash_or_a_hang_is_a_finding_with_the_fewest_steps() {
+    for (act, seen) in
+        [("raise KeyError('gone')", "KeyError: 'gone'"), ("while True: pass", "gave no answer")]
+    {
+        let code = format!(
+            "    if request == 'remove':\n        points[:] = [at for at in points if at[1] != fields[0]]\n        PROMISES.append(0)\n        return []\n\
+        \x20   if request == 'add':\n        if PROMISES[-1] == 0:\n            {act}\n\
+        \x20       points[:] = sorted(points + [(position(f'{{fields[0]}}#{{i}}'), fields[0]) for i in range(100 * int(fields[1]))])\n        return []"
+        );
+        let dir = offering("add remove", &code);
+        let ring = dir
+            .read("ring.py")
+            .replace("        nodes = zip(", "        PROMISES.append(1)\n        nodes = zip(");
+        dir.write("ring.py", ring);
+        let (status, text, _) = run(&dir, "prove --fail-fast --timeout 5 --time-limit 600", PYTHON);
+        let steps = "  start with \"a\" and \"b\"\n  remove \"";
+        assert!(status == 1 && text.matches("\n  add \"").count() == 1, "{text}");
+        assert_has(&text, &["breaks the law of membership", steps, seen, "--replay"]);
+    }
+}
+
+#[test]
+fn a_key_that_is_special_to_a_language_is_sent() {
+    let dir = offering("", "    assert '__proto__' not in fields");
+    let (status, text, _) = run(&dir, "prove --fail-fast --time-limit 600", PYTHON);
+    assert!(status == 1 && text.contains("a property's name"), "{text}");
+}
+
+#[test]
+fn a_slow_program_gets_a_verdict_that_says_what_was_reached() {
+    let dir = offering("", "    __import__('time').sleep(0.002 * len(fields))");
+    let (status, text, _) = run(&dir, "prove --time-limit 4", PYTHON);
+    assert_eq!(status, 0, "{text}");
+    assert_has(&text, &["no violation found", "unfinished: ", "colliding points", "reached: "]);
+}
+
+#[test]
+fn a_linear_hash_and_a_change_that_changes_nothing_are_not_accused() {
+    // Modulo 2, the CRCs of a letter and of its capital agree in this bit.
+    let crc = "    if request == 'locate':\n        names = sorted({at[1] for at in points})\n\
+        \x20       return [names[(__import__('zlib').crc32(key.encode()) >> 16) % len(names)] for key in fields]";
+    assert_eq!(replay(&offering("", crc), "focus:0 with:1*1 with:2*1 twin-keys:case*1*0").0, 0);
+    let blind = offering("", &crc.replace("key.encode()", "key.lower().encode()"));
+    assert_has(
+        &replay(&blind, "focus:0 with:1*1 with:2*1 twin-keys:case*1*0").1,
+        &["law of every byte"],
+    );
+
+    // Each build draws new points, so any that was sent would move keys.
+    let random = with_ring(&[("{name}#{i}", "{name}#{i}#{perf_counter_ns()}")]);
+    assert_eq!(replay(&random, "focus:0 with:1*1 with:2*1 with:3*1 weigh:0*1").0, 0);
+    assert_has(
+        &replay(&random, "focus:0 with:1*1 with:2*1 with:3*1 weigh:0*2").1,
+        &["to 2, by a new `build`"],
+    );
+}
+
+#[test]
+fn spare_replicas_zones_and_nodes_that_are_down_are_tested_if_they_are_offered() {
+    const WALK: &str = "    if request in ('zones', 'down', 'up'):
+        STATE[request].update(zip(fields[::2], fields[1::2]) if request == 'zones' else {fields[0]: True})
+        STATE['down'].pop(fields[0] if request == 'up' else None, None)
+        return []
+    def order(key):
+        start = bisect(points, (position(key), ''))
+        names = list(dict.fromkeys(at[1] for at in points[start:] + points[:start] if at[1] not in STATE['down']))
+        zones = [STATE['zones'].get(name) for name in names]
+        return sorted(names, key=lambda name: zones.index(STATE['zones'].get(name)) < names.index(name))
+    if request == 'replicas':
+        return [name for key in fields[1:] for name in order(key)[:int(fields[0])]]
+    return [order(key)[0] for key in fields]";
+    let verdict = |old: &str, new: &str| {
+        assert!(WALK.contains(old));
+        let dir = offering("replicas any-count zones down", &WALK.replace(old, new));
+        let ring = dir
+            .read("ring.py")
+            .replace("        nodes = zip(", "        STATE['down'].clear()\n        nodes = zip(");
+        dir.write(
+            "ring.py",
+            format!("STATE = {{'zones': {{}}, 'down': {{}}, 'up': {{}}}}\n{ring}"),
+        );
+        replay(&dir, "zones:2 with:6*1 with:7*1 with:8*1*down with:9*1 with:10*1 failover:1*64")
+    };
+    let (status, text) = verdict("[0]", "[0]");
+    assert_eq!(status, 0, "{text}");
+    for (old, new, seen) in [
+        ("order(key)[:int", "(order(key) * 2)[:int", "too few or too many"),
+        ("< names.index(name)", "< 0", "leave out a zone"),
+        (" if at[1] not in STATE['down']", "", "which is down"),
+        ("if request == 'up' else", "if False else", "`down` and then `up`"),
+    ] {
+        assert_has(&verdict(old, new).1, &[seen]);
+    }
+}
+
+#[test]
+fn the_users_own_nodes_and_keys_are_tested_and_replayed() {
+    let dir = offering(
+        "",
+        "    assert not ('my key' in fields and any(at[1] == 'mine-2' for at in points))",
+    );
+    dir.write("own", "mine-1\nmine-2\nmine-3\n");
+    dir.write("keys", "a key\nmy key\n");
+    let (status, text, _) =
+        run(&dir, "prove --fail-fast --time-limit 600 --nodes own --keys keys", PYTHON);
+    assert_eq!(status, 1, "{text}");
+    assert_has(&text, &["  start with \"mine-2\"\n", "--nodes own --keys keys --replay"]);
+    assert_has(&replay(&dir, "names:given with:1*1").1, &["give --nodes"]);
+    dir.write("down", "name,down\na,true\nb,\n");
+    assert_has(&run(&dir, "prove --nodes down", PYTHON).2, &["does not take the request `down`"]);
+}
+
+#[test]
+fn a_program_routes_balances_plans_and_agrees_in_place_of_a_scheme() {
+    let dir = with_ring(&[]);
+    dir.write(
+        "other.py",
+        dir.read("ring.py").replace("{name}#{i}", "{name}-{i}").replace("my-ring", "other"),
+    );
+    dir.write("own", "name,weight\na,1\nb,1\nc,2\n");
+    dir.write("keys", (0..3000).map(|key| format!("user:{key}\n")).collect::<String>());
+    let ask = |line: &str, more: &[&str]| {
+        let output = dir.command(line).args(["--external", PYTHON]).args(more).output().unwrap();
+        (
+            output.status.code().unwrap(),
+            String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
+        )
+    };
+    let json = |line: &str, more: &[&str]| {
+        serde_json::from_str::<Value>(&ask(&format!("{line} --format json"), more).1).unwrap()
+    };
+
+    // The program's own answers, with nothing of ringlab's in between.
+    dir.write(
+        "requests",
+        format!(
+            "build\ta\t1\tb\t1\tc\t2\nlocate\t{}\n",
+            dir.read("keys").trim().replace('\n', "\t")
+        ),
+    );
+    let direct = Command::new("sh")
+        .args(["-c", "python3 ring.py < requests"])
+        .current_dir(&dir.0)
+        .output()
+        .unwrap();
+    let direct = String::from_utf8(direct.stdout).unwrap();
+    let direct: Vec<&str> = direct.lines().nth(1).unwrap().split('\t').skip(1).collect();
+    let routed = ask("route --nodes own --keys keys", &[]).1;
+    assert_eq!(Vec::from_iter(routed.lines().map(|line| line.split_once('\t').unwrap().1)), direct);
+
+    let balance = json("balance --nodes own --keys keys", &[]);
+    let share = direct.iter().filter(|&&name| name == "c").count() as f64 / 3000.0;
+    assert!(
+        balance["scheme"] == "my-ring" && number(&balance["nodes"][2]["keys_share"]) == share,
+        "{balance}"
+    );
+    assert!((number(&balance["nodes"][2]["share"]) - share).abs() < 0.05, "{balance}");
+    let plan = json("plan --from own --remove c --keys keys", &[]);
+    assert!(
+        number(&plan["keys"]["moved"]) == (share * 3000.0).round()
+            && plan["flows"].as_array().unwrap().len() == 2,
+        "{}",
+        plan["flows"]
+    );
+    let swap = json("plan --from own", &["--to-external", "python3 other.py"]);
+    assert!(
+        swap["to_scheme"] == "other" && (0.5..0.75).contains(&number(&swap["moved"])),
+        "{swap}"
+    );
+
+    assert_eq!(ask("agree own", &["--external", PYTHON]).0, 0);
+    let (status, text) = ask("agree own", &["--external", "python3 other.py"]);
+    assert!(
+        status == 1 && text.contains("other on own routes") && text.contains("from my-ring on own"),
+        "{text}"
+    );
+    assert_has(&ask("agree own", &[]).1, &["differently from simd-ring on own"]);
+
+    assert_has(
+        &ask("route --nodes own --replicas 2 key", &[]).1,
+        &["does not take the request `replicas`"],
+    );
+    assert_has(&ask("route --nodes own", &["a\u{1}"]).1, &["cannot be sent"]);
+    dir.write("ring.py", dir.read("ring.py").replace("[1] for key", "[1] + '?' for key"));
+    for line in ["route --nodes own key", "balance --nodes own", "plan --from own --add d"] {
+        let (status, text) = ask(line, &[]);
+        assert!(status == 2 && text.contains("which is not a member"), "{text}");
+    }
 }
 
 /// Whether a process is running, and not only waiting to be collected.
@@ -212,7 +430,10 @@ fn a_program_is_raced_by_its_own_clock_and_its_words_stay_text() {
     let dir = with_ring(&[greeting, (CLOCK, "123 * len(fields)")]);
     let (status, text, error) = run(&dir, "compare --nodes 4 --max-peak 2 --out out", PYTHON);
     assert_eq!(status, 0, "{error}");
-    assert_has(&text, &["123 ns*", "self-timed"]);
+    assert_has(
+        &text,
+        &["123 ns*", "Your <script>x</script> (lookup: 123 ns, self-timed) fits too"],
+    );
     let page = dir.read("out/index.html");
     assert_has(&page, &["&lt;script&gt;x", "&lt;img src=y&gt;", "123 ns*"]);
     assert!(!page.contains("<script>x") && !page.contains("<img") && !page.contains("ring.py"));

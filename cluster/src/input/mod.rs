@@ -1,5 +1,6 @@
 //! Users' files, from bytes to nodes. Nothing here opens a file, resolves a name or connects.
 
+mod external;
 mod keys_file;
 mod kubernetes;
 mod lists;
@@ -11,6 +12,8 @@ mod snapshot;
 mod systems;
 mod tree;
 
+pub use external::External;
+pub(crate) use external::text_keys;
 pub use keys_file::read_keys;
 pub use placed::Placed;
 pub use request::Key;

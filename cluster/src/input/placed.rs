@@ -2,18 +2,21 @@
 
 use std::collections::HashMap;
 
+use ringlab::analysis::Shares;
 use ringlab::internal::Quirk;
 use ringlab::{AnyPlacement, Error, Node, Placement, Scheme, Snapshot};
 
 use super::request::Part;
-use super::{Cluster, Key, at_line};
+use super::{Cluster, External, Key, at_line, text_keys};
 
 /// A placement, with all that it takes to describe it or to build it again.
 #[derive(Clone)]
 pub struct Placed {
     /// The scheme. Its options follow the changes that are applied.
     pub scheme: Scheme,
-    /// What answers lookups.
+    /// The program that answers in place of the scheme, if there is one.
+    pub external: Option<External>,
+    /// The scheme on these nodes.
     pub placement: AnyPlacement,
     /// The members by index, as their file has them: down ones are listed as down.
     pub nodes: Vec<Node>,
@@ -52,6 +55,7 @@ impl Cluster {
             _ => Key::default(),
         };
         Ok(Placed {
+            external: None,
             key,
             machines: self.machines.clone(),
             edit_obstacle: self.edit_obstacle.filter(|_| is_own),
@@ -72,6 +76,7 @@ impl Placed {
         let (key, machines, asked_master) =
             (self.key.clone(), self.machines.clone(), self.asked_master.clone());
         let next = Self {
+            external: None,
             scheme: placement.scheme(),
             placement,
             nodes,
@@ -92,12 +97,34 @@ impl Placed {
 
     /// How many keys to sample where a figure cannot be computed: as many as take about a second.
     pub fn samples(&self) -> usize {
+        if let Some(external) = &self.external {
+            return external.samples;
+        }
         let nodes = self.nodes.len().max(1);
         let samples = (2000 * nodes).clamp(1 << 20, 1 << 25);
         match self.scheme.has(Quirk::ScoresEveryNode) {
             true => samples.min(u32::MAX as usize / nodes),
             false => samples,
         }
+    }
+
+    /// Each node's share of the keys.
+    pub fn shares(&self) -> Shares {
+        match self.external {
+            Some(_) => Shares::of_keys(self.answers(), text_keys(self.samples())),
+            None => Shares::of(&self.placement, self.samples()),
+        }
+    }
+
+    /// Writes the index of each key's owner.
+    pub fn owners(&self, keys: &[impl AsRef<[u8]>], owners: &mut [usize]) {
+        match &self.external {
+            Some(External { ring, .. }) => {
+                let hashes: Vec<u64> = keys.iter().map(|key| ring.hash_key(key.as_ref())).collect();
+                ring.index_hash_batch(&hashes, owners)
+            }
+            None => self.placement.index_batch(keys, owners),
+        };
     }
 
     /// Where a node is: its address, or else its name.

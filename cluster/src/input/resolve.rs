@@ -1,5 +1,6 @@
 //! Addresses that the user gives for DNS names. Nothing is looked up.
 
+use std::fmt;
 use std::net::IpAddr;
 use std::str::FromStr;
 
@@ -11,6 +12,14 @@ pub struct Resolved {
     host: String,
     port: Option<u16>,
     addresses: Vec<IpAddr>,
+}
+
+impl fmt::Display for Resolved {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let port = self.port.map_or("*".to_owned(), |port| port.to_string());
+        let addresses: Vec<String> = self.addresses.iter().map(IpAddr::to_string).collect();
+        write!(f, "{}:{port}:{}", self.host, addresses.join(","))
+    }
 }
 
 impl FromStr for Resolved {

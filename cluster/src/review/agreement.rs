@@ -47,9 +47,15 @@ fn settings(first: &Placed, other: &Placed) -> Vec<String> {
         }
     };
     let both = [first, other];
-    compare("scheme", both.map(|at| Some(at.scheme.name().to_owned())));
+    compare(
+        "scheme",
+        both.map(|at| {
+            Some(at.external.as_ref().map_or(at.scheme.name(), |program| &program.name).to_owned())
+        }),
+    );
     let options = both.iter().flat_map(|at| at.scheme.options()).map(|(name, _)| name);
-    let shared = options.filter(|name| both.iter().all(|at| at.scheme.takes(name)));
+    let shared =
+        options.filter(|name| both.iter().all(|at| at.external.is_none() && at.scheme.takes(name)));
     for name in shared.collect::<BTreeSet<_>>() {
         let value =
             |at: &Placed| at.scheme.options().find(|set| set.0 == name).map(|set| set.1.into());
@@ -98,7 +104,7 @@ fn members(first: &Placed, other: &Placed) -> Vec<String> {
         .build_order()
         .into_iter()
         .filter(|&at| find(other, &first.nodes[at]).is_some());
-    if !order.eq(theirs) && !other.placement.guarantees().agreement {
+    if !order.eq(theirs) && !other.answers().guarantees().agreement {
         differences.push("order: the members are listed in another order".to_owned());
     }
     differences

@@ -2,12 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+use ringlab::Placement;
 use ringlab::analysis::{Flow, Migration, ReplicaMoves, Space, sample_keys, standard_error};
 use ringlab::internal::{FlowTotals, Route};
-use ringlab::{AnyPlacement, Placement};
 
 use super::{has_uniform_ranges, machines};
-use crate::input::Placed;
+use crate::input::{Placed, text_keys};
 
 /// The copies that a change creates. Amounts are in units of all keys, so they can pass 1.
 #[derive(Default)]
@@ -32,12 +32,16 @@ pub struct Transfers {
 impl Transfers {
     pub(super) fn of_owners(before: &Placed, after: &Placed) -> Self {
         let samples = before.samples().min(after.samples());
-        let Migration { moved, minimum, flows, ranges, samples, .. } = Migration::matched(
-            &before.placement,
-            &after.placement,
-            samples,
-            machines::identities(before, after),
-        );
+        let Migration { moved, minimum, flows, ranges, samples, .. } =
+            match has_program(before, after) {
+                true => Migration::of_keys(before.answers(), after.answers(), text_keys(samples)),
+                false => Migration::matched(
+                    &before.placement,
+                    &after.placement,
+                    samples,
+                    machines::identities(before, after),
+                ),
+            };
         let (space, ranges) = ranges.unzip();
         let ranges =
             ranges.into_iter().flatten().map(|at| (at.range, (Some(at.from), Some(at.to))));
@@ -59,7 +63,7 @@ impl Transfers {
             this.affected += if routes.is_empty() { 0.0 } else { share };
         };
         let streams = [before, after]
-            .map(|at| has_uniform_ranges(&at.placement).then(|| at.placement.__range_stream())?);
+            .map(|at| has_uniform_ranges(at.answers()).then(|| at.answers().__range_stream())?);
         if let [Some(old), Some(new)] = streams
             && let space = old.space.clone()
             && let Some(overlaps) = old.overlay(new)
@@ -71,9 +75,15 @@ impl Transfers {
             }
             this.space = Some(space);
         } else {
-            let samples = (before.samples().min(after.samples()) / (2 * replicas)).max(1024);
-            for key in sample_keys(samples) {
-                count(&mut this, copier.routes([&key; 2]), 1.0 / samples as f64);
+            let mut samples = before.samples().min(after.samples());
+            let mut add = |key: &[u8], samples: usize| {
+                count(&mut this, copier.routes([key; 2]), 1.0 / samples as f64)
+            };
+            if has_program(before, after) {
+                text_keys(samples).for_each(|key| add(key.as_bytes(), samples));
+            } else {
+                samples = (samples / (2 * replicas)).max(1024);
+                sample_keys(samples).for_each(|key| add(&key, samples));
             }
             this.samples = Some(samples);
         }
@@ -96,6 +106,10 @@ impl Transfers {
     }
 }
 
+fn has_program(before: &Placed, after: &Placed) -> bool {
+    before.external.is_some() || after.external.is_some()
+}
+
 fn routed(flows: Vec<Flow>) -> Vec<(Route, f64)> {
     flows.into_iter().map(|flow| ((flow.from, flow.to), flow.share)).collect()
 }
@@ -105,10 +119,10 @@ pub fn copier<'a>(
     before: &'a Placed,
     after: &'a Placed,
     replicas: usize,
-) -> ReplicaMoves<'a, AnyPlacement, AnyPlacement> {
+) -> ReplicaMoves<'a, dyn Placement + 'a, dyn Placement + 'a> {
     ReplicaMoves::matched(
-        &before.placement,
-        &after.placement,
+        before.answers(),
+        after.answers(),
         replicas,
         machines::identities(before, after),
     )

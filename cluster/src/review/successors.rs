@@ -31,9 +31,10 @@ pub struct Successors {
     pub largest: Vec<(usize, f64)>,
 }
 
-/// Each node's successors, by index; `None` if finding them would take a rebuild for each of too many.
+/// Each node's successors, by index; `None` if finding them would take a rebuild for each of too many,
+/// or if a program places the keys.
 pub fn successors(placed: &Placed) -> Option<Vec<Successors>> {
-    successors_within(placed, MOST_FLOWS)
+    placed.external.is_none().then(|| successors_within(placed, MOST_FLOWS))?
 }
 
 fn successors_within(placed: &Placed, most_flows: usize) -> Option<Vec<Successors>> {

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use ringlab::Placement;
 use ringlab::analysis::Shares;
 use ringlab::policy::{HotKeys, HotKeysOptions};
 
@@ -26,7 +25,7 @@ impl Traffic {
     /// Counts requests, each given as the part that is hashed.
     pub fn add(&mut self, placed: &Placed, keys: &[Cow<'_, [u8]>]) {
         let mut owners = vec![0; keys.len()];
-        placed.placement.index_batch(keys, &mut owners);
+        placed.owners(keys, &mut owners);
         owners.iter().for_each(|&owner| self.counts[owner] += 1);
         keys.iter().for_each(|key| _ = self.hot.observe(key));
     }

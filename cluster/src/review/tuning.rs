@@ -11,7 +11,8 @@ use crate::input::Placed;
 /// neither `vnodes` nor `slots` is answered for `simd-ring`. `None` also if no table is large enough.
 pub fn tuning(placed: &Placed, shares: &Shares, target: f64) -> Option<Tuning> {
     // A sampled peak stands up to five standard errors too high, and no ring is perfect.
-    let misses = shares.peak() - 5.0 * shares.noise() > target && target > 1.0;
+    let misses =
+        shares.peak() - 5.0 * shares.noise() > target && target > 1.0 && placed.external.is_none();
     let kind = misses.then(|| placed.scheme.entry().kind)?;
     let scheme =
         if let Kind::Ring | Kind::Table = kind { placed.scheme.clone() } else { Scheme::default() };

@@ -3,16 +3,16 @@
 use anyhow::{Context, anyhow, bail, ensure};
 use ringlab::{Balance, Guarantees, Movement};
 
-use super::process::{Process, Reply};
+use super::process::{NoAnswer, Process, Reply};
 use super::{LaunchSpec, excerpt, is_plain};
 use crate::text;
 
 const VERSION: &str = "1";
 
 /// The requests that a program need not take.
-const REQUESTS: [&str; 5] = ["add", "remove", "weigh", "replicas", "time"];
+const REQUESTS: [&str; 7] = ["add", "remove", "weigh", "replicas", "time", "zones", "down"];
 
-const PROMISES: [&str; 12] = [
+const PROMISES: [&str; 14] = [
     "name",
     "about",
     "weights",
@@ -24,7 +24,9 @@ const PROMISES: [&str; 12] = [
     "stable-replicas",
     "even",
     "points",
+    "mean-points",
     "slots",
+    "any-count",
 ];
 
 pub(super) struct Handshake {
@@ -33,21 +35,27 @@ pub(super) struct Handshake {
     pub(super) promised: Guarantees,
     /// Whether a weight need not be whole.
     pub(super) fractions: bool,
+    /// Whether its points are a fixed number for each node, divided by weight.
+    pub(super) rescales_points: bool,
+    /// Whether it can be asked for more replicas than there are nodes.
+    pub(super) any_count: bool,
     requests: Vec<&'static str>,
 }
 
 /// Starts a process, and reads its answer to `hello`.
 pub(super) fn exchange(launch_spec: &LaunchSpec) -> anyhow::Result<(Process, Handshake)> {
     let mut process = Process::start(launch_spec)?;
-    let words = match process
-        .ask(format!("hello\t{VERSION}"))
-        .map_err(|fault| anyhow!("the program {fault}"))?
-    {
-        Reply::Ok(words) => words,
-        Reply::No(reason) => {
-            bail!("the program refuses version {VERSION} of the protocol: {}", excerpt(&reason))
-        }
+    let silent = |NoAnswer { what, is_timeout, .. }| match is_timeout {
+        true => anyhow!("the program, whose output may not be flushed, {what}"),
+        false => anyhow!("the program {what}"),
     };
+    let words =
+        match process.ask(format!("hello\t{VERSION}"), launch_spec.timeout).map_err(silent)? {
+            Reply::Ok(words) => words,
+            Reply::No(reason) => {
+                bail!("the program refuses version {VERSION} of the protocol: {}", excerpt(&reason))
+            }
+        };
     Ok((process, Handshake::read(&words).context("in the program's answer to hello")?))
 }
 
@@ -70,11 +78,23 @@ impl Handshake {
             about: "A program in another language".to_owned(),
             promised: Guarantees::default(),
             fractions: false,
+            rescales_points: false,
+            any_count: false,
             requests: Vec::new(),
         };
         words.try_for_each(|word| handshake.take(word).with_context(|| excerpt(word)))?;
-        let lacks = handshake.promised.stable_replicas && !handshake.offers("replicas");
-        ensure!(!lacks, "it promises stable-replicas, and does not offer replicas");
+        handshake.promised.zones = handshake.offers("zones");
+        let Guarantees { stable_replicas, zones, .. } = handshake.promised;
+        for (word, is_said) in [
+            ("stable-replicas", stable_replicas),
+            ("zones", zones),
+            ("any-count", handshake.any_count),
+        ] {
+            ensure!(
+                !is_said || handshake.offers("replicas"),
+                "it promises {word}, and does not offer replicas"
+            );
+        }
         Ok(handshake)
     }
 
@@ -101,6 +121,10 @@ impl Handshake {
             ("stable-replicas", false) => promised.stable_replicas = true,
             ("even", false) => promised.balance = Balance::Exact,
             ("points", _) => promised.balance = Balance::Points(count()?),
+            ("mean-points", _) => {
+                (promised.balance, self.rescales_points) = (Balance::Points(count()?), true)
+            }
+            ("any-count", false) => self.any_count = true,
             ("slots", _) => promised.balance = Balance::Slots(count()?),
             ("excess", _) => {
                 let excess = value.parse().ok().filter(|excess| (0.0..=1.0).contains(excess));

@@ -3,28 +3,30 @@
 //! A process holds one ring, so each placement that is alive at one time has a process of its own.
 
 mod handshake;
+mod laws;
 mod process;
 mod ring;
 mod timed;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail, ensure};
+use ringlab::{Node, Placement};
 use serde::{Deserialize, Serialize};
 
 pub use process::end_all;
 
-use crate::laws::{Law, Trial};
+use crate::laws::{Interruption, Law, Trial};
 use crate::measure::Implementation;
 use crate::text;
 use handshake::Handshake;
-use process::Process;
+use process::{Process, Reply};
 use ring::Ring;
 
 /// How to start a program, and how long to wait for each answer.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct LaunchSpec {
     words: Vec<String>,
     timeout: Duration,
@@ -51,6 +53,16 @@ struct State {
     unknown_node: Option<String>,
     /// What first went wrong with any process. Nothing more is asked after it.
     fault: Option<String>,
+    /// Whether a crash is an `interruption` of one history, as it is while the laws are tested, or a `fault`.
+    survives_crashes: bool,
+    /// Nothing is asked until this has been taken.
+    interruption: Option<Interruption>,
+    deadline: Option<Instant>,
+    /// Whether it has hung before, and the longest that it has taken over an answer in a small cluster.
+    has_hung: bool,
+    slowest: Duration,
+    /// How the last change was sent, if it was.
+    last_change: Option<&'static str>,
 }
 
 impl Program {
@@ -86,13 +98,38 @@ impl Program {
         }
     }
 
-    /// Puts it on trial for what it promised. Ask for its [health](Self::health) afterwards.
+    /// What it says it is.
+    pub fn about(&self) -> &str {
+        &self.0.handshake.about
+    }
+
+    /// Whether it takes the request `replicas`.
+    pub fn has_replicas(&self) -> bool {
+        self.0.handshake.offers("replicas")
+    }
+
+    /// Fails unless it can build two nodes and look up a key. A program that cannot has no fault to shrink:
+    /// it does not work yet.
+    pub fn ensure_working(&self) -> anyhow::Result<()> {
+        let ring = Ring::new(self, vec![Node::new("cache-1"), Node::new("cache-2")]);
+        ring.iter().for_each(|ring| _ = ring.index_of("user:1"));
+        self.health()
+    }
+
+    /// Tests it for what it declared. Ask for its [health](Self::health) afterwards.
     pub fn trial(&self) -> Trial<'static> {
-        let (built, explained) = (self.clone(), self.clone());
-        let replicas = [Law::DistinctReplicas, Law::StableReplicas];
-        let exempt = if self.0.handshake.offers("replicas") { &[][..] } else { &replicas };
-        let trial = Trial::new(self.name(), move |nodes, _| Ring::new(&built, nodes));
-        trial.without(exempt).external(move |detail| explained.explain(detail))
+        let (built, replicas) = (self.clone(), [Law::DistinctReplicas, Law::StableReplicas]);
+        let exempt = if self.has_replicas() { &[][..] } else { &replicas };
+        Trial::new(self.name(), move |nodes, _| Ring::new(&built, nodes))
+            .without(exempt)
+            .external(self.clone())
+    }
+
+    /// Builds its ring of these nodes, for a command to ask. After each answer, ask for its [health](Self::health).
+    pub fn place(&self, nodes: Vec<Node>) -> anyhow::Result<Box<dyn Placement + Send + Sync>> {
+        let ring = Ring::new(self, nodes);
+        self.health()?;
+        Ok(Box::new(ring.with_context(|| self.name().to_owned())?.without_wrong_answers()))
     }
 
     /// Enters it in a race.
@@ -103,7 +140,10 @@ impl Program {
                 Ok(Box::new(Ring::new(&built, nodes)?))
             })
             .timed_by(move |nodes, keys| timed::prepare(&raced, nodes, keys))
-            .tested_by(move || tested.trial());
+            // The laws survive a crash and have a deadline, so they get processes of their own.
+            .tested_by(move || {
+                Self::connect(tested.0.launch_spec.clone()).as_ref().unwrap_or(&tested).trial()
+            });
         Ok(implementation
             .of_program(serde_json::to_string(&self.0.launch_spec)?, move || checked.health()))
     }
@@ -118,7 +158,7 @@ impl Program {
 
     /// Takes an idle process, or starts one. Gives `None` once the program has failed.
     fn lease(&self) -> Option<Process> {
-        let idle = Some(self.state()).filter(|state| state.fault.is_none())?.idle.pop();
+        let idle = Some(self.state()).filter(|state| state.is_usable())?.idle.pop();
         let start = || handshake::exchange(&self.0.launch_spec).map(|(process, _)| process);
         idle.or_else(|| {
             start().map_err(|error| self.fail(format!("failed to start again: {error:#}"))).ok()
@@ -129,20 +169,11 @@ impl Program {
     fn key(state: &State, hash: u64) -> String {
         state.keys.get(&hash).map_or_else(|| format!("{hash:016x}"), ToString::to_string)
     }
+}
 
-    /// The laws speak of hashes and indexes, and the program's author knows keys and names.
-    fn explain(&self, detail: &str) -> String {
-        let state = self.state();
-        if let Some(unknown_node) = &state.unknown_node {
-            return unknown_node.clone();
-        }
-        let translated = || {
-            let (before, rest) = detail.split_once("hash 0x")?;
-            let (digits, after) = rest.split_at(rest.find(|c: char| !c.is_ascii_hexdigit())?);
-            let key = Self::key(&state, u64::from_str_radix(digits, 16).ok()?);
-            Some(format!("{before}the key {}{after}", excerpt(&key)))
-        };
-        translated().unwrap_or_else(|| detail.to_owned())
+impl State {
+    fn is_usable(&self) -> bool {
+        self.fault.is_none() && self.interruption.is_none()
     }
 }
 

@@ -52,9 +52,17 @@ pub(super) enum Reply {
     No(String),
 }
 
+/// Why a request got no proper answer.
+pub(super) struct NoAnswer {
+    /// What the program did, as the rest of a sentence about it.
+    pub(super) what: String,
+    pub(super) is_timeout: bool,
+    /// Whether it answered, but not as the protocol says. Otherwise it ended or hung.
+    pub(super) is_garbled: bool,
+}
+
 pub(super) struct Process {
     child: Child,
-    timeout: Duration,
     requests: Sender<String>,
     /// Lines as they came, each with its end unless it was cut short.
     replies: Receiver<Vec<u8>>,
@@ -84,8 +92,7 @@ impl Process {
         let ((speaking, silence), stderr_tail) =
             (mpsc::channel(), Arc::<Mutex<VecDeque<u8>>>::default());
         let heard = Arc::clone(&stderr_tail);
-        let process =
-            Self { child, timeout: launch_spec.timeout, requests, replies, stderr_tail, silence };
+        let process = Self { child, requests, replies, stderr_tail, silence };
         let ((mut input, output), mut errors) = pipes.context("the program has no pipes")?;
         thread::spawn(move || unsent.iter().try_for_each(|line| input.write_all(line.as_bytes())));
         thread::spawn(move || {
@@ -110,13 +117,20 @@ impl Process {
         Ok(process)
     }
 
-    /// The error says what the program did, as the rest of a sentence about it.
-    pub(super) fn ask(&mut self, mut request: String) -> Result<Reply, String> {
+    pub(super) fn ask(
+        &mut self,
+        mut request: String,
+        timeout: Duration,
+    ) -> Result<Reply, NoAnswer> {
         let asked = excerpt(&request);
         request.push('\n');
         // If it has closed its input, its answer or the lack of one will say more.
         _ = self.requests.send(request);
-        let fault = match self.replies.recv_timeout(self.timeout) {
+        let reply = self.replies.recv_timeout(timeout);
+        let is_garbled =
+            reply.as_ref().is_ok_and(|line| line.ends_with(b"\n") || line.len() == LONGEST);
+        let is_timeout = reply == Err(RecvTimeoutError::Timeout);
+        let fault = match reply {
             Ok(line) if line.ends_with(b"\n") => match read(line) {
                 Ok(reply) => return Ok(reply),
                 Err(fault) => fault,
@@ -133,13 +147,11 @@ impl Process {
             }
             Err(RecvTimeoutError::Disconnected) => self.ending(),
             Err(RecvTimeoutError::Timeout) => {
-                format!(
-                    "gave no answer in {} s (is its output flushed?)",
-                    self.timeout.as_secs_f64()
-                )
+                format!("gave no answer in {} s", (timeout.as_secs_f64() * 1e3).round() / 1e3)
             }
         };
-        Err(format!("{fault}, when it was asked {asked}{}", self.stderr_tail()))
+        let what = format!("{fault}, when it was asked {asked}{}", self.stderr_tail());
+        Err(NoAnswer { what, is_timeout, is_garbled })
     }
 
     fn ending(&mut self) -> String {

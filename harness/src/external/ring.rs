@@ -7,11 +7,22 @@ use std::time::{Duration, Instant};
 
 use ringlab::{Change, Error, Guarantees, KeyHash, Members, Node, Placement};
 
-use super::process::{LONGEST, Process, Reply};
+use super::process::{LONGEST, NoAnswer, Process, Reply};
 use super::{Program, excerpt, is_plain};
 
-/// The most keys in one request.
-const BATCH: usize = 4096;
+use crate::laws::Interruption;
+
+/// The fewest and the most keys in one request. A ring's requests grow while they are answered within `BRISK`,
+/// so that a slow lookup is not taken for a hang.
+const BATCH: (usize, usize) = (16, 4096);
+const BRISK: Duration = Duration::from_millis(50);
+
+/// Up to this many nodes, and for a change up to this total weight, a request that gets no answer has hung.
+/// In a larger cluster the program may only be slow.
+const SMALL: (usize, f64) = (48, 300.0);
+
+/// The most answers that are remembered.
+const REMEMBERED: usize = 1 << 21;
 
 /// The weights that a program is given. A ring's points grow with them.
 const WEIGHTS: (f64, f64) = (0.01, 1000.0);
@@ -20,6 +31,8 @@ pub(super) struct Ring {
     program: Program,
     members: Members,
     line: Mutex<Line>,
+    /// Whether naming a node that is no member is a fault. Otherwise it is left for the laws to find.
+    is_strict: bool,
 }
 
 #[derive(Default)]
@@ -30,6 +43,8 @@ struct Line {
     owners: HashMap<u64, usize>,
     /// By hash and by how many were asked for.
     replicas: HashMap<(u64, usize), Vec<usize>>,
+    /// The keys in the next request.
+    batch: usize,
     /// If requests are timed: what the program says that they have taken.
     clock: Option<Duration>,
 }
@@ -38,16 +53,21 @@ impl Ring {
     pub(super) fn new(program: &Program, nodes: Vec<Node>) -> Result<Self, Error> {
         let members = Members::new(nodes)?;
         members.iter().try_for_each(|node| admit(program, node, node.weight()))?;
-        let line = Mutex::new(Line { process: program.lease(), ..Line::default() });
+        let line = Mutex::new(Line { process: program.lease(), batch: BATCH.0, ..Line::default() });
         let mut state = program.state();
         if state.rings == 0 {
             (state.keys, state.unknown_node) = (HashMap::new(), None);
         }
         state.rings += 1;
         drop(state);
-        let ring = Self { program: program.clone(), members, line };
+        let ring = Self { program: program.clone(), members, line, is_strict: false };
         ring.rebuild()?;
         Ok(ring)
+    }
+
+    pub(super) fn without_wrong_answers(mut self) -> Self {
+        self.is_strict = true;
+        self
     }
 
     fn line(&self) -> MutexGuard<'_, Line> {
@@ -66,12 +86,62 @@ impl Ring {
         None
     }
 
+    /// Records that the program ended, hung or refused a lookup.
+    fn crash(&self, what: String) {
+        let mut state = self.program.state();
+        match state.survives_crashes {
+            true => _ = state.interruption.get_or_insert(Interruption::Crash(format!("it {what}"))),
+            false => _ = state.fault.get_or_insert(what),
+        }
+    }
+
+    /// How long to wait for an answer, and whether it is a hang if none comes. `None` if nothing is to be asked.
+    fn patience(&self, request: &str) -> Option<(Duration, bool)> {
+        let (mut state, timeout) = (self.program.state(), self.program.0.launch_spec.timeout);
+        let left =
+            state.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        if left == Some(Duration::ZERO) {
+            state.interruption.get_or_insert(Interruption::Slow);
+        }
+        let is_lookup = request.starts_with("locate") || request.starts_with("replicas");
+        let is_light =
+            || is_lookup || self.members.iter().map(Node::weight).sum::<f64>() <= SMALL.1;
+        state.is_usable().then(|| {
+            match self.members.len() <= SMALL.0 && is_light() || !state.survives_crashes {
+                // Shrinking a hang meets it many times, and cannot wait in full for each.
+                true if state.has_hung => {
+                    (timeout.min(Duration::from_millis(300).max(5 * state.slowest)), true)
+                }
+                true => (timeout, true),
+                false => (left.map_or(timeout, |left| left.min(timeout)), false),
+            }
+        })
+    }
+
     /// `None` if the program has failed.
     pub(super) fn ask(&self, request: String) -> Option<Reply> {
+        let (patience, is_small) = self.patience(&request)?;
         let (mut line, start) = (self.line(), Instant::now());
         let request = if line.clock.is_some() { format!("time\t{request}") } else { request };
-        let reply = line.process.as_mut()?.ask(request);
-        let reply = reply.map_err(|fault| (line.process.take(), self.program.fail(fault))).ok()?;
+        let reply = match line.process.as_mut()?.ask(request, patience) {
+            Ok(reply) => reply,
+            Err(NoAnswer { what, is_timeout, is_garbled }) => {
+                line.process = None;
+                self.program.state().has_hung |= is_timeout && is_small;
+                match () {
+                    () if is_garbled => self.program.fail(what),
+                    () if is_timeout && !is_small => {
+                        _ = self.program.state().interruption.get_or_insert(Interruption::Slow)
+                    }
+                    () => self.crash(what),
+                }
+                return None;
+            }
+        };
+        if is_small {
+            let mut state = self.program.state();
+            state.slowest = state.slowest.max(start.elapsed());
+        }
         let (Some(clock), Reply::Ok(fields)) = (&mut line.clock, &reply) else {
             return Some(reply);
         };
@@ -100,13 +170,87 @@ impl Ring {
         }
     }
 
+    /// Sends `down` or `up` for a member.
+    pub(super) fn mark(&self, request: &str, name: &str) -> Result<(), Error> {
+        self.forget();
+        self.demand(format!("{request}\t{name}"))
+    }
+
+    fn forget(&self) {
+        let mut line = self.line();
+        (line.owners, line.replicas) = Default::default();
+    }
+
+    /// Sends a request that brings in these nodes: after their zones, and before those that are down are marked.
+    fn bring_in(&self, nodes: &[&Node], request: String) -> Result<(), Error> {
+        if self.guarantees().zones {
+            let zone = |node: &&Node| {
+                let region = node.region().map(|region| format!("{region}/")).unwrap_or_default();
+                format!("\t{}\t{region}{}", node.name(), node.zone().unwrap_or_default())
+            };
+            self.demand(format!("zones{}", nodes.iter().map(zone).collect::<String>()))?;
+        }
+        self.demand(request)?;
+        nodes
+            .iter()
+            .filter(|node| node.is_down())
+            .try_for_each(|node| self.mark("down", node.name()))
+    }
+
     /// Builds it afresh. A program is never given no nodes.
     pub(super) fn rebuild(&self) -> Result<(), Error> {
+        let nodes: Vec<&Node> =
+            self.build_order().into_iter().map(|index| &self.members[index]).collect();
         let mut request = "build".to_owned();
-        for node in self.build_order().into_iter().map(|index| &self.members[index]) {
-            _ = write!(request, "\t{}\t{}", node.name(), node.weight());
+        nodes.iter().for_each(|node| _ = write!(request, "\t{}\t{}", node.name(), node.weight()));
+        if nodes.is_empty() { Ok(()) } else { self.bring_in(&nodes, request) }
+    }
+
+    /// How many replicas to ask for. A program is not asked while no node is up.
+    fn askable(&self, wanted: usize) -> usize {
+        let up = self.members.iter().filter(|node| !node.is_down()).take(wanted).count();
+        if up > 0 && self.program.0.handshake.any_count { wanted } else { up }
+    }
+
+    /// Sends a change that `self.members` already has. `before` is the number of members before it.
+    fn send(&self, change: &Change, index: usize, before: usize) -> Result<(), Error> {
+        let (name, offers) =
+            (change.name(), |request: &str| self.program.0.handshake.offers(request));
+        let told = |how: &'static str| self.program.state().last_change = Some(how);
+        let add = || {
+            self.bring_in(
+                &[&self.members[index]],
+                format!("add\t{name}\t{}", self.members[index].weight()),
+            )
+        };
+        told("");
+        match change {
+            Change::Insert(_) if offers("add") && before > 0 => add(),
+            Change::Remove(_) if offers("remove") && before > 1 => {
+                self.demand(format!("remove\t{name}"))
+            }
+            Change::Remove(_) if before == 1 => {
+                told(" (no request is sent for the last node)");
+                Ok(())
+            }
+            Change::SetWeight(_, weight) if offers("weigh") => {
+                self.demand(format!("weigh\t{name}\t{weight}"))
+            }
+            // This is how its users would do it. A new build might draw new random points for every node.
+            Change::SetWeight(..)
+                if offers("add")
+                    && offers("remove")
+                    && before > 1
+                    && self.guarantees().any_removal =>
+            {
+                told(", by `remove` and `add`");
+                self.demand(format!("remove\t{name}")).and_then(|()| add())
+            }
+            _ => {
+                told(", by a new `build`");
+                self.rebuild()
+            }
         }
-        if self.members.is_empty() { Ok(()) } else { self.demand(request) }
     }
 
     /// Builds it on nodes that it has had before, in the same process.
@@ -126,11 +270,21 @@ impl Ring {
         let fields = match self.ask(format!("{verb}\t{}", keys.join("\t")))? {
             Reply::Ok(fields) => fields,
             Reply::No(reason) => {
-                return self.fail(format!("refused to look up keys: {}", excerpt(&reason)));
+                let words = self.line().process.take().map(|process| process.stderr_tail());
+                self.crash(format!(
+                    "refused to look up keys: {}{}",
+                    excerpt(&reason),
+                    words.unwrap_or_default()
+                ));
+                return None;
             }
         };
         let (found, expected) = (fields.matches('\t').count(), each * keys.len());
-        if found != expected {
+        // A library may give fewer replicas than were asked for, or more. Key by key, that is for the laws to judge.
+        if found != expected && replicas.is_some() && hashes.len() > 1 {
+            return hashes.iter().map(|&hash| self.fetch(&[hash], replicas)?.pop()).collect();
+        }
+        if found != expected && replicas.is_none() {
             return self.fail(format!(
                 "answered {} with {found} names, where {expected} were expected",
                 excerpt(&verb)
@@ -145,7 +299,10 @@ impl Ring {
                 })
                 .collect()
         };
-        Some(names.chunks(each).zip(&keys).map(indexes).collect())
+        Some(match &keys[..] {
+            [key] => vec![indexes((&names, key))],
+            keys => names.chunks(each).zip(keys).map(indexes).collect(),
+        })
     }
 
     fn unknown_node(&self, key: &str, name: &str) -> usize {
@@ -156,6 +313,9 @@ impl Ring {
                 excerpt(key),
                 excerpt(name)
             );
+            if self.is_strict {
+                self.program.fail(format!("gave a wrong answer: {said}"));
+            }
             self.program.state().unknown_node = Some(said);
         }
         self.members.len()
@@ -172,8 +332,16 @@ fn admit(program: &Program, node: &Node, weight: f64) -> Result<(), Error> {
             return Err(Error::WeightsUnsupported { node: name, weight });
         }
         () if !fits => format!("a program is not given the weight {weight}"),
-        () if node.is_down() => "a program is not given nodes that are down".to_owned(),
-        () if !is_plain(&name) => "a program is not given names with control characters".to_owned(),
+        () if node.is_down() && !handshake.offers("down") => {
+            "it is down, and the program does not take the request `down`".to_owned()
+        }
+        () if ![Some(node.name()), node.zone(), node.region()]
+            .into_iter()
+            .flatten()
+            .all(is_plain) =>
+        {
+            "a program is not given names with control characters".to_owned()
+        }
         () => return Ok(()),
     };
     Err(Error::InvalidNode { node: name, reason })
@@ -206,7 +374,7 @@ impl Placement for Ring {
     }
 
     fn replicas_of_hash(&self, hash: u64, indexes: &mut [usize]) -> usize {
-        let count = indexes.len().min(self.members.len());
+        let count = self.askable(indexes.len());
         self.__prefetch_answers(&[hash], count);
         let known = self.line().replicas.get(&(hash, count)).cloned();
         let known = known.unwrap_or_else(|| Vec::from_iter(self.index_of_hash(hash)));
@@ -214,9 +382,18 @@ impl Placement for Ring {
     }
 
     fn __prefetch_answers(&self, hashes: &[u64], replicas: usize) {
-        let count = replicas.min(self.members.len());
+        let count = self.askable(replicas);
         let replicas =
             Some(count).filter(|&count| count > 1 && self.program.0.handshake.offers("replicas"));
+        if self.is_strict && {
+            let line = self.line();
+            line.owners.len() + line.replicas.len() > REMEMBERED
+        } {
+            // A command streams any number of keys, and asks for each batch's answers at once.
+            self.forget();
+            let kept: std::collections::HashSet<&u64> = hashes.iter().collect();
+            self.program.state().keys.retain(|hash, _| kept.contains(hash));
+        }
         let line = self.line();
         let is_new = |&hash: &u64| match replicas {
             Some(count) => !line.replicas.contains_key(&(hash, count)),
@@ -225,11 +402,20 @@ impl Placement for Ring {
         let new: Vec<u64> = hashes.iter().copied().filter(is_new).collect();
         drop(line);
         let longest = || self.members.iter().map(|node| node.name().len() + 1).max().unwrap_or(1);
-        let batch =
-            if new.len() > 1 { (LONGEST / 2 / (count * longest())).clamp(1, BATCH) } else { 1 };
-        for hashes in new.chunks(batch) {
+        let most =
+            if new.len() > 1 { (LONGEST / 2 / (count * longest())).clamp(1, BATCH.1) } else { 1 };
+        let mut rest = &new[..];
+        while !rest.is_empty() {
+            let (hashes, start);
+            (start, (hashes, rest)) =
+                (Instant::now(), rest.split_at(rest.len().min(most).min(self.line().batch)));
             let Some(answers) = self.fetch(hashes, replicas) else { return };
             let (mut line, answers) = (self.line(), hashes.iter().zip(answers));
+            line.batch = match start.elapsed() {
+                time if time < BRISK => line.batch.max(8 * hashes.len()).min(BATCH.1),
+                time if time > 20 * BRISK => (line.batch / 4).max(1),
+                _ => line.batch,
+            };
             match replicas {
                 Some(count) => {
                     line.replicas.extend(answers.map(|(&hash, all)| ((hash, count), all)))
@@ -242,28 +428,23 @@ impl Placement for Ring {
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        self.program.state().last_change = None;
         let mut members = self.members.clone();
-        let (index, name) = (members.apply(change)?, change.name());
+        let index = members.apply(change)?;
         if !self.guarantees().any_removal {
             ringlab::internal::only_last_leaves(&self.members, change)?;
         }
-        let (verb, weight) = match change {
-            Change::Remove(_) => ("remove", String::new()),
-            _ => {
-                let weight = members[index].weight();
-                admit(&self.program, &members[index], weight)?;
-                (if index == self.members.len() { "add" } else { "weigh" }, format!("\t{weight}"))
+        match change {
+            Change::Remove(_) => {}
+            // A weight that is the same is no change, and nothing is sent.
+            Change::SetWeight(_, weight) if self.members[index].weight() == *weight => {
+                return Ok(index);
             }
-        };
-        let in_place = self.program.0.handshake.offers(verb)
-            && !members.is_empty()
-            && !self.members.is_empty();
+            _ => admit(&self.program, &members[index], members[index].weight())?,
+        }
         let before = std::mem::replace(&mut self.members, members);
-        let done =
-            if in_place { self.demand(format!("{verb}\t{name}{weight}")) } else { self.rebuild() };
-        let mut line = self.line();
-        (line.owners, line.replicas) = Default::default();
-        drop(line);
+        let done = self.send(change, index, before.len());
+        self.forget();
         done.map(|()| index).inspect_err(|_| self.members = before)
     }
 

@@ -5,30 +5,39 @@
 //! decodes from a fuzzer's bytes. A pass means that no violation was found, and is no proof.
 
 // A history comes from `history`, `player` plays it and calls `checks`, and `verdict` has the outcome.
-// `trial` drives those four, and `survey` uses it for a report.
+// `trial` drives those four. `examination` uses it to give a verdict on every law, and `survey` for a report.
 // `policies` tests the pool and the policies against plain models.
 mod checks;
+mod examination;
 mod fuzzing;
 mod history;
 mod player;
 #[doc(hidden)]
 pub mod policies;
+mod shrinking;
 mod survey;
 mod trial;
 mod verdict;
 
 use std::fmt;
 
+#[doc(hidden)]
+pub use examination::Examination;
+pub use examination::prove;
 pub use fuzzing::fuzz;
 #[doc(hidden)]
 pub use fuzzing::{count as count_work, work_done};
 pub use history::History;
 #[cfg(feature = "timing")]
 pub(crate) use player::subject::Subject;
+pub use trial::Trial;
+#[cfg(feature = "timing")]
+pub(crate) use trial::{External, Interruption};
 #[doc(hidden)]
-pub use survey::Counterexample;
-pub use trial::{Trial, prove};
+pub use verdict::counterexample::Counterexample;
 pub use verdict::failure::Failure;
+#[doc(hidden)]
+pub use verdict::outcomes::{Outcome, Outcomes};
 pub use verdict::proof::Proof;
 
 use ringlab::{Balance, Guarantees, Movement};
@@ -62,6 +71,10 @@ pub enum Law {
     EvenFailover,
     /// A lookup draws no more candidates than the scheme's theory allows, whatever is down.
     BoundedWork,
+    /// The same list of nodes gives the same answers when it is built again, and in a new process.
+    Repeatability,
+    /// A light node gets keys, and a heavy one gets most of them, also after a change of weight.
+    Weights,
 }
 
 impl Law {
@@ -77,9 +90,23 @@ impl Law {
         Self::AtomicChange,
     ];
 
-    const EVERY: [Self; 11] = {
+    const EVERY: [Self; 13] = {
         let [a, b, c, d, e, f, g, h] = Self::ALL;
-        [a, b, c, d, e, f, g, h, Self::EveryByte, Self::EvenFailover, Self::BoundedWork]
+        [
+            a,
+            b,
+            c,
+            d,
+            e,
+            f,
+            g,
+            h,
+            Self::EveryByte,
+            Self::EvenFailover,
+            Self::BoundedWork,
+            Self::Repeatability,
+            Self::Weights,
+        ]
     };
 
     /// Every law.
@@ -102,9 +129,12 @@ impl Law {
                 guarantees.even_failover
                     || guarantees.stable_replicas && guarantees.balance == Balance::Exact
             }
-            Self::Membership | Self::DistinctReplicas | Self::SameAnswers | Self::AtomicChange => {
-                true
-            }
+            Self::Weights => guarantees.weights,
+            Self::Membership
+            | Self::DistinctReplicas
+            | Self::SameAnswers
+            | Self::AtomicChange
+            | Self::Repeatability => true,
         }
     }
 }
@@ -123,6 +153,8 @@ impl fmt::Display for Law {
             Self::EveryByte => "every byte",
             Self::EvenFailover => "even failover",
             Self::BoundedWork => "bounded work",
+            Self::Repeatability => "repeatability",
+            Self::Weights => "weights",
         })
     }
 }

@@ -1,29 +1,26 @@
 //! Tests one scheme: chooses its histories, plays them, and shrinks the first that violates a law.
 
-use std::cell::OnceCell;
-
+use std::cell::{Cell, OnceCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::str::FromStr;
+use std::time::{Duration, Instant};
 
 use quickcheck::{Arbitrary, Gen};
 use ringlab::internal::{Kind, Quirk};
 use ringlab::{Error, Guarantees, KeyHash, Node, Placement, Scheme};
 
+use crate::laws::checks::restart::SecondProcess;
 use crate::laws::history::directed::DirectedHistories;
-use crate::laws::history::keys::Style;
-use crate::laws::history::{Member, Step};
+use crate::laws::history::keys::{KeyList, Style};
+use crate::laws::history::{Member, Names, Step};
 use crate::laws::player::cost_model::CostModel;
 use crate::laws::player::subject::Built;
 use crate::laws::player::{self, LawRecorder, Scope};
-use crate::laws::verdict::failure_text::FailureText;
+
 use crate::laws::{Failure, History, Law, Proof, fuzzing};
 
-/// The number of random histories that [`prove`] plays for each unit of effort.
+/// The number of random histories that a trial plays for each unit of effort.
 const CASES: u64 = 300;
-
-/// The budget for shrinking a failure, after which it is reported although a smaller history may exist. A
-/// history that is still too long to read gets ten times as much.
-const SHRINK_BUDGET: f64 = 5e7;
 
 /// The fraction of the usual budget that an external program gets, since it is slower than the cost model
 /// assumes.
@@ -37,51 +34,73 @@ const WRAPPERS_LAWS: [Law; 4] =
 pub(crate) const REPLAY: &str = "RINGLAB_REPLAY";
 
 /// The environment variable with the seed of the first history, which is otherwise 0.
-const SEED: &str = "RINGLAB_SEED";
+pub(super) const SEED: &str = "RINGLAB_SEED";
 
-/// The environment variable with the effort of [`prove`], which is otherwise 1.
-const EFFORT: &str = "RINGLAB_EFFORT";
+/// Why an external program did not answer.
+#[cfg_attr(not(feature = "timing"), allow(dead_code))]
+pub(crate) enum Interruption {
+    /// It crashed or hung, as this says. That is a violation.
+    Crash(String),
+    /// The deadline came, or a large cluster took it too long. That is none.
+    Slow,
+}
 
-type Translate<'a> = dyn Fn(&str) -> String + 'a;
+/// What the laws need of an external program, besides its placements.
+pub(crate) trait External {
+    /// Rewrites a violation in terms of keys and names, which the program's author knows.
+    fn explain(&self, detail: &str) -> String;
+
+    /// Whether it takes an optional request of the protocol.
+    fn offers(&self, request: &str) -> bool;
+
+    /// Whether its ring has a fixed number of points for each node, which it divides by weight.
+    fn rescales_points(&self) -> bool;
+
+    /// From now on a crash ends one history and not the whole test, and no request starts after `deadline`.
+    fn set_deadline(&self, deadline: Option<Instant>);
+
+    /// What kept it from answering since this was last asked. It can then be used again.
+    fn take_interruption(&self) -> Option<Interruption>;
+
+    /// How the last change was sent, as words to follow it; `None` if it was not sent.
+    fn last_change(&self) -> Option<&'static str>;
+
+    /// Makes the next placements start new processes.
+    fn end_idle_processes(&self);
+
+    /// Marks one of these nodes down and then up, and returns the law that this violates, if any.
+    fn outage(&self, nodes: &[Node], index: usize) -> Option<(Law, String)>;
+
+    /// What it does with requests that it did not offer to take.
+    fn remarks(&self) -> Vec<String>;
+}
 
 /// A scheme under test, which plays histories and checks the laws.
 #[doc(alias("TestRunner"))]
 pub struct Trial<'a> {
-    name: String,
+    pub(super) name: String,
     pub(crate) build: Box<dyn Fn(Vec<Node>, KeyHash) -> Built + 'a>,
     pub(crate) has_oracle: bool,
     /// Whether a real system's hash keeps patterned keys from getting its exact shares.
     pub(crate) clumps_counters: bool,
-    exempt: Vec<Law>,
-    /// For an external program: rewrites a violation in terms of keys and names, which its author knows.
-    external: Option<Box<Translate<'a>>>,
+    /// Whether it is a scheme of the registry, and whether one that matches a real system.
+    pub(super) is_registered: bool,
+    pub(crate) is_system: bool,
+    pub(super) exempt: Vec<Law>,
+    pub(crate) external: Option<Box<dyn External>>,
+    pub(crate) second_process: Option<SecondProcess>,
+    /// The user's own nodes, and their keys without repeats.
+    pub(super) given_nodes: Vec<Node>,
+    pub(crate) given_keys: Vec<Box<[u8]>>,
+    /// No history starts after this.
+    deadline: Cell<Option<Instant>>,
+    /// Whether the last history was not played to its end for want of time.
+    pub(super) was_cut_short: Cell<bool>,
     guarantees: OnceCell<Guarantees>,
     has_down_nodes: OnceCell<bool>,
 }
 
-/// Tests any implementation of [`Placement`] against every law that it declares. `Ok` means that no
-/// violation was found.
-///
-/// `build` makes it from nodes and a hash. Passing the hash on lets the laws force collisions.
-/// The [`Proof`] goes to standard error, and `RINGLAB_EFFORT=10` asks for ten times the work.
-///
-/// ```
-/// ringlab_harness::laws::prove("jump", ringlab::Jump::with_hash).unwrap();
-/// ```
-///
-/// # Errors
-/// The first law that is broken, with a shrunk history that breaks it.
-#[doc(alias("test", "check", "property_test"))]
-pub fn prove<P: Placement + 'static>(
-    name: &str,
-    build: impl Fn(Vec<Node>, KeyHash) -> Result<P, Error>,
-) -> Result<(), Box<Failure>> {
-    let proof = Trial::new(name, build).prove(setting(EFFORT).unwrap_or(1))?;
-    eprintln!("{proof}");
-    Ok(())
-}
-
-fn setting<T: FromStr>(variable: &str) -> Option<T> {
+pub(super) fn setting<T: FromStr>(variable: &str) -> Option<T> {
     let text = std::env::var(variable).ok()?;
     Some(text.parse().unwrap_or_else(|_| panic!("{variable} must be a whole number, not {text:?}")))
 }
@@ -106,8 +125,15 @@ impl<'a> Trial<'a> {
             build: Box::new(build),
             has_oracle: false,
             clumps_counters: false,
+            is_registered: false,
+            is_system: false,
             exempt: Vec::new(),
             external: None,
+            second_process: None,
+            given_nodes: Vec::new(),
+            given_keys: Vec::new(),
+            deadline: Cell::new(None),
+            was_cut_short: Cell::new(false),
             guarantees: OnceCell::new(),
             has_down_nodes: OnceCell::new(),
         }
@@ -120,6 +146,8 @@ impl<'a> Trial<'a> {
         Self {
             has_oracle,
             clumps_counters: scheme.has(Quirk::ClumpsCounters),
+            is_registered: true,
+            is_system: scheme.is_system(),
             ..Self::new(&name, move |nodes, hash| scheme.with_hash(hash).build(nodes))
         }
     }
@@ -131,7 +159,10 @@ impl<'a> Trial<'a> {
         let (scheme, _) = (scheme.clone(), scheme.build(["a"])?);
         Ok(match scheme.option("hash") == scheme.plain().option("hash") {
             true => Self::of(&scheme),
-            false => Self::new(&scheme.to_string(), move |nodes, _| scheme.build(nodes)),
+            false => Self {
+                is_system: scheme.is_system(),
+                ..Self::new(&scheme.to_string(), move |nodes, _| scheme.build(nodes))
+            },
         })
     }
 
@@ -141,11 +172,38 @@ impl<'a> Trial<'a> {
         Self { exempt: exempt.to_vec(), ..self }
     }
 
+    /// Also tests it on the user's own nodes and keys.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_cluster(self, given_nodes: Vec<Node>, mut given_keys: Vec<Box<[u8]>>) -> Self {
+        // Counts are judged as if the keys were independent, which a repeated key is not.
+        let mut seen = std::collections::HashSet::new();
+        given_keys.retain(|key| seen.insert(key.clone()));
+        Self { given_nodes, given_keys, ..self }
+    }
+
     /// Says that it is another process, behind a wrapper.
     #[cfg(feature = "timing")]
-    pub(crate) fn external(mut self, translate: impl Fn(&str) -> String + 'a) -> Self {
+    pub(crate) fn external(mut self, program: impl External + 'static) -> Self {
         self.exempt.extend(WRAPPERS_LAWS);
-        Self { external: Some(Box::new(translate)), ..self }
+        Self { external: Some(Box::new(program)), ..self }
+    }
+
+    /// Why a law is not tested, if it is exempt.
+    pub(super) fn why_exempt(&self, law: Law) -> Option<&'static str> {
+        self.exempt.contains(&law).then(|| match law {
+            _ if !self.is_external() => "it has no meaning for this scheme",
+            Law::DistinctReplicas | Law::StableReplicas => {
+                "the program does not take the request `replicas`"
+            }
+            _ => "the protocol cannot show it",
+        })
+    }
+
+    /// Allows this much more time from now, or any.
+    pub(super) fn set_deadline(&self, time: Option<Duration>) {
+        self.deadline.set(time.map(|time| Instant::now() + time));
+        self.external.iter().for_each(|program| program.set_deadline(self.deadline.get()));
     }
 
     pub(crate) fn is_external(&self) -> bool {
@@ -153,7 +211,7 @@ impl<'a> Trial<'a> {
     }
 
     /// The part of a budget that this scheme gets.
-    fn budget_fraction(&self) -> f64 {
+    pub(super) fn budget_fraction(&self) -> f64 {
         if self.is_external() { EXTERNAL_BUDGET_FRACTION } else { 1.0 }
     }
 
@@ -176,6 +234,9 @@ impl<'a> Trial<'a> {
 
     /// Whether it has a rule for nodes that are listed as down, and does not refuse or ignore them.
     fn has_down_nodes(&self) -> bool {
+        if let Some(program) = &self.external {
+            return program.offers("down");
+        }
         *self.has_down_nodes.get_or_init(|| {
             let nodes = vec![Node::new("down").with_down(true), Node::new("a"), Node::new("b")];
             (self.build)(nodes, KeyHash::XXH3).is_ok_and(|placement| {
@@ -187,7 +248,11 @@ impl<'a> Trial<'a> {
     }
 
     pub(crate) fn node(&self, history: &History, member: Member) -> Node {
-        history.node(Member { down: member.down && self.has_down_nodes(), ..member })
+        let down = member.down && self.has_down_nodes();
+        match self.given_nodes.get(member.name as usize).filter(|_| history.names == Names::Given) {
+            Some(node) => node.clone().with_weight(member.weight).with_down(down),
+            None => history.node(Member { down, ..member }),
+        }
     }
 
     /// Plays random histories and then deep ones, and shrinks the first that breaks a declared law.
@@ -205,9 +270,38 @@ impl<'a> Trial<'a> {
     #[doc(hidden)]
     pub fn prove_from(&self, seed: u64, effort: u32) -> Result<Proof, Box<Failure>> {
         let effort = effort.max(1);
-        // Each history builds some 30 times, so a very large table plays fewer.
-        let cases = ((1e8 / self.least()) as u64).clamp(10, CASES);
-        self.run(seed, cases * u64::from(effort), DirectedHistories::histories(seed, effort))
+        let phases = DirectedHistories::phases(seed, effort, self.guarantees(), &self.given_nodes);
+        self.run(
+            seed,
+            self.cases() * u64::from(effort),
+            phases.into_iter().flat_map(|phase| phase.histories),
+        )
+    }
+
+    /// The random histories for each unit of effort. Each builds some 30 times, so a very large table plays fewer.
+    pub(super) fn cases(&self) -> u64 {
+        ((1e8 / self.least()) as u64).clamp(10, CASES)
+    }
+
+    /// Random histories, each with its seed.
+    pub(super) fn random_histories(
+        &self,
+        first: u64,
+        cases: u64,
+    ) -> impl Iterator<Item = (History, u64)> {
+        (0..cases).map(move |case| first.wrapping_add(case)).map(|seed| {
+            let mut history = self.with_scaled_budget(history_of(seed));
+            // The budget always covers some builds, however expensive the scheme is.
+            history.budget = history.budget.map(|budget| budget.max(30 * self.least() as u64));
+            (history, seed)
+        })
+    }
+
+    /// The history that the environment asks this scheme to play alone.
+    pub(super) fn wanted_replay(&self) -> Option<History> {
+        let replay = std::env::var(REPLAY).ok()?;
+        let history = replay.strip_prefix(&format!("{} ", self.name))?;
+        Some(history.parse().unwrap_or_else(|error| panic!("{REPLAY}: {error:#}")))
     }
 
     /// Plays a history that a failure printed, within what a machine can do.
@@ -217,20 +311,7 @@ impl<'a> Trial<'a> {
         Ok(self.conclude(&[self.attempt(&history)?.unwrap_or_default()]))
     }
 
-    /// What a history does to the cluster, a line for each step.
-    #[doc(hidden)]
-    pub fn failure_text(&self, history: &History) -> Vec<String> {
-        self.steps(history, Scope::Declared)
-    }
-
-    pub(super) fn steps(&self, history: &History, scope: Scope) -> Vec<String> {
-        let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), scope);
-        recorder.failure_text = Some(FailureText::default());
-        _ = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
-        recorder.failure_text.unwrap_or_default().lines()
-    }
-
-    fn conclude(&self, parts: &[Proof]) -> Proof {
+    pub(super) fn conclude(&self, parts: &[Proof]) -> Proof {
         let mut proof = Proof { scheme: self.name.clone(), ..Proof::default() };
         parts.iter().for_each(|part| proof.add(part));
         let tried_down = self.has_down_nodes.get() == Some(&true) || self.is_external();
@@ -254,14 +335,10 @@ impl<'a> Trial<'a> {
     ) -> Result<Proof, Box<Failure>> {
         let mut parts = Vec::new();
         let mut play = |history: &History| self.attempt(history).map(|part| parts.extend(part));
-        let replay = std::env::var(REPLAY).unwrap_or_default();
-        if let Some(history) = replay.strip_prefix(&format!("{} ", self.name)) {
-            play(&history.parse().unwrap_or_else(|error| panic!("{REPLAY}: {error:#}")))?;
+        if let Some(history) = self.wanted_replay() {
+            play(&history)?;
         } else {
-            for seed in (0..cases).map(|case| first.wrapping_add(case)) {
-                let mut history = self.with_scaled_budget(history_of(seed));
-                // The budget always covers some builds, however expensive the scheme is.
-                history.budget = history.budget.map(|budget| budget.max(30 * self.least() as u64));
+            for (history, seed) in self.random_histories(first, cases) {
                 play(&history)
                     .map_err(|failure| Box::new(Failure { seed: Some(seed), ..*failure }))?;
             }
@@ -289,38 +366,70 @@ impl<'a> Trial<'a> {
 
     /// The same, but gives `None` and plays nothing if the history's budget does not cover a start.
     pub(crate) fn attempt(&self, history: &History) -> Result<Option<Proof>, Box<Failure>> {
-        let Some(outcome) = self.playthrough(history, Scope::Declared) else { return Ok(None) };
-        let proof = outcome.proof.clone();
-        self.shrink(outcome, Scope::Declared).map_or(Ok(Some(proof)), |failure| Err(failure.into()))
+        let Some(mut outcome) = self.playthrough(history, Scope::Declared) else { return Ok(None) };
+        let (proof, leads) = (outcome.proof.clone(), std::mem::take(&mut outcome.leads));
+        leads.iter().try_for_each(|lead| self.attempt(lead).map(drop))?;
+        self.failure_of(outcome)
+            .map_or(Ok(Some(proof)), |failure| Err(self.shrunk(failure, Scope::Declared).into()))
     }
 
-    /// The smallest history found that violates the same law as this playthrough, if it violated any.
-    pub(super) fn shrink(&self, mut outcome: LawRecorder<'_>, scope: Scope) -> Option<Failure> {
-        let (law, mut detail) = outcome.broken.pop()?;
-        let (mut history, mut spent) = (outcome.played, 0.0);
-        while let Some(mut smaller) = history.smaller().find_map(|candidate| {
-            let is_long = history.start.len() + history.steps.len() > 12;
-            let most =
-                self.budget_fraction() * if is_long { 10.0 * SHRINK_BUDGET } else { SHRINK_BUDGET };
-            let outcome = (spent < most).then(|| self.playthrough(&candidate, scope)).flatten()?;
-            spent += outcome.proof.spent;
-            outcome.broken.last().is_some_and(|found| found.0 == law).then_some(outcome)
-        }) {
-            (history, detail) = (smaller.played, smaller.broken.remove(0).1);
-        }
-        Some(Failure { scheme: self.name.clone(), law, detail, seed: None, history })
+    /// The last violation of a playthrough, if it had any.
+    pub(super) fn failure_of(&self, mut outcome: LawRecorder<'_>) -> Option<Failure> {
+        let (law, detail) = outcome.broken.pop()?;
+        Some(Failure {
+            scheme: self.name.clone(),
+            law,
+            detail,
+            seed: None,
+            history: outcome.played,
+        })
     }
 
+    /// Gives `None` if the history's budget does not cover a start, or if time ran out.
     pub(super) fn playthrough(&self, history: &History, scope: Scope) -> Option<LawRecorder<'_>> {
-        let mut recorder = LawRecorder::new(&self.exempt, self.guarantees(), scope);
-        let outcome = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
-        if outcome.is_err() {
-            recorder.broken.push((Law::Membership, "it panicked".to_owned()));
+        self.playthrough_without(&self.exempt, history, scope)
+    }
+
+    pub(super) fn playthrough_without<'e>(
+        &self,
+        exempt: &'e [Law],
+        history: &History,
+        scope: Scope,
+    ) -> Option<LawRecorder<'e>> {
+        self.was_cut_short
+            .set(self.deadline.get().is_some_and(|deadline| Instant::now() > deadline));
+        if self.was_cut_short.get() {
+            return None;
         }
-        if let Some(translate) = &self.external {
-            recorder.broken.iter_mut().for_each(|(_, detail)| *detail = translate(detail));
+        let mut recorder = LawRecorder::new(exempt, self.guarantees(), scope);
+        let outcome = catch_unwind(AssertUnwindSafe(|| player::play(self, history, &mut recorder)));
+        if let Err(panic) = &outcome {
+            let message = panic
+                .downcast_ref::<String>()
+                .map(String::as_str)
+                .or(panic.downcast_ref::<&str>().copied());
+            recorder.broken.push((
+                Law::Membership,
+                format!("it panicked: {}", message.unwrap_or("no message")),
+            ));
+        }
+        if let Some(program) = &self.external {
+            recorder.broken.iter_mut().for_each(|(_, detail)| *detail = program.explain(detail));
+            // Without its answers, whatever else was recorded means nothing.
+            match program.take_interruption() {
+                Some(Interruption::Crash(how)) => {
+                    (recorder.broken, recorder.leads) = (vec![(Law::Membership, how)], Vec::new())
+                }
+                Some(Interruption::Slow) => self.was_cut_short.set(true),
+                None => {}
+            }
+            // A fault may outlive its ring, as a polluted prototype does, and must not be blamed on later histories.
+            if !recorder.broken.is_empty() || history.steps.contains(&Step::Watch(KeyList::Special))
+            {
+                program.end_idle_processes();
+            }
         }
         fuzzing::count(recorder.proof.steps, recorder.proof.checks.iter().sum());
-        outcome.unwrap_or(true).then_some(recorder)
+        (outcome.unwrap_or(true) && !self.was_cut_short.get()).then_some(recorder)
     }
 }

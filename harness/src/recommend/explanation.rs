@@ -24,6 +24,20 @@ pub(super) fn of(
         reasons.extend(runner_up(rule, winner, others));
         reasons.extend(ruled_out(rule, winner, excluded));
     }
+    let users =
+        results.implementations().filter(|at| at.user_entry.is_some() && at.name != winner.name);
+    reasons.extend(users.map(|own| {
+        let objection = excluded
+            .iter()
+            .find(|at| at.0.name == own.name)
+            .map(|at| format!("does not fit: it {}", at.1));
+        let time = describe(Metric::time(Op::Lookup), size, own);
+        format!(
+            "Your {} (lookup: {time}) {}.",
+            own.name,
+            objection.as_deref().unwrap_or("fits too")
+        )
+    }));
     let workloads = Workload::ALL.map(|workload| Metric::Time(workload.into()));
     let losses = Metric::COMPARED
         .into_iter()

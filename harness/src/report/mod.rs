@@ -10,6 +10,7 @@ mod page;
 mod picker;
 mod publish;
 mod ring;
+mod scorecard;
 mod sections;
 pub mod summary;
 mod svg;
@@ -17,6 +18,7 @@ mod table;
 
 pub use page::{Figure, Page, Section};
 pub use publish::publish;
+pub use scorecard::{SCORECARD, Scored, scorecard};
 pub use sections::{simulation_section, simulation_table};
 pub use table::{Entry, Mark, Row, Table};
 

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
-use super::{Page, sections};
+use super::{Page, SCORECARD, sections};
 use crate::output::Folder;
 use crate::results::Results;
 
 /// Writes the page, its Markdown, the results, the instruction counts and criterion's plots, and returns
-/// the page's path. The plots are copied from `source`, the folder of the results. The page shows only
-/// those that are there.
+/// the page's path. The plots and the scorecard are copied from `source`, the folder of the results. The page
+/// links only to those that are there.
 pub fn publish(
     results: &Results,
     mut page: Page,
@@ -24,6 +24,13 @@ pub fn publish(
         page.files.push(("instructions.csv".to_owned(), "the instruction counts"));
     }
     page.files.push(("report.md".to_owned(), "this page as Markdown"));
+    if let Ok(html) = fs::read_to_string(source.join(format!("{SCORECARD}.html"))) {
+        folder.write(&format!("{SCORECARD}.html"), &html)?;
+        page.files.push((
+            format!("{SCORECARD}.html"),
+            "the faults that were found in other projects' libraries",
+        ));
+    }
     let mut plots = Vec::new();
     for path in &results.plots {
         let Some(svg) =

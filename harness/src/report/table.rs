@@ -6,6 +6,7 @@ use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
 use super::svg::Pen;
+use crate::laws::{Counterexample, Law};
 use crate::results::Interval;
 use crate::text;
 
@@ -68,6 +69,24 @@ pub(super) struct Example {
     pub(super) subject: String,
     pub(super) steps: Vec<String>,
     pub(super) outcome: String,
+    /// A program that shows the same fault without ringlab.
+    pub(super) program: Option<String>,
+}
+
+impl Example {
+    pub(super) fn new(name: &str, law: Law, found: &Counterexample) -> Self {
+        // A program's last words follow its crash on lines of their own, and hold the paths of this machine.
+        let seen = found.detail.split(". Its last words:").next().unwrap_or_default();
+        let outcome = std::iter::once(format!("Then {seen}.")).chain(found.remarks());
+        Self {
+            title: format!("{name} and {law}"),
+            law: format!("The law: {}", law.statement()),
+            subject: format!("These steps violate it in {}:", found.scheme),
+            steps: found.steps.iter().map(|step| text::printable(step).into_owned()).collect(),
+            outcome: text::printable(&outcome.collect::<Vec<String>>().join(" ")).into_owned(),
+            program: None,
+        }
+    }
 }
 
 /// A value with the four digits that sorting and drawing need.

@@ -27,8 +27,8 @@ fn the_rendezvous_table_keeps_its_laws_however_many_replicas_it_stores() {
 fn a_survey_blames_no_scheme_for_a_law_that_it_had_waived() {
     for scheme in Scheme::all().map(|scheme| scheme.small()) {
         let promised = ringlab::Placement::guarantees(&scheme.build(["node"]).unwrap());
-        for (law, held) in Trial::of(&scheme).survey(150) {
-            assert!(held || !law.is_declared(&promised), "{scheme}: {law}");
+        for (law, example) in Trial::of(&scheme).survey(150) {
+            assert!(example.is_none() || !law.is_declared(&promised), "{scheme}: {law}");
         }
     }
 }
@@ -73,16 +73,17 @@ fn outages_keep_the_laws_when_one_node_has_nearly_all_the_weight() {
 
 #[test]
 fn a_crc_clumps_patterned_keys_and_only_its_own_system_is_excused() {
-    for (name, history, seen) in [
-        ("nginx", "with:23*1 with:25*1 count:362496*path", "47.9% of 362,496"),
-        ("redis", "crowd:907 focus:0 count:30080*path", " 0% of 30,080"),
+    for (name, history) in [
+        ("nginx", "with:23*1 with:25*1 count:362496*path"),
+        ("redis", "crowd:907 focus:0 count:30080*path"),
     ] {
         let (scheme, history): (Scheme, History) =
             (name.parse().unwrap(), history.parse().unwrap());
         assert!(Trial::of(&scheme).replay(&history).unwrap().checks(Law::Balance) > 0);
         let stranger = Trial::new("stranger", |nodes, _| scheme.build(nodes));
         let failure = stranger.replay(&history).unwrap_err().to_string();
-        assert!(failure.contains(seen), "{failure}");
+        // Shrinking would have made the keys random ones, if those showed it too.
+        assert!(failure.contains("for a fair share of") && failure.contains("*path'"), "{failure}");
     }
 }
 

@@ -6,6 +6,7 @@ mod faults;
 mod frozen;
 mod laws;
 mod power;
+mod verdicts;
 mod wrappers;
 
 use std::path::{Path, PathBuf};

@@ -82,7 +82,7 @@ impl Findings {
         let hot: Value = hot.map(|(key, share)| json!({"key": output::json_key(key), "share": share, "node": self.owner(key)})).collect();
         let summary = json!({
             "version": 1,
-            "scheme": format!("{:#}", placed.scheme),
+            "scheme": placed.label(true),
             "samples": shares.samples,
             "peak": shares.peak(),
             "minimum": shares.minimum(),

@@ -13,7 +13,7 @@ use ringlab_harness::text;
 use crate::files::{self, Folder};
 use crate::keys;
 use crate::output::Format;
-use crate::source::Source;
+use crate::source::{Program, Source};
 
 /// Show each node's share against its weight, and who takes over if it fails
 #[derive(clap::Args)]
@@ -25,6 +25,9 @@ Examples:
 pub struct Balance {
     #[command(flatten)]
     source: Source,
+
+    #[command(flatten)]
+    program: Program,
 
     /// Also count real load over these keys, one request to a line, and name the hot ones
     #[arg(long, value_name = "FILE")]
@@ -69,9 +72,10 @@ struct Findings {
 impl Balance {
     pub fn run(self) -> anyhow::Result<()> {
         files::ensure_one_stdin([Some(&self.source.nodes), self.keys.as_ref()])?;
-        let placed = self.source.load()?;
+        let mut placed = self.program.load(&self.source, 1)?;
+        placed.take_sample(1)?;
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
-        let shares = Shares::of(&placed.placement, placed.samples());
+        let shares = placed.shares();
         let target = self.target_peak.or(self.max_peak).unwrap_or(1.1);
 
         let findings = Findings {
@@ -93,7 +97,7 @@ impl Balance {
 
 fn traffic(placed: &Placed, path: &Path) -> anyhow::Result<(Traffic, Shares)> {
     let mut traffic = Traffic::new(placed)?;
-    keys::read(path, |keys| keys::hashed(placed, keys).map(|keys| traffic.add(placed, &keys)))?;
+    keys::read(path, |keys| keys::hashed(placed, keys, 1).map(|keys| traffic.add(placed, &keys)))?;
     let shares = traffic.shares(placed);
     ensure!(shares.samples != Some(0), keys::none_in(path));
     Ok((traffic, shares))
@@ -134,6 +138,13 @@ impl Findings {
                 self.placed.name(Some(owner))
             )
         }));
+        if self.placed.external.is_some() {
+            lines.push(
+                "To see which nodes take over from one that leaves, use `plan --remove`."
+                    .to_owned(),
+            );
+            return lines;
+        }
         lines.extend(self.advice());
         if self.successors.is_none() {
             lines.push("This system rebuilds when a node fails, and has too many to try each; use `plan --remove`.".to_owned());

@@ -3,7 +3,6 @@
 use std::io::Write;
 use std::path::Path;
 
-use ringlab::Placement;
 use ringlab::analysis::Shares;
 use ringlab_harness::report::{Entry, Figure, Page, Section, Table};
 use ringlab_harness::text::{self, printable};
@@ -31,15 +30,19 @@ impl Findings {
 
     pub(super) fn page(&self) -> Page {
         let mut page = Page::new("How even is this cluster?", self.heading());
-        let ring = Figure::ring("Who owns what", &self.placed.placement, None);
+        let ring = self
+            .placed
+            .external
+            .is_none()
+            .then(|| Figure::ring("Who owns what", &self.placed.placement, None));
         page.sections
-            .push(Section::new("Balance", self.summary().join(" ")).with([ring], self.tables()));
+            .push(Section::new("Balance", self.summary().join(" ")).with(ring, self.tables()));
         page
     }
 
     fn heading(&self) -> String {
-        let (scheme, nodes) = (&self.placed.scheme, text::nodes(self.placed.nodes.len()));
-        format!("{scheme:#} on {nodes}; shares are {}.", terminal::basis(self.shares.samples))
+        let (scheme, nodes) = (self.placed.label(true), text::nodes(self.placed.nodes.len()));
+        format!("{scheme} on {nodes}; shares are {}.", terminal::basis(self.shares.samples))
     }
 
     pub(super) fn real(&self) -> Option<&Shares> {
@@ -119,6 +122,7 @@ impl Findings {
     }
 
     pub(super) fn owner(&self, key: &[u8]) -> &str {
-        self.placed.name(self.placed.placement.index_of(key))
+        let answers = self.placed.answers();
+        self.placed.name(answers.index_of_hash(answers.hash_key(key)))
     }
 }

@@ -137,8 +137,8 @@ impl Findings {
         });
         output::json(&Document {
             version: 1,
-            from_scheme: format!("{:#}", self.before.scheme),
-            to_scheme: format!("{:#}", self.after.scheme),
+            from_scheme: self.before.label(true),
+            to_scheme: self.after.label(true),
             moved: self.owners.total,
             minimum: self.owners.minimum,
             error: self.owners.error(),

@@ -13,6 +13,7 @@ use ringlab_harness::text;
 
 use crate::files::{self, Folder};
 use crate::output::{Csv, Format};
+use crate::programs::KEEPER;
 use crate::source::{self, Choice, Edits};
 use crate::{keys, terminal};
 
@@ -24,6 +25,8 @@ Examples:
   ringlab plan --from old.csv --to new.csv --replicas 3 --format csv > ranges.csv
   ringlab plan --from nginx.conf --to-scheme simd-ring --keys uris.txt
   ringlab plan --from old.cfg --to new.cfg --max-moved 15%
+  ringlab plan --from nodes.csv --external 'python3 ring.py' --to-external 'node ring.js'
+
 
 CSV has a row for each range that moves; with --keys, for each key that moves.")]
 pub struct Plan {
@@ -44,6 +47,13 @@ pub struct Plan {
     /// The scheme afterwards, built afresh [default: the same, with its history]
     #[arg(long, value_name = "SCHEME")]
     to_scheme: Option<String>,
+
+    #[command(flatten)]
+    program: source::Program,
+
+    /// The program that places the keys afterwards [default: that of --external, built afresh]
+    #[arg(long, value_name = "COMMAND", conflicts_with = "to_scheme")]
+    to_external: Option<String>,
 
     /// Count the copies to stream when each key has this many replicas
     #[arg(long, value_name = "N", default_value = "1")]
@@ -103,15 +113,27 @@ impl Plan {
     pub fn run(self) -> anyhow::Result<()> {
         let edits = &self.edits.parse()?;
         ensure!(
-            self.to.is_some() || self.to_scheme.is_some() || !edits.is_empty(),
-            "nothing changes: give --to, --add, --remove or --to-scheme"
+            self.to.is_some()
+                || self.to_scheme.is_some()
+                || self.to_external.is_some()
+                || !edits.is_empty(),
+            "nothing changes: give --to, --add, --remove, --to-scheme or --to-external"
         );
         files::ensure_one_stdin([Some(&self.from), self.to.as_ref(), self.keys.as_ref()])?;
         let from = &self.choice.reading.read(&self.from)?;
         let to = self.to.as_deref().map(|path| self.choice.reading.read(path)).transpose()?;
-        let (scheme, to_scheme) = (self.choice.scheme.as_deref(), self.to_scheme.as_deref());
+        let (program, to_program) = (self.program.external.as_deref(), self.to_external.as_deref());
+        let scheme = program.map(|_| KEEPER).or(self.choice.scheme.as_deref());
+        let to_scheme = to_program.map(|_| KEEPER).or(self.to_scheme.as_deref());
         let resize = Resize { from, to: to.as_ref(), scheme, to_scheme, edits };
         let (before, after) = terminal::with_notes(|notes| resize.sides(notes))?;
+        let hand_over = |placed: Placed, command: Option<&str>| {
+            let mut placed =
+                self.program.timeout.hand_over(placed, command, self.replicas.get())?;
+            placed.take_sample(self.replicas.get()).map(|()| placed)
+        };
+        let before = hand_over(before, program)?;
+        let after = hand_over(after, to_program.or(program.filter(|_| self.to_scheme.is_none())))?;
         let other_key = review::other_key(&before, &after);
         if let Some(difference) = &other_key {
             terminal::note(&format!(
@@ -176,7 +198,8 @@ impl Plan {
         let mut moves = KeyMoves::default();
         keys::read(path, |keys| {
             moves.count += keys.len();
-            let (old, new) = (keys::hashed(before, keys)?, keys::hashed(after, keys)?);
+            let (old, new) =
+                (keys::hashed(before, keys, replicas)?, keys::hashed(after, keys, replicas)?);
             for (&key, parts) in
                 keys.iter().zip(old.iter().zip(&new).map(|(old, new)| [&**old, new]))
             {

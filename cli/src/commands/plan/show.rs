@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use ringlab::Placement;
-use ringlab::analysis::Shares;
+
 use ringlab_cluster::input::Placed;
 use ringlab_harness::report::{Entry, Figure, Page, Section, Table};
 use ringlab_harness::text::{self, printable};
@@ -30,6 +30,10 @@ impl Findings {
             Figure::ring("Before", &self.before.placement, None),
             Figure::ring("After", &self.after.placement, Some(&self.before.placement)),
         ];
+        // A program's ring cannot be seen.
+        let rings = rings
+            .into_iter()
+            .filter(|_| self.before.external.is_none() && self.after.external.is_none());
         let tables = [self.shares()].into_iter().chain(self.tables());
         page.sections
             .push(Section::new("The change", self.summary().join(" ")).with(rings, tables));
@@ -37,7 +41,7 @@ impl Findings {
     }
 
     fn heading(&self) -> String {
-        let side = |of: &Placed| format!("{} on {}", of.scheme, text::nodes(of.nodes.len()));
+        let side = |of: &Placed| format!("{} on {}", of.label(false), text::nodes(of.nodes.len()));
         format!(
             "From {} to {}; figures are {}.",
             side(&self.before),
@@ -122,7 +126,7 @@ impl Findings {
     /// The key to the pictures: the nodes whose share changes most.
     fn shares(&self) -> Table {
         let sides = [&self.before, &self.after];
-        let shares = sides.map(|side| Shares::of(&side.placement, side.samples()).shares);
+        let shares = sides.map(|side| side.shares().shares);
         let find = |side: usize, name: &str| sides[side].placement.members().index_of(name);
         let nodes = [0, 1]
             .into_iter()

@@ -52,6 +52,22 @@ impl Answers {
         Self::of(placement, self.hashes.clone(), self.replicas.len(), layout)
     }
 
+    /// The answers for just one of the hashes, with its replicas if they were asked for.
+    pub(crate) fn only(&self, at: usize) -> Self {
+        Self {
+            nodes: self.nodes.clone(),
+            hashes: vec![self.hashes[at]],
+            owners: vec![self.owners[at]],
+            replicas: Vec::from_iter(self.replicas.get(at).copied()),
+            layout: None,
+        }
+    }
+
+    /// Whether every owner is a member.
+    pub(crate) fn has_only_members(&self) -> bool {
+        self.owners.iter().flatten().all(|&index| index < self.nodes.len())
+    }
+
     pub(crate) fn name(&self, index: Option<usize>) -> Option<&str> {
         self.nodes.get(index?).map(Node::name)
     }

@@ -4,7 +4,7 @@ use ringlab::analysis::Shares;
 use ringlab::{Balance, Placement};
 
 use crate::laws::checks::bounds::{self, LOG_FALSE_ALARM_RATE, NodeSet, divergence};
-use crate::laws::history::keys::Style;
+
 use crate::laws::{Verdict, require};
 
 /// The largest share that one of `points` points can get when each key makes `probes` probes.
@@ -54,6 +54,19 @@ impl Theory {
         Self { balance, fair_shares, whole, serving, peak }
     }
 
+    /// The same for a ring that divides a fixed number of points for each node by weight.
+    pub(crate) fn rescaled(placement: &dyn Placement) -> Self {
+        let mut theory = Self::of(placement);
+        if let Balance::Points(vnodes) = theory.balance {
+            let weights =
+                (0..placement.members().len()).map(|index| placement.effective_weight(index));
+            let total: f64 = weights.clone().sum();
+            theory.fair_shares = weights.map(|weight| weight / total).collect();
+            theory.whole = theory.serving as f64 * f64::from(vnodes);
+        }
+        theory
+    }
+
     /// Whether theory allows a set of nodes to have this share.
     fn fits(&self, NodeSet { nodes, fair, share }: NodeSet) -> bool {
         match self.balance {
@@ -94,7 +107,7 @@ impl Theory {
     fn assumption(&self) -> String {
         match self.balance {
             Balance::Points(vnodes) => {
-                format!("on a ring of {vnodes} random points for each unit of weight")
+                format!("on a ring of random points, {vnodes} for a node of the usual weight")
             }
             Balance::Slots(slots) | Balance::Draws(slots) => format!("in a table of {slots} slots"),
             Balance::Probes { probes, .. } => format!("with {probes} probes"),
@@ -116,14 +129,16 @@ impl Theory {
     }
 }
 
-/// Each node's share of some keys.
-pub(crate) fn count(placement: &dyn Placement, keys: usize, style: Style) -> Vec<f64> {
+/// Each node's share of the keys that have these hashes.
+pub(crate) fn count(placement: &dyn Placement, mut all: impl Iterator<Item = u64>) -> Vec<f64> {
     let mut counts = vec![0; placement.members().len() + 1];
-    let nobody = counts.len() - 1;
-    let (mut all, mut hashes) = (style.map(keys, |key| placement.hash_key(key)), Vec::new());
-    for _ in 0..keys.div_ceil(4096) {
+    let (nobody, mut hashes) = (counts.len() - 1, Vec::new());
+    loop {
         hashes.clear();
         hashes.extend(all.by_ref().take(4096));
+        if hashes.is_empty() {
+            break;
+        }
         placement.__prefetch_answers(&hashes, 1);
         for &hash in &hashes {
             counts[placement.index_of_hash(hash).map_or(nobody, |index| index.min(nobody))] += 1;

@@ -3,11 +3,14 @@
 pub(super) mod answers;
 pub(super) mod balance;
 pub(super) mod bounds;
+pub(super) mod distribution;
 pub(super) mod excess;
 pub(super) mod model;
 pub(super) mod near_duplicates;
 pub(super) mod oracle;
 pub(super) mod outage;
+pub(super) mod restart;
+pub(super) mod weights;
 
 use ringlab::internal::text::percent;
 use ringlab::{Change, Error, Movement, Node, Placement, Preference, VectorPath, limits};
@@ -41,7 +44,15 @@ pub(crate) fn membership(placement: &dyn Placement, now: &Answers, model: &[Node
         let fit = owner.map_or(!anyone, |index| {
             index < model.len() && placement.effective_weight(index) > 0.0
         });
-        require!(fit, "hash {hash:#x} goes to index {owner:?}, {:?}", now.name(owner));
+        require!(
+            fit,
+            "hash {hash:#x} goes to {}",
+            match (owner, now.name(owner)) {
+                (None, _) => "no node".to_owned(),
+                (Some(index), None) => format!("index {index}, which is no member's"),
+                (_, Some(name)) => format!("{name:?}, which is down or has no weight"),
+            }
+        );
     }
     Ok(())
 }
@@ -92,7 +103,7 @@ pub(crate) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
         let (ours, theirs) = (now.owner(at), fresh.owner(at));
         require!(
             ours == theirs,
-            "hash {hash:#x} goes to {}, but to {} in a fresh build",
+            "hash {hash:#x} goes to {}, but to {} in a fresh build of the reversed list",
             who(ours),
             who(theirs)
         );
@@ -100,7 +111,7 @@ pub(crate) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
     for ((hash, ours), (_, theirs)) in now.replicas().zip(fresh.replicas()) {
         require!(
             now.names(ours).eq(fresh.names(theirs)),
-            "hash {hash:#x} has replicas {:?}, but {:?} in a fresh build",
+            "hash {hash:#x} has replicas {:?}, but {:?} in a fresh build of the reversed list",
             now.list(ours),
             fresh.list(theirs)
         );

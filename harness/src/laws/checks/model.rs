@@ -39,6 +39,10 @@ impl Model {
             Step::Join(newcomer) => Change::Insert(node(newcomer)),
             Step::Leave(index) => Change::Remove(self.name(index)),
             Step::Pop => Change::Remove(self.name(self.0.len().saturating_sub(1) as u32)),
+            Step::Remove(name) => Change::Remove(node(Member::new(name, 1.0)).name().to_owned()),
+            Step::SetWeight(name, weight) => {
+                Change::SetWeight(node(Member::new(name, 1.0)).name().to_owned(), weight)
+            }
             Step::RemoveUnknown => Change::Remove("nobody".to_owned()),
             Step::Weigh(index, weight) => Change::SetWeight(self.name(index), weight),
             _ => return None,

@@ -92,8 +92,17 @@ impl NearDuplicates {
     fn describe(self) -> String {
         let Self { kind, length, at } = self;
         let how = match kind {
-            Kind::Byte => format!("byte {}", at % length.max(1)),
-            _ => format!("the way called {kind}"),
+            Kind::Byte => &format!("byte {}", at % length.max(1)),
+            Kind::Case => "the case of one letter",
+            Kind::Accent => "one letter that is not ASCII",
+            Kind::HighBit => "the top bit of one byte",
+            Kind::Invalid => "one byte that is not UTF-8",
+            Kind::AfterZero => "a byte after a zero",
+            Kind::Padded => "a zero at the end",
+            Kind::Trailing => "a space at the end",
+            Kind::Leading => "a space at the start",
+            Kind::Swapped => "the order of two neighbouring bytes",
+            Kind::Shuffled => "the order of two bytes that are eight apart",
         };
         let [first, second] = self.pair(0).map(|text| match text.len() {
             ..=40 => format!("\"{}\"", text.escape_ascii()),
@@ -115,21 +124,37 @@ pub(crate) fn keys(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict 
 }
 
 /// Checks near-duplicate keys by their owners, for a scheme whose hash cannot be seen. It fails if every
-/// pair shares an owner while no node has over three quarters of the pairs, which happens by chance under
-/// once in 10^12.
-pub(crate) fn keys_by_owner(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict {
-    let mut owners = Vec::new();
-    for number in 0..2 * PAIRS {
-        let [first, second] =
-            pairs.pair(number).map(|key| placement.index_of_hash(placement.hash_key(&key)));
-        if first != second {
-            return Ok(());
-        }
-        owners.push(first);
-    }
-    owners.sort_unstable();
-    let most = owners.chunk_by(|a, b| a == b).map(<[_]>::len).max().unwrap_or(0);
-    require!(4 * most > 3 * owners.len(), "keys {} always go to the same node", pairs.describe());
+/// pair shares an owner while no node has over three quarters of the pairs, here and in three other clusters.
+///
+/// One cluster is not enough. A CRC's values for two keys differ by a pattern that depends only on how the
+/// keys differ, so modulo a power of two they may always be equal. Modulo 3, 5 and 7 they are not. The
+/// shortest keys have only 26 different pairs, and those all meet by chance under once in 10^12.
+pub(crate) fn keys_by_owner(
+    placement: &dyn Placement,
+    build: &Build<'_>,
+    pairs: NearDuplicates,
+) -> Verdict {
+    let always_meet = |placement: &dyn Placement| {
+        let owner = |number: u64| {
+            let [first, second] =
+                pairs.pair(number).map(|key| placement.index_of_hash(placement.hash_key(&key)));
+            (first == second).then_some(first)
+        };
+        let Some(mut owners) = (0..2 * PAIRS).map(owner).collect::<Option<Vec<_>>>() else {
+            return false;
+        };
+        owners.sort_unstable();
+        owners.chunk_by(|a, b| a == b).all(|same| 4 * same.len() <= 3 * owners.len())
+    };
+    let elsewhere = |size: usize| {
+        build((1..=size).map(|at| Node::new(format!("cache-{at}"))).collect())
+            .is_ok_and(|other| always_meet(&*other))
+    };
+    require!(
+        !always_meet(placement) || ![3, 5, 7].into_iter().all(elsewhere),
+        "keys {} always go to the same node",
+        pairs.describe()
+    );
     Ok(())
 }
 

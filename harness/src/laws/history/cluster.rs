@@ -20,6 +20,10 @@ words! {
         Cased = "cased",
         /// Short, and mostly spaces and separators.
         Punctuated = "punctuated",
+        /// `a`, `b` and so on, which a counterexample is given if it can be.
+        Short = "short",
+        /// The user's own, for as many numbers as there are of those.
+        Given = "given",
     }
 }
 
@@ -67,13 +71,16 @@ impl Weights {
 }
 
 /// A different word for each number, the shortest first.
-fn spell(number: u32, alphabet: &[char]) -> String {
+pub(super) fn spell(number: u32, alphabet: &[char]) -> String {
     let base = alphabet.len() as u32;
     let rests = std::iter::successors(Some(number), |rest| (rest / base).checked_sub(1));
     rests.map(|rest| alphabet[(rest % base) as usize]).collect()
 }
 
 impl Names {
+    /// The styles that test cases are made with.
+    pub(crate) const TESTED: &[Self] = Self::ALL.split_at(6).0;
+
     fn of(self, number: u32) -> String {
         let long = || "cache.payments-production.svc.eu-central-1.cluster.".repeat(6);
         match (self, number) {
@@ -84,6 +91,8 @@ impl Names {
                 let [_, high, middle, low] = number.to_be_bytes();
                 format!("10.{high}.{middle}.{low}:11211")
             }
+            (Self::Short, _) => spell(number, &Vec::from_iter('a'..='z')),
+            (Self::Given, _) => format!("new-node-{number}"),
             (Self::Prefixed, _) => format!("{}{number}", long()),
             (Self::Suffixed, _) => format!("{number}.{}", long()),
             (Self::NonAscii, _) => spell(number, &['é', 'è', 'я', '缓', '存', '🦀', '\u{301}']),

@@ -1,8 +1,12 @@
 //! The directed histories that [`prove`](crate::laws::prove) plays besides random ones. Each looks for one
 //! kind of fault. Large samples of keys go to small clusters, where a lookup is cheap and a share is large.
 
+use ringlab::{Balance, Guarantees, Node};
+
 use crate::laws::checks::near_duplicates::{Kind, NearDuplicates};
-use crate::laws::history::keys::{Style, scatter};
+use crate::laws::checks::weights::WeightCase;
+use crate::laws::history::keys::{KeyList, Style, scatter};
+use crate::laws::history::population::Population;
 use crate::laws::history::{
     Bulk, CostlyCheck, Focus, History, Member, Names, Spread, Step, Weights,
 };
@@ -18,22 +22,125 @@ fn join(name: u32, weight: f64) -> Step {
     Step::Join(Member::new(name, weight))
 }
 
+/// Histories that look for one kind of fault.
+pub(crate) struct Phase {
+    /// What they are, as a user is told.
+    pub(crate) name: &'static str,
+    /// Its part of a time limit, against the other phases'.
+    pub(crate) share: f64,
+    /// The cheapest come first.
+    pub(crate) histories: Vec<History>,
+}
+
 /// The directed histories of one round. Each round uses other node names, and so other points.
 pub(crate) struct DirectedHistories {
     round: u32,
     /// The factor by which the samples of keys are enlarged.
     effort: u32,
+    promised: Guarantees,
 }
 
 impl DirectedHistories {
     /// All the directed histories. The large samples are played once, scaled by `effort`, and the others
     /// `effort` times.
-    pub(crate) fn histories(seed: u64, effort: u32) -> impl Iterator<Item = History> {
-        let plan = move |round: u32| Self { round: (seed as u32).wrapping_add(round), effort };
-        let rounds = (0..effort).map(plan).flat_map(|plan| {
-            [plan.pairs(), plan.shares(), plan.outages(), plan.long(), plan.large()].concat()
-        });
-        rounds.chain(plan(0).deep())
+    pub(crate) fn phases(
+        seed: u64,
+        effort: u32,
+        promised: Guarantees,
+        given: &[Node],
+    ) -> Vec<Phase> {
+        let plan = |round: u32| Self { round: (seed as u32).wrapping_add(round), effort, promised };
+        let rounds = |of: fn(&Self) -> Vec<History>| {
+            (0..effort).flat_map(|round| of(&plan(round))).collect()
+        };
+        let phases: [(&str, f64, Vec<History>); 10] = [
+            ("basic cases", 1.0, plan(0).basics()),
+            ("your own cluster", 4.0, plan(0).given(given)),
+            ("similar keys and names", 1.0, rounds(Self::pairs)),
+            ("weights and shares", 2.0, rounds(Self::shares)),
+            ("outages", 1.0, rounds(Self::outages)),
+            ("the distribution of shares", 4.0, rounds(Self::distributions)),
+            ("colliding points", 4.0, rounds(Self::collisions)),
+            ("long histories", 1.0, rounds(Self::long)),
+            ("large samples of keys", 1.0, plan(0).deep()),
+            ("large clusters", 1.0, rounds(Self::large)),
+        ];
+        let phases = phases.into_iter().filter(|(_, _, histories)| !histories.is_empty());
+        phases.map(|(name, share, histories)| Phase { name, share, histories }).collect()
+    }
+
+    /// A new process, keys that are special to a language, and a cluster that is emptied and refilled.
+    fn basics(&self) -> Vec<History> {
+        let special = [Step::Watch(KeyList::Special), join(1, 1.0), Step::Pop];
+        let refilled =
+            [Step::Leave(0), join(1, 1.0), Step::Pop, Step::Pop, join(2, 1.0), join(1, 1.0)];
+        vec![
+            History::of_check(CostlyCheck::Restart),
+            self.cluster(&[1.0; 3], special),
+            self.cluster(&[1.0; 2], refilled),
+        ]
+    }
+
+    /// The user's own nodes and keys: their shares, their points, and each of some nodes leaving and coming back.
+    fn given(&self, nodes: &[Node]) -> Vec<History> {
+        let member = |(name, node): (u32, &Node)| Member {
+            name,
+            weight: node.weight(),
+            down: node.is_down(),
+        };
+        let start: Vec<Member> = (0..).zip(nodes).map(member).collect();
+        let history = |steps: Vec<Step>| History {
+            names: Names::Given,
+            start: start.clone(),
+            steps,
+            ..History::EMPTY
+        };
+        let size = nodes.len() as u32;
+        let leaving = start.iter().rev().step_by(nodes.len().div_ceil(6).max(1));
+        let changes = leaving.flat_map(|&member| [Step::Remove(member.name), Step::Join(member)]);
+        let watched = [Step::Keys(4096), Step::Watch(KeyList::Given), join(size, 1.0), Step::Pop];
+        // One shared point among 160 for each node holds about 25 of these keys.
+        let searched = size.saturating_mul(4000).clamp(1 << 16, 1 << 20);
+        let histories = [
+            vec![check_step(CostlyCheck::CountGiven(
+                size.saturating_mul(500).clamp(1 << 14, 1 << 19),
+            ))],
+            vec![check_step(CostlyCheck::Collisions(searched))],
+            watched.into_iter().chain(changes).collect(),
+        ];
+        histories.into_iter().filter(|_| size > 0).map(history).collect()
+    }
+
+    fn distributions(&self) -> Vec<History> {
+        let wanted = Population::ALL
+            .iter()
+            .filter(|&&kind| kind != Population::Weighted || self.promised.weights);
+        wanted
+            .map(|&kind| History::of_check(CostlyCheck::Distribution(kind, self.round % 1024 * 64)))
+            .collect()
+    }
+
+    /// A ring of 500,000 points, in which 32 bits show a shared point in all but one search in 3,000. It is
+    /// preceded by one of fewer nodes, for a library that takes time for the square of the nodes to build.
+    fn collisions(&self) -> Vec<History> {
+        let vnodes = match self.promised.balance {
+            Balance::Points(vnodes) => vnodes.max(1),
+            Balance::Unbounded => 160,
+            _ => return Vec::new(),
+        };
+        let search = |(points, keys): (u32, u32)| History {
+            fill_to: (points / vnodes + self.round % 50).clamp(8, points / 50),
+            ..History::of_check(CostlyCheck::Collisions(keys))
+        };
+        let weight = f64::from((10_000 / vnodes).clamp(1, 1000));
+        let heavy = History {
+            start: self.cluster(&[weight; 32], []).start,
+            ..History::of_check(CostlyCheck::Collisions(100_000))
+        };
+        vec![
+            if self.promised.weights { heavy } else { search((100_000, 100_000)) },
+            search((500_000, 200_000)),
+        ]
     }
 
     fn cluster(&self, weights: &[f64], steps: impl IntoIterator<Item = Step>) -> History {
@@ -69,7 +176,7 @@ impl DirectedHistories {
     /// Each kind of name, key and weight, at the start and by way of changes.
     fn shares(&self) -> Vec<History> {
         let count = |keys: u32| check_step(CostlyCheck::Count(keys, Style::Random));
-        let named = Names::ALL.iter().map(|&names| {
+        let named = Names::TESTED.iter().map(|&names| {
             let steps = [join(1, 1.0), count(1 << 12), Step::Leave(2), Step::Pop];
             History { names, ..self.cluster(&[1.0; 8], steps) }
         });
@@ -88,7 +195,32 @@ impl DirectedHistories {
             let steps = [count(1 << 15)].into_iter().chain(changes).chain([count(1 << 13)]);
             History { budget: Some(BUDGET / 10), ..self.cluster(weights, steps) }
         });
-        named.chain(weighted).chain([self.cluster(&[1.0; 4], keyed)]).collect()
+        // The whole range of weights that the protocol states, and a weight that is raised and then lowered.
+        let range: [&[f64]; 5] =
+            [&[1.0, 100.0], &[0.01, 1.0, 5.0], &[1.0, 1.0], &[150.0, 450.0], &[1.0, 10.0, 1000.0]];
+        let range = range.into_iter().filter(|_| self.promised.weights).map(|weights| {
+            let changes = [
+                Step::Weigh(0, 9.0),
+                count(1 << 13),
+                Step::Weigh(0, 1.0),
+                count(1 << 13),
+                Step::Leave(0),
+            ];
+            let steps = [count(1 << 14)]
+                .into_iter()
+                .chain(changes.into_iter().filter(|_| weights[1] < 2.0));
+            History { budget: Some(4 * BUDGET), ..self.cluster(weights, steps) }
+        });
+        let cases = WeightCase::ALL.iter().map(|&case| History {
+            budget: Some(4 * BUDGET),
+            ..History::of_check(CostlyCheck::Weights(case))
+        });
+        named
+            .chain(range)
+            .chain(cases)
+            .chain(weighted)
+            .chain([self.cluster(&[1.0; 4], keyed)])
+            .collect()
     }
 
     /// Every kind of outage over every kind of zones, and where one node's keys go.
@@ -208,8 +340,16 @@ impl DirectedHistories {
     }
 }
 
-/// What a report's survey adds to its random histories, so that it tries every law.
-pub(crate) fn survey() -> Vec<History> {
-    let plan = DirectedHistories { round: 0, effort: 1 };
-    [plan.pairs(), plan.outages()].concat()
+/// What a report's survey adds to its random histories, so that it tries every law: in parts, each of which
+/// gets its own time.
+pub(crate) fn survey(promised: Guarantees, seeks_collisions: bool) -> [Vec<History>; 3] {
+    let plan = DirectedHistories { round: 0, effort: 1, promised };
+    let cases = [WeightCase::Raised, WeightCase::Hundred]
+        .map(|case| History::of_check(CostlyCheck::Weights(case)));
+    let collisions = if seeks_collisions { plan.collisions() } else { Vec::new() };
+    [
+        [plan.basics(), cases.into(), plan.outages(), plan.pairs()].concat(),
+        plan.distributions(),
+        collisions,
+    ]
 }

@@ -6,8 +6,10 @@ use ringlab::limits::MAX_WEIGHT;
 
 use super::{Bulk, CostlyCheck, Focus, HASHES, History, Member, Names, Spread, Step, Weights};
 use crate::laws::checks::near_duplicates::{Kind, NearDuplicates};
+use crate::laws::checks::weights::WeightCase;
 use crate::laws::fuzzing::{PADDING, padded};
-use crate::laws::history::keys::Style;
+use crate::laws::history::keys::{KeyList, Style};
+use crate::laws::history::population::Population;
 
 /// Names come from a pool this small so that steps often meet the same node.
 const NAMES: u8 = 40;
@@ -38,15 +40,14 @@ struct SourceLimits {
     tiers: u32,
     /// How many histories in 256 start with a large cluster.
     large: u8,
-    /// The number of keys whose owners one history in four counts at its start. It does so on four nodes,
-    /// where a sample shows most.
-    counted: u32,
+    /// Whether some histories are given to one search that needs far more than the budget.
+    searches: bool,
 }
 
-const FUZZING: SourceLimits = SourceLimits { budget: 3_000, tiers: 5, large: 32, counted: 0 };
+const FUZZING: SourceLimits = SourceLimits { budget: 3_000, tiers: 5, large: 32, searches: false };
 const AT_SCALE: SourceLimits =
-    SourceLimits { budget: 2_000_000, tiers: 2, large: 160, counted: 1 << 17 };
-const TESTING: SourceLimits = SourceLimits { budget: 50_000, tiers: 2, large: 32, counted: 0 };
+    SourceLimits { budget: 80_000, tiers: 2, large: 160, searches: true };
+const TESTING: SourceLimits = SourceLimits { budget: 50_000, tiers: 2, large: 32, searches: false };
 
 /// The first of `all` half of the time, or else any.
 fn mostly_first<T: Copy>(bytes: &mut Unstructured<'_>, all: &[T]) -> Result<T> {
@@ -82,7 +83,14 @@ fn step(bytes: &mut Unstructured<'_>) -> Result<Step> {
         14 => Step::Pop,
         15 => Step::RemoveUnknown,
         16..20 => Step::Weigh(index(bytes)?, *bytes.choose(&WEIGHTS)?),
-        20 => Step::Lookup(bytes.arbitrary()?),
+        20 => match bytes.arbitrary::<u32>()? {
+            key if key % 8 == 1 => Step::Watch(KeyList::Special),
+            key if key % 8 == 2 => Step::Check(CostlyCheck::Restart),
+            key if key % 8 == 3 => Step::Check(CostlyCheck::Weights(
+                WeightCase::ALL[key as usize / 8 % WeightCase::ALL.len()],
+            )),
+            key => Step::Lookup(key),
+        },
         21..23 => {
             let bulk = *bytes.choose(&[Bulk::Grow, Bulk::Shrink, Bulk::Churn])?;
             Step::Bulk(bulk, magnitude(bytes, 10)?)
@@ -112,7 +120,7 @@ impl History {
             hash: HASHES[bytes.int_in_range(0..=7_usize)?.saturating_sub(4)],
             zones: bytes.int_in_range(0..=7_u8)?.saturating_sub(3),
             spread: mostly_first(bytes, Spread::ALL)?,
-            names: mostly_first(bytes, Names::ALL)?,
+            names: mostly_first(bytes, Names::TESTED)?,
             weights: *bytes.choose(Weights::ALL)?,
             ..Self::EMPTY
         };
@@ -132,11 +140,10 @@ impl History {
             }
         }
         history.steps.push(Step::Keys(4 << bytes.int_in_range(0..=2)?));
-        if limits.counted > 0 && digest >> 62 == 0 {
-            history.start.clear();
-            (history.fill_to, history.hash) = (4, HASHES[0]);
-            history.weights = *bytes.choose(&[Weights::Whole, Weights::Fractions])?;
-            history.steps.push(Step::Check(CostlyCheck::Count(limits.counted, Style::Random)));
+        if limits.searches
+            && let Some(search) = history.search(digest >> 56, bytes)?
+        {
+            return Ok(search);
         }
         while history.steps.len() <= if bytes.len() > PADDING { MOST_STEPS } else { FEWEST_STEPS } {
             history.steps.push(step(bytes)?);
@@ -144,7 +151,53 @@ impl History {
         Ok(history)
     }
 
-    /// What the fuzz target `ring_scale` plays: 500 times the budget, for large clusters and samples.
+    /// One of the expensive searches, for a few of the 256 values of `roll`. Each gets about as much of the time.
+    fn search(&self, roll: u64, bytes: &mut Unstructured<'_>) -> Result<Option<Self>> {
+        let (budget, fill_to, weights, check) = match roll {
+            // A sample shows most on four nodes.
+            0..8 => {
+                let weights = *bytes.choose(&[Weights::Whole, Weights::Fractions])?;
+                (2_000_000, 4, weights, CostlyCheck::Count(1 << 17, Style::Random))
+            }
+            8..16 => {
+                let check = CostlyCheck::Distribution(
+                    *bytes.choose(Population::ALL)?,
+                    bytes.arbitrary::<u16>()?.into(),
+                );
+                (2_000_000, 0, Weights::Equal, check)
+            }
+            16..20 => (
+                2_000_000,
+                0,
+                Weights::Equal,
+                CostlyCheck::Weights(*bytes.choose(WeightCase::ALL)?),
+            ),
+            20 => (
+                8_000_000,
+                2048 + u32::from(bytes.arbitrary::<u8>()?) * 8,
+                Weights::Equal,
+                CostlyCheck::Collisions(1 << 16),
+            ),
+            21 | 22 => {
+                let steps = (0..FEWEST_STEPS).map(|_| step(bytes)).collect::<Result<_>>()?;
+                let fill_to = self.fill_to.max(1 << 11);
+                return Ok(Some(Self { budget: Some(6_000_000), fill_to, steps, ..self.clone() }));
+            }
+            _ => return Ok(None),
+        };
+        let (budget, steps) = (Some(budget), vec![Step::Check(check)]);
+        Ok(Some(Self {
+            scheme: self.scheme,
+            budget,
+            focus: Focus(0),
+            fill_to,
+            weights,
+            steps,
+            ..Self::EMPTY
+        }))
+    }
+
+    /// What the fuzz target `ring_scale` plays: a far larger budget, for large clusters and samples.
     #[doc(hidden)]
     pub fn at_scale(bytes: &[u8]) -> Self {
         Self::decode(bytes, AT_SCALE).unwrap_or(Self::EMPTY)

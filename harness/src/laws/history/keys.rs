@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use ringlab::Placement;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::laws::history::words;
@@ -18,6 +19,40 @@ words! {
         Path = "path",
     }
 }
+
+words! {
+    /// Keys that are not generated.
+    KeyList {
+        /// [`SPECIAL`].
+        Special = "special",
+        /// The user's own.
+        Given = "given",
+    }
+}
+
+/// Keys that some language takes for a property of every object, a number, a format or nothing at all.
+pub(crate) const SPECIAL: [&str; 20] = [
+    "",
+    " ",
+    "0",
+    "-0",
+    "007",
+    "1e3",
+    "NaN",
+    "null",
+    "nil",
+    "None",
+    "undefined",
+    "false",
+    "__proto__",
+    "constructor",
+    "toString",
+    "hasOwnProperty",
+    "length",
+    "%s%n",
+    "{}",
+    "\\",
+];
 
 /// A number that looks random, from two that need not.
 pub(crate) fn scatter(first: u64, second: u64) -> u64 {
@@ -42,6 +77,20 @@ impl Style {
                 _ = write!(key, "{start}/{number}/thumbnails/640x480/latest.jpeg");
             }
         }
+    }
+
+    /// A placement's hashes of `count` keys, from the key of the number `first` on.
+    pub(crate) fn hashes(
+        self,
+        placement: &dyn Placement,
+        first: u64,
+        count: usize,
+    ) -> impl Iterator<Item = u64> {
+        let mut key = Vec::with_capacity(16);
+        (first..).take(count).map(move |number| {
+            self.write(number, &mut key);
+            placement.hash_key(&key)
+        })
     }
 
     /// What `answer` gives for each of the first `count` keys.

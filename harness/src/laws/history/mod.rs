@@ -4,6 +4,7 @@ mod cluster;
 pub(super) mod directed;
 mod draw;
 pub(super) mod keys;
+pub(super) mod population;
 mod shrink;
 mod text;
 
@@ -13,7 +14,9 @@ use ringlab::KeyHash;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::laws::checks::near_duplicates::NearDuplicates;
-use crate::laws::history::keys::Style;
+use crate::laws::checks::weights::WeightCase;
+use crate::laws::history::keys::{KeyList, Style};
+use crate::laws::history::population::Population;
 
 /// The narrow hashes come after xxh3. They make ties, full buckets and empty stretches common.
 const HASHES: [KeyHash; 4] = [
@@ -25,6 +28,10 @@ const HASHES: [KeyHash; 4] = [
     // 16 positions on both sides of the point where the circle closes.
     KeyHash::custom("edges", |bytes| (xxh3_64(bytes) & 0xf << 32).wrapping_sub(8 << 32)),
 ];
+
+/// The most nodes, and the most steps, of a history in its explicit form: every node listed, and every change
+/// by name.
+pub(crate) const MOST_EXPLICIT: usize = 48;
 
 /// A cluster and what happens to it.
 #[derive(Clone, Debug, PartialEq)]
@@ -94,6 +101,11 @@ pub(crate) enum Step {
     /// A node that is no member leaves.
     RemoveUnknown,
     Weigh(u32, f64),
+    /// The node of this number leaves. A counterexample names nodes so, since it can then lose the others.
+    Remove(u32),
+    SetWeight(u32, f64),
+    /// Adds these keys to those whose answers are compared.
+    Watch(KeyList),
     Lookup(u32),
     /// This many changes, with the laws only after the last.
     Bulk(Bulk, u32),
@@ -121,9 +133,33 @@ pub(crate) enum CostlyCheck {
     Failover(u32, u32),
     /// Mark down the nodes that this number picks, and count the work of lookups.
     Outage(u32),
+    /// Count the owners of the user's own keys, and of this many random ones.
+    CountGiven(u32),
+    /// Look among this many keys for points that two members share.
+    Collisions(u32),
+    /// Count the owners of keys in other clusters of this kind, from the one of this number on.
+    Distribution(Population, u32),
+    Weights(WeightCase),
+    /// Build another cluster twice, the second time in a new process if there can be one.
+    Restart,
+}
+
+impl CostlyCheck {
+    /// Whether it builds clusters of its own, and does not look at the history's.
+    pub(crate) fn builds_its_own(self) -> bool {
+        matches!(
+            self,
+            Self::Distribution(..) | Self::Weights(_) | Self::Restart | Self::SimilarNames(_)
+        )
+    }
 }
 
 impl History {
+    /// A history of no nodes and one check.
+    pub(crate) fn of_check(check: CostlyCheck) -> Self {
+        Self { focus: Focus(0), steps: vec![Step::Check(check)], ..Self::EMPTY }
+    }
+
     pub(crate) const EMPTY: Self = Self {
         scheme: None,
         budget: None,
@@ -137,6 +173,12 @@ impl History {
         weights: Weights::Equal,
         steps: Vec::new(),
     };
+
+    /// Whether its nodes are the user's own, which playing it needs.
+    #[doc(hidden)]
+    pub fn has_given_names(&self) -> bool {
+        self.names == Names::Given
+    }
 
     pub(crate) fn is_narrow(&self) -> bool {
         self.hash != KeyHash::XXH3
@@ -156,6 +198,7 @@ macro_rules! words {
         pub(crate) enum $name { $($(#[$doc])* $variant,)* }
 
         impl $name {
+            #[allow(dead_code, reason = "not every kind is drawn at random")]
             pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
         }
 

@@ -47,6 +47,16 @@ impl fmt::Display for Step {
             Self::Pop => write!(f, "pop"),
             Self::RemoveUnknown => write!(f, "stranger"),
             Self::Weigh(index, weight) => write!(f, "weigh:{index}*{weight}"),
+            Self::Remove(name) => write!(f, "remove:{name}"),
+            Self::SetWeight(name, weight) => write!(f, "set:{name}*{weight}"),
+            Self::Watch(keys) => write!(f, "watch:{keys}"),
+            Self::Check(CostlyCheck::CountGiven(keys)) => write!(f, "count-given:{keys}"),
+            Self::Check(CostlyCheck::Collisions(keys)) => write!(f, "collisions:{keys}"),
+            Self::Check(CostlyCheck::Distribution(of, first)) => {
+                write!(f, "distribution:{of}*{first}")
+            }
+            Self::Check(CostlyCheck::Weights(case)) => write!(f, "weight-case:{case}"),
+            Self::Check(CostlyCheck::Restart) => write!(f, "restart"),
             Self::Lookup(key) => write!(f, "lookup:{key}"),
             Self::Bulk(Bulk::Grow, count) => write!(f, "grow:{count}"),
             Self::Bulk(Bulk::Shrink, count) => write!(f, "shrink:{count}"),
@@ -111,6 +121,16 @@ impl History {
                 "pop" => Step::Pop,
                 "stranger" => Step::RemoveUnknown,
                 "weigh" => Step::Weigh(first.parse()?, second.parse()?),
+                "remove" => Step::Remove(first.parse()?),
+                "set" => Step::SetWeight(first.parse()?, second.parse()?),
+                "watch" => Step::Watch(first.parse()?),
+                "count-given" => Step::Check(CostlyCheck::CountGiven(first.parse()?)),
+                "collisions" => Step::Check(CostlyCheck::Collisions(first.parse()?)),
+                "distribution" => {
+                    Step::Check(CostlyCheck::Distribution(first.parse()?, second.parse()?))
+                }
+                "weight-case" => Step::Check(CostlyCheck::Weights(first.parse()?)),
+                "restart" => Step::Check(CostlyCheck::Restart),
                 "lookup" => Step::Lookup(first.parse()?),
                 "grow" => Step::Bulk(Bulk::Grow, first.parse()?),
                 "shrink" => Step::Bulk(Bulk::Shrink, first.parse()?),

@@ -6,7 +6,8 @@ use ringlab::{Balance, Guarantees, limits};
 
 use crate::laws::checks::answers::replicated;
 use crate::laws::checks::oracle::SCANS;
-use crate::laws::checks::{ON_EACH_PATH, WHOLE_ORDER};
+use crate::laws::checks::{ON_EACH_PATH, WHOLE_ORDER, restart};
+use crate::laws::history::population::Population;
 use crate::laws::history::{CostlyCheck, FIRST_FILLER, Focus, History, Weights};
 
 /// The fewest steps that the budget must still cover after the cluster has been built.
@@ -139,8 +140,24 @@ impl CostModel {
     pub(crate) fn costly(&self, costly: CostlyCheck) -> f64 {
         let theory = 40.0 + 15.0 * self.nodes + self.layout();
         let counting = |keys: u32| theory + f64::from(keys) * (self.lookup() + 3.0);
+        // The cost of building another cluster, of some nodes of each weight, and counting keys in it.
+        let elsewhere = |nodes: &[(f64, f64)], keys: usize| {
+            let other = nodes
+                .iter()
+                .fold(Self::new(self.promised, false), |costs, at| costs.with(at.0, at.1));
+            other.build() + keys as f64 * (other.lookup() + 3.0)
+        };
         match costly {
-            CostlyCheck::Count(keys, _) => counting(keys),
+            CostlyCheck::Count(keys, _) | CostlyCheck::CountGiven(keys) => counting(keys),
+            CostlyCheck::Collisions(keys) => 2.0 * self.build() + 30.0 * f64::from(keys),
+            CostlyCheck::Distribution(..) => {
+                let (nodes, keys) = Population::size(self.promised.balance);
+                4.0 * elsewhere(&[(nodes as f64, 1.0)], keys)
+            }
+            CostlyCheck::Weights(case) => {
+                elsewhere(&case.weights().0.map(|weight| (1.0, weight)), case.keys() / 4)
+            }
+            CostlyCheck::Restart => 2.0 * elsewhere(&[(8.0, 1.0)], restart::KEYS),
             CostlyCheck::Failover(_, keys) => theory + 1.5 * counting(keys),
             CostlyCheck::SimilarKeys(pairs) => 30.0 + f64::from(pairs.length) / 4.0,
             CostlyCheck::SimilarNames(pairs) => {

@@ -2,12 +2,16 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
-use super::Player;
+use ringlab::{KeyHash, Placement};
+
+use super::{Player, Scope};
 use crate::laws::checks::answers::Answers;
 use crate::laws::checks::balance::{self, Theory};
-use crate::laws::checks::{near_duplicates, outage};
+use crate::laws::checks::distribution::Evidence;
+use crate::laws::checks::{near_duplicates, outage, restart, weights};
 use crate::laws::history::CostlyCheck;
 use crate::laws::history::keys::{Style, scatter};
+use crate::laws::history::population::Population;
 use crate::laws::player::subject::serving;
 use crate::laws::{Law, checks};
 
@@ -17,26 +21,59 @@ const IN_AN_OUTAGE: u64 = 3;
 /// The smallest sample for which the result reports how small an imbalance it could detect.
 const DEEP: usize = 1 << 17;
 
+/// The fewest and the most clusters of a population. Between those, more are counted while they look faulty.
+const CLUSTERS: (u32, u32) = (3, 64);
+
 impl Player<'_, '_> {
     pub(super) fn check_step(&mut self, costly: CostlyCheck, now: &Answers) -> ControlFlow<()> {
         let (placement, promised) = (&*self.placement, self.placement.guarantees());
+        let (trial, hash) = (self.trial, self.history.hash);
+        let build = |nodes| (trial.build)(nodes, hash);
+        self.recorder
+            .failure_text
+            .iter_mut()
+            .for_each(|text| text.check = Some((costly, promised)));
         match costly {
-            // An outage would test ringlab's `Health`, and not the external program.
-            CostlyCheck::Outage(_) if self.trial.is_external() => {}
+            // These would test ringlab's `Health`, and not the external program, which has requests of its own.
+            CostlyCheck::Outage(_) if trial.is_external() => {}
+            CostlyCheck::Failover(index, _) if trial.is_external() => {
+                let found = trial
+                    .external
+                    .as_ref()
+                    .and_then(|program| program.outage(&self.model.0, index as usize));
+                found
+                    .into_iter()
+                    .try_for_each(|(law, how)| self.recorder.check(law, &promised, || Err(how)))?;
+            }
+            CostlyCheck::Restart => return self.restart(),
             CostlyCheck::Outage(number) => return self.outage(number, now),
             // The other checks assume a well-mixed hash.
             _ if self.history.is_narrow() => {}
             CostlyCheck::Count(keys, style) => return self.count(keys as usize, style),
+            CostlyCheck::CountGiven(keys) => return self.count_given(keys as usize),
+            CostlyCheck::Collisions(keys) => return self.collisions(keys),
+            CostlyCheck::Distribution(population, first) => {
+                return self.distribution(population, first);
+            }
+            CostlyCheck::Weights(case) => {
+                // A real system that starves a light node must be matched all the same.
+                let is_tried = promised.weights
+                    && case.suits(promised.balance)
+                    && !(case.is_wide() && trial.is_system);
+                if is_tried
+                    && self.recorder.applies(Law::Weights, &promised)
+                    && let Some(verdict) = weights::check(&build, case)
+                {
+                    self.recorder.record(Law::Weights, verdict)?;
+                }
+            }
             CostlyCheck::SimilarKeys(pair) => {
-                let law = if self.trial.is_external() {
-                    near_duplicates::keys_by_owner
-                } else {
-                    near_duplicates::keys
-                };
-                self.recorder.check(Law::EveryByte, &promised, || law(placement, pair))?;
+                self.recorder.check(Law::EveryByte, &promised, || match trial.is_external() {
+                    true => near_duplicates::keys_by_owner(placement, &build, pair),
+                    false => near_duplicates::keys(placement, pair),
+                })?;
             }
             CostlyCheck::SimilarNames(pair) => {
-                let build = |nodes| (self.trial.build)(nodes, self.history.hash);
                 self.recorder
                     .check(Law::EveryByte, &promised, || near_duplicates::names(&build, pair))?;
             }
@@ -59,7 +96,8 @@ impl Player<'_, '_> {
         }
         // The bounds are for independent hashes, which a system's CRC does not give to such keys.
         let style = if self.trial.clumps_counters { Style::Random } else { style };
-        let (theory, counted) = (Theory::of(placement), balance::count(placement, keys, style));
+        let (theory, counted) =
+            (self.theory(placement), balance::count(placement, style.hashes(placement, 0, keys)));
         self.recorder
             .check(Law::Balance, &promised, || theory.check(placement, &counted, Some(keys)))?;
         if keys >= DEEP && self.recorder.applies(Law::Balance, &promised) {
@@ -71,6 +109,93 @@ impl Player<'_, '_> {
             })?;
         }
         Continue(())
+    }
+
+    fn theory(&self, placement: &dyn Placement) -> Theory {
+        match self.trial.external.as_ref().is_some_and(|program| program.rescales_points()) {
+            true => Theory::rescaled(placement),
+            false => Theory::of(placement),
+        }
+    }
+
+    /// Judges this cluster's whole distribution, on random keys and on the user's.
+    fn count_given(&mut self, random: usize) -> ControlFlow<()> {
+        let (placement, promised) = (&*self.placement, self.placement.guarantees());
+        if !self.has_theory() || serving(placement).next().is_none() {
+            return Continue(());
+        }
+        let given = self.trial.given_keys.iter().filter(|_| !self.trial.clumps_counters);
+        let samples = [
+            Vec::from_iter(Style::Random.hashes(placement, 0, random)),
+            given.map(|key| placement.hash_key(key)).collect(),
+        ];
+        let theory = self.theory(placement);
+        samples.into_iter().filter(|hashes| !hashes.is_empty()).try_for_each(|hashes| {
+            self.recorder.check(Law::Balance, &promised, || {
+                let (keys, mut evidence) = (hashes.len(), Evidence::default());
+                let shares = balance::count(placement, hashes.into_iter());
+                evidence.add(placement, &theory, &shares, keys);
+                evidence.verdict().and_then(|()| theory.check(placement, &shares, Some(keys)))
+            })
+        })
+    }
+
+    fn distribution(&mut self, population: Population, first: u32) -> ControlFlow<()> {
+        let (promised, mut evidence) = (self.placement.guarantees(), Evidence::default());
+        let is_judged = self.has_theory() && self.recorder.applies(Law::Balance, &promised);
+        // What is not judged is still measured, for a user who is told of every law.
+        let is_measured = self.recorder.scope == Scope::All && population.has_equal_weights();
+        let (size, keys) = Population::size(promised.balance);
+        for done in 0..if is_judged { CLUSTERS.1 } else { is_measured.into() } {
+            if evidence.verdict().is_err()
+                || done >= CLUSTERS.0 && !evidence.may_conclude_within(CLUSTERS.1)
+            {
+                break;
+            }
+            let cluster = first.wrapping_add(done) % (1 << 16);
+            let (nodes, changes) = population.cluster(cluster, size, promised.weights);
+            let Ok(mut placement) = (self.trial.build)(nodes, self.history.hash) else { break };
+            if changes.iter().any(|change| placement.apply(change).is_err()) {
+                break;
+            }
+            let shares = balance::count(
+                &*placement,
+                Style::Random.hashes(&*placement, u64::from(cluster) << 32, keys),
+            );
+            evidence.add(&*placement, &self.theory(&*placement), &shares, keys);
+        }
+        if population.has_equal_weights() {
+            self.recorder.proof.deviation.add(evidence.deviation.mean());
+        }
+        if is_judged {
+            self.recorder.record(Law::Balance, evidence.verdict())
+        } else {
+            Continue(())
+        }
+    }
+
+    fn restart(&mut self) -> ControlFlow<()> {
+        let (trial, promised) = (self.trial, self.placement.guarantees());
+        if !self.recorder.applies(Law::Repeatability, &promised) {
+            return Continue(());
+        }
+        trial.external.iter().for_each(|program| program.end_idle_processes());
+        let [Ok(first), Ok(second)] =
+            [(); 2].map(|()| (trial.build)(restart::nodes(), KeyHash::XXH3))
+        else {
+            return Continue(());
+        };
+        let elsewhere = trial.second_process.as_ref().and_then(restart::SecondProcess::owners);
+        self.recorder.proof.restarted |= trial.is_external() || elsewhere.is_some();
+        let (owners, again) = (
+            restart::owners(&*first),
+            if trial.is_external() { "in a new process" } else { "in a second build" },
+        );
+        let verdict = restart::compare(&owners, &restart::owners(&*second), again);
+        let later = || {
+            elsewhere.map_or(Ok(()), |other| restart::compare(&owners, &other, "in a new process"))
+        };
+        self.recorder.record(Law::Repeatability, verdict.and_then(|()| later()))
     }
 
     fn outage(&mut self, number: u32, now: &Answers) -> ControlFlow<()> {

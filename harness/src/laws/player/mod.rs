@@ -1,5 +1,6 @@
 //! Plays a history on a scheme, as far as its budget goes, and calls the laws after every step.
 
+mod collisions;
 pub(super) mod cost_model;
 mod costly_checks;
 mod recorder;
@@ -15,14 +16,19 @@ use ringlab::{Change, Error, Movement, Node};
 use crate::laws::checks::answers::Answers;
 use crate::laws::checks::excess;
 use crate::laws::checks::model::{self, Model};
-use crate::laws::history::keys::Style;
-use crate::laws::history::{Bulk, CostlyCheck, FIRST_FILLER, Focus, History, Member, Step};
+use crate::laws::history::keys::{KeyList, SPECIAL, Style};
+use crate::laws::history::{
+    Bulk, CostlyCheck, FIRST_FILLER, Focus, History, MOST_EXPLICIT, Member, Step,
+};
 use crate::laws::player::cost_model::{CostModel, KEYS};
 use crate::laws::player::subject::Subject;
 use crate::laws::{Law, Trial, checks, require};
 
 /// The count of keys' owners that ends a history, if the budget covers it.
 const LAST_COUNT: CostlyCheck = CostlyCheck::Count(2048, Style::Random);
+
+/// The most of a user's keys that are watched through every change. All of them count for balance.
+const MOST_GIVEN_WATCHED: usize = 20_000;
 
 pub(crate) struct Player<'a, 'b> {
     trial: &'a Trial<'a>,
@@ -31,6 +37,8 @@ pub(crate) struct Player<'a, 'b> {
     recorder: &'a mut LawRecorder<'b>,
     placement: Box<dyn Subject>,
     model: Model,
+    /// Each member's number in the history, by index.
+    numbers: Vec<u32>,
     costs: CostModel,
     budget: f64,
     /// How many keys are watched.
@@ -52,6 +60,21 @@ pub(crate) fn play(trial: &Trial<'_>, whole: &History, recorder: &mut LawRecorde
     recorder.played = history.clone();
     recorder.played.steps.extend(&whole.steps[..whole.steps.len() - steps.len()]);
     if let Some((placement, nodes)) = start(trial, &history, recorder) {
+        let numbers = history.members().map(|member| member.name).collect();
+        recorder.explicit = (nodes.len() <= MOST_EXPLICIT).then(|| {
+            let as_built = |(member, node): (Member, &Node)| Member {
+                weight: node.weight(),
+                down: node.is_down(),
+                ..member
+            };
+            let start = history.members().zip(&nodes).map(as_built).collect();
+            History {
+                start,
+                fill_to: 0,
+                weights: History::EMPTY.weights,
+                ..recorder.played.clone()
+            }
+        });
         let (history, model, hashes) = (&history, Model(nodes), Vec::new());
         let budget = whole.budget.map_or(f64::INFINITY, |budget| budget as f64);
         let newcomer = FIRST_FILLER + history.fill_to;
@@ -61,6 +84,7 @@ pub(crate) fn play(trial: &Trial<'_>, whole: &History, recorder: &mut LawRecorde
             recorder,
             placement,
             model,
+            numbers,
             costs,
             budget,
             keys,
@@ -119,6 +143,10 @@ impl Player<'_, '_> {
             }
             self.recorder.played.steps.push(step);
             self.recorder.proof.steps += 1;
+            self.recorder.failure_text.iter_mut().for_each(|text| text.check = None);
+            if matches!(step, Step::Check(_) | Step::Lookup(_) | Step::Keys(_) | Step::Watch(_)) {
+                self.note(step);
+            }
             now = match step {
                 Step::Check(costly) => {
                     self.check_step(costly, &now)?;
@@ -127,6 +155,23 @@ impl Player<'_, '_> {
                 Step::Lookup(key) => {
                     let hash = self.placement.hash_key(format!("key-{key}").as_bytes());
                     self.hashes.splice(0..0, [hash, u64::from(key) << 32 | u64::from(key)]);
+                    self.look(now.layout)
+                }
+                Step::Watch(list) => {
+                    let special = SPECIAL
+                        .iter()
+                        .map(|key| key.as_bytes())
+                        .filter(|_| list == KeyList::Special);
+                    let given = self
+                        .trial
+                        .given_keys
+                        .iter()
+                        .map(|key| &**key)
+                        .filter(|_| list == KeyList::Given);
+                    let hashes = special
+                        .chain(given.take(MOST_GIVEN_WATCHED))
+                        .map(|key| self.placement.hash_key(key));
+                    self.hashes.splice(0..0, hashes.collect::<Vec<u64>>());
                     self.look(now.layout)
                 }
                 Step::Keys(keys) => {
@@ -150,6 +195,12 @@ impl Player<'_, '_> {
         Continue(())
     }
 
+    /// Adds a step to the history's explicit form.
+    fn note(&mut self, step: Step) {
+        self.recorder.explicit.take_if(|history| history.steps.len() >= MOST_EXPLICIT);
+        self.recorder.explicit.iter_mut().for_each(|history| history.steps.push(step));
+    }
+
     /// Takes a cost from the budget, and returns false if the budget does not cover it.
     fn pay(&mut self, cost: f64) -> bool {
         let covered = cost <= self.budget;
@@ -169,10 +220,10 @@ impl Player<'_, '_> {
                 let cost = now.state(focus, keys as usize);
                 return if 2.0 * cost + now.build() <= self.budget { cost } else { f64::INFINITY };
             }
-            Step::Lookup(_) => (now, 0),
-            Step::Join(Member { weight, .. }) | Step::Weigh(_, weight) => {
-                (now.with(1.0, weight), 1)
-            }
+            Step::Lookup(_) | Step::Watch(_) => (now, 0),
+            Step::Join(Member { weight, .. })
+            | Step::Weigh(_, weight)
+            | Step::SetWeight(_, weight) => (now.with(1.0, weight), 1),
             Step::Bulk(Bulk::Shrink, count) => (now, count.min(self.model.0.len() as u32)),
             Step::Bulk(bulk, count) => {
                 let joins = if bulk == Bulk::Grow { count } else { count.min(16) };
@@ -189,8 +240,27 @@ impl Player<'_, '_> {
         let Some(change) = self.model.change(step, |member| trial.node(history, member)) else {
             return Break(());
         };
-        self.recorder.failure_text.iter_mut().for_each(|text| text.changes.push(change.clone()));
-        let (index, outcome) = (self.model.index_of(change.name()), self.placement.apply(&change));
+        let index = self.model.index_of(change.name());
+        let by_name = match (&change, index) {
+            (Change::Remove(_), Some(index)) => Step::Remove(self.numbers[index]),
+            (&Change::SetWeight(_, weight), Some(index)) => {
+                Step::SetWeight(self.numbers[index], weight)
+            }
+            _ => step,
+        };
+        // These come before the change, which may panic.
+        self.note(by_name);
+        self.recorder
+            .failure_text
+            .iter_mut()
+            .for_each(|text| text.changes.push((change.clone(), "")));
+        let outcome = self.placement.apply(&change);
+        if let Some((text, program)) =
+            self.recorder.failure_text.as_mut().zip(trial.external.as_ref())
+        {
+            text.changes.pop();
+            text.changes.extend(program.last_change().map(|how| (change.clone(), how)));
+        }
         self.recorder.check(Law::AtomicChange, &promised, || {
             checks::refused_if_unsound(&change, index.is_some(), &outcome)
         })?;
@@ -202,6 +272,11 @@ impl Player<'_, '_> {
             let at = index.unwrap_or(self.model.0.len());
             let before = weight(&self.model, at);
             self.model.apply(&change, index);
+            match (by_name, index) {
+                (Step::Join(member), None) => self.numbers.push(member.name),
+                (Step::Remove(_), Some(index)) => _ = self.numbers.swap_remove(index),
+                _ => {}
+            }
             let after = weight(&self.model, at).filter(|_| !matches!(change, Change::Remove(_)));
             self.costs = before.map_or(self.costs, |weight| self.costs.with(-1.0, weight));
             self.costs = after.map_or(self.costs, |weight| self.costs.with(1.0, weight));
@@ -240,6 +315,11 @@ impl Player<'_, '_> {
             return Continue(new);
         }
 
+        // The law of membership follows, and has the cause.
+        if !new.has_only_members() {
+            return Continue(new);
+        }
+
         // A promise about a change must hold on both sides of it.
         let excess = [before, after].into_iter().filter_map(|promised| match promised.movement {
             // An excess is a statement about independent hashes.
@@ -250,20 +330,25 @@ impl Player<'_, '_> {
         let excess = excess.filter(|_| self.recorder.scope != Scope::StrictMovement);
         let limit = excess.reduce(f64::max).map_or(Movement::Minimal, Movement::Excess);
         if [before, after].iter().all(|side| self.recorder.applies(Law::MinimalMovement, side)) {
-            let mut verdict = checks::minimal_movement(old, &new, change.name(), limit);
+            let verdict = |[old, new]: [&Answers; 2]| {
+                checks::minimal_movement(old, new, change.name(), limit)
+            };
             if limit == Movement::Minimal {
                 self.recorder.proof.watched = self.recorder.proof.watched.max(self.keys);
-            } else if verdict.is_err() {
+                self.recorder.check_keys(Law::MinimalMovement, &before, [old, &new], verdict)?;
+            } else {
                 let build = |nodes| (self.trial.build)(nodes, self.history.hash);
-                verdict =
-                    if excess::is_rare(&build, old, &change, limit) { Ok(()) } else { verdict };
+                let excuse = |how| {
+                    if excess::is_rare(&build, old, &change, limit) { Ok(()) } else { Err(how) }
+                };
+                self.recorder.record(Law::MinimalMovement, verdict([old, &new]).or_else(excuse))?;
             }
-            self.recorder.record(Law::MinimalMovement, verdict)?;
         }
         let comparable = self.history.zones == 0 && !matches!(change, Change::SetWeight(..));
         if comparable && self.history.focus.has(Focus::REPLICAS) {
-            self.recorder
-                .check(Law::StableReplicas, &before, || checks::stable_replicas(old, &new))?;
+            self.recorder.check_keys(Law::StableReplicas, &before, [old, &new], |[old, new]| {
+                checks::stable_replicas(old, new)
+            })?;
         }
         Continue(new)
     }

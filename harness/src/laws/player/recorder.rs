@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use ringlab::Guarantees;
 
+use crate::laws::checks::answers::Answers;
 use crate::laws::verdict::failure_text::FailureText;
 use crate::laws::{History, Law, Proof, Verdict};
 
@@ -12,6 +13,8 @@ use crate::laws::{History, Law, Proof, Verdict};
 pub(crate) enum Scope {
     /// Those that the scheme declares, up to the first violation.
     Declared,
+    /// The same, to the end of the history.
+    AllDeclared,
     /// Every law, to the end of the history.
     All,
     /// One law, declared or not, up to its first violation.
@@ -21,9 +24,17 @@ pub(crate) enum Scope {
 }
 
 impl Scope {
+    /// The scope in which a violation that was found in this one is shrunk. A crash may come from the lookups
+    /// of any law, so for membership they must all still be made.
+    pub(crate) fn narrowed_to(self, law: Law) -> Self {
+        if law == Law::Membership { self } else { Self::One(law) }
+    }
+
     fn covers(self, law: Law) -> bool {
         match self {
-            Self::Declared | Self::All => true,
+            // The other laws mean nothing once a key has gone to no member.
+            _ if law == Law::Membership => true,
+            Self::Declared | Self::AllDeclared | Self::All => true,
             Self::One(only) => law == only,
             Self::StrictMovement => law == Law::MinimalMovement,
         }
@@ -39,7 +50,13 @@ pub(crate) struct LawRecorder<'a> {
     usual: Guarantees,
     /// The history as it was played, which needs no budget to play the same again.
     pub(crate) played: History,
+    /// The same with every node listed and every change by name, unless that would be long.
+    pub(crate) explicit: Option<History>,
+    /// Small histories that a search found to be suspect.
+    pub(crate) leads: Vec<History>,
     pub(crate) broken: Vec<(Law, String)>,
+    /// The fraction of the keys that the last violation concerns. It is found only with `failure_text`.
+    pub(crate) share: Option<f64>,
     pub(crate) proof: Proof,
     /// The starting nodes and each change, recorded only if a failure is to be described.
     pub(crate) failure_text: Option<FailureText>,
@@ -48,11 +65,23 @@ pub(crate) struct LawRecorder<'a> {
 impl<'a> LawRecorder<'a> {
     pub(crate) fn new(exempt: &'a [Law], usual: Guarantees, scope: Scope) -> Self {
         let (played, proof) = (History::EMPTY, Proof::default());
-        Self { exempt, scope, usual, played, broken: Vec::new(), proof, failure_text: None }
+        Self {
+            exempt,
+            scope,
+            usual,
+            played,
+            explicit: None,
+            leads: Vec::new(),
+            broken: Vec::new(),
+            share: None,
+            proof,
+            failure_text: None,
+        }
     }
 
     pub(super) fn applies(&self, law: Law, promised: &Guarantees) -> bool {
-        let is_surveyed = self.scope != Scope::Declared && !law.is_declared(&self.usual);
+        let is_surveyed = !matches!(self.scope, Scope::Declared | Scope::AllDeclared)
+            && !law.is_declared(&self.usual);
         let is_wanted = self.scope.covers(law) && !self.exempt.contains(&law);
         is_wanted && (is_surveyed || law.is_declared(promised))
     }
@@ -69,11 +98,33 @@ impl<'a> LawRecorder<'a> {
         }
     }
 
+    /// The same for a law that each key keeps or not. `verdict` is given the answers to judge: those of all
+    /// keys, and for a failure's description those of each key in turn.
+    pub(super) fn check_keys<const N: usize>(
+        &mut self,
+        law: Law,
+        promised: &Guarantees,
+        answers: [&Answers; N],
+        verdict: impl Fn([&Answers; N]) -> Verdict,
+    ) -> ControlFlow<()> {
+        let before = self.broken.len();
+        let flow = self.check(law, promised, || verdict(answers));
+        if self.failure_text.is_some() && self.broken.len() > before {
+            let of_replicas = self.broken[before].1.contains(" replicas ");
+            let keys =
+                if of_replicas { answers[0].replicas().count() } else { answers[0].hashes.len() };
+            let violates =
+                |&at: &usize| verdict(answers.map(|all| all.only(at)).each_ref()).is_err();
+            self.share = Some((0..keys).filter(violates).count() as f64 / keys as f64);
+        }
+        flow
+    }
+
     pub(super) fn record(&mut self, law: Law, verdict: Verdict) -> ControlFlow<()> {
         self.proof.checks[law as usize] += 1;
         let Err(how) = verdict else { return ControlFlow::Continue(()) };
         self.broken.push((law, how));
-        if self.scope == Scope::All || !self.scope.covers(law) {
+        if law != Law::Membership && matches!(self.scope, Scope::AllDeclared | Scope::All) {
             ControlFlow::Continue(())
         } else {
             ControlFlow::Break(())

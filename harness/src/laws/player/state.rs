@@ -55,10 +55,11 @@ impl Player<'_, '_> {
         let Self { trial, history, recorder, placement, model, .. } = self;
         let (promised, focus, nodes) = (placement.guarantees(), history.focus, &model.0);
         recorder.proof.largest = recorder.proof.largest.max(nodes.len());
-        recorder
-            .check(Law::Membership, &promised, || checks::membership(&**placement, now, nodes))?;
+        recorder.check_keys(Law::Membership, &promised, [now], |[now]| {
+            checks::membership(&**placement, now, nodes)
+        })?;
         if focus.has(Focus::REPLICAS) {
-            recorder.check(Law::DistinctReplicas, &promised, || {
+            recorder.check_keys(Law::DistinctReplicas, &promised, [now], |[now]| {
                 checks::distinct_replicas(&**placement, now)
             })?;
         }
@@ -73,19 +74,22 @@ impl Player<'_, '_> {
             }
         }
         // A list in which every node is drained cannot be built afresh.
-        if focus.has(Focus::AGREEMENT) && nodes.iter().any(|node| node.weight() > 0.0) {
-            recorder.check(Law::Agreement, &promised, || {
-                match (trial.build)(nodes.iter().rev().cloned().collect(), history.hash) {
-                    Ok(fresh) => checks::agreement(now, &now.again(&*fresh, None)),
-                    Err(error)
-                        if model::is_valid_refusal(&error)
-                            && nodes.iter().any(|at| at.is_down()) =>
-                    {
-                        Ok(())
-                    }
-                    Err(error) => Err(format!("a fresh build is refused: {error}")),
+        if focus.has(Focus::AGREEMENT)
+            && nodes.iter().any(|node| node.weight() > 0.0)
+            && recorder.applies(Law::Agreement, &promised)
+        {
+            match (trial.build)(nodes.iter().rev().cloned().collect(), history.hash) {
+                Ok(fresh) => {
+                    let both = [now, &now.again(&*fresh, None)];
+                    recorder.check_keys(Law::Agreement, &promised, both, |[now, fresh]| {
+                        checks::agreement(now, fresh)
+                    })?;
                 }
-            })?;
+                Err(error)
+                    if model::is_valid_refusal(&error) && nodes.iter().any(|at| at.is_down()) => {}
+                Err(error) => recorder
+                    .record(Law::Agreement, Err(format!("a fresh build is refused: {error}")))?,
+            }
         }
         if focus.has(Focus::BALANCE)
             && self.has_theory()

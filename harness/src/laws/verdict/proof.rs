@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::laws::Law;
+use crate::laws::checks::distribution::Deviation;
 use ringlab::internal::text::{count, list};
 
 /// The record of a trial that found no violation. It is evidence and no proof. It prints as a few lines for
@@ -24,6 +25,10 @@ pub struct Proof {
     pub(crate) watched: usize,
     /// The smallest excess over a node's fair share that one count would have detected.
     pub(crate) resolution: Option<f64>,
+    /// How far shares were from fair shares in clusters of equal nodes.
+    pub(crate) deviation: Deviation,
+    /// Whether its answers were compared with another process's.
+    pub(crate) restarted: bool,
     /// Whether it was given nodes that are listed as down, or cannot be given any.
     pub(crate) tried_down: bool,
     /// Laws that have no meaning for it.
@@ -51,24 +56,15 @@ impl Proof {
         self.longest = self.longest.max(other.longest);
         self.watched = self.watched.max(other.watched);
         self.resolve(other.resolution);
+        self.deviation.add(other.deviation);
+        self.restarted |= other.restarted;
     }
-}
 
-impl fmt::Display for Proof {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [changes, checks, longest] =
-            [self.changes, self.checks.iter().sum(), self.longest].map(|at| count(at as usize));
-        let (scheme, largest) = (&self.scheme, count(self.largest));
-        // One history is a replay, which asks only what it was written to.
-        let (histories, reason) = match self.histories {
-            1 => ("one history".to_owned(), ""),
-            many => {
-                (format!("{} histories", count(many as usize)), ", since it does not declare them")
-            }
-        };
-        writeln!(f, "{scheme}: no violation found in {checks} checks over {histories}")?;
-        write!(f, "  reached:    {largest} nodes; {changes} changes, up to {longest} in a row")?;
-
+    /// Writes what was reached and how small a fault could have been seen, each after a line break.
+    pub(crate) fn write_reach(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [largest, changes, longest] =
+            [self.largest, self.changes as usize, self.longest as usize].map(count);
+        write!(f, "\n  reached:    {largest} nodes; {changes} changes, up to {longest} in a row")?;
         let mut seen = Vec::new();
         seen.extend(
             self.resolution.map(|at| format!("a node {:.1}% over its fair share", 100.0 * at)),
@@ -79,6 +75,22 @@ impl fmt::Display for Proof {
         if !seen.is_empty() {
             write!(f, "\n  could see:  {}, 99 times in 100, in a small cluster", list(&seen))?;
         }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (scheme, checks) = (&self.scheme, count(self.checks.iter().sum::<u64>() as usize));
+        // One history is a replay, which asks only what it was written to.
+        let (histories, reason) = match self.histories {
+            1 => ("one history".to_owned(), ""),
+            many => {
+                (format!("{} histories", count(many as usize)), ", since it does not declare them")
+            }
+        };
+        write!(f, "{scheme}: no violation found in {checks} checks over {histories}")?;
+        self.write_reach(f)?;
 
         let untried = Law::EVERY
             .into_iter()

@@ -149,6 +149,16 @@ impl Implementation {
         &self.profile.name
     }
 
+    /// What it is.
+    pub fn summary(&self) -> &str {
+        &self.profile.summary
+    }
+
+    /// The trial that tests its laws. A reference loop has none.
+    pub fn trial(&self) -> Option<Trial<'static>> {
+        self.trial.as_ref().map(|trial| trial())
+    }
+
     /// Its group.
     pub fn family(&self) -> Family {
         self.profile.family
@@ -163,24 +173,24 @@ impl Implementation {
     }
 
     pub(crate) fn promises(&self) -> Option<Guarantees> {
-        Some(self.trial.as_ref()?().guarantees())
+        Some(self.trial()?.guarantees())
     }
 
     /// Its description, with the laws that it declares and those that it kept in `histories` histories.
     pub(crate) fn survey(&self, histories: u64) -> Profile {
-        let Some(trial) = self.trial.as_ref().map(|trial| trial()) else {
+        let Some(trial) = self.trial() else {
             return self.profile.clone();
         };
-        let (promised, held) = (trial.guarantees(), trial.survey(histories));
+        let (promised, found) = (trial.guarantees(), trial.survey(histories));
+        let held: BTreeMap<Law, bool> =
+            found.iter().map(|(&law, example)| (law, example.is_none())).collect();
         let record = |law: Law| {
             (law, LawRecord { declared: law.is_declared(&promised), held: held.get(&law).copied() })
         };
         let (laws, further_laws) =
             Law::all().map(record).partition(|(law, _)| Law::ALL.contains(law));
-        let violated = held.iter().filter(|(_, held)| !**held);
-        let mut counterexamples: BTreeMap<_, _> = violated
-            .filter_map(|(&law, _)| Some((law, trial.counterexample(histories, law)?)))
-            .collect();
+        let mut counterexamples: BTreeMap<_, _> =
+            found.into_iter().filter_map(|(law, example)| Some((law, example?))).collect();
         if matches!(promised.movement, Movement::Excess(_))
             && !counterexamples.contains_key(&Law::MinimalMovement)
         {

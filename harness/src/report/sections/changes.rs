@@ -84,7 +84,7 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
     let doubtful = comparisons.iter().filter(|at| at.verdict == Verdict::InDoubt).count();
     if doubtful > 0 && same_processor {
         text += &format!(
-            " The machine's state changed so much that {} times cannot be compared; run it again.",
+            " Some samples were so noisy that {} times cannot be compared.",
             text::count(doubtful)
         );
     }

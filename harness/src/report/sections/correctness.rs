@@ -5,7 +5,6 @@ use crate::report::picker::{View, is_featured};
 use crate::report::table::Example;
 use crate::report::{Entry, Mark, Section, Table, cells};
 use crate::results::{Need, Profile, Results};
-use crate::text;
 
 /// The laws that the first table has. The rest are in a second.
 const MAIN: [Law; 5] = [
@@ -48,13 +47,8 @@ fn table(results: &Results, view: &View<'_>, caption: &str, laws: &[Law]) -> Tab
 }
 
 fn entry(profile: &Profile, law: Law) -> Entry {
-    let example = profile.counterexamples.get(&law).map(|found| Example {
-        title: format!("{} and {law}", profile.name),
-        law: format!("The law: {}", law.statement()),
-        subject: format!("These steps violate it in {}:", found.scheme),
-        steps: found.steps.iter().map(|step| text::printable(step).into_owned()).collect(),
-        outcome: text::printable(&found.detail).into_owned(),
-    });
+    let example =
+        profile.counterexamples.get(&law).map(|found| Example::new(&profile.name, law, found));
     // Maglev declares a bound on needless movement. Keeping within that is not minimal movement.
     let has_excess = law == Law::MinimalMovement && !profile.meets.contains(&Need::MinimalMovement);
     let violated = Entry::text("✗").marked(Mark::Bad);

@@ -3,6 +3,7 @@
 
 pub mod rendezvous;
 pub mod ring;
+pub mod textbook;
 
 use ringlab_harness::laws::{Law, Trial};
 
@@ -12,7 +13,11 @@ pub fn planted() -> impl Iterator<Item = (String, &'static [Law], Trial<'static>
         let build = move |nodes, hash| ring::Faulty::new(nodes, hash, Some(fault));
         (format!("{fault:?}"), laws, Trial::new("faulty", build))
     });
-    rings.chain(rendezvous::FAULTS.into_iter().map(|(fault, laws)| {
+    let textbooks = textbook::FAULTS.into_iter().map(|(fault, laws)| {
+        let build = move |nodes, _| textbook::Faulty::new(nodes, 0, Some(fault));
+        (format!("{fault:?}"), laws, Trial::new("faulty", build))
+    });
+    rings.chain(textbooks).chain(rendezvous::FAULTS.into_iter().map(|(fault, laws)| {
         let build = move |nodes, hash| rendezvous::Faulty::new(nodes, hash, Some(fault));
         (format!("{fault:?}"), laws, Trial::new("faulty", build))
     }))

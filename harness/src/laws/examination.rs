@@ -1,0 +1,259 @@
+//! Gives a verdict on every law of a scheme, within a time limit if there is one.
+
+use std::cell::Cell;
+use std::collections::{BTreeMap, VecDeque};
+use std::ffi::OsString;
+use std::time::{Duration, Instant};
+
+use ringlab::{Error, KeyHash, Node, Placement};
+
+use crate::laws::checks::restart::{self, SecondProcess};
+use crate::laws::history::directed::{DirectedHistories, Phase};
+use crate::laws::player::Scope;
+use crate::laws::trial::{SEED, setting};
+use crate::laws::{Failure, History, Law, Outcome, Outcomes, Proof, Trial};
+
+/// The environment variable with the effort of [`prove`], which is otherwise 1.
+const EFFORT: &str = "RINGLAB_EFFORT";
+
+/// The part of a time limit that is kept for shrinking, once there is something to shrink.
+const SHRINKING: f64 = 0.2;
+
+/// A phase may take this many times its share of the time that is left, since most take far less.
+const OVERDRAFT: f64 = 2.0;
+
+/// How a scheme is to be tested.
+#[derive(Clone, Debug, Default)]
+pub struct Examination {
+    /// Chooses the histories.
+    pub seed: u64,
+    /// Multiplies the histories and the samples.
+    pub effort: u32,
+    /// When it is reached, the histories that are left are not played.
+    pub time_limit: Option<Duration>,
+    /// Whether the laws that the scheme does not declare are tested too.
+    pub surveys: bool,
+    /// Whether the first violation of a declared law ends the test.
+    pub fails_fast: bool,
+    /// The one history to play, in place of all the others.
+    pub replay: Option<History>,
+}
+
+/// Tests any implementation of [`Placement`] against every law that it declares. `Ok` means that no
+/// violation was found.
+///
+/// `build` makes it from nodes and a hash. Passing the hash on lets the laws force collisions.
+/// The verdict on each law goes to standard error, and `RINGLAB_EFFORT=10` asks for ten times the work.
+///
+/// In a `#[test]`, it runs that test once more in a new process, as far as this call, to compare the two
+/// processes' answers.
+///
+/// ```
+/// ringlab_harness::laws::prove("jump", ringlab::Jump::with_hash).unwrap();
+/// ```
+///
+/// # Errors
+/// The first law that is broken, with a shrunk history that breaks it.
+#[doc(alias("test", "check", "property_test"))]
+pub fn prove<P: Placement + 'static>(
+    name: &str,
+    build: impl Fn(Vec<Node>, KeyHash) -> Result<P, Error>,
+) -> Result<(), Box<Failure>> {
+    thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
+    let (mut trial, call) = (Trial::new(name, build), CALLS.replace(CALLS.get() + 1));
+    if SecondProcess::wanted().is_some_and(|wanted| call < wanted) {
+        return Ok(());
+    }
+    trial = trial.restarted_with(this_test(), call);
+    let (seed, effort) = (setting(SEED).unwrap_or(0), setting(EFFORT).unwrap_or(1));
+    let examination =
+        Examination { seed, effort, replay: trial.wanted_replay(), ..Examination::default() };
+    let outcomes = trial.examine(&examination, &mut |_, _| {});
+    eprintln!("{outcomes}");
+    for (failure, example) in outcomes.violations() {
+        eprintln!(
+            "\n{failure}\n  steps:   {}\n  {}",
+            example.steps.join("; "),
+            example.remarks().join(" ")
+        );
+    }
+    let first = outcomes.violations().next().map(|(failure, _)| failure.clone());
+    first.map_or(Ok(()), |failure| Err(failure.into()))
+}
+
+/// The arguments that run only the test that this thread is running, if it is running one.
+fn this_test() -> Option<Vec<OsString>> {
+    // The test runner names each thread after its test, and Cargo keeps test programs in `deps`.
+    let test = std::thread::current().name().filter(|&name| name != "main")?.to_owned();
+    let is_test = std::env::current_exe().ok()?.parent()?.ends_with("deps");
+    is_test.then(|| [&test, "--exact", "--include-ignored"].map(OsString::from).into())
+}
+
+/// What the histories so far have shown.
+#[derive(Default)]
+pub(super) struct Log {
+    pub(super) proofs: Vec<Proof>,
+    /// The first violation of each law, not yet shrunk.
+    pub(super) violations: BTreeMap<Law, Failure>,
+    unfinished: Vec<&'static str>,
+}
+
+impl Trial<'_> {
+    /// Says which arguments start this program again so that it makes the same trial, after `earlier` other
+    /// ones. In a process that was started so, this prints the scheme's answers and exits.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn restarted_with(mut self, arguments: Option<Vec<OsString>>, earlier: usize) -> Self {
+        if SecondProcess::wanted().is_some() {
+            let placement = (self.build)(restart::nodes(), KeyHash::XXH3).ok();
+            SecondProcess::answer(placement.as_deref().map(|at| at as _));
+        }
+        self.second_process =
+            arguments.map(|arguments| SecondProcess { arguments, trial: earlier });
+        self
+    }
+
+    /// Tests every law, and shrinks a history for each declared one that is violated. `progress` is told the
+    /// fraction that is done, and what comes next.
+    #[doc(hidden)]
+    pub fn examine(&self, how: &Examination, progress: &mut dyn FnMut(f64, &str)) -> Outcomes {
+        let (start, mut log) = (Instant::now(), Log::default());
+        let scope = if how.surveys { Scope::All } else { Scope::AllDeclared };
+        let is_declared = |law: &Law| law.is_declared(&self.guarantees());
+        let is_stopped = |log: &Log| how.fails_fast && log.violations.keys().any(is_declared);
+        let phases = self.phases(how);
+        let shares: Vec<f64> = phases.iter().map(|(phase, _)| phase.share).collect();
+        let share_from = |at: usize| shares[at..].iter().sum::<f64>();
+        let left = |part: f64| {
+            how.time_limit.map(|limit| limit.mul_f64(part).saturating_sub(start.elapsed()))
+        };
+        for (at, (Phase { name, share, histories }, first_seed)) in phases.into_iter().enumerate() {
+            let time = left(if log.violations.is_empty() { 1.0 } else { 1.0 - SHRINKING });
+            self.set_deadline(
+                time.map(|time| time.mul_f64((OVERDRAFT * share / share_from(at)).min(1.0))),
+            );
+            let (seeds, count) = (
+                (0..).map(|case| first_seed.map(|seed: u64| seed.wrapping_add(case))),
+                histories.len(),
+            );
+            let mut waiting: VecDeque<_> = histories.into_iter().zip(seeds).collect();
+            while let Some((history, seed)) = waiting.pop_front().filter(|_| !is_stopped(&log)) {
+                let behind = share_from(at + 1)
+                    + share * (waiting.len() + 1).min(count) as f64 / count as f64;
+                progress(1.0 - behind / share_from(0), name);
+                match self.play_into(&mut log, &history, seed, scope) {
+                    Some(leads) => {
+                        leads.into_iter().rev().for_each(|lead| waiting.push_front((lead, None)))
+                    }
+                    None if log.unfinished.contains(&name) => {}
+                    None => log.unfinished.push(name),
+                }
+            }
+        }
+
+        progress(1.0, "shrinking");
+        let was_stopped = is_stopped(&log);
+        let mut to_shrink = log.violations.keys().filter(|law| is_declared(law)).count() as u32;
+        let mut proof = self.conclude(&log.proofs);
+        // A law is not tested further once it is violated, so what could have been seen of it is not known.
+        proof.watched *= usize::from(!log.violations.contains_key(&Law::MinimalMovement));
+        proof.resolution.take_if(|_| log.violations.contains_key(&Law::Balance));
+        let mut outcome = |law: Law| match (log.violations.remove(&law), self.why_exempt(law)) {
+            (Some(found), _) if is_declared(&law) => {
+                // Even if no time is left, a few seconds make a history readable.
+                self.set_deadline(
+                    left(1.0).map(|time| (time / to_shrink).max(Duration::from_secs(3))),
+                );
+                to_shrink -= 1;
+
+                let failure = if how.replay.is_some() {
+                    found
+                } else {
+                    self.shrunk(found, scope.narrowed_to(law))
+                };
+                self.set_deadline(how.time_limit.map(|_| Duration::from_secs(3)));
+                let example = self.describe(&failure, scope.narrowed_to(law));
+                Outcome::Violated(failure.into(), example.into())
+            }
+            (Some(_), _) => Outcome::NotOffered(Some(false)),
+            (None, Some(reason)) => Outcome::NotTested(reason),
+            (None, _) if was_stopped => Outcome::NotTested("it stopped at the first violation"),
+            (None, _) if !is_declared(&law) => {
+                Outcome::NotOffered((proof.checks(law) > 0 && how.replay.is_none()).then_some(true))
+            }
+            (None, _) if proof.checks(law) > 0 => Outcome::NoViolation,
+            (None, _) if how.replay.is_some() => Outcome::NotTested("this history does not ask"),
+            (None, _) if log.unfinished.is_empty() => {
+                Outcome::NotTested("no test case that it accepted and survived asks")
+            }
+            (None, _) => Outcome::NotTested("time ran out"),
+        };
+        let laws: Vec<(Law, Outcome)> = Law::all().map(|law| (law, outcome(law))).collect();
+        let mut remarks = Vec::new();
+        if how.replay.is_none() && !was_stopped {
+            self.set_deadline(None);
+            remarks.extend(self.external.iter().flat_map(|program| program.remarks()));
+            let is_one_process = proof.checks(Law::Repeatability) > 0 && !proof.restarted;
+            remarks.extend(
+                is_one_process
+                    .then(|| "Repeatability was tested within one process only.".to_owned()),
+            );
+        }
+        Outcomes { laws, proof, unfinished: log.unfinished, remarks }
+    }
+
+    /// Each phase, and for one of random histories the seed of the first.
+    fn phases(&self, how: &Examination) -> Vec<(Phase, Option<u64>)> {
+        if let Some(history) = &how.replay {
+            let histories =
+                vec![History { budget: history.budget.or(Some(1 << 32)), ..history.clone() }];
+            return vec![(Phase { name: "the history", share: 1.0, histories }, None)];
+        }
+        let effort = how.effort.max(1);
+        let scaled = |Phase { name, share, histories }| {
+            let histories =
+                histories.into_iter().map(|history| self.with_scaled_budget(history)).collect();
+            (Phase { name, share, histories }, None)
+        };
+        let directed =
+            DirectedHistories::phases(how.seed, effort, self.guarantees(), &self.given_nodes);
+        let mut phases: Vec<_> = directed.into_iter().map(scaled).collect();
+        let histories = self
+            .random_histories(how.seed, self.cases() * u64::from(effort))
+            .map(|at| at.0)
+            .collect();
+        // The basic cases and the user's own cluster come first.
+        phases.insert(
+            1 + usize::from(!self.given_nodes.is_empty()),
+            (Phase { name: "random histories", share: 3.0, histories }, Some(how.seed)),
+        );
+        phases
+    }
+
+    /// Plays a history for the laws that still stand, and returns its leads. Gives `None` if it ran out of time.
+    pub(super) fn play_into(
+        &self,
+        log: &mut Log,
+        history: &History,
+        seed: Option<u64>,
+        scope: Scope,
+    ) -> Option<Vec<History>> {
+        let settled = log.violations.keys().filter(|&&law| law != Law::Membership);
+        let skipped: Vec<Law> = self.exempt.iter().chain(settled).copied().collect();
+        let Some(outcome) = self.playthrough_without(&skipped, history, scope) else {
+            return (!self.was_cut_short.get()).then(Vec::new);
+        };
+        for (law, detail) in outcome.broken {
+            let failure = || Failure {
+                scheme: self.name.clone(),
+                law,
+                detail,
+                seed,
+                history: outcome.played.clone(),
+            };
+            log.violations.entry(law).or_insert_with(failure);
+        }
+        log.proofs.push(outcome.proof);
+        Some(outcome.leads)
+    }
+}
