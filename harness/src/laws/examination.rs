@@ -1,7 +1,7 @@
 //! Gives a verdict on every law of a scheme, within a time limit if there is one.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
@@ -132,21 +132,17 @@ impl Trial<'_> {
             self.set_deadline(
                 time.map(|time| time.mul_f64((OVERDRAFT * share / share_from(at)).min(1.0))),
             );
-            let (seeds, count) = (
-                (0..).map(|case| first_seed.map(|seed: u64| seed.wrapping_add(case))),
-                histories.len(),
-            );
-            let mut waiting: VecDeque<_> = histories.into_iter().zip(seeds).collect();
-            while let Some((history, seed)) = waiting.pop_front().filter(|_| !is_stopped(&log)) {
-                let behind = share_from(at + 1)
-                    + share * (waiting.len() + 1).min(count) as f64 / count as f64;
+            for (case, history) in histories.iter().enumerate() {
+                if is_stopped(&log) {
+                    break;
+                }
+                let behind = share_from(at) - share * case as f64 / histories.len() as f64;
                 progress(1.0 - behind / share_from(0), name);
-                match self.play_into(&mut log, &history, seed, scope) {
-                    Some(leads) => {
-                        leads.into_iter().rev().for_each(|lead| waiting.push_front((lead, None)))
-                    }
-                    None if log.unfinished.contains(&name) => {}
-                    None => log.unfinished.push(name),
+                let seed = first_seed.map(|seed| seed.wrapping_add(case as u64));
+                if !self.play_into(&mut log, history, seed, scope)
+                    && !log.unfinished.contains(&name)
+                {
+                    log.unfinished.push(name);
                 }
             }
         }
@@ -230,19 +226,21 @@ impl Trial<'_> {
         phases
     }
 
-    /// Plays a history for the laws that still stand, and returns its leads. Gives `None` if it ran out of time.
+    /// Plays a history for the laws that still stand. Returns false if it ran out of time.
     pub(super) fn play_into(
         &self,
         log: &mut Log,
         history: &History,
         seed: Option<u64>,
         scope: Scope,
-    ) -> Option<Vec<History>> {
+    ) -> bool {
         let settled = log.violations.keys().filter(|&&law| law != Law::Membership);
         let skipped: Vec<Law> = self.exempt.iter().chain(settled).copied().collect();
         let Some(outcome) = self.playthrough_without(&skipped, history, scope) else {
-            return (!self.was_cut_short.get()).then(Vec::new);
+            return !self.was_cut_short.get();
         };
+        // A lead is small already, so its violation is the one to keep.
+        outcome.leads.iter().for_each(|lead| _ = self.play_into(log, lead, None, scope));
         for (law, detail) in outcome.broken {
             let failure = || Failure {
                 scheme: self.name.clone(),
@@ -254,6 +252,6 @@ impl Trial<'_> {
             log.violations.entry(law).or_insert_with(failure);
         }
         log.proofs.push(outcome.proof);
-        Some(outcome.leads)
+        true
     }
 }

@@ -8,7 +8,7 @@ use ringlab::KeyHash;
 use crate::laws::examination::Log;
 use crate::laws::history::{Bulk, Focus, Step, directed};
 use crate::laws::player::Scope;
-use crate::laws::trial::history_of;
+
 use crate::laws::{Counterexample, Failure, History, Law, Trial};
 
 /// The time that an external program gets for each part of a survey, and for each counterexample.
@@ -17,7 +17,7 @@ const PROGRAMS_TIME: (Duration, Duration) = (Duration::from_secs(8), Duration::f
 impl Trial<'_> {
     /// Histories that are small and use xxh3, so that any crate can play them.
     fn small_histories(&self, cases: u64) -> impl Iterator<Item = History> {
-        (0..cases).map(history_of).map(|mut history| {
+        (0..cases).map(|seed| self.history_of(seed)).map(|mut history| {
             history.steps.retain(|step| !matches!(step, Step::Bulk(Bulk::Grow | Bulk::Churn, _)));
             let (hash, focus) = (KeyHash::XXH3, Focus::ALL);
             History { hash, focus, fill_to: 0, budget: Some(500_000), ..history }
@@ -35,9 +35,7 @@ impl Trial<'_> {
         for part in [self.small_histories(cases).collect()].into_iter().chain(directed) {
             allow(PROGRAMS_TIME.0);
             for history in part.into_iter().map(|history| self.with_scaled_budget(history)) {
-                let leads =
-                    self.play_into(&mut log, &history, None, Scope::All).unwrap_or_default();
-                leads.iter().for_each(|lead| _ = self.play_into(&mut log, lead, None, Scope::All));
+                self.play_into(&mut log, &history, None, Scope::All);
             }
         }
         let proof = self.conclude(&log.proofs);

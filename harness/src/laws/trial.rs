@@ -12,7 +12,7 @@ use ringlab::{Error, Guarantees, KeyHash, Node, Placement, Scheme};
 use crate::laws::checks::restart::SecondProcess;
 use crate::laws::history::directed::DirectedHistories;
 use crate::laws::history::keys::{KeyList, Style};
-use crate::laws::history::{Member, Names, Step};
+use crate::laws::history::{CostlyCheck, Member, Names, Step};
 use crate::laws::player::cost_model::CostModel;
 use crate::laws::player::subject::Built;
 use crate::laws::player::{self, LawRecorder, Scope};
@@ -103,10 +103,6 @@ pub struct Trial<'a> {
 pub(super) fn setting<T: FromStr>(variable: &str) -> Option<T> {
     let text = std::env::var(variable).ok()?;
     Some(text.parse().unwrap_or_else(|_| panic!("{variable} must be a whole number, not {text:?}")))
-}
-
-pub(super) fn history_of(seed: u64) -> History {
-    History::arbitrary(&mut Gen::from_size_and_seed(100, seed))
 }
 
 impl<'a> Trial<'a> {
@@ -283,6 +279,17 @@ impl<'a> Trial<'a> {
         ((1e8 / self.least()) as u64).clamp(10, CASES)
     }
 
+    /// A random history. The steps that start processes are left to the directed histories, which take them once.
+    pub(super) fn history_of(&self, seed: u64) -> History {
+        let mut history = History::arbitrary(&mut Gen::from_size_and_seed(100, seed));
+        if self.is_external() || self.second_process.is_some() {
+            history
+                .steps
+                .retain(|step| !matches!(step, Step::Watch(_) | Step::Check(CostlyCheck::Restart)));
+        }
+        history
+    }
+
     /// Random histories, each with its seed.
     pub(super) fn random_histories(
         &self,
@@ -290,7 +297,7 @@ impl<'a> Trial<'a> {
         cases: u64,
     ) -> impl Iterator<Item = (History, u64)> {
         (0..cases).map(move |case| first.wrapping_add(case)).map(|seed| {
-            let mut history = self.with_scaled_budget(history_of(seed));
+            let mut history = self.with_scaled_budget(self.history_of(seed));
             // The budget always covers some builds, however expensive the scheme is.
             history.budget = history.budget.map(|budget| budget.max(30 * self.least() as u64));
             (history, seed)

@@ -135,7 +135,7 @@ impl DirectedHistories {
         let weight = f64::from((10_000 / vnodes).clamp(1, 1000));
         let heavy = History {
             start: self.cluster(&[weight; 32], []).start,
-            ..History::of_check(CostlyCheck::Collisions(100_000))
+            ..History::of_check(CostlyCheck::Collisions(300_000))
         };
         vec![
             if self.promised.weights { heavy } else { search((100_000, 100_000)) },

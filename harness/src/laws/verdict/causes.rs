@@ -27,6 +27,7 @@ pub(super) fn of(
         (_, _) if has(|step| *step == Step::Watch(KeyList::Special)) => {
             "a key is used as a property's name, or is converted to a number or to nothing"
         }
+        (_, Some(Step::Check(CostlyCheck::Collisions(_)))) => return None,
         (Law::Membership, _) if !detail.contains("member") => return None,
         (Law::Membership, _) if is_weighed && has_left => {
             "lowering a weight leaves the old points, which outlive their node"
