@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use ringlab::{Error, KeyHash, Node, Placement};
 
 use crate::laws::checks::restart::{self, SecondProcess};
-use crate::laws::history::directed::{DirectedHistories, Phase};
+use crate::laws::history::directed::Phase;
 use crate::laws::player::Scope;
 use crate::laws::trial::{SEED, setting};
 use crate::laws::{Failure, History, Law, Outcome, Outcomes, Proof, Trial};
@@ -211,8 +211,7 @@ impl Trial<'_> {
                 histories.into_iter().map(|history| self.with_scaled_budget(history)).collect();
             (Phase { name, share, histories }, None)
         };
-        let directed =
-            DirectedHistories::phases(how.seed, effort, self.guarantees(), &self.given_nodes);
+        let directed = self.directed().phases(how.seed, effort, &self.given_nodes);
         let mut phases: Vec<_> = directed.into_iter().map(scaled).collect();
         let histories = self
             .random_histories(how.seed, self.cases() * u64::from(effort))

@@ -31,7 +31,7 @@ impl Trial<'_> {
         let (mut log, allow) =
             (Log::default(), |time| self.set_deadline(self.is_external().then_some(time)));
         // The narrow hashes of `prove` show collisions in the schemes of the registry, for far less work.
-        let directed = directed::survey(self.guarantees(), !self.is_registered);
+        let directed = directed::survey(&self.directed(), !self.is_registered);
         for part in [self.small_histories(cases).collect()].into_iter().chain(directed) {
             allow(PROGRAMS_TIME.0);
             for history in part.into_iter().map(|history| self.with_scaled_budget(history)) {

@@ -266,12 +266,20 @@ impl<'a> Trial<'a> {
     #[doc(hidden)]
     pub fn prove_from(&self, seed: u64, effort: u32) -> Result<Proof, Box<Failure>> {
         let effort = effort.max(1);
-        let phases = DirectedHistories::phases(seed, effort, self.guarantees(), &self.given_nodes);
+        let phases = self.directed().phases(seed, effort, &self.given_nodes);
         self.run(
             seed,
             self.cases() * u64::from(effort),
             phases.into_iter().flat_map(|phase| phase.histories),
         )
+    }
+
+    pub(crate) fn rescales_points(&self) -> bool {
+        self.external.as_ref().is_some_and(|program| program.rescales_points())
+    }
+
+    pub(super) fn directed(&self) -> DirectedHistories {
+        DirectedHistories::new(self.guarantees(), self.rescales_points())
     }
 
     /// The random histories for each unit of effort. Each builds some 30 times, so a very large table plays fewer.

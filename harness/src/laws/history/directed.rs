@@ -38,18 +38,24 @@ pub(crate) struct DirectedHistories {
     /// The factor by which the samples of keys are enlarged.
     effort: u32,
     promised: Guarantees,
+    /// Whether a heavier node has more points, and not only a larger part of a fixed number.
+    weights_add_points: bool,
 }
 
 impl DirectedHistories {
+    pub(crate) fn new(promised: Guarantees, rescales_points: bool) -> Self {
+        Self {
+            round: 0,
+            effort: 1,
+            promised,
+            weights_add_points: promised.weights && !rescales_points,
+        }
+    }
+
     /// All the directed histories. The large samples are played once, scaled by `effort`, and the others
     /// `effort` times.
-    pub(crate) fn phases(
-        seed: u64,
-        effort: u32,
-        promised: Guarantees,
-        given: &[Node],
-    ) -> Vec<Phase> {
-        let plan = |round: u32| Self { round: (seed as u32).wrapping_add(round), effort, promised };
+    pub(crate) fn phases(&self, seed: u64, effort: u32, given: &[Node]) -> Vec<Phase> {
+        let plan = |round: u32| Self { round: (seed as u32).wrapping_add(round), effort, ..*self };
         let rounds = |of: fn(&Self) -> Vec<History>| {
             (0..effort).flat_map(|round| of(&plan(round))).collect()
         };
@@ -71,7 +77,16 @@ impl DirectedHistories {
 
     /// A new process, keys that are special to a language, and a cluster that is emptied and refilled.
     fn basics(&self) -> Vec<History> {
-        let special = [Step::Watch(KeyList::Special), join(1, 1.0), Step::Pop];
+        // Every first owner leaves, which shows an answer that was remembered.
+        let special = [
+            Step::Watch(KeyList::Special),
+            join(1, 1.0),
+            Step::Pop,
+            Step::Leave(0),
+            join(2, 1.0),
+            Step::Leave(0),
+            Step::Leave(1),
+        ];
         let refilled =
             [Step::Leave(0), join(1, 1.0), Step::Pop, Step::Pop, join(2, 1.0), join(1, 1.0)];
         vec![
@@ -138,7 +153,7 @@ impl DirectedHistories {
             ..History::of_check(CostlyCheck::Collisions(300_000))
         };
         vec![
-            if self.promised.weights { heavy } else { search((100_000, 100_000)) },
+            if self.weights_add_points { heavy } else { search((100_000, 100_000)) },
             search((500_000, 200_000)),
         ]
     }
@@ -342,8 +357,7 @@ impl DirectedHistories {
 
 /// What a report's survey adds to its random histories, so that it tries every law: in parts, each of which
 /// gets its own time.
-pub(crate) fn survey(promised: Guarantees, seeks_collisions: bool) -> [Vec<History>; 3] {
-    let plan = DirectedHistories { round: 0, effort: 1, promised };
+pub(crate) fn survey(plan: &DirectedHistories, seeks_collisions: bool) -> [Vec<History>; 3] {
     let cases = [WeightCase::Raised, WeightCase::Hundred]
         .map(|case| History::of_check(CostlyCheck::Weights(case)));
     let collisions = if seeks_collisions { plan.collisions() } else { Vec::new() };

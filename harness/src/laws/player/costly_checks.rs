@@ -112,7 +112,7 @@ impl Player<'_, '_> {
     }
 
     fn theory(&self, placement: &dyn Placement) -> Theory {
-        match self.trial.external.as_ref().is_some_and(|program| program.rescales_points()) {
+        match self.trial.rescales_points() {
             true => Theory::rescaled(placement),
             false => Theory::of(placement),
         }
