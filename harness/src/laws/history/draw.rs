@@ -141,7 +141,7 @@ impl History {
         }
         history.steps.push(Step::Keys(4 << bytes.int_in_range(0..=2)?));
         if limits.searches
-            && let Some(search) = history.search(digest >> 56, bytes)?
+            && let Some(search) = history.search(digest, bytes)?
         {
             return Ok(search);
         }
@@ -151,26 +151,42 @@ impl History {
         Ok(history)
     }
 
-    /// One of the expensive searches, for a few of the 256 values of `roll`. Each gets about as much of the time.
-    fn search(&self, roll: u64, bytes: &mut Unstructured<'_>) -> Result<Option<Self>> {
-        let (budget, fill_to, weights, check) = match roll {
+    /// One of the expensive searches, for a few digests in 256. The digest also chooses among a search's kinds, so
+    /// that mutations of one input try them all.
+    fn search(&self, digest: u64, bytes: &mut Unstructured<'_>) -> Result<Option<Self>> {
+        let kind = |kinds: usize| (digest >> 32) as usize % kinds;
+        let (budget, fill_to, weights, check) = match digest >> 56 {
             // A sample shows most on four nodes.
-            0..8 => {
-                let weights = *bytes.choose(&[Weights::Whole, Weights::Fractions])?;
-                (2_000_000, 4, weights, CostlyCheck::Count(1 << 17, Style::Random))
-            }
-            8..16 => {
+            0..8 => (
+                2_000_000,
+                4,
+                [Weights::Whole, Weights::Fractions][kind(2)],
+                CostlyCheck::Count(1 << 17, Style::Random),
+            ),
+            32..48 => {
                 let check = CostlyCheck::Distribution(
-                    *bytes.choose(Population::ALL)?,
-                    bytes.arbitrary::<u16>()?.into(),
+                    Population::ALL[kind(Population::ALL.len())],
+                    u32::from(digest as u16),
                 );
                 (2_000_000, 0, Weights::Equal, check)
+            }
+            8..12 => {
+                let start = vec![Member::new(0, 50.0), Member::new(1, [150.0, 300.0][kind(2)])];
+                let steps = vec![Step::Check(CostlyCheck::Count(1 << 12, Style::Random))];
+                return Ok(Some(Self {
+                    scheme: self.scheme,
+                    budget: Some(2_000_000),
+                    focus: Focus(0),
+                    start,
+                    steps,
+                    ..Self::EMPTY
+                }));
             }
             16..20 => (
                 2_000_000,
                 0,
                 Weights::Equal,
-                CostlyCheck::Weights(*bytes.choose(WeightCase::ALL)?),
+                CostlyCheck::Weights(WeightCase::ALL[kind(WeightCase::ALL.len())]),
             ),
             20 => (
                 8_000_000,
