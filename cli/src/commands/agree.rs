@@ -47,7 +47,9 @@ impl Agree {
     fn sides(&self) -> anyhow::Result<Vec<(&PathBuf, Option<&str>)>> {
         let commands = self.external.iter().map(|command| Some(command.as_str()));
         let sides: Vec<_> = match (&self.files[..], self.external.len()) {
-            ([_], 0) => bail!("there is nothing to compare: name two files, or give --external"),
+            ([_], 0) => {
+                bail!("there is nothing to compare: name a second FILE, or give --external")
+            }
             (files, 0) => files.iter().zip(repeat(None)).collect(),
             ([file], 1) => return Ok(repeat(file).zip(once(None).chain(commands)).collect()),
             ([file], _) => repeat(file).zip(commands).collect(),

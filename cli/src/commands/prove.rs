@@ -84,6 +84,13 @@ enum Format {
     Json,
 }
 
+/// A step, and the requests that it was sent by if it had none of its own. JSON has the two apart. Names
+/// are in quotes, so only a list of requests ends a step with a backtick.
+fn split_requests(step: &str) -> (&str, Option<&str>) {
+    let split = step.rsplit_once(", by ").filter(|_| step.ends_with('`'));
+    split.map_or((step, None), |(change, requests)| (change, Some(requests)))
+}
+
 impl Prove {
     pub fn run(self) -> anyhow::Result<()> {
         let replay =
@@ -187,7 +194,8 @@ impl Prove {
             json!({
                 "law": failure.law,
                 "statement": failure.law.statement(),
-                "steps": example.steps,
+                "steps": Vec::from_iter(example.steps.iter().map(|step| split_requests(step).0)),
+            "sent_by": Vec::from_iter(example.steps.iter().map(|step| split_requests(step).1)),
                 "detail": failure.detail,
                 "share": example.share,
                 "cause": example.cause,
