@@ -81,6 +81,14 @@ fn with_no_time_nothing_passes_for_tested() {
     assert!(outcomes.unfinished.contains(&"colliding points"), "{outcomes}");
 }
 
+#[test]
+fn a_ring_that_ignores_names_is_not_blamed_for_the_same_luck_many_times() {
+    let history = "focus:0 distribution:weighted*10402".parse().unwrap();
+    assert!(
+        Trial::of(&"haproxy".parse().unwrap()).replay(&history).unwrap().checks(Law::Balance) > 0
+    );
+}
+
 /// Each seed gives the ring another hash, and the check other names.
 #[test]
 fn no_statistical_check_fires_on_sound_rings_over_hundreds_of_seeds() {

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow::{self, Continue};
 
-use ringlab::{KeyHash, Placement};
+use ringlab::{Balance, KeyHash, Placement};
 
 use super::{Player, Scope};
 use crate::laws::checks::answers::Answers;
@@ -146,6 +146,7 @@ impl Player<'_, '_> {
         // What is not judged is still measured, for a user who is told of every law.
         let is_measured = self.recorder.scope == Scope::All && population.has_equal_weights();
         let (size, keys) = Population::size(promised.balance);
+        let mut first_owners = None;
         for done in 0..if is_judged { CLUSTERS.1 } else { is_measured.into() } {
             if evidence.verdict().is_err()
                 || done >= CLUSTERS.0 && !evidence.may_conclude_within(CLUSTERS.1)
@@ -158,6 +159,16 @@ impl Player<'_, '_> {
             if changes.iter().any(|change| placement.apply(change).is_err()) {
                 break;
             }
+            // If points follow from a node's index, as HAProxy's do, every cluster has the same ring, and
+            // counting it again would take one ring's luck for a fault.
+            let owners: Vec<_> = Style::Random
+                .hashes(&*placement, 0, 32)
+                .map(|hash| placement.index_of_hash(hash))
+                .collect();
+            if promised.balance != Balance::Exact && first_owners.as_ref() == Some(&owners) {
+                break;
+            }
+            first_owners.get_or_insert(owners);
             let shares = balance::count(
                 &*placement,
                 Style::Random.hashes(&*placement, u64::from(cluster) << 32, keys),
