@@ -53,6 +53,12 @@ fn the_manual_names_only_files_and_headings_that_exist() {
             .filter(|&c| c.is_alphanumeric() || " -".contains(c));
         kept.collect::<String>().to_lowercase().replace(' ', "-")
     };
+    // A folder that Git ignores may exist in this checkout, but a fresh clone does not have it.
+    let ignored = std::fs::read_to_string(root().join(".gitignore")).unwrap();
+    let is_in_a_clone = |path: &str| {
+        let mut folders = ignored.lines().filter_map(|line| line.strip_prefix('/'));
+        root().join(path).exists() && !folders.any(|folder| Path::new(path).starts_with(folder))
+    };
     let docs = root().join("docs").read_dir().unwrap().map(|file| file.unwrap().path());
     let others = ["README.md", "CHANGELOG.md", "corpora/README.md"].map(|name| root().join(name));
     for page in
@@ -77,11 +83,7 @@ fn the_manual_names_only_files_and_headings_that_exist() {
                 .split_once('/')
                 .is_some_and(|(folder, _)| FOLDERS.split(' ').any(|known| known == folder));
             let is_pattern = path.contains([' ', '*']) || path.contains("TARGET");
-            assert!(
-                !is_ours || is_pattern || root().join(path).exists(),
-                "{}: {path}",
-                page.display()
-            );
+            assert!(!is_ours || is_pattern || is_in_a_clone(path), "{}: {path}", page.display());
         }
     }
 }
