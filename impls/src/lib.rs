@@ -97,6 +97,7 @@ pub mod internal {
     pub use crate::analysis::wrapper::{in_own_space, keeps_owners};
     pub use crate::members::serving::ServingCounts;
     pub use crate::placement::layout::{Layout, RangeStream};
+    pub use crate::placement::outage_rows::OutageRows;
     pub use crate::placement::preference::{
         DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES,
     };

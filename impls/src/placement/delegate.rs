@@ -84,6 +84,8 @@ macro_rules! __forward {
     (@replicas $this:ident $inner:expr) => {
         $crate::__forward!(@fn $this $inner, replicas_of_hash(hash: u64, indexes: &mut [usize]) -> usize);
         $crate::__forward!(@fn $this $inner, __serving_counts() -> $crate::internal::ServingCounts<'_>);
+        $crate::__forward!(@fn $this $inner, __stored_replica(hash: u64, column: usize) -> Option<usize>);
+        $crate::__forward!(@fn $this $inner, __outage_rows() -> Option<&dyn $crate::internal::OutageRows>);
     };
 
     // Each of the six required methods has a bracket, which is emptied if the wrapper writes that method.

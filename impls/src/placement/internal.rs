@@ -12,6 +12,21 @@ macro_rules! internal_methods {
             ServingCounts::UNKNOWN
         }
 
+        /// One node of a hash's preference order, if the scheme stores the start of that order and its
+        /// candidates would cost more.
+        #[doc(hidden)]
+        #[inline]
+        fn __stored_replica(&self, _hash: u64, _column: usize) -> Option<usize> {
+            None
+        }
+
+        /// The scheme's way of keeping a table for outages, if it has one.
+        #[doc(hidden)]
+        #[inline]
+        fn __outage_rows(&self) -> Option<&dyn OutageRows> {
+            None
+        }
+
         /// [`Placement::layout`] as a stream, which takes no memory.
         #[doc(hidden)]
         fn __range_stream(&self) -> Option<RangeStream<'_>> {

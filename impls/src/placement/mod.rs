@@ -5,6 +5,7 @@ mod delegate;
 mod guarantees;
 mod internal;
 pub(crate) mod layout;
+pub(crate) mod outage_rows;
 mod pointers;
 pub(crate) mod preference;
 mod set_members;
@@ -20,6 +21,7 @@ pub(crate) use set_members::changes_to;
 use crate::hashing::mix;
 use crate::members::serving::ServingCounts;
 use crate::placement::layout::{Layout, RangeStream};
+use crate::placement::outage_rows::OutageRows;
 use crate::{Change, Error, Members, Node, VectorPath};
 
 /// A rule that places keys on nodes.

@@ -2,13 +2,14 @@ use std::fmt;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+use super::outage_table::OutageTable;
 use crate::members::serving::{Accuracy, Counters, ServingCounts};
 use crate::placement::layout::{RangeStream, layout_from_ranges};
 use crate::placement::{CountsVersion, forward, preference};
 use crate::support::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
 use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 
-/// A placement whose nodes can be marked down and up, from any thread and with no rebuild.
+/// A placement whose nodes can be marked down and up, from any thread.
 ///
 /// A key goes to the first node of its preference that is up. So only a down node's keys move,
 /// they spread over the others, and they return with it. With zones, that node is the key's next
@@ -16,6 +17,10 @@ use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 ///
 /// A lookup takes no lock, and up to 16,384 zones it does not allocate. It gives `None` only if at
 /// some instant no node could serve, whatever other threads are marking.
+///
+/// Under a [`RendezvousTable`](crate::RendezvousTable) the first mark copies the table, and each mark updates
+/// that copy at about the cost of a leave, so that a lookup stays one load. Lookups see a mark before that
+/// update ends. The copy is freed when members change or `Health` is cloned while every node is up.
 ///
 /// A clone has its own marks. To keep them while members change, use a [`Pool`](crate::Pool).
 ///
@@ -46,6 +51,7 @@ pub struct Health<P> {
     /// The lock that a thread holds while it marks. A lookup never takes it. It holds the highest value that
     /// `up_weight` has had since it was last summed afresh.
     marking: Mutex<f64>,
+    outage: OutageTable,
 }
 
 impl<P: Placement> Health<P> {
@@ -56,18 +62,24 @@ impl<P: Placement> Health<P> {
         for index in placement.__take_down_nodes() {
             down.get_mut(index).into_iter().for_each(|mark| *mark = true);
         }
-        Self::with_marks(placement, down)
+        let this = Self::with_marks(placement, down);
+        this.start_outage_table();
+        this
     }
 
     /// Replaces the marks with one on each member that `listed` has as down, unless the scheme
     /// holds it as down by a rule of its own.
     pub(crate) fn mark_as_listed(&self, listed: &[Node]) -> Result<(), Error> {
-        let is_held = |name: &str| {
-            self.members().index_of(name).is_some_and(|at| self.members()[at].is_down())
+        let mark = |node: &Node| {
+            let index = self.index_named(node.name())?;
+            Ok((index, node.is_down() && !self.members()[index].is_down()))
         };
-        listed
-            .iter()
-            .try_for_each(|node| self.mark(node.name(), node.is_down() && !is_held(node.name())))
+        self.set_marks(listed.iter().map(mark).collect::<Result<Vec<_>, Error>>()?);
+        Ok(())
+    }
+
+    fn index_named(&self, name: &str) -> Result<usize, Error> {
+        self.members().index_of(name).ok_or_else(|| Error::UnknownNode(name.into()))
     }
 
     /// The member at an index, listed as down if it is marked so.
@@ -87,6 +99,7 @@ impl<P: Placement> Health<P> {
             up_weight: AtomicU64::default(),
             version: AtomicUsize::default(),
             marking: Mutex::default(),
+            outage: OutageTable::default(),
         };
         this.recount();
         this
@@ -103,7 +116,7 @@ impl<P: Placement> Health<P> {
     /// # Errors
     /// Refuses a name that is no member.
     pub fn mark_down(&self, name: &str) -> Result<(), Error> {
-        self.mark(name, true)
+        self.mark([name], true)
     }
 
     /// Marks a node up, if it was not already.
@@ -111,7 +124,36 @@ impl<P: Placement> Health<P> {
     /// # Errors
     /// Refuses a name that is no member.
     pub fn mark_up(&self, name: &str) -> Result<(), Error> {
-        self.mark(name, false)
+        self.mark([name], false)
+    }
+
+    /// Marks several nodes down, such as a whole zone. It costs at most a few builds, however many they are.
+    ///
+    /// ```
+    /// use ringlab::{Node, Placement, RendezvousTable, policy::Health};
+    ///
+    /// let nodes = (0..9).map(|n| Node::new(format!("db-{n}")).with_zone(["a", "b", "c"][n % 3]));
+    /// let pool = Health::new(RendezvousTable::new(nodes)?);
+    /// let lost = pool.members().iter().filter(|node| node.zone() == Some("b"));
+    /// pool.mark_all_down(lost.map(Node::name))?;
+    /// assert_ne!(pool.locate("user:42").unwrap().zone(), Some("b"));
+    /// # Ok::<(), ringlab::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Refuses a name that is no member, and then marks none.
+    #[doc(alias("mark_zone_down"))]
+    pub fn mark_all_down(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<(), Error> {
+        self.mark(names, true)
+    }
+
+    /// Marks several nodes up.
+    ///
+    /// # Errors
+    /// As [`Health::mark_all_down`].
+    #[doc(alias("mark_zone_up"))]
+    pub fn mark_all_up(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<(), Error> {
+        self.mark(names, false)
     }
 
     /// Whether the node at an index is marked down.
@@ -120,15 +162,47 @@ impl<P: Placement> Health<P> {
         self.down.get(index).is_some_and(|down| down.load(Relaxed))
     }
 
-    /// Marks a node. The counts rise before its flag is cleared and fall after its flag is set, so a reader
+    fn mark(&self, names: impl IntoIterator<Item: AsRef<str>>, down: bool) -> Result<(), Error> {
+        let marks = names.into_iter().map(|name| Ok((self.index_named(name.as_ref())?, down)));
+        self.set_marks(marks.collect::<Result<Vec<_>, Error>>()?);
+        Ok(())
+    }
+
+    /// Says for each of these indexes whether its node is down, and then updates the outage table once.
+    pub(crate) fn set_marks(&self, marks: impl IntoIterator<Item = (usize, bool)>) {
+        let mut peak = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut marked = Vec::new();
+        for (index, down) in marks.into_iter().filter(|&(index, down)| self.is_down(index) != down)
+        {
+            self.outage.set_aside();
+            self.flip(index, down, &mut peak);
+            marked.push(index);
+        }
+        self.update_outage_table(&marked);
+    }
+
+    fn update_outage_table(&self, marked: &[usize]) {
+        if let Some(scheme) = self.inner.__outage_rows().filter(|_| !marked.is_empty()) {
+            self.outage.update(scheme, &self.marks(), marked);
+        }
+    }
+
+    /// Fills an outage table that is still empty, if any node is down.
+    fn start_outage_table(&self) {
+        if !self.all_up() && self.inner.__outage_rows().is_some() {
+            let down = (0..self.down.len()).filter(|&index| self.is_down(index));
+            self.update_outage_table(&down.collect::<Vec<_>>());
+        }
+    }
+
+    fn marks(&self) -> Vec<bool> {
+        self.down.iter().map(|down| down.load(Relaxed)).collect()
+    }
+
+    /// Changes one node's mark. The counts rise before its flag is cleared and fall after its flag is set, so a reader
     /// never finds them too low. The version rises between the flag and the fall, so a reader who sees the
     /// fall also sees the new version.
-    pub(crate) fn mark(&self, name: &str, down: bool) -> Result<(), Error> {
-        let index = self.members().index_of(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
-        let mut peak = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
-        if self.is_down(index) == down {
-            return Ok(());
-        }
+    fn flip(&self, index: usize, down: bool, peak: &mut f64) {
         let (zone, counted) = (self.members().zones().zone_of(index), self.may_serve(index));
         let weight = self.inner.effective_weight(index);
         let flip = || {
@@ -139,14 +213,13 @@ impl<P: Placement> Health<P> {
             self.down_count.fetch_add(1, Release);
             flip();
             self.up.update(zone, counted, false);
-            self.add_weight(-weight, &mut peak);
+            self.add_weight(-weight, peak);
         } else {
             self.up.update(zone, false, counted);
-            self.add_weight(weight, &mut peak);
+            self.add_weight(weight, peak);
             flip();
             self.down_count.fetch_sub(1, Release);
         }
-        Ok(())
     }
 
     /// Whether a node counts in `up` while it is up.
@@ -200,7 +273,15 @@ impl<P: Placement> Health<P> {
     }
 
     #[inline(never)]
+    fn search_replicas(&self, hash: u64, indexes: &mut [usize]) -> usize {
+        preference::fill(self, hash, indexes)
+    }
+
+    #[inline(never)]
     fn fallback(&self, hash: u64) -> Option<usize> {
+        if let Some(owner) = self.outage.owner(hash) {
+            return Some(owner);
+        }
         // A search reads the marks one by one, and could meet each node just while it is down. So it is
         // repeated if it finds nothing while marks change.
         while self.up_nodes() > 0 {
@@ -224,10 +305,11 @@ impl<P: fmt::Debug> fmt::Debug for Health<P> {
 impl<P: Placement + Clone> Clone for Health<P> {
     /// The copy starts with the same marks, and has its own from then on.
     fn clone(&self) -> Self {
-        let (mut inner, down) =
-            (self.inner.clone(), self.down.iter().map(|down| down.load(Relaxed)));
+        let mut inner = self.inner.clone();
         inner.__take_down_nodes();
-        Self::with_marks(inner, down.collect())
+        let _marking = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
+        let outage = if self.all_up() { OutageTable::default() } else { self.outage.clone() };
+        Self { outage, ..Self::with_marks(inner, self.marks()) }
     }
 }
 
@@ -236,8 +318,33 @@ impl<P: Placement> Placement for Health<P> {
 
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
+        let all_up = self.all_up();
+        if !all_up && let Some(owner) = self.outage.owner(hash) {
+            return Some(owner);
+        }
         let owner = self.inner.index_of_hash(hash)?;
-        if self.all_up() || !self.is_down(owner) { Some(owner) } else { self.fallback(hash) }
+        if all_up || !self.is_down(owner) { Some(owner) } else { self.fallback(hash) }
+    }
+
+    #[inline(always)]
+    fn replicas_of_hash(&self, hash: u64, indexes: &mut [usize]) -> usize {
+        if !self.all_up() {
+            if self.outage.replicas(hash, indexes) {
+                return indexes.len();
+            }
+        } else if self.inner.__outage_rows().is_some() {
+            // Such a scheme's own replicas are those that its candidates give, and it finds them sooner.
+            return self.inner.replicas_of_hash(hash, indexes);
+        }
+        self.search_replicas(hash, indexes)
+    }
+
+    #[inline]
+    fn __stored_replica(&self, hash: u64, column: usize) -> Option<usize> {
+        match self.all_up() {
+            true => self.inner.__stored_replica(hash, column),
+            false => self.outage.replica(hash, column),
+        }
     }
 
     /// Marks survive a change. A newcomer that is [listed as down](crate::Node::with_down) joins
@@ -261,6 +368,8 @@ impl<P: Placement> Placement for Health<P> {
             }
             Change::SetWeight(..) => self.inner.apply(change)?,
         };
+        self.outage = OutageTable::default();
+        self.start_outage_table();
         // Under any other rule, one node's change may have altered the weights of the rest.
         if self.inner.__serving_counts().accuracy != Accuracy::ByWeight {
             self.recount();
@@ -282,12 +391,16 @@ impl<P: Placement> Placement for Health<P> {
         self.inner.__take_down_nodes();
         self.down = wanted.iter().map(|_| AtomicBool::new(false)).collect();
         self.down_count.store(0, Relaxed);
+        self.outage = OutageTable::default();
         self.recount();
         self.mark_as_listed(wanted)
     }
 
     fn heap_bytes(&self) -> usize {
-        self.inner.heap_bytes() + bytes_of(&self.down) + self.up.heap_bytes()
+        self.inner.heap_bytes()
+            + bytes_of(&self.down)
+            + self.up.heap_bytes()
+            + self.outage.heap_bytes()
     }
 
     #[inline(always)]

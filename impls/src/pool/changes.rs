@@ -129,7 +129,7 @@ impl<T, P: Placement> Pool<T, P> {
     /// # Errors
     /// Refuses a name that is no member, on either side of a migration.
     pub fn mark_down(&self, name: &str) -> Result<(), Error> {
-        self.mark(name, true)
+        self.mark([name], true)
     }
 
     /// Marks a node up, which gives it back exactly the keys that it had.
@@ -139,17 +139,41 @@ impl<T, P: Placement> Pool<T, P> {
     /// # Errors
     /// As [`Pool::mark_down`].
     pub fn mark_up(&self, name: &str) -> Result<(), Error> {
-        self.mark(name, false)
+        self.mark([name], false)
     }
 
-    fn mark(&self, name: &str, down: bool) -> Result<(), Error> {
+    /// Marks several nodes down, such as a whole zone. It costs at most a few builds, however many they are.
+    ///
+    /// # Errors
+    /// Refuses a name that is no member, and then marks none.
+    #[doc(alias("mark_zone_down"))]
+    pub fn mark_all_down(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<(), Error> {
+        self.mark(names, true)
+    }
+
+    /// Marks several nodes up.
+    ///
+    /// # Errors
+    /// As [`Pool::mark_all_down`].
+    #[doc(alias("mark_zone_up"))]
+    pub fn mark_all_up(&self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<(), Error> {
+        self.mark(names, false)
+    }
+
+    fn mark(&self, names: impl IntoIterator<Item: AsRef<str>>, down: bool) -> Result<(), Error> {
+        let names: Marks = names.into_iter().map(|name| name.as_ref().into()).collect();
         // Declared first so that it is dropped last: a value's own `drop` may mark.
         let now;
         let mut marks = self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
         now = self.epoch();
-        now.find(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
-        _ = if down { marks.insert(name.into()) } else { marks.remove(name) };
-        now.sides().for_each(|side| side.mark(name, down));
+        if let Some(name) = names.iter().filter(|name| now.find(name).is_none()).min() {
+            return Err(Error::UnknownNode(name.to_string()));
+        }
+        now.sides().for_each(|side| side.mark(&names, down));
+        match down {
+            true => marks.extend(names),
+            false => marks.retain(|name| !names.contains(name)),
+        }
         Ok(())
     }
 
@@ -189,7 +213,7 @@ impl<T, P: Placement> Pool<T, P> {
         let number = next.number;
         let mut marks = self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
         marks.retain(|name| next.find(name).is_some());
-        marks.iter().for_each(|name| next.current.mark(name, true));
+        next.current.mark(&marks, true);
         self.state.store(Arc::new(next));
         Ok(number)
     }
@@ -263,8 +287,9 @@ impl<T, P: Placement> Side<T, P> {
         self.members[index].node.is_down() && !self.health().members()[index].is_down()
     }
 
-    fn mark(&self, name: &str, down: bool) {
-        let Some(index) = self.index_of(name) else { return };
-        _ = self.health().mark(name, down || self.is_from_list && self.is_marked_by_listing(index));
+    fn mark(&self, names: &Marks, down: bool) {
+        let stays_down = |index: usize| self.is_from_list && self.is_marked_by_listing(index);
+        let indexes = names.iter().filter_map(|name| self.index_of(name));
+        self.health().set_marks(indexes.map(|index| (index, down || stays_down(index))));
     }
 }

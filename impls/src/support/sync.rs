@@ -6,7 +6,9 @@ use loom::sync as chosen;
 use std::sync as chosen;
 
 pub(crate) use chosen::Mutex;
-pub(crate) use chosen::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, fence};
+pub(crate) use chosen::atomic::{
+    AtomicBool, AtomicU8, AtomicU16, AtomicU32, AtomicU64, AtomicUsize, fence,
+};
 
 #[cfg(not(all(test, loom)))]
 pub(crate) use arc_swap::{ArcSwap, Cache};

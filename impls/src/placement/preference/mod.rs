@@ -37,6 +37,8 @@ pub const DOWN_MISSES_BEFORE_CHECK: u64 = 4 * MISSES_BEFORE_CHECK;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Stage {
+    /// The start of the order, as far as the scheme stores it. The later stages pass over those nodes.
+    Stored(usize),
     Owner,
     Zones,
     Nodes,
@@ -60,7 +62,7 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
     pub fn new(placement: &'a P, hash: u64) -> Self {
         Self {
             walk: ZoneWalk::new(placement, hash),
-            stage: Stage::Owner,
+            stage: Stage::Stored(0),
             cursor: Cursor::non_allocating(),
             nodes: Seen::default(),
             zones: Seen::default(),
@@ -72,6 +74,11 @@ impl<'a, P: Placement + ?Sized> Preference<'a, P> {
     fn step(&mut self) -> Option<usize> {
         let (placement, hash) = (self.walk.placement, self.walk.hash);
         match self.stage {
+            Stage::Stored(column) => {
+                let found = placement.__stored_replica(hash, column);
+                self.stage = found.map_or(Stage::Owner, |_| Stage::Stored(column + 1));
+                found
+            }
             Stage::Owner => {
                 self.stage = Stage::Done;
                 let owner = self.cursor.advance(placement, hash)?;

@@ -63,6 +63,10 @@ pub(crate) fn first<P: Placement + ?Sized>(
     hash: u64,
     accept: impl Fn(usize) -> bool,
 ) -> Option<usize> {
+    let mut stored = (0..).map_while(|column| placement.__stored_replica(hash, column));
+    if let Some(index) = stored.find(|&index| accept(index)) {
+        return Some(index);
+    }
     if spreads_over_zones(placement) {
         let found = first_of_few_zones(placement, hash, &accept);
         if let Some(index) = found.or_else(|| first_of_zones(placement, hash, &accept)) {

@@ -75,7 +75,7 @@ impl Cells {
     }
 }
 
-/// Columns of one index for each slot, end to end. The first holds the slots' owners.
+/// The index of each slot's owner. A table that stores replicas has a row for each slot after those.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Owners {
     /// Empty if no node can serve.
@@ -84,7 +84,7 @@ pub(super) struct Owners {
 }
 
 impl Owners {
-    /// Takes indexes below `nodes`, column by column.
+    /// Takes indexes below `nodes`.
     pub(super) fn new(slots: usize, nodes: usize, indexes: impl Iterator<Item = usize>) -> Self {
         Self { cells: Cells::collect(nodes, indexes), slots }
     }
@@ -107,8 +107,8 @@ impl Owners {
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, slot: usize, column: usize) -> Option<usize> {
-        let (cell, Cells { bytes, halves, words }) = (column * self.slots + slot, &self.cells);
+    pub(super) fn get(&self, cell: usize) -> Option<usize> {
+        let Cells { bytes, halves, words } = &self.cells;
         match (bytes.get(cell), halves.get(cell)) {
             (Some(owner), _) => Some(owner.index()),
             (_, Some(owner)) => Some(owner.index()),
@@ -116,9 +116,33 @@ impl Owners {
         }
     }
 
+    /// The cell at which a slot's row starts, in a table whose rows have `depth` nodes.
+    #[inline(always)]
+    pub(super) fn row_start(&self, slot: usize, depth: usize) -> usize {
+        slot * depth + if depth > 1 { self.slots } else { 0 }
+    }
+
+    /// Fills `indexes` with the start of a slot's row, which is at least as long.
+    #[inline(always)]
+    pub(super) fn copy_row(&self, slot: usize, depth: usize, indexes: &mut [usize]) {
+        #[inline(always)]
+        fn copy(row: &[impl Owner], indexes: &mut [usize]) {
+            indexes.iter_mut().zip(row).for_each(|(index, cell)| *index = cell.index());
+        }
+        let (start, Cells { bytes, halves, words }) = (self.row_start(slot, depth), &self.cells);
+        let cells = start..start + indexes.len();
+        if let Some(row) = bytes.get(cells.clone()) {
+            copy(row, indexes);
+        } else if let Some(row) = halves.get(cells.clone()) {
+            copy(row, indexes);
+        } else if let Some(row) = words.get(cells) {
+            copy(row, indexes);
+        }
+    }
+
     /// The owner of each slot in turn.
     pub(super) fn iter(&self) -> impl Iterator<Item = usize> {
-        (0..self.slots).map_while(|slot| self.get(slot, 0))
+        (0..self.slots).map_while(|slot| self.get(slot))
     }
 
     pub(super) fn batch(&self, hashes: &[u64], owners: &mut [usize]) -> usize {
@@ -142,7 +166,7 @@ impl Owners {
 
     pub(super) fn shares(&self, nodes: usize) -> Option<Vec<f64>> {
         let share = |count: u32| f64::from(count) / self.slots as f64;
-        self.get(0, 0).map(|_| self.counts(nodes).into_iter().map(share).collect())
+        self.get(0).map(|_| self.counts(nodes).into_iter().map(share).collect())
     }
 
     pub(super) fn range_stream(&self, hash: KeyHash) -> Option<RangeStream<'_>> {

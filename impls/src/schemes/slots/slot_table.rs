@@ -224,7 +224,7 @@ impl Placement for SlotTable {
 
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
-        self.owners.get(self.owners.slot_of(hash), 0)
+        self.owners.get(self.owners.slot_of(hash))
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
@@ -235,7 +235,7 @@ impl Placement for SlotTable {
                 self.owners.fit(self.members.len());
                 self.held.push(0);
             }
-            Change::Remove(_) if self.owners.get(0, 0).is_some() => self.swap_with_last(index),
+            Change::Remove(_) if self.owners.get(0).is_some() => self.swap_with_last(index),
             Change::Remove(_) | Change::SetWeight(..) => {}
         }
         self.settle(keys_of(KeyHash::XXH3, change.name()));
@@ -265,7 +265,7 @@ impl Placement for SlotTable {
 
     #[inline]
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
-        self.owners.get(table::drawn_slot(self.owners.slot_of(hash), self.owners.slots, cursor)?, 0)
+        self.owners.get(table::drawn_slot(self.owners.slot_of(hash), self.owners.slots, cursor)?)
     }
 
     fn index_hash_batch(&self, hashes: &[u64], owners: &mut [usize]) -> usize {

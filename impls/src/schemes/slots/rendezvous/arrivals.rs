@@ -1,29 +1,45 @@
-//! The order in which nodes reach a slot, and the vector scan that finds the next of them.
-
-use std::cmp::Ordering;
+//! The order in which nodes reach a slot.
 
 use super::super::shuffle::{PermutationKey, Shuffle, keys_of};
 use super::clock::{MARGIN, pace, rough_time, time};
+use super::scan::Group;
 use crate::{KeyHash, Members, Node, VectorPath, bytes_of};
+
+/// The most zones that are scanned one by one. With more, a slot's first few arrivals are nearly always
+/// from different zones, and the table treats the nodes as one zone.
+pub(super) const MOST_ZONES: usize = 16;
 
 /// The values that decide when one node arrives at each slot.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ArrivalClock {
     pub(super) keys: PermutationKey,
-    /// Its place in the [`Arrivals`]' columns, if it can serve.
-    place: u32,
+    /// Its rank by name among the nodes that can serve, if it can.
+    rank: u32,
     pub(super) pace: f64,
     /// Its pace divided by the fastest node's, in single precision.
     pub(super) rough_pace: f32,
+    /// The number of its zone, or 0 if the table treats the nodes as one zone.
+    pub(super) zone: u32,
 }
 
 impl ArrivalClock {
     /// The clock of a node that never arrives at any slot.
     pub(super) const ABSENT: Self =
-        Self { keys: [0; 3], place: 0, pace: f64::INFINITY, rough_pace: f32::INFINITY };
+        Self { keys: [0; 3], rank: 0, pace: f64::INFINITY, rough_pace: f32::INFINITY, zone: 0 };
 
     pub(super) fn new(hash: KeyHash, node: &Node) -> Self {
         Self { keys: keys_of(hash, node.name()), pace: pace(node.weight()), ..Self::ABSENT }
+    }
+}
+
+/// One node's arrival at one slot. Arrivals sort by time, and then by name.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Arrival(u128);
+
+impl Arrival {
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        self.0 as u32 as usize
     }
 }
 
@@ -34,57 +50,110 @@ pub(super) struct Arrivals {
     pub(super) path: VectorPath,
     /// By index. After a change, call [`Arrivals::refresh`].
     pub(super) clocks: Vec<ArrivalClock>,
-    /// The nodes that can serve, by name, so that a tie goes to the first place.
-    indexes: Vec<u32>,
-    keys: [Vec<u32>; 3],
-    rough_paces: Vec<f32>,
-    /// Whether they all have one weight.
+    serving: Group,
+    /// The nodes that can serve in each zone, by its number. It is empty if the nodes count as one zone.
+    zones: Vec<Group>,
+    /// How many zones have a node that can serve, and at least 1.
+    pub(super) serving_zones: usize,
+    /// Whether the nodes that can serve all have one weight.
     pub(super) even: bool,
+}
+
+/// How many zones of these members are scanned one by one: all or none.
+pub(super) fn scanned_zones(members: &Members) -> usize {
+    Some(members.zones().groups().len())
+        .filter(|zones| (2..=MOST_ZONES).contains(zones))
+        .unwrap_or(0)
 }
 
 impl Arrivals {
     pub(super) fn new(slots: usize, hash: KeyHash, members: &Members) -> Self {
-        let mut this = Self {
-            shuffle: Shuffle::covering(slots),
-            path: VectorPath::best(),
-            clocks: members.iter().map(|node| ArrivalClock::new(hash, node)).collect(),
-            indexes: Vec::new(),
-            keys: Default::default(),
-            rough_paces: Vec::new(),
-            even: true,
-        };
+        let clocks = members.iter().map(|node| ArrivalClock::new(hash, node)).collect();
+        let mut this = Self::of(Shuffle::covering(slots), VectorPath::best(), clocks);
         this.refresh(members);
         this
     }
 
+    fn of(shuffle: Shuffle, path: VectorPath, clocks: Vec<ArrivalClock>) -> Self {
+        let (serving, zones) = Default::default();
+        Self { shuffle, path, clocks, serving, zones, serving_zones: 1, even: true }
+    }
+
     pub(super) fn refresh(&mut self, members: &Members) {
-        let clocks = &mut self.clocks;
-        if clocks.capacity() > 4 * clocks.len() {
-            clocks.shrink_to_fit();
+        if self.clocks.capacity() > 4 * self.clocks.len() {
+            self.clocks.shrink_to_fit();
         }
-        self.indexes = members.by_name().to_vec();
-        self.indexes.retain(|&index| clocks[index as usize].pace.is_finite());
+        let zones = scanned_zones(members);
+        if zones > 0 || !self.zones.is_empty() {
+            for (index, clock) in self.clocks.iter_mut().enumerate() {
+                clock.zone = if zones > 0 { members.zones().zone_of(index) as u32 } else { 0 };
+            }
+        }
+        self.group(members.by_name().to_vec(), zones);
+    }
+
+    /// A copy in which only the nodes that `keep` takes can serve. Indexes and zones keep their numbers.
+    pub(super) fn only(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let mut copy = Self::of(self.shuffle, self.path, self.clocks.clone());
+        for (_, clock) in copy.clocks.iter_mut().enumerate().filter(|&(index, _)| !keep(index)) {
+            clock.pace = f64::INFINITY;
+        }
+        copy.group(self.serving().to_vec(), self.zones.len());
+        copy
+    }
+
+    /// Lays out for the scans those of these nodes, given by name, that can serve.
+    fn group(&mut self, mut indexes: Vec<u32>, zones: usize) {
+        let clocks = &mut self.clocks;
+        indexes.retain(|&index| clocks[index as usize].pace.is_finite());
         let (mut fastest, mut slowest) = (f64::INFINITY, 0.0);
-        for pace in self.indexes.iter().map(|&index| clocks[index as usize].pace) {
+        for pace in indexes.iter().map(|&index| clocks[index as usize].pace) {
             fastest = if pace < fastest { pace } else { fastest };
             slowest = if pace > slowest { pace } else { slowest };
         }
         // Weights too far apart for single precision all seem to tie, and so are compared exactly.
         let scale = if slowest / fastest < 1e25 { 1.0 / fastest } else { 0.0 };
-        for (place, &index) in (0..).zip(&self.indexes) {
+        let mut by_zone = vec![Vec::new(); zones];
+        for (rank, &index) in (0..).zip(&indexes) {
             let clock = &mut clocks[index as usize];
-            (clock.place, clock.rough_pace) = (place, (clock.pace * scale) as f32);
+            (clock.rank, clock.rough_pace) = (rank, (clock.pace * scale) as f32);
+            by_zone.get_mut(clock.zone as usize).into_iter().for_each(|zone| zone.push(index));
         }
-        let serving = || self.indexes.iter().map(|&index| &clocks[index as usize]);
-        self.keys = [0, 1, 2].map(|round| serving().map(|clock| clock.keys[round]).collect());
-        self.rough_paces = serving().map(|clock| clock.rough_pace).collect();
-        self.even = fastest >= slowest;
+        self.serving_zones = by_zone.iter().filter(|zone| !zone.is_empty()).count().max(1);
+        self.zones = by_zone.into_iter().map(|zone| Group::new(zone, clocks)).collect();
+        (self.serving, self.even) = (Group::new(indexes, clocks), fastest >= slowest);
+    }
+
+    #[inline(always)]
+    pub(super) fn slots(&self) -> usize {
+        self.shuffle.slots() as usize
     }
 
     /// The indexes of the nodes that can serve, by name.
     #[inline(always)]
     pub(super) fn serving(&self) -> &[u32] {
-        &self.indexes
+        &self.serving.indexes
+    }
+
+    /// Whether the zones are scanned one by one.
+    #[inline(always)]
+    pub(super) fn is_zoned(&self) -> bool {
+        !self.zones.is_empty()
+    }
+
+    /// The nodes that can serve in each zone, if the zones are scanned one by one.
+    pub(super) fn zones(&self) -> impl Iterator<Item = &[u32]> {
+        self.zones.iter().map(|zone| &zone.indexes[..])
+    }
+
+    #[inline(always)]
+    pub(super) fn zone_of(&self, index: usize) -> usize {
+        self.clocks[index].zone as usize
+    }
+
+    /// A node's weight, on a scale of its own.
+    pub(super) fn rate(&self, index: usize) -> f64 {
+        1.0 / self.clocks[index].pace
     }
 
     #[inline(always)]
@@ -93,106 +162,74 @@ impl Arrivals {
         time(self.shuffle.score(keys, slot as u32), pace)
     }
 
-    /// The order in which two nodes reach a slot.
-    pub(super) fn compare(&self, slot: usize, a: usize, b: usize) -> Ordering {
-        let (ours, theirs) = (&self.clocks[a], &self.clocks[b]);
-        let by_time = match ours.pace == theirs.pace {
-            true => {
-                let score = |clock: &ArrivalClock| self.shuffle.score(clock.keys, slot as u32);
-                score(ours).cmp(&score(theirs))
-            }
-            false => self.time(a, slot).total_cmp(&self.time(b, slot)),
-        };
-        by_time.then(ours.place.cmp(&theirs.place))
-    }
-
-    /// How many slots a node has reached by a given time.
-    pub(super) fn reached(&self, clock: ArrivalClock, horizon: f64) -> u32 {
-        let ArrivalClock { keys, pace, .. } = clock;
-        let (mut low, mut high) = (0, if pace.is_finite() { self.shuffle.slots() } else { 0 });
-        while low < high {
-            let middle = low.midpoint(high);
-            match time(self.shuffle.score_of_rank(keys, middle), pace) <= horizon {
-                true => low = middle + 1,
-                false => high = middle,
-            }
-        }
-        low
+    /// The arrival of a node that can serve.
+    #[inline(always)]
+    pub(super) fn arrival(&self, index: usize, slot: usize) -> Arrival {
+        let ArrivalClock { keys, pace, rank, .. } = self.clocks[index];
+        let score = self.shuffle.score(keys, slot as u32);
+        let when = if self.even { score.into() } else { time(score, pace).to_bits() };
+        Arrival(u128::from(when) << 64 | u128::from(rank) << 32 | index as u128)
     }
 
     /// The node that reaches a slot next after `last`, or first of all.
     pub(super) fn next(&self, slot: usize, last: Option<usize>) -> Option<usize> {
+        self.next_in(&self.serving, slot, last)
+    }
+
+    /// The first node of a zone to reach a slot: the zone's *winner*.
+    pub(super) fn winner(&self, zone: usize, slot: usize) -> Option<usize> {
+        self.next_in(self.zones.get(zone)?, slot, None)
+    }
+
+    /// Gives each zone's winner to `found`.
+    #[inline(always)]
+    pub(super) fn winners(&self, slot: usize, mut found: impl FnMut(usize)) {
+        if !self.even {
+            return (0..self.zones.len())
+                .filter_map(|zone| self.winner(zone, slot))
+                .for_each(found);
+        }
+        self.path.run(
+            #[inline(always)]
+            |path| {
+                for zone in &self.zones {
+                    if let Some(index) = zone.least_score(path, self.shuffle, slot as u32) {
+                        found(index);
+                    }
+                }
+            },
+        );
+    }
+
+    fn next_in(&self, group: &Group, slot: usize, last: Option<usize>) -> Option<usize> {
+        let at = (self.shuffle, slot as u32);
         // Each case is compiled apart, so that none pays for another's steps.
         macro_rules! scan {
-            ($last:expr, $margin:expr, $cost:expr) => {
+            ($path:pat => $scan:expr) => {
                 self.path.run(
                     #[inline(always)]
-                    |_| self.scan(slot as u32, $last, $margin, $cost),
+                    |$path| $scan,
                 )
             };
         }
-        let place = match (last.map(|index| &self.clocks[index]), self.even) {
-            (None, true) => scan!(None, 0, |score, _| score),
-            (Some(last), true) => scan!(Some(last), 0, |score, _| score),
-            (None, false) => scan!(None, MARGIN, rough_time),
-            (Some(last), false) => scan!(Some(last), MARGIN, rough_time),
+        let found = match (last.map(|index| &self.clocks[index]), self.even) {
+            (None, true) => scan!(path => group.least_score(path, at.0, at.1)),
+            (Some(last), true) => scan!(_ => group.least_cost(at, Some(last), 0, |score, _| score)),
+            (None, false) => scan!(_ => group.least_cost(at, None, MARGIN, rough_time)),
+            (Some(last), false) => scan!(_ => group.least_cost(at, Some(last), MARGIN, rough_time)),
         };
-        place.map(|place| self.indexes[place] as usize).or_else(|| self.next_exactly(slot, last))
+        found.or_else(|| self.next_exactly(group, slot, last))
     }
 
     #[cold]
-    fn next_exactly(&self, slot: usize, last: Option<usize>) -> Option<usize> {
-        let serving = self.indexes.iter().map(|&index| index as usize);
-        let later =
-            serving.filter(|&at| last.is_none_or(|last| self.compare(slot, at, last).is_gt()));
-        later.min_by(|&a, &b| self.compare(slot, a, b))
-    }
-
-    /// The place with the least cost over `last`'s, unless another comes within `margin` of either.
-    #[inline(always)]
-    fn scan(
-        &self,
-        slot: u32,
-        last: Option<&ArrivalClock>,
-        margin: u32,
-        cost: impl Fn(u32, f32) -> u32,
-    ) -> Option<usize> {
-        const CHUNK: usize = 256;
-        let shuffle = self.shuffle;
-        // Counted from here, the costs of nodes that came earlier wrap round to the greatest.
-        let floor = match last {
-            Some(last) => {
-                cost(shuffle.score(last.keys, slot), last.rough_pace).checked_add(margin + 1)?
-            }
-            None => 0,
-        };
-        let (mut costs, mut best, mut found, mut near_last) = ([0; CHUNK], u32::MAX, None, 0);
-        for (chunk, paces) in self.rough_paces.chunks(CHUNK).enumerate() {
-            let (start, costs, mut least) = (chunk * CHUNK, &mut costs[..paces.len()], u32::MAX);
-            let column = |round: usize| &self.keys[round][start..][..paces.len()];
-            let (first, second, third) = (column(0), column(1), column(2));
-            for at in 0..paces.len() {
-                let score = shuffle.score([first[at], second[at], third[at]], slot);
-                costs[at] = cost(score, paces[at]).wrapping_sub(floor);
-                least = least.min(costs[at]);
-                near_last += u32::from(!costs[at] <= 2 * margin);
-            }
-            if least.saturating_sub(margin) <= best {
-                // The count of the near ones, over the sum of their places.
-                let (limit, mut near) = (least.saturating_add(margin), 0);
-                for (at, &cost) in (0_u32..).zip(&*costs) {
-                    near += if cost <= limit { 1 << 16 | at } else { 0 };
-                }
-                found =
-                    (near >> 16 == 1 && limit < best).then_some(start + (near & 0xffff) as usize);
-                best = best.min(least);
-            }
-        }
-        found.filter(|_| best <= !floor && (last.is_none() || near_last == 1))
+    fn next_exactly(&self, group: &Group, slot: usize, last: Option<usize>) -> Option<usize> {
+        let last = last.map(|index| self.arrival(index, slot));
+        let all = group.indexes.iter().map(|&index| self.arrival(index as usize, slot));
+        all.filter(|&arrival| Some(arrival) > last).min().map(Arrival::index)
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        let columns = self.keys.iter().map(bytes_of).sum::<usize>() + bytes_of(&self.rough_paces);
-        bytes_of(&self.clocks) + bytes_of(&self.indexes) + columns
+        let groups: usize = self.zones.iter().chain([&self.serving]).map(Group::heap_bytes).sum();
+        bytes_of(&self.clocks) + bytes_of(&self.zones) + groups
     }
 }

@@ -1,27 +1,32 @@
 //! The rendezvous table: its options, its lookups, and when it edits or fills its rows.
 
 mod arrivals;
+mod build;
 mod clock;
+mod outage;
+mod row;
 mod rows;
+mod scan;
 #[cfg(test)]
 mod tests;
+mod visits;
 
-use std::iter::repeat_n;
-
-use super::owners::{Owner, Owners, with_cells};
+use super::owners::{Owners, with_cells};
 use crate::limits::{self, MAX_POINTS};
+use crate::members::serving::Counters;
 use crate::placement::layout::{RangeStream, layout_from_ranges};
-use crate::placement::{preference, summary};
+use crate::placement::outage_rows::OutageRows;
+use crate::placement::{changes_to, preference, summary};
 use crate::schemes::{ALL_GUARANTEES, Weights, members_and_hash};
 use crate::support::setters;
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, VectorPath,
 };
-use arrivals::{ArrivalClock, Arrivals};
-use clock::pace;
+use arrivals::{ArrivalClock, Arrivals, MOST_ZONES, scanned_zones};
+use row::{Horizons, Shortlist};
 use rows::Rows;
 
-/// The most columns that a table stores.
+/// The most nodes that a table stores for a slot.
 const MOST_REPLICAS: usize = 16;
 
 /// A table of rendezvous winners: one load, even shares, any weights. Use this unless you know why not.
@@ -32,9 +37,9 @@ const MOST_REPLICAS: usize = 16;
 ///
 /// **Costs.** One load a lookup. A slot takes one byte up to 256 nodes, two up to 65,536, and then
 /// four. A change edits the table in place: a join tries about ln(slots) times the slots that it
-/// wins. A leave takes O(slots), as does about one join in n. Each further replica, and the fallback node
-/// for a node that is down, takes a vector scan of the nodes, unless the table
-/// [stores it](RendezvousTableOptions::with_replicas).
+/// wins. A leave takes O(slots), as does about one join in n. Further replicas take a vector scan of the
+/// nodes, unless the table [stores them](RendezvousTableOptions::with_replicas). While nodes are down,
+/// [`Health`](crate::policy::Health) keeps a second table, so a lookup is still one load.
 ///
 /// **Guarantees.** Weights at any scale, any node can leave, minimal movement, agreement without
 /// shared history, and stable, zone-aware replicas. A node whose fair share is m slots deviates by about
@@ -57,11 +62,12 @@ pub struct RendezvousTable {
     options: RendezvousTableOptions,
     members: Members,
     arrivals: Arrivals,
-    /// The columns stored: `replicas`, unless fewer nodes can serve.
+    /// The length of a row: `replicas`, unless fewer nodes can serve.
     depth: usize,
-    /// An upper bound on the arrival time of every node in every row.
-    horizon: f64,
-    /// The number of slots that new nodes have tried since `horizon` was last exact.
+    /// How many of a row's nodes are the start of the preference order.
+    ready: usize,
+    horizons: Horizons,
+    /// The number of slots that new nodes have tried since `horizons` were last exact.
     tried: usize,
 }
 
@@ -86,9 +92,9 @@ impl RendezvousTableOptions {
         /// Sets the number of slots: a power of two, 2^18 by default. 400 for each node that you expect
         /// keep the deviation under 4%. A table never resizes, since that moves keys.
         with_slots(slots: usize);
-        /// Sets how many nodes are stored for each slot, from 1, the default, to 16. It multiplies the
-        /// memory and changes no answer. Replicas over zones, and lookups in an outage, pass over some
-        /// nodes, so they gain from more than are asked for.
+        /// Sets how many nodes are stored for each slot, from 1, the default, to 16. Ask for as many replicas
+        /// as you look up, and they cost one load. It changes no answer, and r replicas take r + 1 times the
+        /// memory. With over 16 zones, store one or two more.
         with_replicas(replicas: usize);
         /// Sets the hash.
         with_hash(hash: KeyHash);
@@ -112,10 +118,16 @@ impl RendezvousTableOptions {
 macro_rules! with_rows {
     ($table:ident, |$rows:ident| $body:expr) => {
         with_cells!(&mut $table.owners.cells, |cells| {
-            let $rows = &mut Rows::new(cells, &$table.arrivals);
+            let $rows = &Rows::new(cells, $table.depth, &$table.arrivals);
             $body
         })
     };
+}
+
+/// Whether scanning these nodes for a share of the slots takes less time than building the table.
+fn is_cheaper_than_a_build(share: f64, nodes: usize) -> bool {
+    // A scan has a fixed cost of about 300 nodes, and a build costs about a scan of 100 for each slot.
+    share * (nodes as f64 + 300.0) < 100.0
 }
 
 impl RendezvousTable {
@@ -140,54 +152,51 @@ impl RendezvousTable {
         let members = Weights::Honoured.members(nodes)?;
         let arrivals = Arrivals::new(options.slots, options.hash, &members);
         let owners = Owners::new(options.slots, 0, std::iter::empty());
+        let horizons = Horizons::default();
         let mut this =
-            Self { owners, options, members, arrivals, depth: 0, horizon: 0.0, tried: 0 };
+            Self { owners, options, members, arrivals, depth: 0, ready: 0, horizons, tried: 0 };
         this.fill();
         Ok(this)
     }
 
     fn fill(&mut self) {
-        let (nodes, slots) = (self.members.len(), self.options.slots);
         self.depth = self.options.replicas.min(self.arrivals.serving().len());
-        self.owners = Owners::new(slots, nodes + 1, repeat_n(nodes, self.depth * slots));
-        if self.depth > 0 {
-            let horizon = self.horizon_of_a_build();
-            self.arrivals.clocks.push(ArrivalClock::ABSENT);
-            (self.horizon, self.tried) = (with_rows!(self, |rows| rows.fill(nodes, horizon)), 0);
-            self.arrivals.clocks.pop();
-            self.arrivals.clocks.shrink_to_fit();
-        }
-        self.owners.fit(nodes);
+        (self.owners, self.horizons) = build::build(&mut self.arrivals, self.depth);
+        self.ready = if self.has_many_zones() { self.depth.min(1) } else { self.depth };
+        self.tried = 0;
     }
 
-    /// The time at which a build stops visiting slots, because scanning the incomplete rows is then cheaper.
-    /// It changes no answer.
-    fn horizon_of_a_build(&self) -> f64 {
-        let mut weights: Vec<f64> = self.members.iter().map(Node::weight).collect();
-        // However heavy, a node fills one cell of a row, so the last cell waits for the others.
-        weights.select_nth_unstable_by(self.depth - 1, |a, b| b.total_cmp(a));
-        let arrivals = libm::log(weights.len() as f64 + 30.0) - 1.0 + 1.8 * (self.depth - 1) as f64;
-        arrivals * pace(weights[self.depth - 1..].iter().sum())
+    /// Whether there are too many zones to scan one by one. Rows are then in order of arrival.
+    #[inline(always)]
+    fn has_many_zones(&self) -> bool {
+        self.members.zones().groups().len() > MOST_ZONES
+    }
+
+    /// The stored row of a slot.
+    fn row(&self, slot: usize) -> impl Iterator<Item = usize> {
+        let start = self.owners.row_start(slot, self.depth);
+        (start..start + self.depth).filter_map(|cell| self.owners.get(cell))
     }
 
     /// Takes a node out of every row. If it has left the members, the last has taken its index.
     fn withdraw(&mut self, index: usize) {
-        let (clocks, horizon) = (&self.arrivals.clocks, self.horizon);
+        let clocks = &self.arrivals.clocks;
         let (clock, last) = (clocks[index], clocks.len() - 1);
         let (has_left, last_clock) = (self.members.len() == last, clocks[last]);
-        let cells = with_rows!(self, |rows| {
-            let cells = rows.find(clock, index, horizon);
+        let slots = with_rows!(self, |rows| {
+            let slots = rows.find(clock, index, &self.horizons);
+            rows.move_to_end(&slots, index);
             if has_left && index < last {
-                rows.relabel(&rows.find(last_clock, last, horizon), index);
+                rows.relabel(&rows.find(last_clock, last, &self.horizons), last, index);
             }
-            cells
+            slots
         });
         match has_left {
             true => _ = self.arrivals.clocks.swap_remove(index),
             false => self.arrivals.clocks[index].pace = f64::INFINITY,
         }
         self.arrivals.refresh(&self.members);
-        self.horizon = horizon.max(with_rows!(self, |rows| rows.close(&cells)));
+        with_rows!(self, |rows| rows.close(&slots, &mut self.horizons));
     }
 
     /// Sets the arrival clock of the member at an index.
@@ -202,16 +211,31 @@ impl RendezvousTable {
     fn admit(&mut self, index: usize) {
         self.owners.fit(self.members.len());
         self.set_clock(index);
-        self.tried += with_rows!(self, |rows| rows.offer(index, self.horizon));
-        // Joins leave the horizon later than it need be. Measuring it this rarely costs little.
+        let horizon = self.horizons[self.arrivals.zone_of(index)];
+        self.tried += with_rows!(self, |rows| rows.offer(index, horizon));
+        // Joins leave the horizons later than they need be. Measuring them this rarely costs little.
         if self.tried > 16 * self.options.slots {
-            (self.horizon, self.tried) = (with_rows!(self, |rows| rows.latest()), 0);
+            (self.horizons, self.tried) = (with_rows!(self, |rows| rows.horizons()), 0);
         }
     }
 
+    /// The replicas that are not stored.
     #[inline(never)]
-    fn walk(&self, hash: u64, indexes: &mut [usize]) -> usize {
-        preference::fill(self, hash, indexes)
+    fn search(&self, hash: u64, indexes: &mut [usize]) -> usize {
+        // A walk meets a few of many zones sooner than one scan of each would.
+        let zones = self.arrivals.serving_zones;
+        if !self.arrivals.is_zoned()
+            || !(zones.div_ceil(2)..=MOST_REPLICAS).contains(&indexes.len())
+        {
+            return preference::fill(self, hash, indexes);
+        }
+        let slot = self.owners.slot_of(hash);
+        let mut shortlist = Shortlist::new(&self.arrivals, slot);
+        match self.depth >= zones {
+            true => self.row(slot).for_each(|index| shortlist.add_new(index)),
+            false => shortlist.add_winners(),
+        }
+        shortlist.write(indexes)
     }
 
     /// The candidate after `cursor.state`, past the stored ones.
@@ -246,16 +270,24 @@ impl Placement for RendezvousTable {
 
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
-        self.owners.get(self.owners.slot_of(hash), 0)
+        self.owners.get(self.owners.slot_of(hash))
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let index = Weights::Honoured.check(&self.members, change)?;
         let served = self.effective_weight(index) > 0.0;
         let others = self.arrivals.serving().len() - usize::from(served);
+        // How the rows treat zones, and how many zones can serve.
+        let zones = |members: &Members| {
+            let counts = members.serving_counts().counts.filter(|_| scanned_zones(members) > 0);
+            (members.zones().groups().len().min(MOST_ZONES + 1), counts.map(Counters::zones))
+        };
+        let before = zones(&self.members);
+        let is_alone = served && self.arrivals.zones().any(|zone| zone == [index as u32]);
         self.members.apply(change)?;
-        // Rows are edited only while the other nodes can fill them.
-        match (change, others >= self.options.replicas) {
+        // Rows are edited only while the other nodes can fill them, and while no zone comes or goes.
+        let keeps_zones = self.options.replicas == 1 || !is_alone && before == zones(&self.members);
+        match (change, others >= self.options.replicas && keeps_zones) {
             (Change::Insert(_), true) => self.admit(index),
             (Change::Remove(_), true) => {
                 self.withdraw(index);
@@ -285,8 +317,13 @@ impl Placement for RendezvousTable {
     #[inline(always)]
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
         let (slot, step) = (self.owners.slot_of(hash), cursor.step() as usize);
-        let index =
-            if step < self.depth { self.owners.get(slot, step) } else { self.scan(slot, cursor) }?;
+        let index = match step {
+            0 => self.owners.get(slot),
+            _ if step < self.depth && !self.arrivals.is_zoned() => {
+                self.owners.get(self.owners.row_start(slot, self.depth) + step)
+            }
+            _ => self.scan(slot, cursor),
+        }?;
         cursor.state = index as u64;
         Some(index)
     }
@@ -300,18 +337,48 @@ impl Placement for RendezvousTable {
         self.owners.batch(hashes, owners)
     }
 
-    #[inline]
+    #[inline(always)]
     fn replicas_of_hash(&self, hash: u64, indexes: &mut [usize]) -> usize {
-        if indexes.len() > self.depth || preference::spreads_over_zones(self) {
-            return self.walk(hash, indexes);
+        if indexes.len() > self.ready {
+            return self.search(hash, indexes);
         }
-        let (slot, slots) = (self.owners.slot_of(hash), self.owners.slots);
-        with_cells!(&self.owners.cells, |cells| {
-            for (column, index) in indexes.iter_mut().enumerate() {
-                *index = cells[column * slots + slot].index();
-            }
-        });
+        self.owners.copy_row(self.owners.slot_of(hash), self.depth, indexes);
         indexes.len()
+    }
+
+    #[inline]
+    fn __stored_replica(&self, hash: u64, column: usize) -> Option<usize> {
+        let start = self.owners.row_start(self.owners.slot_of(hash), self.depth);
+        (self.ready > 1 && column < self.ready).then(|| self.owners.get(start + column))?
+    }
+
+    #[inline(always)]
+    fn __outage_rows(&self) -> Option<&dyn OutageRows> {
+        (self.depth > 0 && !self.has_many_zones()).then_some(self)
+    }
+
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        let changes = changes_to(self, wanted)?;
+        let members = Weights::Honoured.changed(&self.members, &changes)?;
+        // Each change costs as much as the share of the slots that its node has before or after it.
+        let share_in = |members: &Members| {
+            let changed = changes.iter().filter_map(|change| members.index_of(change.name()));
+            let total: f64 = members.iter().map(Node::weight).sum();
+            changed.map(|index| members[index].weight() / total).sum::<f64>()
+        };
+        let share = share_in(&self.members) + share_in(&members);
+        // Each change also lays out all the nodes again.
+        let layouts = 100.0 * changes.len() as f64 / self.options.slots as f64;
+        if changes.len() < 2
+            || is_cheaper_than_a_build(share + layouts, members.len().max(self.members.len()))
+        {
+            return changes.iter().try_for_each(|change| self.apply(change).map(drop));
+        }
+        let path = self.arrivals.path;
+        self.arrivals = Arrivals::new(self.options.slots, self.options.hash, &members);
+        (self.members, self.arrivals.path) = (members, path);
+        self.fill();
+        Ok(())
     }
 
     layout_from_ranges!();

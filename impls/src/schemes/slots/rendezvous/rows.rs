@@ -1,232 +1,176 @@
-//! Filling and editing the table. A slot's *row* is the first nodes to reach it, one in each column.
+//! Editing the stored rows when a node joins or leaves.
 
-use std::cmp::Reverse;
+use std::cell::Cell;
 
 use super::super::owners::Owner;
-use super::super::shuffle::PermutationKey;
+use super::MOST_REPLICAS;
 use super::arrivals::{ArrivalClock, Arrivals};
-use super::clock::{MARGIN, rough_time, time};
-
-/// Slots that are worked out together, so that arithmetic vectorises and loads overlap.
-const CHUNK: usize = 64;
+use super::row::{Horizons, Shortlist, cover};
+use super::visits::Rival;
 
 /// The cells of a table at their own width.
 pub(super) struct Rows<'a, T> {
-    cells: &'a mut [T],
-    arrivals: &'a Arrivals,
-    slots: usize,
-    /// Where the last column starts.
-    last: usize,
+    /// A copy of each row's first node, so that a lookup of the owner alone has a small table. It is empty
+    /// if a row has one node.
+    owners: &'a [Cell<T>],
+    /// The rows, end to end.
+    pub(super) cells: &'a [Cell<T>],
+    pub(super) depth: usize,
+    pub(super) arrivals: &'a Arrivals,
 }
 
 impl<'a, T: Owner> Rows<'a, T> {
-    /// There is at least one column.
-    pub(super) fn new(cells: &'a mut [T], arrivals: &'a Arrivals) -> Self {
-        let slots = arrivals.shuffle.slots() as usize;
-        Self { last: cells.len() - slots, cells, arrivals, slots }
+    /// `depth` is at least 1.
+    pub(super) fn new(cells: &'a mut [T], depth: usize, arrivals: &'a Arrivals) -> Self {
+        let all = Cell::from_mut(cells).as_slice_of_cells();
+        let (owners, cells) = all.split_at(all.len() - depth * arrivals.slots());
+        Self { owners, cells, depth, arrivals }
     }
 
-    /// Fills a table whose cells all name an [absent](ArrivalClock::ABSENT) node. Every node visits its
-    /// slots until the time `horizon`, and the rows that are still incomplete are then found by scans.
-    /// Returns a bound on the latest arrival.
-    pub(super) fn fill(&mut self, absent: usize, horizon: f64) -> f64 {
-        let arrivals = self.arrivals;
-        let mut latest = horizon;
-        if arrivals.even {
-            let clock = arrivals.clocks[arrivals.serving()[0] as usize];
-            let ranks = arrivals.reached(clock, horizon).max(1);
-            self.write_latest_first(ranks);
-            latest = time(arrivals.shuffle.score_of_rank([u32::MAX; 3], ranks - 1), clock.pace);
-        } else {
-            arrivals.serving().iter().for_each(|&index| _ = self.offer(index as usize, horizon));
+    #[inline(always)]
+    pub(super) fn row(&self, slot: usize) -> &[Cell<T>] {
+        &self.cells[slot * self.depth..][..self.depth]
+    }
+
+    #[inline(always)]
+    pub(super) fn nodes(&self, slot: usize) -> impl Iterator<Item = usize> {
+        self.row(slot).iter().map(|cell| cell.get().index())
+    }
+
+    #[inline(always)]
+    pub(super) fn store(&self, slot: usize, row: &[usize]) {
+        self.row(slot).iter().zip(row).for_each(|(cell, &index)| cell.set(T::of(index)));
+        self.copy_owner(slot);
+    }
+
+    #[inline(always)]
+    pub(super) fn copy_owner(&self, slot: usize) {
+        self.owners.get(slot).into_iter().for_each(|owner| owner.set(self.row(slot)[0].get()));
+    }
+
+    /// Puts a node that is in no row into each row that it reaches early enough. Returns how many slots it
+    /// tried.
+    pub(super) fn offer(&self, index: usize, horizon: f64) -> usize {
+        if !self.arrivals.is_zoned() || self.depth == 1 {
+            return self.offer_by_time(index, horizon);
         }
-        let absent = T::of(absent);
-        for slot in 0..self.slots {
-            if self.cells[self.last + slot] == absent {
-                for cell in (slot..self.cells.len()).step_by(self.slots) {
-                    if self.cells[cell] == absent {
-                        latest = latest.max(self.scan(cell));
-                    }
-                }
+        let (mut shortlist, mut row) = (Shortlist::new(self.arrivals, 0), [0; MOST_REPLICAS]);
+        let mut enter = |slot: usize| {
+            shortlist.restart(slot);
+            self.nodes(slot).for_each(|held| shortlist.add_new(held));
+            shortlist.add(index);
+            shortlist.write(&mut row[..self.depth]);
+            self.store(slot, &row);
+        };
+        let rivals = self.arrivals.rivals(self.depth).iter();
+        let tried = rivals.map(|&rival| {
+            self.overtake(index, horizon, rival, &mut |slots, _| {
+                slots.iter().for_each(|&slot| enter(slot as usize));
+            })
+        });
+        tried.sum()
+    }
+
+    /// The same for rows that are in order of arrival, whatever the zones.
+    pub(super) fn offer_by_time(&self, index: usize, horizon: f64) -> usize {
+        self.overtake(index, horizon, Rival::Last, &mut |slots, tied| match self.depth {
+            1 if !tied => {
+                slots.iter().for_each(|&slot| self.cells[slot as usize].set(T::of(index)))
             }
-        }
-        latest
+            _ => slots.iter().for_each(|&slot| self.enter_by_time(slot as usize, index)),
+        })
     }
 
-    /// Among equal weights the order of all arrivals is known, by rank and then by phase. Written
-    /// backwards, each goes to the front of its row without a comparison.
-    fn write_latest_first(&mut self, ranks: u32) {
-        let (shuffle, clocks) = (self.arrivals.shuffle, &self.arrivals.clocks);
-        let mut order: Vec<usize> =
-            self.arrivals.serving().iter().rev().map(|&at| at as _).collect();
-        order.sort_by_key(|&index| Reverse(shuffle.score_of_rank(clocks[index].keys, 0)));
-        // Enough ranks side by side to fill the vectors, however few the nodes.
-        let band = (4 * CHUNK).div_ceil(order.len());
-        let turns = || order.iter().cycle().take(band * order.len());
-        let owners: Vec<T> = turns().map(|&index| T::of(index)).collect();
-        let [first, second, third]: [Vec<u32>; 3] =
-            [0, 1, 2].map(|round| turns().map(|&index| clocks[index].keys[round]).collect());
-        let lags: Vec<u32> = (0..owners.len()).map(|turn| (turn / order.len()) as u32).collect();
-        let mut slots = vec![0_u32; owners.len()];
-        self.arrivals.path.run(
-            #[inline(always)]
-            |_| {
-                for top in (0..ranks).rev().step_by(band) {
-                    let count = band.min(top as usize + 1) * order.len();
-                    let [first, second, third, lags] =
-                        [&first, &second, &third, &lags].map(|column| &column[..count]);
-                    for (at, slot) in slots[..count].iter_mut().enumerate() {
-                        *slot = shuffle.slot([first[at], second[at], third[at]], top - lags[at]);
-                    }
-                    let (cells, arrivals) = (&mut *self.cells, slots[..count].iter().zip(&owners));
-                    if self.last == 0 {
-                        arrivals.for_each(|(&slot, &owner)| cells[slot as usize] = owner);
-                        continue;
-                    }
-                    for (&slot, &owner) in arrivals {
-                        let (mut cell, mut owner) = (slot as usize, owner);
-                        while let Some(held) = cells.get_mut(cell) {
-                            (owner, cell) = (std::mem::replace(held, owner), cell + self.slots);
-                        }
-                    }
-                }
-            },
-        );
-    }
-
-    /// Takes a node that is in no row through its slots until the time `horizon`, and puts it in each row
-    /// that it reaches early enough. Returns how many slots it tried.
-    pub(super) fn offer(&mut self, index: usize, horizon: f64) -> usize {
-        let arrivals = self.arrivals;
-        let (shuffle, clock) = (arrivals.shuffle, arrivals.clocks[index]);
-        let ranks = arrivals.reached(clock, horizon);
-        arrivals.path.run(
-            #[inline(always)]
-            |_| {
-                let (mut keys, mut paces) = ([[0_u32; CHUNK]; 3], [0.0; CHUNK]);
-                let (mut in_time, mut won) = ([false; CHUNK], [0_u32; CHUNK]);
-                for start in (0..ranks).step_by(CHUNK) {
-                    let (slots, count) =
-                        (chunk(arrivals, clock.keys, start), CHUNK.min((ranks - start) as usize));
-                    for at in 0..count {
-                        let holder =
-                            &arrivals.clocks[self.cells[self.last + slots[at] as usize].index()];
-                        ([keys[0][at], keys[1][at], keys[2][at]], paces[at]) =
-                            (holder.keys, holder.rough_pace);
-                    }
-                    let scores = |at: usize| {
-                        let theirs =
-                            shuffle.score([keys[0][at], keys[1][at], keys[2][at]], slots[at]);
-                        (shuffle.score_of_rank(clock.keys, start + at as u32), theirs)
-                    };
-                    let mut tied = false;
-                    if arrivals.even {
-                        for (at, in_time) in in_time.iter_mut().enumerate() {
-                            let (ours, theirs) = scores(at);
-                            (*in_time, tied) = (ours <= theirs, tied | (ours == theirs));
-                        }
-                    } else {
-                        for (at, in_time) in in_time[..count].iter_mut().enumerate() {
-                            let (ours, theirs) = scores(at);
-                            let (ours, theirs) =
-                                (rough_time(ours, clock.rough_pace), rough_time(theirs, paces[at]));
-                            *in_time = ours <= theirs + MARGIN;
-                            tied |= ours.abs_diff(theirs) <= MARGIN;
-                        }
-                    }
-                    let mut wins = 0;
-                    for at in 0..count {
-                        won[wins % CHUNK] = slots[at];
-                        wins += usize::from(in_time[at]);
-                    }
-                    for &slot in &won[..wins] {
-                        match self.last == 0 && !tied {
-                            true => self.cells[slot as usize] = T::of(index),
-                            false => self.enter(slot as usize, index),
-                        }
-                    }
-                }
-            },
-        );
-        ranks as usize
+    fn overtake(
+        &self,
+        index: usize,
+        horizon: f64,
+        rival: Rival,
+        won: &mut dyn FnMut(&[u32], bool),
+    ) -> usize {
+        let cell = |at: usize| self.cells[at].get().index();
+        self.arrivals.overtake((index, horizon), (rival, self.depth), cell, won)
     }
 
     /// Puts a node in its place in a row, from which the last then drops out.
-    fn enter(&mut self, slot: usize, index: usize) {
-        for cell in (slot..self.cells.len()).step_by(self.slots).rev() {
-            let holder = self.cells[cell];
-            if self.arrivals.compare(slot, index, holder.index()).is_gt() {
+    fn enter_by_time(&self, slot: usize, index: usize) {
+        let (row, ours) = (self.row(slot), self.arrivals.arrival(index, slot));
+        for (column, cell) in row.iter().enumerate().rev() {
+            let holder = cell.get();
+            if ours > self.arrivals.arrival(holder.index(), slot) {
                 break;
             }
-            self.cells[cell] = T::of(index);
-            self.cells.get_mut(cell + self.slots).into_iter().for_each(|next| *next = holder);
+            cell.set(T::of(index));
+            row.get(column + 1).into_iter().for_each(|next| next.set(holder));
+        }
+        self.copy_owner(slot);
+    }
+
+    /// The slots whose rows name the node at `index`, which has this clock.
+    pub(super) fn find(&self, clock: ArrivalClock, index: usize, horizons: &Horizons) -> Vec<u32> {
+        let horizon = horizons[clock.zone as usize];
+        self.arrivals.slots_where(clock, horizon, |slot| match self.depth {
+            1 => self.cells[slot].get().index() == index,
+            _ => self.nodes(slot).fold(false, |found, held| found | (held == index)),
+        })
+    }
+
+    /// Gives a node another index in these rows.
+    pub(super) fn relabel(&self, slots: &[u32], from: usize, to: usize) {
+        for slot in slots.iter().map(|&slot| slot as usize) {
+            let cells = self.row(slot).iter().filter(|cell| cell.get().index() == from);
+            cells.for_each(|cell| cell.set(T::of(to)));
+            self.copy_owner(slot);
         }
     }
 
-    /// Finds the cells that name the node at `index`, which has this clock. It reached none of them after
-    /// `horizon`.
-    pub(super) fn find(&self, clock: ArrivalClock, index: usize, horizon: f64) -> Vec<usize> {
-        let (ranks, mut found) = (self.arrivals.reached(clock, horizon), Vec::new());
-        let (owner, mut hits) = (T::of(index), [0; CHUNK]);
-        self.arrivals.path.run(
-            #[inline(always)]
-            |_| {
-                for start in (0..ranks).step_by(CHUNK) {
-                    let slots = chunk(self.arrivals, clock.keys, start);
-                    for column in (0..self.cells.len()).step_by(self.slots) {
-                        let mut count = 0;
-                        for &slot in slots.iter().take((ranks - start) as usize) {
-                            hits[count % CHUNK] = column + slot as usize;
-                            count += usize::from(self.cells[column + slot as usize] == owner);
-                        }
-                        found.extend_from_slice(&hits[..count]);
-                    }
+    /// Moves a node to the end of these rows, where [`Rows::close`] replaces it.
+    pub(super) fn move_to_end(&self, slots: &[u32], index: usize) {
+        for &slot in slots {
+            for pair in self.row(slot as usize).windows(2) {
+                if pair[0].get().index() == index {
+                    pair[0].swap(&pair[1]);
                 }
-            },
-        );
-        found
-    }
-
-    pub(super) fn relabel(&mut self, cells: &[usize], index: usize) {
-        cells.iter().for_each(|&cell| self.cells[cell] = T::of(index));
-    }
-
-    /// Removes each of these cells from its row, and scans for the node that now ends the row. Returns the
-    /// latest arrival among those nodes.
-    pub(super) fn close(&mut self, cells: &[usize]) -> f64 {
-        let close = |mut cell: usize| {
-            while cell < self.last {
-                self.cells[cell] = self.cells[cell + self.slots];
-                cell += self.slots;
             }
-            self.scan(cell)
-        };
-        cells.iter().copied().map(close).fold(0.0, f64::max)
+        }
     }
 
-    /// Writes the node that comes after the one in the column before, and returns its time.
-    fn scan(&mut self, cell: usize) -> f64 {
-        let before = cell.checked_sub(self.slots).map(|cell| self.cells[cell].index());
-        let slot = cell & (self.slots - 1);
-        let next = self.arrivals.next(slot, before);
-        debug_assert!(next.is_some(), "there are no more columns than nodes that can serve");
-        self.cells[cell] = T::of(next.unwrap_or_default());
-        self.arrivals.time(self.cells[cell].index(), slot)
+    /// Drops the last node of these rows, and scans for what they then lack.
+    pub(super) fn close(&self, slots: &[u32], horizons: &mut Horizons) {
+        let (mut shortlist, mut row) = (Shortlist::new(self.arrivals, 0), [0; MOST_REPLICAS]);
+        let (arrivals, depth, mut latest) = (self.arrivals, self.depth, 0.0_f64);
+        for slot in slots.iter().map(|&slot| slot as usize) {
+            if arrivals.is_zoned() && depth > 1 {
+                shortlist.restart(slot);
+                self.nodes(slot).take(depth - 1).for_each(|held| shortlist.add_new(held));
+                shortlist.add_winners();
+                shortlist.write(&mut row[..depth]);
+                self.store(slot, &row);
+                cover(horizons, arrivals, slot, &row[..depth]);
+            } else {
+                latest = latest.max(self.scan(slot, depth - 1));
+                self.copy_owner(slot);
+            }
+        }
+        horizons.iter_mut().for_each(|horizon| *horizon = horizon.max(latest));
     }
 
-    /// The time of the latest arrival in any row.
-    pub(super) fn latest(&self) -> f64 {
-        let ends = self.cells[self.last..].iter().enumerate();
-        ends.map(|(slot, end)| self.arrivals.time(end.index(), slot)).fold(0.0, f64::max)
+    /// Writes the node that arrives after the one in the column before, and returns its time.
+    pub(super) fn scan(&self, slot: usize, column: usize) -> f64 {
+        let row = self.row(slot);
+        let next = self.arrivals.next(slot, column.checked_sub(1).map(|at| row[at].get().index()));
+        debug_assert!(next.is_some(), "a row is no longer than the nodes that can serve");
+        row[column].set(T::of(next.unwrap_or_default()));
+        self.arrivals.time(row[column].get().index(), slot)
     }
-}
 
-/// The slots from rank `start` on, round the permutation again if it ends.
-#[inline(always)]
-fn chunk(arrivals: &Arrivals, keys: PermutationKey, start: u32) -> [u32; CHUNK] {
-    let mut slots = [0; CHUNK];
-    for (at, slot) in slots.iter_mut().enumerate() {
-        *slot = arrivals.shuffle.slot(keys, start + at as u32);
+    /// The least horizons that hold for every row.
+    pub(super) fn horizons(&self) -> Horizons {
+        let (mut horizons, mut row) = (Horizons::default(), [0; MOST_REPLICAS]);
+        for slot in 0..self.arrivals.slots() {
+            row.iter_mut().zip(self.nodes(slot)).for_each(|(cell, index)| *cell = index);
+            cover(&mut horizons, self.arrivals, slot, &row[..self.depth]);
+        }
+        horizons
     }
-    slots
 }

@@ -1,0 +1,127 @@
+//! What a scheme gives `Health` so that lookups stay at one load while nodes are down.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::hashing::mix;
+use crate::support::sync::{AtomicU8, AtomicU16, AtomicU32};
+
+/// A scheme in which a key's slot decides its whole preference order, and which can keep the start of that
+/// order for each slot as nodes are marked. It is no part of the public interface.
+///
+/// The numbers that go with the rows are the scheme's own notes on them. They are empty while the rows are
+/// out of date.
+pub trait OutageRows {
+    /// The rows while every node is up.
+    fn healthy(&self) -> (AtomicRows, Vec<f64>);
+
+    /// Brings the rows up to date after the nodes in `marked` have gone down or come up. It leaves them out
+    /// of date if too few nodes are up to fill one.
+    fn update(&self, rows: (&AtomicRows, &mut Vec<f64>), is_down: &[bool], marked: &[usize]);
+}
+
+/// A row of nodes' indexes for each slot, which one thread writes while others read.
+///
+/// If a row has more than one node, the cells start with a copy of each row's first.
+pub struct AtomicRows {
+    slots: usize,
+    depth: usize,
+    /// The cell at which the rows start.
+    start: usize,
+    // Only one of these holds anything.
+    bytes: Box<[AtomicU8]>,
+    halves: Box<[AtomicU16]>,
+    words: Box<[AtomicU32]>,
+}
+
+impl AtomicRows {
+    /// Copies cells, and keeps their width.
+    pub(crate) fn new<T: Copy + Into<u32>>(slots: usize, depth: usize, cells: &[T]) -> Self {
+        let of_width = |bytes: usize| if size_of::<T>() == bytes { cells } else { &[] }.iter();
+        Self {
+            slots,
+            depth,
+            start: cells.len() - slots * depth,
+            bytes: of_width(1).map(|&cell| AtomicU8::new(cell.into() as u8)).collect(),
+            halves: of_width(2).map(|&cell| AtomicU16::new(cell.into() as u16)).collect(),
+            words: of_width(4).map(|&cell| AtomicU32::new(cell.into())).collect(),
+        }
+    }
+
+    #[inline(always)]
+    fn get(&self, at: usize) -> Option<usize> {
+        match (self.bytes.get(at), self.halves.get(at)) {
+            (Some(cell), _) => Some(cell.load(Relaxed).into()),
+            (_, Some(cell)) => Some(cell.load(Relaxed).into()),
+            _ => self.words.get(at).map(|cell| cell.load(Relaxed) as usize),
+        }
+    }
+
+    #[inline(always)]
+    fn set(&self, at: usize, index: usize) {
+        match (self.bytes.get(at), self.halves.get(at)) {
+            (Some(cell), _) => cell.store(index as u8, Relaxed),
+            (_, Some(cell)) => cell.store(index as u16, Relaxed),
+            _ => self.words[at].store(index as u32, Relaxed),
+        }
+    }
+
+    /// The first node of a hash's row.
+    #[inline(always)]
+    pub(crate) fn owner(&self, hash: u64) -> Option<usize> {
+        self.get(mix::scale(hash, self.slots))
+    }
+
+    /// One node of a hash's row, if rows have more than one.
+    pub(crate) fn replica(&self, hash: u64, column: usize) -> Option<usize> {
+        let at = mix::scale(hash, self.slots) * self.depth + column;
+        (self.depth > 1 && column < self.depth).then(|| self.cell(at))
+    }
+
+    /// Fills `indexes` with the start of a hash's row, unless the row is too short.
+    #[inline(always)]
+    pub(crate) fn copy_row(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        let first = self.start + mix::scale(hash, self.slots) * self.depth;
+        let (cells, is_stored) = (first..first + indexes.len(), indexes.len() <= self.depth);
+        let copy = indexes.iter_mut();
+        if !is_stored {
+        } else if let Some(row) = self.bytes.get(cells.clone()) {
+            copy.zip(row).for_each(|(index, cell)| *index = cell.load(Relaxed).into());
+        } else if let Some(row) = self.halves.get(cells.clone()) {
+            copy.zip(row).for_each(|(index, cell)| *index = cell.load(Relaxed).into());
+        } else if let Some(row) = self.words.get(cells) {
+            copy.zip(row).for_each(|(index, cell)| *index = cell.load(Relaxed) as usize);
+        }
+        is_stored
+    }
+
+    /// Cell `slot × depth + column`.
+    #[inline(always)]
+    pub(crate) fn cell(&self, at: usize) -> usize {
+        self.get(self.start + at).unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn store(&self, slot: usize, row: &[usize]) {
+        for (column, &index) in row.iter().enumerate() {
+            self.set(self.start + slot * self.depth + column, index);
+        }
+        if self.depth > 1 {
+            self.set(slot, row[0]);
+        }
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        size_of_val(&*self.bytes) + size_of_val(&*self.halves) + size_of_val(&*self.words)
+    }
+}
+
+impl Clone for AtomicRows {
+    fn clone(&self) -> Self {
+        Self {
+            bytes: self.bytes.iter().map(|cell| AtomicU8::new(cell.load(Relaxed))).collect(),
+            halves: self.halves.iter().map(|cell| AtomicU16::new(cell.load(Relaxed))).collect(),
+            words: self.words.iter().map(|cell| AtomicU32::new(cell.load(Relaxed))).collect(),
+            ..*self
+        }
+    }
+}
