@@ -32,6 +32,10 @@ test:
 loom:
     RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir "$(scripts/target-dir)/loom" interleavings
 
+# Run the library's tests on emulated ARM, and check it on the oldest Rust and for macOS, Windows and wasm32
+platforms:
+    scripts/platforms
+
 # Start real servers and etcd on loopback, and test against them; each proxy gets CASES random configurations
 live cases="24" filter="":
     scripts/live "$1" "$2"

@@ -20,10 +20,33 @@ jobs:
           CHROMIUM: /usr/bin/google-chrome
       - run: scripts/packages
 
+  # The library and its frozen checksums, on real ARM processors.
+  platforms:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04-arm, macos-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo test --locked --package ringlab --all-features
+      - run: cargo test --locked --package ringlab-harness --no-default-features --test suite frozen
+
+  # The oldest Rust that the crates state, and the targets on which the library is only compiled.
+  oldest:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup toolchain install 1.89 --profile minimal --target x86_64-pc-windows-msvc,wasm32-unknown-unknown
+      - run: cargo +1.89 check --locked --workspace
+      - run: cargo +1.89 check --locked --package ringlab --target x86_64-pc-windows-msvc --target wasm32-unknown-unknown
+
   # The committed run is published as it is: a shared runner's times would be worse ones.
   publish:
     if: github.event_name == 'push'
-    needs: checks
+    needs: [checks, platforms, oldest]
     runs-on: ubuntu-latest
     concurrency: pages
     permissions:

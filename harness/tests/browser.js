@@ -159,7 +159,7 @@ function disagreements(implementations) {
     must(all("#frame .chosen circle").some((mark) => mark.ariaLabel.startsWith(point)), "the chart and the table differ");
     must(laws.querySelector(".chosen").dataset.scheme === scheme.split(":")[0], "the laws mark another");
     const isOurs = text("code").includes("cargo add ringlab");
-    must(text("code").includes("fn main") && (!isOurs || text("code").includes("pool.replicas(") === wish.needs.includes("replicas")), "the code is for another question");
+    must(text("code").includes("fn main") && (!isOurs || text("code").includes("pool.replicas(") === wish.needs.some((need) => need.endsWith("replicas"))), "the code is for another question");
     for (const loss of all("[data-part=losses] li")) {
       const [, figure, ours, theirs, rival] = loss.textContent.match(/^(.+?): (.+), against (.+) for (\S+)\.$/);
       const cells = (name) => all("#comparison, #servers-workloads").flatMap((section) => {

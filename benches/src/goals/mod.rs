@@ -2,6 +2,7 @@
 
 mod outages;
 mod policies;
+mod replicas;
 mod show;
 mod tables;
 
@@ -89,6 +90,7 @@ pub fn measure(implementations: &[Implementation], filter: &str) -> anyhow::Resu
     goals.ring_after_resizing()?;
     goals.policies()?;
     goals.outages()?;
+    goals.replicas()?;
     Ok(goals.measured)
 }
 

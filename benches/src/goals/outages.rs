@@ -1,7 +1,7 @@
 //! What an outage costs each scheme under `Health`, against the same cluster with every node up.
 //!
-//! `rendezvous-table` misses the goal with its default options, because it scans the nodes for each fallback
-//! node or replica that it does not store, where a healthy lookup is one load.
+//! `rendezvous-table` misses the goal for replicas with its default options, because it then scans the nodes
+//! once more for each down node that it meets.
 
 use ringlab::policy::Health;
 use ringlab::{Error, Node, Placement, RendezvousTableOptions};
@@ -23,11 +23,11 @@ const OUTAGES: [Outage; 6] = [
     ("half down, mixed weights", [99, 1, 3], toss),
 ];
 
-fn toss(index: usize) -> bool {
+pub(super) fn toss(index: usize) -> bool {
     xxh3_64(&(index as u64).to_le_bytes()).is_multiple_of(2)
 }
 
-fn cluster([count, zones, weights]: [usize; 3]) -> Vec<Node> {
+pub(super) fn cluster([count, zones, weights]: [usize; 3]) -> Vec<Node> {
     let nodes = measure::nodes(count).into_iter().enumerate();
     let described = nodes.map(|(index, node)| {
         node.with_zone((index % zones).to_string()).with_weight((1 + index % weights) as f64)
@@ -41,10 +41,10 @@ impl Goals<'_> {
         self.outages_of("sorted-ring", ringlab::SortedRing::new)?;
         self.outages_of("btree-ring", ringlab::BTreeRing::new)?;
         self.outages_of("rendezvous-table", ringlab::RendezvousTable::new)?;
-        self.outages_of("rendezvous-table:replicas=8", |nodes| {
+        self.outages_of("rendezvous-table:replicas=3", |nodes| {
             ringlab::RendezvousTable::with_options(
                 nodes,
-                RendezvousTableOptions::default().with_replicas(8),
+                RendezvousTableOptions::default().with_replicas(3),
             )
         })?;
         self.outages_of("slot-table", ringlab::SlotTable::new)?;
@@ -72,9 +72,8 @@ impl Goals<'_> {
                 self.race(format!("outage: {scheme} {op}, {outage}"), Within(10.0), |_| {
                     let healthy = Health::new(build(cluster(shape))?);
                     let failing = healthy.clone();
-                    for index in (0..shape[0]).filter(|&index| is_down(index)) {
-                        failing.mark_down(failing.members()[index].name())?;
-                    }
+                    let down = (0..shape[0]).filter(|&index| is_down(index));
+                    failing.mark_all_down(down.map(|index| healthy.members()[index].name()))?;
                     let case = |pool: Health<P>| Case::of(pool, KeySet::for_nodes(shape[0]));
                     let sides = [failing, healthy].map(|at| ("all up".to_owned(), case(at), op));
                     Ok(sides.into())

@@ -34,17 +34,6 @@ impl Goals<'_> {
             if [100, 1000].contains(&nodes) {
                 self.versus(&table, Op::Add, nodes, &["maglev"], Faster(5.0))?;
                 self.versus(&table, Op::Remove, nodes, &["maglev"], Faster(5.0))?;
-                let stored = format!("{table},replicas=3");
-                self.race(
-                    format!("{stored} replicas, {} nodes", text::count(nodes)),
-                    Within(3.0),
-                    |goals| {
-                        [Op::Replicas, Op::Lookup]
-                            .into_iter()
-                            .map(|op| goals.side(&stored, nodes, op))
-                            .collect()
-                    },
-                )?;
             }
             if nodes == 100 {
                 self.versus(&table, Op::Build, nodes, &["maglev"], Faster(1.0))?;

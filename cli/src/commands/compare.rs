@@ -37,8 +37,8 @@ pub struct Compare {
     #[arg(long, value_name = "FILE")]
     keys: Option<PathBuf>,
 
-    /// Any of weights, any-removal, minimal-movement, replicas, agreement; or none
-    /// [default: all but replicas]
+    /// Any of weights, any-removal, minimal-movement, replicas, agreement, zone-replicas; or none
+    /// [default: all but the two for replicas]
     #[arg(long, value_delimiter = ',', value_name = "NEED,...")]
     need: Vec<String>,
 

@@ -15,12 +15,12 @@ pub struct List;
 impl List {
     pub fn run(self) -> anyhow::Result<()> {
         let needs =
-            std::iter::once("scheme".to_owned()).chain(Need::ALL.map(|need| need.to_string()));
+            std::iter::once("scheme".to_owned()).chain(Need::all().map(|need| need.to_string()));
         let mut abilities = Table::new("", needs);
         let mut options = Table::new("", ["scheme", "what it is", "options, with their defaults"]);
         for scheme in Scheme::all() {
             let (about, promised) = (scheme.entry(), scheme.build(["node"])?.guarantees());
-            let meets = Need::ALL.map(|need| if need.is_met(&promised) { "yes" } else { "-" });
+            let meets = Need::all().map(|need| if need.is_met(&promised) { "yes" } else { "-" });
             abilities.push([about.name].into_iter().chain(meets).map(Entry::text));
             let settings: Vec<String> =
                 about.settings.iter().map(|at| format!("{}={}", at.name, at.default)).collect();

@@ -56,8 +56,10 @@ impl Placed {
         Ok(Self { placement, nodes, external, ..self })
     }
 
-    /// Asks a program for the sample that figures are drawn from, with this many replicas of each key.
+    /// Prepares for figures about this many replicas of each key. A program is asked for the sample that they
+    /// are drawn from.
     pub fn take_sample(&mut self, replicas: usize) -> anyhow::Result<()> {
+        self.store_replicas(replicas);
         let (start, mut keys, mut samples) = (Instant::now(), text_keys(SAMPLE.0), 0);
         while self.external.is_some() && samples < SAMPLE.0 && start.elapsed() < SAMPLE.1 {
             let some: Vec<String> = keys.by_ref().take(samples.clamp(256, 8192)).collect();

@@ -95,6 +95,19 @@ impl Placed {
             .ok_or_else(|| anyhow::anyhow!("no node can serve: all are gone, down or drained"))
     }
 
+    /// Prepares for finding this many replicas of all keys. A table that can store its replicas is built again
+    /// with them, which moves no key and spares a scan of the nodes for each.
+    pub(super) fn store_replicas(&mut self, replicas: usize) {
+        let mut scheme = self.placement.scheme();
+        let stored = scheme.option("replicas").and_then(|stored| stored.parse().ok());
+        if stored.is_some_and(|stored: usize| stored < replicas)
+            && scheme.set("replicas", replicas.to_string()).is_ok()
+            && let Ok(storing) = scheme.build(&self.nodes)
+        {
+            self.placement = storing;
+        }
+    }
+
     /// How many keys to sample where a figure cannot be computed: as many as take about a second.
     pub fn samples(&self) -> usize {
         if let Some(external) = &self.external {

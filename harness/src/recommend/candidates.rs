@@ -54,7 +54,8 @@ fn objection(results: &Results, size: &Size, question: &Question, of: &Profile) 
     if of.family == Family::System {
         return Some("is only for agreeing with that system".to_owned());
     }
-    let unmet: Vec<&str> = question.needs.difference(&of.meets).map(|need| need.noun()).collect();
+    let unmet = question.needs.iter().filter(|&&need| !of.has(need));
+    let unmet: Vec<&str> = unmet.map(|need| need.noun()).collect();
     if !unmet.is_empty() {
         return Some(format!("lacks {}", text::list(&unmet)));
     }

@@ -3,7 +3,7 @@
 
 use super::candidates::{Excluded, HIGH_PEAK, peak_over};
 use super::{Answer, Rule};
-use crate::results::{Family, Metric, Op, Profile, Question, Race, Results, Size, Workload};
+use crate::results::{Cell, Family, Metric, Op, Profile, Question, Race, Results, Size, Workload};
 use crate::text;
 
 /// Explains a winner. `others` are the rest of those that fit, best first.
@@ -62,6 +62,7 @@ fn describe(metric: Metric, size: &Size, of: &Profile) -> String {
 fn noun(priority: Metric) -> &'static str {
     match priority {
         Metric::Time(Race::Op(Op::Replicas)) => "time for 3 replicas",
+        Metric::Time(Race::Workload(Workload::ZoneReplicas)) => "time for 3 replicas over zones",
         Metric::Time(Race::Op(Op::Add)) => "time for a join",
         Metric::Deviation => "deviation",
         Metric::Bytes => "memory",
@@ -155,10 +156,9 @@ fn caveats(results: &Results, size: &Size, question: &Question, winner: &Profile
     let fixed =
         is_table.then_some("A table never resizes, so ask about the most nodes that you expect.");
     let mut cells = results.sizes.iter().flat_map(|size| size.cells.values());
-    let is_untimed =
-        cells.any(|at| !at.workloads.is_empty()) && cell.is_some_and(|at| at.workloads.is_empty());
-    let untimed =
-        is_untimed.then_some("It was not timed with weights, zones or other keys at this size.");
+    let is_untimed = cells.any(Cell::has_workloads) && cell.is_some_and(|at| !at.has_workloads());
+    let untimed = is_untimed
+        .then_some("It was not timed with weights, an outage or other keys at this size.");
     let overloads = overloads.map(|fault| format!("It {fault}."));
     overloads
         .into_iter()

@@ -9,7 +9,7 @@
 mod candidates;
 mod explanation;
 
-use crate::results::{Metric, Need, Op, Priority, Profile, Question, Results, Size};
+use crate::results::{Metric, Need, Op, Priority, Profile, Question, Results, Size, Workload};
 pub use candidates::rows;
 
 /// One implementation, and why.
@@ -67,10 +67,15 @@ struct Rule<'a> {
 
 impl<'a> Rule<'a> {
     fn new(size: &'a Size, question: &Question, fits: &[&Profile]) -> Self {
-        let replicas = Metric::time(Op::Replicas);
-        let by_replicas = question.needs.contains(&Need::Replicas)
-            && fits.iter().all(|at| at.is_self_timed() || replicas.of(size, at).is_some());
-        let speed = if by_replicas { replicas } else { Metric::time(Op::Lookup) };
+        let by_need = [
+            (Need::ZoneReplicas, Metric::Time(Workload::ZoneReplicas.into())),
+            (Need::Replicas, Metric::time(Op::Replicas)),
+        ];
+        let is_timed =
+            |by: Metric| fits.iter().all(|at| at.is_self_timed() || by.of(size, at).is_some());
+        let needed =
+            by_need.into_iter().find(|&(need, by)| question.needs.contains(&need) && is_timed(by));
+        let speed = needed.map_or(Metric::time(Op::Lookup), |(_, by)| by);
         let priority = match question.priority {
             Priority::Speed => speed,
             Priority::Balance => Metric::Deviation,

@@ -88,6 +88,17 @@ impl Results {
     pub fn askable_sizes(&self) -> impl Iterator<Item = &Size> + Clone {
         self.sizes.iter().filter(|at| at.is_complete() || at.nodes == self.question.nodes)
     }
+
+    /// The needs that a reader can ask about: replicas across zones only if those were timed at every size.
+    pub(crate) fn askable_needs(&self) -> impl Iterator<Item = Need> + Clone {
+        let is_timed = |size: &Size| {
+            size.cells.values().any(|cell| cell.workloads.contains_key(&Workload::ZoneReplicas))
+        };
+        let has_zones = self.question.needs.contains(&Need::ZoneReplicas)
+            || self.schemes.iter().any(|at| at.spreads_over_zones)
+                && self.askable_sizes().all(is_timed);
+        Need::all().filter(move |&need| need != Need::ZoneReplicas || has_zones)
+    }
 }
 
 /// The machine, compiler and commit.
@@ -147,6 +158,9 @@ pub struct Profile {
     pub example: Option<String>,
     /// The needs that it declares it meets.
     pub meets: BTreeSet<Need>,
+    /// Whether it meets [`Need::ZoneReplicas`]. That stands apart so that earlier releases can read the file.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub spreads_over_zones: bool,
     /// The laws of [`Law::ALL`], declared and observed.
     pub laws: BTreeMap<Law, LawRecord>,
     /// The other laws. They stand apart because a reader of version 1 may know only those eight.
@@ -192,6 +206,7 @@ impl Profile {
             summary,
             example: None,
             meets: BTreeSet::new(),
+            spreads_over_zones: false,
             laws: BTreeMap::new(),
             further_laws: BTreeMap::new(),
             counterexamples: BTreeMap::new(),
@@ -205,6 +220,11 @@ impl Profile {
     /// Its name without any options.
     pub fn base_name(&self) -> &str {
         self.name.split(':').next().unwrap_or_default()
+    }
+
+    /// Whether it meets a need.
+    pub(crate) fn has(&self, need: Need) -> bool {
+        self.meets.contains(&need) || need == Need::ZoneReplicas && self.spreads_over_zones
     }
 
     /// Its name without the option `replicas`, which moves no key, and that option if it has it.
@@ -350,6 +370,11 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// Whether it was timed under the servers' workloads. Replicas over zones are timed at other sizes too.
+    pub(crate) fn has_workloads(&self) -> bool {
+        self.workloads.keys().any(|&workload| workload != Workload::ZoneReplicas)
+    }
+
     /// The races that it ran.
     pub fn races(&self) -> impl Iterator<Item = Race> {
         let ops = self.times.keys().copied().map(Race::Op);

@@ -24,12 +24,19 @@ pub enum Need {
     Replicas,
     /// Hosts agree without sharing a history.
     Agreement,
+    /// Three replicas in three zones, on every request.
+    ZoneReplicas,
 }
 
 impl Need {
-    /// Every need.
+    /// The first five needs. [`Need::all`] has every one.
     pub const ALL: [Self; 5] =
         [Self::Weights, Self::AnyRemoval, Self::MinimalMovement, Self::Replicas, Self::Agreement];
+
+    /// Every need.
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        Self::ALL.into_iter().chain([Self::ZoneReplicas])
+    }
 
     /// What a scheme that does not meet it lacks.
     pub fn noun(self) -> &'static str {
@@ -39,6 +46,7 @@ impl Need {
             Self::MinimalMovement => "minimal movement",
             Self::Replicas => "stable replicas",
             Self::Agreement => "agreement between hosts",
+            Self::ZoneReplicas => "replicas across zones",
         }
     }
 
@@ -50,6 +58,7 @@ impl Need {
             Self::MinimalMovement => guarantees.movement == Movement::Minimal,
             Self::Replicas => guarantees.stable_replicas,
             Self::Agreement => guarantees.agreement,
+            Self::ZoneReplicas => guarantees.zones,
         }
     }
 }
@@ -76,7 +85,7 @@ impl Priority {
 
 /// Gives an enum the spelling of its serialised form, in both directions.
 macro_rules! spelt {
-    ($type:ty, $noun:literal) => {
+    ($type:ty, $noun:literal, $all:expr) => {
         impl fmt::Display for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 self.serialize(f)
@@ -87,9 +96,9 @@ macro_rules! spelt {
             type Err = anyhow::Error;
 
             fn from_str(word: &str) -> anyhow::Result<Self> {
-                let words = Self::ALL.map(|known| known.to_string());
+                let words: Vec<String> = $all.map(|known| known.to_string()).collect();
                 let at = words.iter().position(|known| known.eq_ignore_ascii_case(word.trim()));
-                at.map(|at| Self::ALL[at]).ok_or_else(|| {
+                at.and_then(|at| $all.nth(at)).ok_or_else(|| {
                     let advice = text::suggest(word, words.iter().map(String::as_str));
                     anyhow::anyhow!("unknown {} {word:?}; {advice}", $noun)
                 })
@@ -97,8 +106,8 @@ macro_rules! spelt {
         }
     };
 }
-spelt!(Need, "need");
-spelt!(Priority, "priority");
+spelt!(Need, "need", Need::all());
+spelt!(Priority, "priority", Priority::ALL.into_iter());
 
 /// What a user wants to know.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -115,6 +124,13 @@ pub struct Question {
     /// The most that a node may have, over its fair share; `None` takes each scheme's default options.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_peak: Option<f64>,
+}
+
+impl Question {
+    /// Whether a request asks for several nodes.
+    pub(crate) fn needs_replicas(&self) -> bool {
+        [Need::Replicas, Need::ZoneReplicas].iter().any(|need| self.needs.contains(need))
+    }
 }
 
 impl Default for Question {

@@ -172,7 +172,8 @@ impl Members {
         }
     }
 
-    fn rank_of(&self, name: &str) -> Result<usize, usize> {
+    /// A name's place in the order of names, or the place that it would take.
+    pub(crate) fn rank_of(&self, name: &str) -> Result<usize, usize> {
         self.by_name.binary_search_by(|&index| self.nodes[index as usize].name().cmp(name))
     }
 

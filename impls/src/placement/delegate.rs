@@ -74,6 +74,7 @@ macro_rules! __forward {
     };
     (@order $this:ident $inner:expr) => {
         $crate::__forward!(@fn $this $inner, candidate(hash: u64, at: &mut $crate::Cursor) -> Option<usize>);
+        $crate::__forward!(@fn $this $inner, __first_candidates(hash: u64, indexes: &mut [usize]) -> bool);
         $crate::__forward!(@fn $this $inner, index_hash_batch(hashes: &[u64], owners: &mut [usize]) -> usize);
         $crate::__forward!(@fn $this $inner, exact_shares() -> Option<Vec<f64>>);
     };

@@ -20,6 +20,14 @@ macro_rules! internal_methods {
             None
         }
 
+        /// Fills `indexes` with a hash's first candidates, if the scheme can draw them so cheaply that a few
+        /// needless ones cost less than a mispredicted branch. A candidate may stand several times in a row.
+        #[doc(hidden)]
+        #[inline(always)]
+        fn __first_candidates(&self, _hash: u64, _indexes: &mut [usize]) -> bool {
+            false
+        }
+
         /// The scheme's way of keeping a table for outages, if it has one.
         #[doc(hidden)]
         #[inline]

@@ -5,26 +5,30 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::hashing::mix;
 use crate::support::sync::{AtomicU8, AtomicU16, AtomicU32};
 
-/// A scheme in which a key's slot decides its whole preference order, and which can keep the start of that
-/// order for each slot as nodes are marked. It is no part of the public interface.
-///
-/// The numbers that go with the rows are the scheme's own notes on them. They are empty while the rows are
-/// out of date.
+/// A scheme that can keep the start of each slot's preference order as nodes are marked. It is no part of the
+/// public interface. The numbers that go with the rows are the scheme's own notes on them.
 pub trait OutageRows {
     /// The rows while every node is up.
     fn healthy(&self) -> (AtomicRows, Vec<f64>);
 
-    /// Brings the rows up to date after the nodes in `marked` have gone down or come up. It leaves them out
-    /// of date if too few nodes are up to fill one.
-    fn update(&self, rows: (&AtomicRows, &mut Vec<f64>), is_down: &[bool], marked: &[usize]);
+    /// Brings the rows up to date after the nodes in `marked` have gone down or come up, and returns whether
+    /// it could.
+    fn update(
+        &self,
+        rows: (&AtomicRows, &mut Vec<f64>),
+        is_down: &[bool],
+        marked: &[usize],
+    ) -> bool;
 }
 
 /// A row of nodes' indexes for each slot, which one thread writes while others read.
 ///
-/// If a row has more than one node, the cells start with a copy of each row's first.
+/// If a row has more than one node, the cells start with a copy of each row's first. An owner that is
+/// no node's index means that the slot has no answer.
 pub struct AtomicRows {
     slots: usize,
     depth: usize,
+    nodes: usize,
     /// The cell at which the rows start.
     start: usize,
     // Only one of these holds anything.
@@ -34,17 +38,20 @@ pub struct AtomicRows {
 }
 
 impl AtomicRows {
-    /// Copies cells, and keeps their width.
-    pub(crate) fn new<T: Copy + Into<u32>>(slots: usize, depth: usize, cells: &[T]) -> Self {
-        let of_width = |bytes: usize| if size_of::<T>() == bytes { cells } else { &[] }.iter();
-        Self {
-            slots,
-            depth,
-            start: cells.len() - slots * depth,
-            bytes: of_width(1).map(|&cell| AtomicU8::new(cell.into() as u8)).collect(),
-            halves: of_width(2).map(|&cell| AtomicU16::new(cell.into() as u16)).collect(),
-            words: of_width(4).map(|&cell| AtomicU32::new(cell.into())).collect(),
+    /// Takes the cells, which are indexes below `nodes`.
+    #[inline(always)]
+    pub(crate) fn new(
+        (slots, depth): (usize, usize),
+        nodes: usize,
+        cells: impl Iterator<Item = usize>,
+    ) -> Self {
+        let (mut bytes, mut halves, mut words) = Default::default();
+        match nodes {
+            ..=0xff => bytes = cells.map(|cell| AtomicU8::new(cell as u8)).collect(),
+            0x100..=0xffff => halves = cells.map(|cell| AtomicU16::new(cell as u16)).collect(),
+            _ => words = cells.map(|cell| AtomicU32::new(cell as u32)).collect(),
         }
+        Self { slots, depth, nodes, start: if depth > 1 { slots } else { 0 }, bytes, halves, words }
     }
 
     #[inline(always)]
@@ -68,7 +75,7 @@ impl AtomicRows {
     /// The first node of a hash's row.
     #[inline(always)]
     pub(crate) fn owner(&self, hash: u64) -> Option<usize> {
-        self.get(mix::scale(hash, self.slots))
+        self.get(mix::scale(hash, self.slots)).filter(|&owner| owner < self.nodes)
     }
 
     /// One node of a hash's row, if rows have more than one.
@@ -77,21 +84,22 @@ impl AtomicRows {
         (self.depth > 1 && column < self.depth).then(|| self.cell(at))
     }
 
-    /// Fills `indexes` with the start of a hash's row, unless the row is too short.
+    /// Fills `indexes` with the start of a hash's row, if rows have more than one node and are that long.
     #[inline(always)]
     pub(crate) fn copy_row(&self, hash: u64, indexes: &mut [usize]) -> bool {
-        let first = self.start + mix::scale(hash, self.slots) * self.depth;
-        let (cells, is_stored) = (first..first + indexes.len(), indexes.len() <= self.depth);
-        let copy = indexes.iter_mut();
-        if !is_stored {
-        } else if let Some(row) = self.bytes.get(cells.clone()) {
+        if self.depth < indexes.len().max(2) {
+            return false;
+        }
+        let first = self.slots + mix::scale(hash, self.slots) * self.depth;
+        let (cells, copy) = (first..first + indexes.len(), indexes.iter_mut());
+        if let Some(row) = self.bytes.get(cells.clone()) {
             copy.zip(row).for_each(|(index, cell)| *index = cell.load(Relaxed).into());
         } else if let Some(row) = self.halves.get(cells.clone()) {
             copy.zip(row).for_each(|(index, cell)| *index = cell.load(Relaxed).into());
         } else if let Some(row) = self.words.get(cells) {
             copy.zip(row).for_each(|(index, cell)| *index = cell.load(Relaxed) as usize);
         }
-        is_stored
+        true
     }
 
     /// Cell `slot × depth + column`.

@@ -18,9 +18,9 @@ use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 /// A lookup takes no lock, and up to 16,384 zones it does not allocate. It gives `None` only if at
 /// some instant no node could serve, whatever other threads are marking.
 ///
-/// Under a [`RendezvousTable`](crate::RendezvousTable) the first mark copies the table, and each mark updates
-/// that copy at about the cost of a leave, so that a lookup stays one load. Lookups see a mark before that
-/// update ends. The copy is freed when members change or `Health` is cloned while every node is up.
+/// Under the two tables and Maglev, the first mark copies the table, and each mark updates that copy at about
+/// the cost of a leave, so that a lookup stays one load. Lookups see a mark before that update ends. Once
+/// every node is up again, the next change of members frees the copy.
 ///
 /// A clone has its own marks. To keep them while members change, use a [`Pool`](crate::Pool).
 ///
@@ -336,7 +336,12 @@ impl<P: Placement> Placement for Health<P> {
             // Such a scheme's own replicas are those that its candidates give, and it finds them sooner.
             return self.inner.replicas_of_hash(hash, indexes);
         }
-        self.search_replicas(hash, indexes)
+        preference::via_copy(indexes, |indexes| self.search_replicas(hash, indexes))
+    }
+
+    #[inline(always)]
+    fn __first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        self.all_up() && self.inner.__first_candidates(hash, indexes)
     }
 
     #[inline]

@@ -65,8 +65,7 @@ impl OutageTable {
             (rows, *notes) = scheme.healthy();
             rows
         });
-        scheme.update((rows, &mut notes), is_down, marked);
-        if !notes.is_empty() {
+        if scheme.update((rows, &mut notes), is_down, marked) {
             self.version.fetch_add(1, Release);
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use loom::thread;
 
 use crate::policy::{BoundedLoads, Health, Replica};
-use crate::{Error, Node, Placement, Pool, Rendezvous};
+use crate::{Error, Node, Placement, Pool, Rendezvous, RendezvousTable, RendezvousTableOptions};
 
 /// The nodes "a", "b" and "c", and their names in the order of the key "key".
 fn cluster(zoned: bool) -> (Rendezvous, Vec<String>) {
@@ -74,6 +74,29 @@ fn an_order_has_every_node_that_stays_up() {
                 pool.preference("key").map(|at| pool.members()[at].name()).collect();
             assert!(order[1..].iter().all(|name| found.contains(&name.as_str())), "{found:?}");
             writer.join().unwrap().unwrap();
+        });
+    }
+}
+
+#[test]
+fn a_row_of_the_outage_table_is_from_before_a_mark_or_from_after_it() {
+    for comes_up in [false, true] {
+        explore(move || {
+            let options = RendezvousTableOptions::default().with_slots(2).with_replicas(2);
+            let table = RendezvousTable::with_options(["a", "b", "c", "d"], options).unwrap();
+            let order: Vec<usize> = table.preference("key").collect();
+            let name = |place: usize| table.members()[order[place]].name().to_owned();
+            let (owner, last) = (name(0), name(3));
+            let pool = Arc::new(Health::new(table));
+            pool.mark_all_down([&last].into_iter().chain(comes_up.then_some(&owner))).unwrap();
+            let writer = thread::spawn({
+                let pool = pool.clone();
+                move || if comes_up { pool.mark_up(&owner) } else { pool.mark_down(&owner) }
+            });
+            let found = pool.replicas("key", &mut [0; 2]).to_vec();
+            assert!(found == order[..2] || found == order[1..3], "{found:?} of {order:?}");
+            writer.join().unwrap().unwrap();
+            assert_eq!(pool.index_of("key"), Some(order[usize::from(!comes_up)]));
         });
     }
 }

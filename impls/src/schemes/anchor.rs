@@ -47,6 +47,8 @@ pub struct Anchor {
     bucket_of: Vec<u32>,
     /// Vacated buckets, oldest first.
     vacancies: Vec<u32>,
+    /// Whether each node's index is its bucket, as it is until a node other than the last leaves.
+    is_in_order: bool,
 }
 
 summary!(Anchor, hash);
@@ -93,8 +95,9 @@ impl Anchor {
         let count = limits::check("buckets", (members.len() + vacancies.len()) as f64, MAX_NODES)?;
         let buckets = vec![Bucket { size: 0, link: 0 }; count];
         let first = Buckets::new(count as u32);
+        let (bucket_of, is_in_order) = (Vec::new(), vacancies.is_empty());
         let mut this =
-            Self { members, hash, buckets, first, bucket_of: Vec::new(), vacancies: Vec::new() };
+            Self { members, hash, buckets, first, bucket_of, vacancies: Vec::new(), is_in_order };
         for &bucket in vacancies {
             let works = this.buckets.get(bucket as usize).is_some_and(|bucket| bucket.size == 0);
             if !works || this.members.is_empty() {
@@ -176,6 +179,7 @@ impl Anchor {
         } else if self.vacancies.is_empty() && bucket as usize + 1 == self.buckets.len() {
             self.buckets.pop();
         } else {
+            self.is_in_order = false;
             self.vacate(bucket);
         }
     }
@@ -191,7 +195,9 @@ impl Placement for Anchor {
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
         let (first, words) = self.first.draw(hash)?;
-        if self.vacancies.is_empty() {
+        if self.is_in_order {
+            return Some(first as usize);
+        } else if self.vacancies.is_empty() {
             return Some(self.buckets.get(first as usize)?.link as usize);
         }
         let mut at = (words, self.buckets[first as usize]);

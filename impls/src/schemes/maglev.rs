@@ -1,7 +1,9 @@
 use super::table::{self, Permutation, Table};
+use super::table_outage;
 use super::{ALL_GUARANTEES, Weights, members_and_hash};
 use crate::hashing::mix;
 use crate::placement::layout::{RangeStream, Space, layout_from_ranges};
+use crate::placement::outage_rows::{AtomicRows, OutageRows};
 use crate::placement::{changes_to, summary};
 use crate::support::setters;
 use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement};
@@ -149,11 +151,36 @@ impl Placement for Maglev {
         self.table.candidate(self.slot(hash), cursor)
     }
 
+    #[inline(always)]
+    fn __first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        self.table.first_candidates(self.slot(hash), indexes)
+    }
+
+    #[inline(always)]
+    fn __outage_rows(&self) -> Option<&dyn OutageRows> {
+        (self.table.len() > 0).then_some(self)
+    }
+
     layout_from_ranges!();
 
     fn __range_stream(&self) -> Option<RangeStream<'_>> {
         let size = self.table.len();
         let last_hashes = (0..size).map(move |slot| mix::last_scaled_to(slot, size));
         RangeStream::new(Space::of(self.options.hash), last_hashes.zip(self.table.owners()))
+    }
+}
+
+impl OutageRows for Maglev {
+    fn healthy(&self) -> (AtomicRows, Vec<f64>) {
+        table_outage::healthy(self, self.table.owners())
+    }
+
+    fn update(
+        &self,
+        (rows, _): (&AtomicRows, &mut Vec<f64>),
+        is_down: &[bool],
+        marked: &[usize],
+    ) -> bool {
+        table_outage::update(self, self.table.owners(), rows, is_down, marked)
     }
 }

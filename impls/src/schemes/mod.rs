@@ -12,6 +12,7 @@ pub(crate) mod slots;
 
 pub(crate) mod numbered;
 pub(crate) mod table;
+mod table_outage;
 
 use crate::{Balance, Change, Error, Guarantees, Members, Movement, Node};
 

@@ -4,7 +4,8 @@ use crate::placement::summary;
 use crate::search::wide::Wide;
 use crate::support::setters;
 use crate::{
-    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, limits,
+    Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement, VectorPath,
+    limits,
 };
 
 /// Multi-probe hashing: a low peak from one point a node, at the price of several searches a key.
@@ -12,7 +13,7 @@ use crate::{
 /// A key probes the ring in k places, and goes to the point that follows any of them most closely
 /// (Appleton and O'Reilly, *Multi-probe consistent hashing*, 2015).
 ///
-/// **Costs.** k searches of O(1) a lookup, and about 20 bytes a point. A change sorts the points again.
+/// **Costs.** k searches of O(1) a lookup, and about 20 bytes a point. A change makes one pass over the points.
 ///
 /// **Guarantees.** Any node can leave, minimal movement, agreement without shared history, and
 /// stable, zone-aware replicas. The peak share tends to k/(k − 1) of the mean, but **nothing bounds
@@ -33,6 +34,7 @@ pub struct MultiProbe {
     points: Wide,
     options: MultiProbeOptions,
     members: Members,
+    path: VectorPath,
 }
 
 summary!(MultiProbe, options);
@@ -85,10 +87,12 @@ impl MultiProbe {
         at_least_one("probes", options.probes)?;
         at_least_one("vnodes", options.vnodes)?;
         limits::check("probes", options.probes.into(), MAX_PROBES)?;
-        Self::build(Weights::Equal.members(nodes)?, options)
+        let members = Weights::Equal.members(nodes)?;
+        let points = Self::points(&members, options)?;
+        Ok(Self { points, options, members, path: VectorPath::best() })
     }
 
-    fn build(members: Members, options: MultiProbeOptions) -> Result<Self, Error> {
+    fn points(members: &Members, options: MultiProbeOptions) -> Result<Wide, Error> {
         let count = limits::check_points(members.len() as f64 * f64::from(options.vnodes))?;
         let mut points = Vec::with_capacity(count);
         for (rank, &index) in members.by_name().iter().enumerate() {
@@ -96,7 +100,34 @@ impl MultiProbe {
             points.extend(words.map(|word| word & POSITION | rank as u64));
         }
         points.sort_unstable();
-        Ok(Self { points: Wide::new(points), options, members })
+        Ok(Wide::new(points))
+    }
+
+    /// Adds or takes out the points of the node that has this name and rank. The ranks after it shift by one.
+    fn edit(&mut self, name: &str, rank: u32, is_added: bool) {
+        let (words, points) =
+            (self.options.hash.words(name, self.options.vnodes as usize), &mut self.points);
+        self.path.run(
+            #[inline(always)]
+            |_| {
+                if is_added {
+                    points
+                        .positions_mut()
+                        .iter_mut()
+                        .for_each(|at| *at += u64::from(*at as u32 >= rank));
+                }
+                words.for_each(
+                    #[inline(always)]
+                    |word| points.edit(word & POSITION | u64::from(rank), is_added),
+                );
+                if !is_added {
+                    points
+                        .positions_mut()
+                        .iter_mut()
+                        .for_each(|at| *at -= u64::from(*at as u32 > rank));
+                }
+            },
+        );
     }
 
     #[inline(always)]
@@ -155,8 +186,20 @@ impl Placement for MultiProbe {
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         Weights::Equal.check(&self.members, change)?;
-        let (members, index) = self.members.changed(change)?;
-        *self = Self::build(members, self.options)?;
+        let nodes = match change {
+            Change::Insert(_) => self.members.len() + 1,
+            Change::Remove(_) => self.members.len() - 1,
+            Change::SetWeight(..) => return self.members.apply(change),
+        };
+        let points = limits::check_points(nodes as f64 * f64::from(self.options.vnodes))?;
+        let (Ok(rank) | Err(rank)) = self.members.rank_of(change.name());
+        let index = self.members.apply(change)?;
+        // Each point that is edited takes a pass over the others, and a hundred passes cost a sort.
+        if self.options.vnodes < 100 && self.points.suits(points) {
+            self.edit(change.name(), rank as u32, matches!(change, Change::Insert(_)));
+        } else {
+            self.points = Self::points(&self.members, self.options)?;
+        }
         Ok(index)
     }
 
@@ -177,6 +220,10 @@ impl Placement for MultiProbe {
         let from_probes =
             |word: u64| self.probes(hash).map(move |at| (word & POSITION).wrapping_sub(at));
         words.flat_map(from_probes).fold(u64::MAX, u64::min)
+    }
+
+    fn set_vector_path(&mut self, path: VectorPath) {
+        self.path = path;
     }
 
     fn exact_shares(&self) -> Option<Vec<f64>> {

@@ -49,13 +49,18 @@ impl Table {
         }
     }
 
-    pub(crate) fn owners(&self) -> impl Iterator<Item = usize> {
-        (0..self.len()).filter_map(|slot| self.get(slot))
+    pub(crate) fn owners(&self) -> impl ExactSizeIterator<Item = usize> {
+        (0..self.len()).map(|slot| self.get(slot).unwrap_or_default())
     }
 
     #[inline]
     pub(crate) fn candidate(&self, slot: usize, cursor: &Cursor) -> Option<usize> {
         self.get(drawn_slot(slot, self.len(), cursor)?)
+    }
+
+    #[inline(always)]
+    pub(crate) fn first_candidates(&self, slot: usize, indexes: &mut [usize]) -> bool {
+        self.high.is_empty() && first_drawn(slot, &self.low, indexes)
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
@@ -69,11 +74,30 @@ impl Table {
 pub(crate) fn drawn_slot(slot: usize, size: usize, cursor: &Cursor) -> Option<usize> {
     match cursor.step() {
         0 => Some(slot),
-        step if step < size as u64 => {
-            Some(mix::scale(mix::word(mix::mix(slot as u64), step), size))
-        }
-        _ => None,
+        step => (step < size as u64).then(|| later_slot(slot, size, step)),
     }
+}
+
+#[inline(always)]
+fn later_slot(slot: usize, size: usize, step: u64) -> usize {
+    mix::scale(mix::word(mix::mix(slot as u64), step), size)
+}
+
+/// Fills `indexes` with the owners of the first [drawn slots](drawn_slot), if the table has that many.
+#[inline(always)]
+pub(crate) fn first_drawn<T: Copy + Into<u32>>(
+    slot: usize,
+    owners: &[T],
+    indexes: &mut [usize],
+) -> bool {
+    if owners.len() < indexes.len() {
+        return false;
+    }
+    for (step, index) in (0..).zip(indexes) {
+        let drawn = if step == 0 { slot } else { later_slot(slot, owners.len(), step) };
+        *index = owners[drawn].into() as usize;
+    }
+    true
 }
 
 /// A node's permutation of the slots: `next`, `next + skip`, … modulo the table's size.

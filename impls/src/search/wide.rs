@@ -16,11 +16,15 @@ pub(crate) struct Wide {
     shift: u32,
 }
 
+fn cells_for(points: usize) -> usize {
+    (points + points / 2).max(2).next_power_of_two()
+}
+
 impl Wide {
     /// Takes positions in ascending order.
     pub(crate) fn new(mut positions: Vec<u64>) -> Self {
         debug_assert!(positions.is_sorted());
-        let bits = (positions.len() + positions.len() / 2).max(2).next_power_of_two().ilog2();
+        let bits = cells_for(positions.len()).ilog2();
         let shift = u64::BITS - bits;
         let mut directory = vec![0_u32; 1 << bits];
         for &position in &positions {
@@ -33,6 +37,32 @@ impl Wide {
         positions.extend([u64::MAX; WINDOW]);
         positions.shrink_to_fit();
         Self { positions, directory, shift }
+    }
+
+    /// Whether the directory has a fit size for this many points.
+    pub(crate) fn suits(&self, points: usize) -> bool {
+        (points..=2 * cells_for(points)).contains(&self.directory.len())
+    }
+
+    /// Adds a position, or takes out one that is there.
+    #[inline(always)]
+    pub(crate) fn edit(&mut self, position: u64, is_added: bool) {
+        let cell = (position >> self.shift) as usize;
+        let start = self.directory[cell] as usize;
+        let at = start + self.positions[start..].iter().take_while(|&&at| at < position).count();
+        match is_added {
+            true => self.positions.insert(at, position),
+            false => _ = self.positions.remove(at),
+        }
+        let step = if is_added { 1 } else { u32::MAX };
+        self.directory[cell + 1..].iter_mut().for_each(|first| *first = first.wrapping_add(step));
+    }
+
+    /// The positions, for a change that keeps each in its order and in its cell.
+    #[inline(always)]
+    pub(crate) fn positions_mut(&mut self) -> &mut [u64] {
+        let len = self.positions.len() - WINDOW;
+        &mut self.positions[..len]
     }
 
     #[inline(always)]

@@ -5,6 +5,8 @@
 //! that each unsafe block here needs.
 #![allow(unsafe_code)]
 
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod arm;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -31,6 +33,8 @@ enum Isa {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    Neon,
 }
 
 impl VectorPath {
@@ -41,7 +45,12 @@ impl VectorPath {
     pub fn available() -> impl Iterator<Item = Self> {
         #[cfg(target_arch = "x86_64")]
         let faster = [(Isa::Avx2, x86::has_avx2()), (Isa::Avx512, x86::has_avx512())];
-        #[cfg(not(target_arch = "x86_64"))]
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+        let faster = [(Isa::Neon, true)];
+        #[cfg(not(any(
+            target_arch = "x86_64",
+            all(target_arch = "aarch64", target_feature = "neon")
+        )))]
         let faster: [(Isa, bool); 0] = [];
         let faster = faster.into_iter().filter_map(|(isa, offered)| offered.then_some(Self(isa)));
         std::iter::once(Self::PORTABLE).chain(faster)
@@ -64,6 +73,8 @@ impl VectorPath {
             // SAFETY: this value exists only if `has_avx512` was true.
             #[cfg(target_arch = "x86_64")]
             Isa::Avx512 => unsafe { x86::with_avx512(kernel) },
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            Isa::Neon => neon(kernel),
         }
     }
 
@@ -77,6 +88,8 @@ impl VectorPath {
             // SAFETY: this value exists only if `has_avx2` was true.
             #[cfg(target_arch = "x86_64")]
             Isa::Avx2 => unsafe { x86::count_below_avx2(line, key) },
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            Isa::Neon => arm::count_below(line, key),
             Isa::Portable => line.0.iter().map(|&lane| u32::from(lane < key)).sum::<u32>() as usize,
         }
     }
@@ -101,6 +114,10 @@ impl VectorPath {
             // SAFETY: these values exist only if `has_avx2` was true.
             return unsafe { x86::first_highest(scores, starts) };
         }
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+        if self.0 == Isa::Neon {
+            return arm::first_highest(scores, starts);
+        }
         let ranked = (0..LANES)
             .map(|lane| u64::from(scores[lane]) << 32 | u64::from(!(starts[lane] + lane as u32)));
         let best = ranked.fold(0, u64::max);
@@ -123,7 +140,7 @@ impl VectorPath {
 }
 
 impl fmt::Display for VectorPath {
-    /// Writes `portable`, `avx2` or `avx512`.
+    /// Writes `portable`, `avx2`, `avx512` or `neon`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self.0 {
             Isa::Portable => "portable",
@@ -131,6 +148,8 @@ impl fmt::Display for VectorPath {
             Isa::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
             Isa::Avx512 => "avx512",
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            Isa::Neon => "neon",
         })
     }
 }
@@ -139,6 +158,12 @@ impl fmt::Display for VectorPath {
 #[inline(never)]
 fn portable<R>(kernel: impl FnOnce(VectorPath) -> R) -> R {
     kernel(VectorPath::PORTABLE)
+}
+
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+#[inline(never)]
+fn neon<R>(kernel: impl FnOnce(VectorPath) -> R) -> R {
+    kernel(VectorPath(Isa::Neon))
 }
 
 /// Asks for a line to be fetched into the cache.
@@ -151,7 +176,8 @@ pub(crate) fn prefetch(lines: &[Line], at: usize) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T0>(line.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    arm::prefetch(line);
     let _ = line;
 }
 
@@ -186,7 +212,8 @@ mod tests {
                 assert_eq!(path.run(|path| path.count_below(&line, key)), expected, "{path}");
             }
         }
-        for name in ["avx2", "avx512"] {
+        assert!(!cfg!(target_arch = "aarch64") || VectorPath::best().to_string() == "neon");
+        for name in ["avx2", "avx512"].into_iter().filter(|_| cfg!(target_arch = "x86_64")) {
             if VectorPath::available().all(|path| path.to_string() != name) {
                 // Written past the test runner's capture, so that a passing run shows it too.
                 writeln!(std::io::stderr(), "not tested: this processor has no {name}").unwrap();

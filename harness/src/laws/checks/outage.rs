@@ -59,12 +59,11 @@ impl Placement for Metered<'_> {
 
 pub(crate) type Pool<'a> = Health<Metered<'a>>;
 
-fn with_down(inner: &dyn Placement, is_down: impl Fn(usize) -> bool) -> Pool<'_> {
+pub(crate) fn with_down(inner: &dyn Placement, is_down: impl Fn(usize) -> bool) -> Pool<'_> {
     let pool = Health::new(Metered::new(inner));
-    for (_, node) in inner.members().iter().enumerate().filter(|(index, _)| is_down(*index)) {
-        // It is a member, so this is not refused.
-        _ = pool.mark_down(node.name());
-    }
+    let down = inner.members().iter().enumerate().filter(|(index, _)| is_down(*index));
+    // They are members, so this is not refused.
+    _ = pool.mark_all_down(down.map(|(_, node)| node.name()));
     pool
 }
 

@@ -1,10 +1,11 @@
 //! Health, sloppy quorums and regions: where keys go while nodes are down.
 
-use ringlab::Placement;
 use ringlab::policy::{Health, Regions, Replica};
+use ringlab::{Node, Placement};
 
 use super::{Episode, Pool, REGIONS};
 use crate::laws::checks::answers::Answers;
+use crate::laws::checks::outage::with_down;
 use crate::laws::{Verdict, checks, require};
 
 /// Calls `check` before any node is down, and after each of the first steps has toggled one.
@@ -40,6 +41,36 @@ pub(super) fn health(episode: &Episode) -> Verdict {
             );
         }
         old = new;
+    }
+    Ok(())
+}
+
+/// Whatever is marked or changed, one node or a zone at a time, the answers are those of a search that
+/// knows only the scheme's candidates.
+pub(super) fn outage_table(episode: &Episode) -> Verdict {
+    let mut pool = Health::new(episode.build()?);
+    for &step in episode.steps(16) {
+        let members = pool.members().clone();
+        let chosen = &members[usize::from(step.operand) % members.len()];
+        let zone = members.iter().filter(|node| node.zone() == chosen.zone()).map(Node::name);
+        match step.action % 8 {
+            0 => pool.mark_all_down(zone).map_err(|error| error.to_string())?,
+            1 => pool.mark_all_up(zone).map_err(|error| error.to_string())?,
+            2 => _ = episode.change(step, &pool).map(|change| pool.apply(&change)),
+            _ => _ = step.toggle(&pool)?,
+        }
+        let searching = with_down(pool.inner(), |index| pool.is_down(index));
+        for hash in (0..8).map(|key| pool.hash_key(&[key, step.operand])) {
+            let [found, expected] = [&pool as &dyn Placement, &searching].map(|placement| {
+                let mut replicas = [usize::MAX; 4];
+                placement.replicas_of_hash(hash, &mut replicas[..1 + hash as usize % 4]);
+                (placement.index_of_hash(hash), replicas)
+            });
+            require!(
+                found == expected,
+                "hash {hash:#x} has {found:?}, and by a search {expected:?}"
+            );
+        }
     }
     Ok(())
 }

@@ -19,10 +19,15 @@ use ringlab::Scheme;
 
 const REGIONS: [&str; 3] = ["eu", "us", "ap"];
 
-/// Each scheme with small options, and whether it takes weights.
+/// Each scheme with small options, and whether it takes weights. A table that stores replicas comes
+/// with three numbers of them.
 static SCHEMES: LazyLock<Vec<(Scheme, bool)>> = LazyLock::new(|| {
     let weighted = |scheme: &Scheme| scheme.build(["node"]).is_ok_and(|at| at.guarantees().weights);
-    Scheme::all().map(|scheme| (scheme.small(), weighted(&scheme.small()))).collect()
+    let storing = Scheme::all().flat_map(|scheme| ["1", "4"].map(|count| (scheme.small(), count)));
+    let storing = storing
+        .filter_map(|(mut scheme, count)| scheme.set("replicas", count).is_ok().then_some(scheme));
+    let all = Scheme::all().map(|scheme| scheme.small()).chain(storing);
+    all.map(|scheme| (scheme.clone(), weighted(&scheme))).collect()
 });
 
 /// A scheme, its nodes, and numbers that each law reads in its own way.
@@ -124,7 +129,7 @@ impl Step {
 /// Holds the policy that the first byte picks to its laws, on the episode that the rest describe.
 pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
     type Law = fn(&Episode) -> Verdict;
-    const LAWS: [(&str, Law); 9] = [
+    const LAWS: [(&str, Law); 10] = [
         ("the preference order", order::order),
         ("health", failure::health),
         ("sloppy quorum", failure::sloppy_quorum),
@@ -134,6 +139,7 @@ pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
         ("live membership", live::epochs),
         ("the pool", pool::pool),
         ("shuffle sharding", pool::shards),
+        ("the outage table", failure::outage_table),
     ];
     let Some((&choice, bytes)) = bytes.split_first() else { return Ok(()) };
     let Ok(episode) = Episode::decode(bytes) else { return Ok(()) };

@@ -200,6 +200,7 @@ impl Implementation {
         Profile {
             counterexamples,
             meets: Need::ALL.into_iter().filter(|need| need.is_met(&promised)).collect(),
+            spreads_over_zones: Need::ZoneReplicas.is_met(&promised),
             even: Some(
                 promised.balance == Balance::Exact && held.get(&Law::Balance) == Some(&true),
             ),

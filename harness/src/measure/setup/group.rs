@@ -8,7 +8,7 @@ use crate::measure::process::job::Stage;
 use crate::measure::setup::workload;
 use crate::measure::timing::servers;
 use crate::measure::{Implementation, Op, RunSettings};
-use crate::results::{Family, Race, Size, Tuning, Workload};
+use crate::results::{Family, Need, Race, Size, Tuning, Workload};
 
 const LOOKUPS: [Op; 7] = [
     Op::Lookup,
@@ -23,8 +23,8 @@ const LOOKUPS: [Op; 7] = [
 /// The operations on which a tuned scheme is timed: those that the report compares.
 const COMPARED: [Op; 6] = [Op::Lookup, Op::Latency, Op::Replicas, Op::Build, Op::Add, Op::Remove];
 
-/// The replicas that a table stores for a user who asks for three, and for one who has zones.
-const STORED_REPLICAS: [usize; 2] = [3, 8];
+/// The replicas that are timed, and so the number that a tuned table stores.
+const REPLICAS: usize = 3;
 
 pub(crate) struct BenchmarkGroup {
     pub(crate) nodes: Vec<Node>,
@@ -65,10 +65,7 @@ impl BenchmarkGroup {
         let mut group = Self { is_complete: true, ..Self::new(nodes.to_vec(), Vec::new()) };
         group.tune(implementations, settings);
         let has_workloads = settings.workloads_at.contains(&nodes.len());
-        for &replicas in &STORED_REPLICAS[..1 + usize::from(has_workloads)] {
-            // A table's build takes time for the square of its replicas.
-            group.store_replicas(implementations, replicas, 3 * settings.most_points / replicas);
-        }
+        group.store_replicas(implementations, settings);
         let tuned = names(&group.variants);
         let race = |op: Op| {
             let tuned = tuned.iter().filter(|_| COMPARED.contains(&op)).cloned();
@@ -79,7 +76,12 @@ impl BenchmarkGroup {
         // Real systems are left out of the workloads: their times are ringlab's, and not the systems' own.
         let others = implementations.iter().filter(|at| at.family() != Family::System);
         let racing = names(others.chain(&group.variants));
-        let workloads = Workload::ALL.into_iter().filter(|_| has_workloads);
+        // The page can ask about replicas over zones at every size, so a run with workloads times them at all.
+        let has_zones = !settings.workloads_at.is_empty()
+            || settings.question.needs.contains(&Need::ZoneReplicas);
+        let workloads = Workload::ALL
+            .into_iter()
+            .filter(|&at| has_workloads || has_zones && at == Workload::ZoneReplicas);
         group.races.extend(workloads.map(|workload| (workload.into(), racing.clone())));
         group.races.extend([Op::Build, Op::Add, Op::Remove].map(race));
         group
@@ -125,18 +127,21 @@ impl BenchmarkGroup {
         }
     }
 
-    /// Enters each tuned table again with stored replicas, if it then has at most `most_cells`.
-    fn store_replicas(
-        &mut self,
-        implementations: &[Implementation],
-        replicas: usize,
-        most_cells: usize,
-    ) {
+    /// Enters each tuned table again with stored replicas, unless it is large and the question has no use
+    /// for it.
+    fn store_replicas(&mut self, implementations: &[Implementation], settings: &RunSettings) {
+        let question = &settings.question;
         let storing = self.size.tunings.iter().filter_map(|tuning| {
             let mut scheme: Scheme = tuning.tuned.parse().ok()?;
-            scheme.set("replicas", replicas.to_string()).ok()?;
+            scheme.set("replicas", REPLICAS.to_string()).ok()?;
             let slots: usize = scheme.option("slots")?.parse().ok()?;
-            (slots.saturating_mul(replicas) <= most_cells).then_some(scheme)
+            let is_asked =
+                (self.nodes.len(), Some(tuning.peak)) == (question.nodes, question.max_peak);
+            let most = match is_asked && question.needs_replicas() {
+                true => ringlab::limits::MAX_POINTS,
+                false => settings.most_points,
+            };
+            (slots.saturating_mul(REPLICAS) <= most).then_some(scheme)
         });
         for scheme in storing.collect::<Vec<Scheme>>() {
             self.enter(implementations, scheme);

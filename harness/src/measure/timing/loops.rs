@@ -60,7 +60,11 @@ impl<P: Placement + Send + Sync> LookupLoop for P {
             Op::HashBatch => {
                 batched(hashes, |hashes, owners| self.index_hash_batch(hashes, owners))
             }
-            Op::Replicas => independent(keys, |key| self.replicas(key, &mut [0; 3]).iter().sum()),
+            Op::Replicas => independent(keys, |key| {
+                let mut indexes = [0; 3];
+                self.replicas(key, &mut indexes);
+                indexes.iter().sum()
+            }),
             _ => return None,
         })
     }

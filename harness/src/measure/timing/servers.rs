@@ -43,10 +43,9 @@ pub(crate) fn prepare(
     }
     let zoned = workload::nodes(nodes).into_iter().zip(ZONES.into_iter().cycle());
     let zoned: Vec<Node> = zoned.map(|(node, zone)| node.with_zone(zone)).collect();
-    let scheme = of.scheme.as_ref()?;
     match load {
-        Workload::ZoneDown => scheme.visit(zoned, FirstZoneDown(keys)).ok()?.ok(),
-        _ => of.prepare(&zoned, keys).ok(),
+        Workload::ZoneDown => of.scheme.as_ref()?.visit(zoned, FirstZoneDown(keys)).ok()?.ok(),
+        _ => of.promises().filter(|at| at.zones).and_then(|_| of.prepare(&zoned, keys).ok()),
     }
 }
 
@@ -59,8 +58,8 @@ impl Visitor for FirstZoneDown {
 
     fn visit<P: Placement + Send + Sync + 'static>(self, placement: P) -> Self::Output {
         let pool = Health::new(placement);
-        let mut down = pool.members().iter().filter(|node| node.zone() == Some(ZONES[0]));
-        down.try_for_each(|node| pool.mark_down(node.name()))?;
+        let down = pool.members().iter().filter(|node| node.zone() == Some(ZONES[0]));
+        pool.mark_all_down(down.map(Node::name))?;
         let bytes = pool.heap_bytes();
         let run = move |keys: &[Key]| independent(keys, |key| pool.index_of(key).unwrap_or(0));
         Ok(Case::new(TimedCode::looping(run), self.0, bytes))

@@ -1,7 +1,7 @@
 //! The program that the page offers with an answer.
 
 use super::View;
-use crate::results::{Family, Need, Profile};
+use crate::results::{Family, Profile};
 
 /// The end of every program of ringlab's, before which more can be put.
 const END: &str = "    Ok(())\n";
@@ -14,7 +14,7 @@ const REPLICAS: &str = "    for &index in pool.replicas(\"user:42\", &mut [0; 3]
 /// The program for the winner. If the winner is a user's own it is for the best other that fits, and a
 /// remark says so.
 pub(super) fn offered(view: &View<'_>) -> (Option<String>, Option<String>) {
-    let wants_replicas = view.question.needs.contains(&Need::Replicas);
+    let wants_replicas = view.question.needs_replicas();
     let mut fits = view.fits_and_others().0.iter().map(|row| row.profile);
     let found = fits.find_map(|at| Some((&at.name, program(at, wants_replicas)?)));
     let remark = view.winner.filter(|at| at.example.is_none()).map(|winner| {

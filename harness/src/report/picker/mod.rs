@@ -67,7 +67,7 @@ impl Picker {
             sizes: results.askable_sizes().map(size).collect(),
             peaks: peaks(results).into_iter().flatten().map(peak).collect(),
             peak: spelt(results.question.max_peak),
-            needs: Need::ALL.map(need).into(),
+            needs: results.askable_needs().map(need).collect(),
             priorities: Priority::ALL.map(priority).into(),
             systems: systems(results).cloned().collect(),
             metrics: metrics.map(|at| (at.id.to_owned(), at.label.to_owned(), at.note)).collect(),
@@ -88,6 +88,7 @@ fn need(need: Need) -> Choice {
         Need::MinimalMovement => ("Minimal movement", "no key moves needlessly"),
         Need::Replicas => ("Stable replicas", "several nodes for each key"),
         Need::Agreement => ("Agreement between hosts", "from the list of nodes alone"),
+        Need::ZoneReplicas => ("Replicas across zones", "three nodes in three zones"),
     };
     (need.to_string(), label.to_owned(), meaning)
 }

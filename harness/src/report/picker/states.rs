@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::lines::{self, Line};
 use super::{View, peaks, spelt, systems};
 use crate::report::cells;
-use crate::results::{Metric, Need, Priority, Profile, Question, Results, Size};
+use crate::results::{Metric, Priority, Profile, Question, Results, Size};
 
 /// `page.js` declares the same fields. Views repeat their texts, and their lists of them, so each is
 /// stored once and named by its index.
@@ -73,10 +73,10 @@ pub(super) fn questions(results: &Results, max_peak: Option<f64>) -> Vec<(String
             priority: Priority::Speed,
             system: None,
         };
-        for (bits, priority) in
-            (0..1 << Need::ALL.len()).flat_map(|at| Priority::ALL.map(|by| (at, by)))
+        for (bits, priority) in (0..1 << results.askable_needs().count())
+            .flat_map(|at| Priority::ALL.map(|by| (at, by)))
         {
-            let needs = Need::ALL.into_iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
+            let needs = results.askable_needs().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
             let needs = needs.map(|(_, need)| need).collect();
             all.push((
                 format!("{start}/{bits}/{priority}"),

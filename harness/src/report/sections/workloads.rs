@@ -1,7 +1,7 @@
 //! Lookups as a server meets them.
 
 use crate::report::{Section, Table, cells, nodes};
-use crate::results::{Metric, Op, Profile, Results, Size, Workload};
+use crate::results::{Cell, Metric, Op, Profile, Results, Size, Workload};
 use crate::text;
 
 fn table(results: &Results, size: &Size) -> Table {
@@ -18,13 +18,18 @@ fn table(results: &Results, size: &Size) -> Table {
 }
 
 pub(super) fn section(results: &Results) -> Section {
-    let sizes =
-        results.sizes.iter().filter(|at| at.cells.values().any(|at| !at.workloads.is_empty()));
+    let sizes = results.sizes.iter().filter(|at| at.cells.values().any(Cell::has_workloads));
     let sizes: Vec<String> = sizes.map(|size| text::count(size.nodes)).collect();
+    let scope = match sizes.is_empty() {
+        true => "Only replicas over zones were measured.".to_owned(),
+        false => format!(
+            "These were measured at {} nodes. At other sizes at most replicas over zones were.",
+            text::list(&sizes)
+        ),
+    };
     let text = format!(
-        "These were measured at {} nodes, and at no other size. Mixed weights are 1, 2 and 4. A zone is a group \
-        of nodes that may fail together: there are three, and other crates have none.",
-        text::list(&sizes)
+        "{scope} Mixed weights are 1, 2 and 4. A zone is a group \
+        of nodes that may fail together: there are three, and other crates have none."
     );
     let tables = super::by_size(results, |size| table(results, size));
     let gist = "Lookups with weights, zones, an outage and keys of other lengths.";

@@ -11,6 +11,7 @@ use super::{
 };
 use crate::Placement;
 use crate::members::serving::Counters;
+use crate::members::zones::Zones;
 
 /// The most zones that [`first`] can track on the stack. With more, it allocates.
 const STACK_ZONES: usize = 16_384;
@@ -32,7 +33,13 @@ pub(crate) fn fill<P: Placement + ?Sized>(
         (None, Some(zones)) => zones.groups().len(),
         (None, None) => placement.members().len(),
     };
-    if indexes.len() <= INLINE.min(groups) {
+    if let Some(zones) = zones.filter(|zones| zones.groups().len() <= u64::BITS as usize)
+        && indexes.len() <= INLINE.min(groups)
+    {
+        if fill_from_zones(placement, hash, zones, indexes) {
+            return indexes.len();
+        }
+    } else if indexes.len() <= INLINE.min(groups) {
         let (mut cursor, mut found) = (Cursor::non_allocating(), 0);
         while found < indexes.len()
             && cursor.step() < STEPS_PER_DISTANCE
@@ -46,6 +53,60 @@ pub(crate) fn fill<P: Placement + ?Sized>(
         }
     }
     fill_in_full(placement, hash, indexes)
+}
+
+/// Fills `indexes` with the first candidates that are in new zones, and returns whether a short walk found
+/// that many. There are at most 64 zones.
+#[inline(always)]
+fn fill_from_zones<P: Placement + ?Sized>(
+    placement: &P,
+    hash: u64,
+    zones: &Zones,
+    indexes: &mut [usize],
+) -> bool {
+    // Three zones of one size all come up in this many candidates for 19 keys in 20.
+    let mut batch = [0; 10];
+    // With many more zones than replicas, the walk below nearly always ends at its first chance.
+    if (2..=4).contains(&indexes.len())
+        && zones.groups().len() < 4 * indexes.len()
+        && placement.__first_candidates(hash, &mut batch)
+    {
+        // This has a bit for each candidate that is the first of its zone.
+        let (mut new, mut seen) = (0_u32, 0_u64);
+        for (place, &index) in batch.iter().enumerate() {
+            let more = seen | 1 << (zones.zone_of(index) % 64);
+            (new, seen) = (new | u32::from(more != seen) << place, more);
+        }
+        let mut is_complete = true;
+        for index in indexes.iter_mut() {
+            *index = batch[(new.trailing_zeros() as usize).min(batch.len() - 1)];
+            (is_complete, new) = (new != 0, new & new.wrapping_sub(1));
+        }
+        if is_complete {
+            return true;
+        }
+    }
+    let (mut cursor, mut seen, mut found) = (Cursor::non_allocating(), 0_u64, 0);
+    while found < indexes.len()
+        && cursor.step() < STEPS_PER_DISTANCE
+        && let Some(index) = cursor.advance(placement, hash)
+    {
+        let zone = 1 << (zones.zone_of(index) % 64);
+        indexes[found] = index;
+        (found, seen) = (found + usize::from(seen & zone == 0), seen | zone);
+    }
+    found == indexes.len()
+}
+
+/// Has a function that is not inlined fill `indexes`, by way of a copy if they are few. It then never sees
+/// their address, so on its caller's fast path they can stay in registers.
+#[inline(always)]
+pub(crate) fn via_copy(indexes: &mut [usize], fill: impl FnOnce(&mut [usize]) -> usize) -> usize {
+    let mut copy = [0; INLINE];
+    let Some(copy) = copy.get_mut(..indexes.len()) else { return fill(indexes) };
+    let found = fill(copy);
+    indexes.copy_from_slice(copy);
+    found
 }
 
 #[inline(never)]
@@ -87,6 +148,21 @@ pub(crate) fn first<P: Placement + ?Sized>(
         }
     }
     remaining_by_name(placement, hash, 0).map(|(_, index)| index).find(|&index| accept(index))
+}
+
+/// [`first`] if a short walk settles it. The answer then depends on the hash only through its candidates.
+#[inline(always)]
+pub(crate) fn first_of_short_walk<P: Placement + ?Sized>(
+    placement: &P,
+    hash: u64,
+    accept: impl Fn(usize) -> bool,
+) -> Option<usize> {
+    if spreads_over_zones(placement) {
+        return first_of_few_zones(placement, hash, &accept);
+    }
+    let mut cursor = Cursor::non_allocating();
+    let mut walk = (0..DOWN_MISSES_BEFORE_CHECK).map_while(|_| cursor.advance(placement, hash));
+    walk.find(|&index| accept(index))
 }
 
 /// Finds the first accepted node if the first few candidates settle it. A branch predictor cannot guess

@@ -86,6 +86,12 @@ trait Store: Sized {
         owners.iter_mut().zip(found).map(|(owner, index)| *owner = index).count()
     }
 
+    /// As `Placement::__first_candidates`.
+    #[inline(always)]
+    fn first_owners(&self, _position: u32, _owners: &mut [usize]) -> bool {
+        false
+    }
+
     fn set_path(&mut self, _path: VectorPath) {}
 }
 
@@ -174,6 +180,11 @@ impl<S: Store> Placement for Ring<S> {
         } else {
             None
         }
+    }
+
+    #[inline(always)]
+    fn __first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        self.store.first_owners(position(hash), indexes)
     }
 
     fn distance(&self, hash: u64, index: usize) -> u64 {

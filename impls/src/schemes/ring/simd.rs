@@ -50,6 +50,11 @@ impl Store for Lines {
         Some(Lines::walk(self, position, cursor))
     }
 
+    #[inline(always)]
+    fn first_owners(&self, position: u32, owners: &mut [usize]) -> bool {
+        Lines::first_owners(self, position, owners)
+    }
+
     fn edit(&mut self, old: Vec<Point>, new: Vec<Point>, members: &Members) {
         Lines::edit(self, &old, &new, |a, b| members.compare_names(a, b));
     }

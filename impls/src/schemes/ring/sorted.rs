@@ -55,6 +55,13 @@ impl Store for Sorted {
         self.0.get(at).map(|point| point.owner as usize)
     }
 
+    #[inline(always)]
+    fn first_owners(&self, position: u32, owners: &mut [usize]) -> bool {
+        let Some(points) = self.0[self.find(position)..].get(..owners.len()) else { return false };
+        owners.iter_mut().zip(points).for_each(|(owner, point)| *owner = point.owner as usize);
+        true
+    }
+
     /// Each half moves every stretch of points once, however many points come or go.
     fn edit(&mut self, mut old: Vec<Point>, mut new: Vec<Point>, members: &Members) {
         old.sort_unstable();

@@ -129,7 +129,9 @@ impl Owners {
         fn copy(row: &[impl Owner], indexes: &mut [usize]) {
             indexes.iter_mut().zip(row).for_each(|(index, cell)| *index = cell.index());
         }
-        let (start, Cells { bytes, halves, words }) = (self.row_start(slot, depth), &self.cells);
+        // The caller's length is usually a constant, which settles this when it is compiled.
+        let start = if indexes.len() > 1 { self.slots + slot * depth } else { slot };
+        let Cells { bytes, halves, words } = &self.cells;
         let cells = start..start + indexes.len();
         if let Some(row) = bytes.get(cells.clone()) {
             copy(row, indexes);

@@ -6,7 +6,9 @@ use super::shuffle::{PermutationKey, Shuffle, keys_of};
 use crate::limits::{self, MAX_POINTS};
 use crate::members::serving::ServingCounts;
 use crate::placement::layout::{RangeStream, layout_from_ranges};
+use crate::placement::outage_rows::{AtomicRows, OutageRows};
 use crate::placement::{changes_to, summary};
+use crate::schemes::table_outage;
 use crate::schemes::{ALL_GUARANTEES, Weights, table};
 use crate::support::setters;
 use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement};
@@ -272,6 +274,17 @@ impl Placement for SlotTable {
         self.owners.batch(hashes, owners)
     }
 
+    #[inline(always)]
+    fn __first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        let slot = self.owners.slot_of(hash);
+        with_cells!(&self.owners.cells, |cells| table::first_drawn(slot, cells, indexes))
+    }
+
+    #[inline(always)]
+    fn __outage_rows(&self) -> Option<&dyn OutageRows> {
+        self.owners.get(0).map(|_| self as _)
+    }
+
     layout_from_ranges!();
 
     fn __range_stream(&self) -> Option<RangeStream<'_>> {
@@ -280,5 +293,29 @@ impl Placement for SlotTable {
 
     fn exact_shares(&self) -> Option<Vec<f64>> {
         self.owners.shares(self.members.len())
+    }
+}
+
+impl OutageRows for SlotTable {
+    fn healthy(&self) -> (AtomicRows, Vec<f64>) {
+        with_cells!(&self.owners.cells, |cells| table_outage::healthy(
+            self,
+            cells.iter().map(|cell| cell.index())
+        ))
+    }
+
+    fn update(
+        &self,
+        (rows, _): (&AtomicRows, &mut Vec<f64>),
+        is_down: &[bool],
+        marked: &[usize],
+    ) -> bool {
+        with_cells!(&self.owners.cells, |cells| table_outage::update(
+            self,
+            cells.iter().map(|cell| cell.index()),
+            rows,
+            is_down,
+            marked
+        ))
     }
 }

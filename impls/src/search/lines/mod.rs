@@ -13,6 +13,8 @@
 
 mod edit;
 
+use std::hint::select_unpredictable;
+
 use super::Point;
 use crate::vector::{self, LANES, Line};
 use crate::{Cursor, VectorPath, bytes_of};
@@ -170,6 +172,25 @@ impl Lines {
             }
             (bucket, at) = (self.after(bucket), 0);
         }
+    }
+
+    /// Fills `owners` with those of the points from `position` on, from its line and the next. Past the next
+    /// line's points it repeats one owner. It returns false if it meets a bucket that has spilled.
+    #[inline(always)]
+    pub(crate) fn first_owners(&self, position: u32, owners: &mut [usize]) -> bool {
+        let (bucket, key) = self.split(position);
+        let Some(line) = self.lines.get(bucket).filter(|_| owners.len() < LANES) else {
+            return false;
+        };
+        let (next, len) = (&self.lines[self.after(bucket)], usize::from(self.lens[bucket]));
+        let at = self.path.count_below_once(line, key);
+        let mut is_elsewhere = len > ROOM;
+        for (at, owner) in (at..).zip(owners) {
+            let here = &line.0[at % LANES];
+            let lane = *select_unpredictable(at < len, here, &next.0[at.wrapping_sub(len) % LANES]);
+            (*owner, is_elsewhere) = (self.owner_in(lane), is_elsewhere | (lane == ELSEWHERE));
+        }
+        !is_elsewhere
     }
 
     #[cold]

@@ -340,7 +340,7 @@ impl Placement for RendezvousTable {
     #[inline(always)]
     fn replicas_of_hash(&self, hash: u64, indexes: &mut [usize]) -> usize {
         if indexes.len() > self.ready {
-            return self.search(hash, indexes);
+            return preference::via_copy(indexes, |indexes| self.search(hash, indexes));
         }
         self.owners.copy_row(self.owners.slot_of(hash), self.depth, indexes);
         indexes.len()

@@ -10,12 +10,16 @@ use super::row::{Horizons, Shortlist, cover};
 use super::visits::Rival;
 use super::{MOST_REPLICAS, RendezvousTable};
 use crate::placement::outage_rows::{AtomicRows, OutageRows};
-use crate::schemes::slots::owners::with_cells;
+use crate::schemes::slots::owners::{Owner, with_cells};
 
 impl OutageRows for RendezvousTable {
     fn healthy(&self) -> (AtomicRows, Vec<f64>) {
         let rows = with_cells!(&self.owners.cells, |cells| {
-            AtomicRows::new(self.options.slots, self.depth, cells)
+            AtomicRows::new(
+                (self.options.slots, self.depth),
+                self.members.len(),
+                cells.iter().map(|cell| cell.index()),
+            )
         });
         (rows, self.horizons.to_vec())
     }
@@ -25,10 +29,12 @@ impl OutageRows for RendezvousTable {
         (rows, horizons): (&AtomicRows, &mut Vec<f64>),
         is_down: &[bool],
         marked: &[usize],
-    ) {
+    ) -> bool {
         let mut up = self.arrivals.only(|index| !is_down[index]);
         if up.serving().len() < self.depth {
-            return horizons.clear();
+            // Without horizons, the next update builds the rows again.
+            horizons.clear();
+            return false;
         }
         let serves = |index: &usize| self.arrivals.rate(*index) > 0.0;
         let marked: Vec<usize> = marked.iter().copied().filter(serves).collect();
@@ -41,6 +47,7 @@ impl OutageRows for RendezvousTable {
             _ => outage.rebuild(&mut up),
         }
         *horizons = outage.horizons.to_vec();
+        true
     }
 }
 
