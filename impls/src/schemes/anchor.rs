@@ -209,8 +209,7 @@ impl Placement for Anchor {
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
-        Weights::Equal.check(&self.members, change)?;
-        let index = self.members.apply(change)?;
+        let index = Weights::Equal.apply(&mut self.members, change)?;
         match change {
             Change::Insert(_) => self.join(index),
             Change::Remove(_) => self.leave(index),

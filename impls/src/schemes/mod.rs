@@ -45,12 +45,21 @@ impl Weights {
         Ok(index)
     }
 
+    /// Checks a change and makes it. A leave, or the join of a fit node, takes no second search for its name.
+    fn apply(self, members: &mut Members, change: &Change) -> Result<usize, Error> {
+        match change {
+            Change::Remove(_) => {}
+            Change::Insert(node) if self.admit(members, node).is_ok() => {}
+            _ => _ = self.check(members, change)?,
+        }
+        members.apply(change)
+    }
+
     /// The members after several changes.
     fn changed(self, members: &Members, changes: &[Change]) -> Result<Members, Error> {
         let mut members = members.clone();
         for change in changes {
-            self.check(&members, change)?;
-            members.apply(change)?;
+            self.apply(&mut members, change)?;
         }
         Ok(members)
     }

@@ -185,15 +185,15 @@ impl Placement for MultiProbe {
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
-        Weights::Equal.check(&self.members, change)?;
         let nodes = match change {
             Change::Insert(_) => self.members.len() + 1,
-            Change::Remove(_) => self.members.len() - 1,
-            Change::SetWeight(..) => return self.members.apply(change),
+            Change::Remove(_) => self.members.len().saturating_sub(1),
+            Change::SetWeight(..) => return Weights::Equal.apply(&mut self.members, change),
         };
-        let points = limits::check_points(nodes as f64 * f64::from(self.options.vnodes))?;
+        let points = limits::check_points(nodes as f64 * f64::from(self.options.vnodes))
+            .or_else(|error| Weights::Equal.check(&self.members, change).and(Err(error)))?;
         let (Ok(rank) | Err(rank)) = self.members.rank_of(change.name());
-        let index = self.members.apply(change)?;
+        let index = Weights::Equal.apply(&mut self.members, change)?;
         // Each point that is edited takes a pass over the others, and a hundred passes cost a sort.
         if self.options.vnodes < 100 && self.points.suits(points) {
             self.edit(change.name(), rank as u32, matches!(change, Change::Insert(_)));

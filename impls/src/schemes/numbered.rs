@@ -4,9 +4,9 @@ use super::Weights;
 use crate::{Balance, Change, Error, Guarantees, Members, Movement};
 
 pub(super) fn apply_at_end(members: &mut Members, change: &Change) -> Result<usize, Error> {
-    Weights::Equal.check(members, change)?;
-    only_last_leaves(members, change)?;
-    members.apply(change)
+    // A name that is no member is refused as that, and not for its place.
+    only_last_leaves(members, change).or_else(|error| members.check(change).and(Err(error)))?;
+    Weights::Equal.apply(members, change)
 }
 
 /// Nodes are numbered as they join. To keep the numbers, only the last may leave.

@@ -299,8 +299,7 @@ impl Placement for Rendezvous {
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
-        Weights::Honoured.check(&self.members, change)?;
-        let index = self.members.apply(change)?;
+        let index = Weights::Honoured.apply(&mut self.members, change)?;
         *self = Self::build(std::mem::take(&mut self.members), self.hash, self.path);
         Ok(index)
     }

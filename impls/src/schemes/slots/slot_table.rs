@@ -230,8 +230,7 @@ impl Placement for SlotTable {
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
-        Weights::Honoured.check(&self.members, change)?;
-        let index = self.members.apply(change)?;
+        let index = Weights::Honoured.apply(&mut self.members, change)?;
         match change {
             Change::Insert(_) => {
                 self.owners.fit(self.members.len());
