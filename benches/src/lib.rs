@@ -56,5 +56,6 @@ pub fn chosen(grid: &Grid, allocated: fn() -> usize) -> anyhow::Result<Vec<Imple
 #[doc = include_str!("../../docs/laws.md")]
 #[doc = include_str!("../../docs/policies.md")]
 #[doc = include_str!("../../docs/service.md")]
+#[doc = include_str!("../../docs/store.md")]
 #[doc = include_str!("../../docs/systems.md")]
 struct Manual;

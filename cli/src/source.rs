@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use ringlab::Placement;
+use ringlab::{Placement, Preference};
 use ringlab_cluster::input::{Cluster, Hints, MAX_FILE_BYTES, Placed, Resolved, parse_node};
 use ringlab_cluster::{change, review};
 
@@ -102,7 +102,16 @@ impl Reading {
 
 /// How many replicas each key gets. That may be fewer than were asked for, which is then said.
 pub fn replicas(placed: &Placed, asked: NonZeroUsize) -> usize {
-    let usable = placed.placement.preference("").take(asked.get()).count();
+    replicas_among(&placed.placement, placed, asked)
+}
+
+/// The same for copies of data, which a node keeps while it is down.
+pub fn copies(placed: &Placed, asked: NonZeroUsize) -> usize {
+    replicas_among(placed.placement.__all_up().unwrap_or(&placed.placement), placed, asked)
+}
+
+fn replicas_among(nodes: &dyn Placement, placed: &Placed, asked: NonZeroUsize) -> usize {
+    let usable = Preference::new(nodes, nodes.hash_key(b"")).take(asked.get()).count();
     if usable < asked.get() {
         note(&format!("only {usable} of the {asked} replicas exist, so each key gets {usable}"));
     }

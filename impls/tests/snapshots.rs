@@ -50,7 +50,7 @@ fn one_that_is_edited_newer_or_cut_is_refused() {
     let text = stored("simd-ring");
     let edited = read(&text.replacen("\"name\": \"", "\"name\": \"x", 1));
     assert!(edited.unwrap().build().unwrap_err().to_string().contains("fingerprint"));
-    let newer = text.replace("\"version\": 1", "\"version\": 3, \"tree\": []");
+    let newer = text.replace("\"version\": 1", "\"version\": 4, \"tree\": []");
     assert!(read(&newer).unwrap_err().to_string().contains("newer ringlab"));
     assert!(read(&text[..200]).unwrap_err().is_eof());
 }

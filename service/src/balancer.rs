@@ -2,20 +2,21 @@
 
 use std::fmt;
 use std::pin::Pin;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-use ringlab::pool::{Pick, Pool};
+use ringlab::pool::{Epoch, Pick, Pool};
 use ringlab::{AnyPlacement, Key, KeyBytes, Node, Placement};
-use tokio::time::{Sleep, sleep};
+use tokio::sync::Notify;
+use tokio::time::timeout;
 use tower::discover::Discover;
 use tower::{BoxError, Service, ServiceExt};
 
 use crate::Error;
 use crate::discovery::Discovery;
 
-/// How often a balancer that is waiting looks whether the members or their health have changed.
+/// How often a balancer that is waiting looks for room that no request of its own has freed.
 const RECHECK: Duration = Duration::from_millis(20);
 
 type Copier<R> = Arc<dyn Fn(&R) -> Option<R> + Send + Sync>;
@@ -24,9 +25,13 @@ type Copier<R> = Arc<dyn Fn(&R) -> Option<R> + Send + Sync>;
 ///
 /// - **Loads.** With a [bounded](Pool::bounded) pool, a request counts against its node from `call`
 ///   until its response has come or its future is dropped, so a slow node's keys spill to the next.
-/// - **Backpressure.** It is ready while some node that is up is ready, and waits while there are no members.
-///   A request whose own node is not ready waits for it, and only a bounded pool limits how many do.
+/// - **Backpressure.** `poll_ready` reserves room on one node that is up, until `call` or until the balancer is
+///   dropped. It waits while no node has room, or there are no members, and it holds nothing while it waits.
 ///   If every node is down, a request fails at once with [`Error::NoNode`].
+/// - **Where that differs from tower's contract.** `poll_ready` cannot see the key. If the request is for
+///   another node, `call` gives the reservation back, and the response's future waits for the right node. So one
+///   free place admits callers until one of them is for its node. To bound the requests that wait, use a bounded
+///   pool, or put a `ConcurrencyLimit` round the balancer.
 /// - **Failover.** If a service fails to become ready, the request was never sent, and goes to the next node.
 ///   After any other error it does so only [with retries](Balancer::with_retries). Nothing is marked down for you.
 ///
@@ -57,8 +62,29 @@ pub struct Balancer<S: Service<R>, R, P = AnyPlacement> {
     discovery: Option<Arc<Discovery>>,
     /// The node that was last found ready, which is asked first.
     last_ready: usize,
-    /// Clones that were not ready, kept for the wakers that they hold, and when to ask afresh.
-    waiting: Option<(Vec<S>, Pin<Box<Sleep>>)>,
+    reserved: Option<Reservation<S, P>>,
+    /// Wakes one waiting clone of the balancer whenever room is given back.
+    room: Arc<Notify>,
+    /// Ends when it is time to look for room again.
+    waiting: Option<Pin<Box<dyn Future<Output = ()> + Send + Sync>>>,
+}
+
+/// A clone of one node's service that has said that it is ready.
+struct Reservation<S, P> {
+    service: S,
+    epoch: Weak<Epoch<S, P>>,
+    index: usize,
+    /// It comes after `service`, so that it is dropped after it.
+    release: Release,
+}
+
+/// Tells a waiting balancer, when this is dropped, that a node may have room.
+struct Release(Arc<Notify>);
+
+impl Drop for Release {
+    fn drop(&mut self) {
+        self.0.notify_one();
+    }
 }
 
 impl<S: Service<R, Error: Into<BoxError>>, R, P> Balancer<S, R, P> {
@@ -72,6 +98,8 @@ impl<S: Service<R, Error: Into<BoxError>>, R, P> Balancer<S, R, P> {
             retries: None,
             discovery: None,
             last_ready: 0,
+            reserved: None,
+            room: Arc::default(),
             waiting: None,
         }
     }
@@ -100,6 +128,7 @@ where
 {
     /// Starts with the members of an empty placement, and follows tower's `Discover` until the last clone is dropped.
     /// Changes that come together are made as one, and a key that is inserted again gets its new service.
+    /// During a migration, a key that is removed is marked down at once, and the members change when it ends.
     ///
     /// `factor` bounds loads as in [`Pool::bounded`]. `report` hears of the stream's errors, and of members
     /// that the scheme refuses; routing goes on with the last good ones.
@@ -132,20 +161,41 @@ where
 }
 
 impl<S: Service<R> + Clone, R, P: Placement> Balancer<S, R, P> {
-    /// Clones of the services that are up if none of them is ready, or else `None`.
-    fn probe(&mut self, context: &mut Context<'_>) -> Option<Vec<S>> {
-        let (epoch, mut unready) = (self.pool.epoch(), Vec::new());
+    /// Looks for a node with room, and reserves it. Returns whether a request can be taken.
+    ///
+    /// A clone that is not ready is dropped at once. It would keep its place in its service's queue, and so be
+    /// given room that a caller who has stopped waiting never uses.
+    fn reserve(&mut self, context: &mut Context<'_>) -> bool {
+        let (epoch, mut is_any_up) = (self.pool.epoch(), false);
         let count = epoch.members().len();
         for index in (0..count).map(|step| (self.last_ready + step) % count) {
             let Some(mut service) = epoch.serving(index).cloned() else { continue };
-            // One that fails is ready too: a request for it goes on to the next.
-            if service.poll_ready(context).is_ready() {
+            is_any_up = true;
+            // One that fails counts as ready too: a request for it goes on to the next.
+            if let Poll::Ready(readiness) = service.poll_ready(context) {
+                let (epoch, release) = (Arc::downgrade(&epoch), Release(self.room.clone()));
+                self.reserved =
+                    readiness.is_ok().then(|| Reservation { service, epoch, index, release });
                 self.last_ready = index;
-                return None;
+                return true;
             }
-            unready.push(service);
         }
-        (count == 0 || !unready.is_empty()).then_some(unready)
+        count > 0 && !is_any_up
+    }
+
+    /// The first attempt of a request, which uses the reservation if that is on its node.
+    fn attempt(&mut self, pick: Pick<S>) -> Attempt<S> {
+        let now = self.pool.epoch();
+        let is_its_own = |reserved: &Reservation<S, P>| {
+            reserved.epoch.as_ptr() == Arc::as_ptr(&now)
+                && now.serving(reserved.index).is_some_and(|service| std::ptr::eq(service, &*pick))
+        };
+        match self.reserved.take().filter(is_its_own) {
+            Some(Reservation { service, release, .. }) => {
+                Attempt { pick, service, readiness: Poll::Ready(Ok(())), _release: release }
+            }
+            None => Attempt::new(pick, self.boxed, &self.room),
+        }
     }
 }
 
@@ -160,30 +210,28 @@ where
     type Future = Pin<Box<dyn Future<Output = Result<S::Response, BoxError>> + Send>>;
 
     fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<Result<(), BoxError>> {
-        loop {
-            if let Some((services, timer)) = &mut self.waiting {
-                if services.iter_mut().any(|service| service.poll_ready(context).is_ready()) {
-                    self.waiting = None;
-                    return Poll::Ready(Ok(()));
-                }
-                std::task::ready!(timer.as_mut().poll(context));
-            }
-            self.waiting = self.probe(context).map(|services| (services, Box::pin(sleep(RECHECK))));
-            if self.waiting.is_none() {
-                return Poll::Ready(Ok(()));
-            }
+        while self.reserved.is_none() && !self.reserve(context) {
+            let waiting = self.waiting.get_or_insert_with(|| {
+                let room = self.room.clone();
+                Box::pin(async move { _ = timeout(RECHECK, room.notified()).await })
+            });
+            std::task::ready!(waiting.as_mut().poll(context));
+            self.waiting = None;
         }
+        self.waiting = None;
+        Poll::Ready(Ok(()))
     }
 
     fn call(&mut self, mut request: R) -> Self::Future {
         let (pool, key, mut retries) =
             (self.pool.clone(), (self.key)(&request), self.retries.clone());
         // Room is taken now, so that the next `poll_ready` sees it even if this future is not yet polled.
-        let boxed = self.boxed;
-        let mut next = pool.pick(&key).map(|pick| Attempt::new(pick, boxed));
+        let (boxed, room) = (self.boxed, self.room.clone());
+        let mut next = pool.pick(&key).map(|pick| self.attempt(pick));
+        self.reserved = None;
         Box::pin(async move {
             let mut last: BoxError = Error::NoNode.into();
-            while let Some(Attempt { pick, mut service, readiness }) = next {
+            while let Some(Attempt { _release, pick, mut service, readiness }) = next {
                 let readiness = match readiness {
                     Poll::Ready(readiness) => readiness,
                     Poll::Pending => service.ready().await.map(drop).map_err(boxed),
@@ -204,7 +252,7 @@ where
                         error
                     }
                 };
-                next = pool.pick_again(&key, pick).map(|pick| Attempt::new(pick, boxed));
+                next = pool.pick_again(&key, pick).map(|pick| Attempt::new(pick, boxed, &room));
             }
             Err(last)
         })
@@ -216,16 +264,17 @@ struct Attempt<S> {
     pick: Pick<S>,
     service: S,
     readiness: Poll<Result<(), BoxError>>,
+    _release: Release,
 }
 
 impl<S: Clone> Attempt<S> {
-    fn new<R>(pick: Pick<S>, boxed: fn(S::Error) -> BoxError) -> Self
+    fn new<R>(pick: Pick<S>, boxed: fn(S::Error) -> BoxError, room: &Arc<Notify>) -> Self
     where
         S: Service<R>,
     {
         let mut service = S::clone(&pick);
         let readiness = service.poll_ready(&mut Context::from_waker(Waker::noop())).map_err(boxed);
-        Self { pick, service, readiness }
+        Self { pick, service, readiness, _release: Release(room.clone()) }
     }
 }
 
@@ -233,7 +282,8 @@ impl<S: Service<R>, R, P> Clone for Balancer<S, R, P> {
     fn clone(&self) -> Self {
         let (pool, key, retries, discovery) =
             (self.pool.clone(), self.key.clone(), self.retries.clone(), self.discovery.clone());
-        Self { pool, key, retries, discovery, waiting: None, ..*self }
+        let room = self.room.clone();
+        Self { pool, key, retries, discovery, reserved: None, room, waiting: None, ..*self }
     }
 }
 

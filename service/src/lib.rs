@@ -19,6 +19,8 @@ mod discovery;
 mod error;
 #[cfg(feature = "etcd")]
 mod etcd;
+#[cfg(any(feature = "tower", feature = "file", feature = "dns", feature = "etcd"))]
+mod reclaimer;
 #[cfg(any(feature = "file", feature = "dns", feature = "etcd"))]
 mod source;
 

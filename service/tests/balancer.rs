@@ -174,3 +174,91 @@ async fn discovery_inserts_replaces_and_removes_and_ends_with_the_balancer() {
     drop(balancer);
     timeout(Duration::from_secs(1), changes.closed()).await.unwrap();
 }
+
+/// A balancer over nodes that each take one request at a time, and answer after a second.
+fn one_at_a_time(
+    names: &[&str],
+) -> Balancer<
+    impl Service<u64, Response = (), Error = BoxError, Future: Send> + Clone + Send + Sync + use<>,
+    u64,
+    SimdRing,
+> {
+    let slow = |_: &Node| {
+        ConcurrencyLimit::new(
+            service_fn(|_: u64| sleep(Duration::from_secs(1)).map(Ok::<_, BoxError>)),
+            1,
+        )
+    };
+    Balancer::new(Pool::new(SimdRing::new(names).unwrap(), slow), |id: &u64| *id)
+}
+
+#[tokio::test(start_paused = true)]
+async fn one_response_admits_one_waiting_caller() {
+    let (balancer, admitted) = (one_at_a_time(&["a"]), Arc::new(AtomicUsize::new(0)));
+    for id in 0..200 {
+        let (mut balancer, admitted) = (balancer.clone(), admitted.clone());
+        tokio::spawn(async move {
+            balancer.ready().await?;
+            admitted.fetch_add(1, SeqCst);
+            tokio::task::yield_now().await;
+            balancer.call(id).await
+        });
+    }
+    // Each is admitted when the last response comes, and not at the next look for room.
+    sleep(Duration::from_millis(1)).await;
+    for responses in 0..5 {
+        assert_eq!(admitted.load(SeqCst), responses + 1);
+        sleep(Duration::from_secs(1)).await;
+    }
+}
+
+/// Callers give up at any point, and keep their handles, as connections do.
+#[tokio::test(start_paused = true)]
+async fn cancelled_calls_leave_every_node_free() {
+    for seed in 0..40_u64 {
+        let balancer = one_at_a_time(&["a", "b", "c"][..1 + seed as usize % 3]);
+        let caller = async |id: u64| {
+            let (mut handle, draw) =
+                (balancer.clone(), ringlab::KeyHash::XXH3.hash(key((seed, id)).as_ref()));
+            sleep(Duration::from_millis(draw % 2000)).await;
+            let request = async { handle.ready().await?.call(draw).await };
+            _ = timeout(Duration::from_millis((draw >> 32) % 2500), request).await;
+            handle
+        };
+        let _handles = futures_util::future::join_all((0..12).map(caller)).await;
+        for id in 0..20 {
+            let answer = timeout(Duration::from_millis(1001), balancer.clone().oneshot(id)).await;
+            assert!(answer.is_ok(), "seed {seed}: a node is still held");
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_removal_during_a_migration_stops_requests_at_once_and_is_made_when_it_ends() {
+    let (changes, mut receiver) = mpsc::unbounded_channel::<Result<_, BoxError>>();
+    let discover = stream::poll_fn(move |context| receiver.poll_recv(context));
+    let empty = SimdRing::new([""; 0]).unwrap();
+    let balancer =
+        Balancer::discover(discover, empty, None, |id: &u64| *id, |error| panic!("{error}"))
+            .unwrap();
+    let (pool, backend) = (balancer.pool(), |name: &str| Backend(name.into(), Arc::default()));
+    let answers = async |sent: Vec<Change<&'static str, Backend>>| {
+        sent.into_iter().for_each(|change| changes.send(Ok(change)).unwrap());
+        sleep(Duration::from_millis(200)).await;
+        let all =
+            futures_util::future::try_join_all((0..300).map(|id| balancer.clone().oneshot(id)))
+                .await;
+        Vec::from_iter(std::collections::BTreeSet::from_iter(all.unwrap())).join(" ")
+    };
+    let insert = |name: &'static str| Change::Insert(name, backend(name));
+    assert_eq!(answers(vec![insert("a"), insert("b"), insert("c")]).await, "a b c");
+    let epoch = pool.migrate(["a", "b", "c", "d"], |node| backend(node.name())).unwrap();
+    assert_eq!(
+        answers(vec![insert("d"), Change::Remove("a"), Change::Remove("b"), insert("e")]).await,
+        "c d"
+    );
+    assert_eq!(answers(vec![Change::Insert("b", backend("b2"))]).await, "b2 c d");
+    pool.finish_migration(epoch).unwrap();
+    assert_eq!((answers(vec![]).await, pool.epoch().members().len()), ("b2 c d e".into(), 4));
+    assert_eq!(answers(vec![insert("a")]).await, "a b2 c d e");
+}

@@ -126,3 +126,45 @@ fn etcds_address_is_checked_and_no_password_is_shown() {
         assert!(message.contains(cause) && !message.contains("secret"), "{message}");
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_file_starts_and_finishes_a_migration_and_a_late_host_joins_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("ring.json");
+    let of = |epoch, name: &str| {
+        serde_json::from_str::<Snapshot>(&snapshot(epoch, &[name.into()])).unwrap()
+    };
+    let write =
+        |snapshot: &Snapshot| std::fs::write(&path, serde_json::to_vec(snapshot).unwrap()).unwrap();
+    write(&of(6, "old"));
+    let mut first = Follower::of(Source::file(&path));
+    first.expect("epoch 6", "old").await;
+    let moving = of(7, "new").migrating_from(&of(6, "old")).unwrap();
+    write(&moving);
+    let mut hosts = [first, Follower::of(Source::file(&path))];
+    for (next, previous) in [(moving.finished(), Some("old")), (of(8, "newer"), None)] {
+        for host in &mut hosts {
+            host.expect("epoch 7", "new").await;
+            assert_eq!(host.0.pick_previous("key").as_deref().map(String::as_str), previous);
+        }
+        write(&next);
+    }
+    hosts[0].expect("epoch 8", "newer").await;
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_source_drops_a_departed_value_soon_after_its_last_reader() {
+    let value = std::sync::Arc::new(());
+    let pool = Pool::new(Scheme::default().build(["old"]).unwrap(), |_| Some(value.clone()));
+    let pick = pool.pick("key");
+    tokio::spawn(Source::dns("127.0.0.1:80", Duration::from_secs(60)).follow(
+        pool.clone(),
+        |_| None,
+        |_| (),
+    ));
+    tokio::time::sleep(Duration::from_secs(5)).await;
+    drop(pick);
+    assert_eq!((pool.epoch().number(), std::sync::Arc::strong_count(&value)), (1, 2));
+    tokio::time::sleep(Duration::from_secs(2)).await;
+    assert_eq!(std::sync::Arc::strong_count(&value), 1);
+}

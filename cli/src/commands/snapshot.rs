@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Context;
-use ringlab_cluster::change::SnapshotRequest;
+use ringlab_cluster::change::{MigrationStep, SnapshotRequest};
 use ringlab_cluster::input::{Cluster, Hints, snapshot_text};
 
 use crate::etcd::Store;
@@ -33,6 +33,18 @@ pub struct Snapshot {
     #[arg(long, value_name = "N")]
     epoch: Option<u64>,
 
+    /// Start a migration: the snapshot keeps the old members too, so that hosts can still find the data
+    #[arg(long, group = "step")]
+    migrate: bool,
+
+    /// End the migration, now that the data has moved
+    #[arg(long, group = "step", conflicts_with_all = ["add", "remove", "epoch"])]
+    finish: bool,
+
+    /// End the migration the other way, and put every key back where it was
+    #[arg(long, group = "step", conflicts_with_all = ["add", "remove", "epoch"])]
+    abandon: bool,
+
     /// Write this file, whole or not at all, or publish to etcd://HOST:PORT/KEY, in place of standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -41,8 +53,14 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn run(self) -> anyhow::Result<()> {
         let (path, choice, edits) = (&self.source.nodes, &self.source.choice, &self.edits.parse()?);
+        let steps = [
+            (self.migrate, MigrationStep::Start),
+            (self.finish, MigrationStep::Finish),
+            (self.abandon, MigrationStep::Abandon),
+        ];
+        let step = steps.into_iter().find_map(|(is_asked, step)| is_asked.then_some(step));
         let request =
-            SnapshotRequest { scheme: choice.scheme.as_deref(), edits, epoch: self.epoch };
+            SnapshotRequest { scheme: choice.scheme.as_deref(), edits, epoch: self.epoch, step };
         let Some(store) = self.out.as_deref().map(Store::at).transpose()?.flatten() else {
             let text = snapshot_text(&with_notes(|notes| {
                 request.of(&choice.reading.read(path)?, notes)

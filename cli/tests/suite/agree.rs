@@ -54,7 +54,7 @@ fn a_damaged_newer_or_edited_snapshot_is_refused() {
     let good = dir.ok("snapshot --nodes nodes.csv");
     for (bad, cause) in [
         (good[..good.len() / 2].to_owned(), "damaged"),
-        (good.replace("\"version\": 1", "\"version\": 3"), "newer ringlab"),
+        (good.replace("\"version\": 1", "\"version\": 4"), "newer ringlab"),
         (good.replace("1.5", "2.5"), "fingerprint"),
         (good.replace("160", "161"), "fingerprint"),
         (good.replace("\"zone\"", "\"zome\""), "zome"),

@@ -9,7 +9,8 @@ fn code(path: &Path) -> String {
     if path.is_dir() {
         return path.read_dir().unwrap().map(|file| code(&file.unwrap().path())).collect();
     }
-    let text = read_to_string(path).unwrap();
+    let text =
+        if path.ends_with("tests.rs") { String::new() } else { read_to_string(path).unwrap() };
     let lines = text.lines().take_while(|line| *line != "mod tests {");
     lines.filter(|line| !line.trim_start().starts_with("//")).flat_map(|at| [at, "\n"]).collect()
 }

@@ -84,6 +84,33 @@ fn the_ranges_hold_exactly_the_copies_that_must_be_made() {
 }
 
 #[test]
+fn a_down_nodes_copies_are_made_again_from_nodes_that_hold_them() {
+    let row = |at: usize| format!("node-{at},z{},{}\n", at % 3, at == 1);
+    let listed = format!("name,zone,down\n{}", (0..60).map(row).collect::<String>());
+    let dir =
+        Workdir::new().with("down.csv", &listed).with("up.csv", listed.replace("true", "false"));
+    for scheme in ["simd-ring", "rendezvous-table", "maglev"] {
+        let [down, up] = ["down.csv", "up.csv"].map(|file| {
+            dir.json(&format!("plan --from {file} --scheme {scheme} --remove node-1 --replicas 3"))
+                ["replication"]
+                .take()
+        });
+        assert!(
+            number(&up["copies"]) > 0.04
+                && (number(&down["copies"]) - number(&up["copies"])).abs() < 1e-9
+        );
+        let flows = down["flows"].as_array().unwrap();
+        assert!(
+            flows.iter().all(|flow| flow["from"] != "node-1" && flow["from"] != ""),
+            "{scheme}"
+        );
+    }
+    let dir = dir.with("few.csv", "name,down\na,true\nb,true\nc,");
+    assert_has(&dir.run("plan --from few.csv --remove a --replicas 2", 0).1, &["has no source"]);
+    dir.run("agree up.csv down.csv --replicas 3", 1);
+}
+
+#[test]
 fn data_becomes_bytes_and_a_limit_becomes_a_check() {
     let (dir, grow) = (Workdir::new(), "plan --from nodes.csv --add e,weight=2,zone=eu-2");
     let plan = dir.json(&format!("{grow} --data 20TB --replicas 3"));

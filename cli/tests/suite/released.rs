@@ -36,7 +36,21 @@ fn balance_and_plan_print_the_json_that_they_did() {
             "plan --from nodes.csv --scheme simd-ring:vnodes=4 --add 10.0.0.7:80,zone=x --replicas 2 --data 1TB",
         ),
     ] {
-        assert_extends(&dir.json(line), &serde_json::from_str(&dir.read(file)).unwrap(), file);
+        let (new, mut old): (Value, Value) =
+            (dir.json(line), serde_json::from_str(&dir.read(file)).unwrap());
+        // One node is down. That release named its fallback node as a source, which holds no copy, so these
+        // two lists keep their fields and their totals, but not their rows.
+        for list in ["flows", "ranges"].into_iter().filter(|_| file == "plan.json") {
+            let rows = old["replication"].as_object_mut().unwrap().remove(list).unwrap();
+            let fields =
+                |rows: &Value| Vec::from_iter(rows[0].as_object().unwrap().keys().cloned());
+            let now = &new["replication"][list];
+            assert!(
+                fields(now) == fields(&rows)
+                    && (crate::sum(now, "share") - crate::sum(&rows, "share")).abs() < 1e-9
+            );
+        }
+        assert_extends(&new, &old, file);
     }
 }
 

@@ -182,3 +182,30 @@ async fn a_service_reads_a_file_as_the_command_does_or_refuses_it() {
         }
     }
 }
+
+#[test]
+fn a_snapshot_holds_a_migration_until_it_is_finished_or_abandoned() {
+    let dir = Workdir::new().with("list", "a\nb\nc");
+    dir.ok("snapshot --nodes list --scheme slot-table:slots=64 --out 1.json");
+    dir.ok("snapshot --nodes 1.json --remove a --add d --migrate --out 2.json");
+    let read = |text: &str| serde_json::from_str::<ringlab::Snapshot>(text).unwrap();
+    let (first, moving) = (read(&dir.read("1.json")), read(&dir.read("2.json")));
+    assert_eq!(
+        dir.read("2.json"),
+        std::fs::read_to_string(crate::root().join("corpora/formats/snapshot-3-migration.json"))
+            .unwrap()
+    );
+    assert_eq!((moving.epoch(), moving.previous().unwrap().nodes()), (2, first.nodes()));
+    assert_eq!(read(&dir.ok("snapshot --nodes 2.json")), moving);
+    assert_eq!(read(&dir.ok("snapshot --nodes 2.json --finish")), moving.finished());
+    let back = read(&dir.ok("snapshot --nodes 2.json --abandon"));
+    assert_eq!(
+        (back.epoch(), back.build().unwrap().fingerprint()),
+        (3, first.build().unwrap().fingerprint())
+    );
+    dir.refuses("snapshot --nodes 2.json --add e", &["still going on", "--finish"]);
+    dir.refuses("snapshot --nodes 2.json --add e --migrate", &["still going on"]);
+    dir.refuses("snapshot --nodes 1.json --finish", &["no migration"]);
+    dir.refuses("snapshot --nodes 1.json --migrate", &["nothing to move"]);
+    dir.refuses("snapshot --nodes list --add e --migrate", &["starts from a snapshot"]);
+}

@@ -9,4 +9,4 @@ mod snapshot;
 
 pub use edits::{Edits, place};
 pub use resize::Resize;
-pub use snapshot::SnapshotRequest;
+pub use snapshot::{MigrationStep, SnapshotRequest};

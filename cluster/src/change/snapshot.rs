@@ -1,6 +1,6 @@
 //! The next snapshot of a cluster: its members, the history that it carries on, and its epoch.
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 use ringlab::Snapshot;
 use ringlab::internal::Quirk;
 
@@ -15,18 +15,80 @@ pub struct SnapshotRequest<'a> {
     pub edits: &'a Edits,
     /// The epoch, if it is not to be the next one.
     pub epoch: Option<u64>,
+    /// What becomes of a migration.
+    pub step: Option<MigrationStep>,
+}
+
+/// The start or the end of a migration.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MigrationStep {
+    /// The change of members starts one.
+    Start,
+    /// The data has moved.
+    Finish,
+    /// Every key goes back.
+    Abandon,
 }
 
 impl SnapshotRequest<'_> {
     /// The snapshot of a file. It has epoch 1, unless the file or the request sets one.
     pub fn of(&self, file: &Cluster, notes: &mut Vec<String>) -> anyhow::Result<Snapshot> {
         let (placed, epoch) = self.edit(place(file, self.scheme, notes)?, notes)?;
-        Ok(Snapshot::of(&placed.placement, epoch.unwrap_or(1))?)
+        let next = Snapshot::of(&placed.placement, epoch.unwrap_or(1))?;
+        self.with_migration(next, file.snapshot.as_ref())
+    }
+
+    /// Starts, carries on or ends a migration. `next` has the members that were asked for, after `base`.
+    fn with_migration(&self, next: Snapshot, base: Option<&Snapshot>) -> anyhow::Result<Snapshot> {
+        let Some(base) = base else {
+            ensure!(
+                self.step.is_none(),
+                "a migration starts from a snapshot, and there is none; write one first"
+            );
+            return Ok(next);
+        };
+        let is_same =
+            || Ok::<_, ringlab::Error>(next.build()?.fingerprint() == base.build()?.fingerprint());
+        let next = match (self.step, base.previous()) {
+            (None, None) => return Ok(next),
+            (Some(MigrationStep::Start), _) => {
+                ensure!(!is_same()?, "--migrate: no member changes, so there is nothing to move");
+                next.migrating_from(base)?
+            }
+            (Some(_), None) => bail!("no migration is going on at epoch {}", base.epoch()),
+            (Some(step), Some(_)) => {
+                ensure!(is_same()?, "end the migration first, and then change the members");
+                if step == MigrationStep::Finish { base.finished() } else { base.abandoned()? }
+            }
+            (None, Some(previous)) => next.with_previous(previous)?,
+        };
+        if next != *base {
+            next.ensure_follows(base).map_err(|error| match error {
+                ringlab::Error::Migrating { .. } => anyhow!("{error}, with --finish or --abandon"),
+                other => other.into(),
+            })?;
+        }
+        Ok(next)
     }
 
     /// The snapshot that is to replace `stored`, with the nodes of `file` if there is one. A plain list
     /// carries on the stored scheme and history. The result is `stored` itself if nothing changes.
     pub fn replacing(
+        &self,
+        stored: &Cluster,
+        file: Option<&Cluster>,
+        notes: &mut Vec<String>,
+    ) -> anyhow::Result<Snapshot> {
+        match file.filter(|file| file.snapshot.is_some() && self.step != Some(MigrationStep::Start))
+        {
+            // A snapshot says for itself whether data is moving.
+            Some(file) => self.of(file, notes),
+            None => self
+                .with_migration(self.next_members(stored, file, notes)?, stored.snapshot.as_ref()),
+        }
+    }
+
+    fn next_members(
         &self,
         stored: &Cluster,
         file: Option<&Cluster>,
@@ -46,7 +108,9 @@ impl SnapshotRequest<'_> {
         let epoch = epoch.filter(|_| file.is_some() || self.epoch.is_some());
         let now = stored.snapshot.as_ref().map_or(0, Snapshot::epoch);
         let same_epoch = Snapshot::of(&placed.placement, epoch.unwrap_or(now))?;
-        if epoch.is_some() || stored.snapshot.as_ref() == Some(&same_epoch) {
+        if epoch.is_some()
+            || stored.snapshot.as_ref().is_some_and(|now| now.finished() == same_epoch)
+        {
             return Ok(same_epoch);
         }
         Ok(Snapshot::of(&placed.placement, now.checked_add(1).context("no epoch is left")?)?)

@@ -27,7 +27,7 @@ pub fn disagreement(first: &Placed, other: &Placed, replicas: usize) -> Disagree
     let hash_other_things = key.is_some();
     differences.extend(key.into_iter().chain(members(first, other)));
     let owners = Transfers::of_owners(first, other);
-    let copies = (replicas > 1).then(|| Transfers::of(first, other, replicas));
+    let copies = (replicas > 1).then(|| Transfers::of_requests(first, other, replicas));
     let found = copies.filter(|copies| copies.affected > owners.affected).unwrap_or(owners);
     Disagreement { share: found.affected, samples: found.samples, hash_other_things, differences }
 }

@@ -3,10 +3,12 @@
 use std::ops::RangeInclusive;
 
 use ringlab::Placement;
-use ringlab::analysis::{Flow, Migration, ReplicaMoves, Space, sample_keys, standard_error};
+use ringlab::analysis::{
+    Flow, Migration, RangeCopy, ReplicaMoves, Space, sample_keys, standard_error,
+};
 use ringlab::internal::{FlowTotals, Route};
 
-use super::{has_uniform_ranges, machines};
+use super::machines;
 use crate::input::{Placed, text_keys};
 
 /// The copies that a change creates. Amounts are in units of all keys, so they can pass 1.
@@ -16,8 +18,7 @@ pub struct Transfers {
     pub total: f64,
     /// The fraction of the keys that has any copy streamed.
     pub affected: f64,
-    /// From the node that gives up its copy, or else the old owner, to the one that gains it.
-    /// Largest first.
+    /// From a node that holds a copy to the one that gains it, largest first.
     pub flows: Vec<(Route, f64)>,
     /// The space of `ranges`, if the figures are exact.
     pub space: Option<Space>,
@@ -51,39 +52,46 @@ impl Transfers {
 
     /// What moves when each key has this many replicas.
     pub fn of(before: &Placed, after: &Placed, replicas: usize) -> Self {
-        if replicas == 1 {
-            return Self::of_owners(before, after);
+        match replicas {
+            1 => Self::of_owners(before, after),
+            _ => Self::counted([before, after], replicas, copier(before, after, replicas)),
         }
+    }
+
+    /// The same for the nodes that requests reach, which may be fallback nodes.
+    pub(super) fn of_requests(before: &Placed, after: &Placed, replicas: usize) -> Self {
+        Self::counted([before, after], replicas, copier(before, after, replicas).of_requests())
+    }
+
+    fn counted([before, after]: [&Placed; 2], replicas: usize, mut copier: Copier<'_>) -> Self {
         let (mut this, mut flows) =
             (Self::default(), FlowTotals::new(machines::identities(before, after)));
-        let mut copier = copier(before, after, replicas);
-        let mut count = |this: &mut Self, routes: &[Route], share: f64| {
-            routes.iter().for_each(|&(from, to)| _ = flows.add(from, to, share));
-            this.total += share * routes.len() as f64;
-            this.affected += if routes.is_empty() { 0.0 } else { share };
-        };
-        let streams = [before, after]
-            .map(|at| has_uniform_ranges(at.answers()).then(|| at.answers().__range_stream())?);
-        if let [Some(old), Some(new)] = streams
-            && let space = old.space.clone()
-            && let Some(overlaps) = old.overlay(new)
-        {
-            for range in overlaps.map(|overlap| overlap.range) {
-                let routes = copier.routes_of_hashes([*range.end(); 2]);
-                count(&mut this, routes, space.share(&range));
-                routes.iter().for_each(|&route| this.extend_range(range.clone(), route, replicas));
+        if let Some((space, copies)) = copier.ranges() {
+            // The first position that no range so far has covered, or `None` past the last.
+            let mut uncovered = Some(0);
+            for RangeCopy { range, from, to, .. } in copies {
+                flows.add(from, Some(to), space.share(&range));
+                this.total += space.share(&range);
+                if let Some(start) = uncovered.filter(|start| start <= range.end()) {
+                    this.affected += space.share(&(start.max(*range.start())..=*range.end()));
+                    uncovered = range.end().checked_add(1);
+                }
+                this.ranges.push((range, (from, Some(to))));
             }
             this.space = Some(space);
         } else {
             let mut samples = before.samples().min(after.samples());
-            let mut add = |key: &[u8], samples: usize| {
-                count(&mut this, copier.routes([key; 2]), 1.0 / samples as f64)
+            let mut add = |key: &[u8], share: f64| {
+                let routes = copier.routes([key; 2]);
+                routes.iter().for_each(|&(from, to)| _ = flows.add(from, to, share));
+                this.total += share * routes.len() as f64;
+                this.affected += if routes.is_empty() { 0.0 } else { share };
             };
             if has_program(before, after) {
-                text_keys(samples).for_each(|key| add(key.as_bytes(), samples));
+                text_keys(samples).for_each(|key| add(key.as_bytes(), 1.0 / samples as f64));
             } else {
                 samples = (samples / (2 * replicas)).max(1024);
-                sample_keys(samples).for_each(|key| add(&key, samples));
+                sample_keys(samples).for_each(|key| add(&key, 1.0 / samples as f64));
             }
             this.samples = Some(samples);
         }
@@ -91,13 +99,9 @@ impl Transfers {
         this
     }
 
-    /// Joins a range to one of the last few, if it goes on from there by the same route.
-    fn extend_range(&mut self, range: RangeInclusive<u64>, route: Route, few: usize) {
-        let mut recent = self.ranges.iter_mut().rev().take(few);
-        match recent.find(|at| at.1 == route && at.0.end().checked_add(1) == Some(*range.start())) {
-            Some((earlier, _)) => *earlier = *earlier.start()..=*range.end(),
-            None => self.ranges.push((range, route)),
-        }
+    /// The part of `total` that has no source, because no node that holds it is up.
+    pub fn without_source(&self) -> f64 {
+        self.flows.iter().filter(|((from, _), _)| from.is_none()).map(|(_, share)| share).sum()
     }
 
     /// The standard error of `affected`; 0 if it is exact.
@@ -114,16 +118,12 @@ fn routed(flows: Vec<Flow>) -> Vec<(Route, f64)> {
     flows.into_iter().map(|flow| ((flow.from, flow.to), flow.share)).collect()
 }
 
-/// Finds the copies that one key needs, for keys with this many replicas.
-pub fn copier<'a>(
-    before: &'a Placed,
-    after: &'a Placed,
-    replicas: usize,
-) -> ReplicaMoves<'a, dyn Placement + 'a, dyn Placement + 'a> {
-    ReplicaMoves::matched(
-        before.answers(),
-        after.answers(),
-        replicas,
-        machines::identities(before, after),
-    )
+type Copier<'a> = ReplicaMoves<'a, dyn Placement + 'a, dyn Placement + 'a>;
+
+/// Finds the copies that one key needs, for keys with this many replicas. With one, it finds the change of
+/// owner, which may be to or from a fallback node.
+pub fn copier<'a>(before: &'a Placed, after: &'a Placed, replicas: usize) -> Copier<'a> {
+    let identities = machines::identities(before, after);
+    let copier = ReplicaMoves::matched(before.answers(), after.answers(), replicas, identities);
+    if replicas == 1 { copier.of_requests() } else { copier }
 }

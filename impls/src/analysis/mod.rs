@@ -23,12 +23,13 @@ pub(crate) mod tuning;
 pub(crate) mod wrapper;
 
 pub use migration::{Flow, Migration};
-pub use replicas::ReplicaMoves;
+pub use replicas::{RangeCopy, ReplicaMoves};
 pub use shares::Shares;
 
 use crate::Placement;
 use crate::hashing::mix;
 pub use crate::placement::layout::{Layout, Overlap, Space};
+use crate::placement::preference::spreads_over_zones;
 
 /// The first `count` keys of the sample that figures are drawn from: 16 random bytes each.
 pub fn sample_keys(count: usize) -> impl ExactSizeIterator<Item = [u8; 16]> + Clone {
@@ -36,6 +37,13 @@ pub fn sample_keys(count: usize) -> impl ExactSizeIterator<Item = [u8; 16]> + Cl
         let word = |half: u64| u128::from(mix::word(0, 2 * key as u64 + half));
         (word(1) << 64 | word(0)).to_le_bytes()
     })
+}
+
+/// Whether all the keys of one of its ranges have the same replicas. A table that draws its replicas and
+/// spreads them over zones does not promise that.
+#[doc(hidden)]
+pub fn has_uniform_ranges<P: Placement + ?Sized>(placement: &P) -> bool {
+    placement.guarantees().stable_replicas || !spreads_over_zones(placement)
 }
 
 /// Each node's weight as a fraction of all weight.

@@ -1,13 +1,31 @@
 //! Which copies a change makes, when each key has several.
 
+use std::ops::RangeInclusive;
+
 use super::migration::{FlowTotals, Identities};
-use super::{Flow, sample_keys};
+use super::{Flow, Space, has_uniform_ranges, sample_keys};
 use crate::{Node, Placement};
 
-/// The index of the node that gives a copy, if any could serve, and of the one that gains it.
+/// The index of the node that gives a copy, if any can, and of the one that gains it.
 pub type Route = (Option<usize>, Option<usize>);
 
+/// A range of hashes whose keys one node has to copy to another.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RangeCopy {
+    /// The positions.
+    pub range: RangeInclusive<u64>,
+    /// The source's index in the old placement, or `None` if no holder is up.
+    pub from: Option<usize>,
+    /// The target's index in the new placement.
+    pub to: usize,
+}
+
 /// The replicas that a change moves. Nodes are matched by name, and a new order of the same nodes moves nothing.
+///
+/// A key's *holders* are its replicas when every node is up; a fallback node holds nothing. Each new holder
+/// copies from an old one that is not down in either placement. Of those it takes one in its own zone, or else
+/// in its own region, and among equals one that gives its copy up.
 ///
 /// ```
 /// use ringlab::SimdRing;
@@ -25,12 +43,23 @@ pub struct ReplicaMoves<'a, A: ?Sized, B: ?Sized> {
     before: &'a A,
     after: &'a B,
     identities: Identities,
+    /// Which of the old nodes are down. It is `None` if fallback nodes count as holders.
+    down: Option<Vec<bool>>,
     sets: [Vec<usize>; 2],
     routes: Vec<Route>,
 }
 
+/// Whether a node that has a weight is marked or listed as down.
+fn is_down(placement: &(impl Placement + ?Sized), index: usize) -> bool {
+    let is_marked = |all_up: &dyn Placement| {
+        placement.effective_weight(index) == 0.0 && all_up.effective_weight(index) > 0.0
+    };
+    placement.members()[index].is_down() || placement.__all_up().is_some_and(is_marked)
+}
+
 impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
-    /// For keys with this many replicas.
+    /// For keys with this many replicas. For a pool's migration, use
+    /// [`Epoch::replica_moves`](crate::pool::Epoch::replica_moves), which knows its marks.
     pub fn new(before: &'a A, after: &'a B, replicas: usize) -> Self {
         Self::matched(before, after, replicas, Identities::by_name(before, after))
     }
@@ -40,11 +69,20 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
     pub fn matched(before: &'a A, after: &'a B, replicas: usize, identities: Identities) -> Self {
         let sets =
             [before.members(), after.members()].map(|side| vec![0; replicas.min(side.len())]);
-        Self { before, after, identities, sets, routes: Vec::new() }
+        let is_down_after = |&same: &usize| same < after.members().len() && is_down(after, same);
+        let down = identities.old.iter().enumerate();
+        let down = down.map(|(index, same)| is_down(before, index) || is_down_after(same));
+        Self { before, after, down: Some(down.collect()), identities, sets, routes: Vec::new() }
     }
 
-    /// Each copy of a key that has to be made: from a node that gives its own up, or else from the
-    /// old owner if there was one, to the node that gains it.
+    /// Follows requests in place of data: where each goes before and after, fallback nodes included.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_requests(self) -> Self {
+        Self { down: None, ..self }
+    }
+
+    /// Each copy of a key that has to be made: its source, unless no holder is up, and its target.
     pub fn of_key(
         &mut self,
         key: impl AsRef<[u8]>,
@@ -65,27 +103,74 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
         totals.flows(samples as f64)
     }
 
+    /// The ranges to copy, in order of their start, and the space that they are in.
+    ///
+    /// It is `None` unless both placements have ranges in one space, and all the keys of a range have the same
+    /// replicas. The rings and the rendezvous table do; Maglev and the slot table do without zones.
+    pub fn ranges(&mut self) -> Option<(Space, Vec<RangeCopy>)> {
+        let (before, after, few) = (self.before, self.after, self.sets[1].len());
+        let counts_holders = self.down.is_some();
+        let old = match before.__all_up().filter(|_| counts_holders) {
+            Some(all_up) => has_uniform_ranges(all_up).then(|| all_up.__range_stream()),
+            None => has_uniform_ranges(before).then(|| before.__range_stream()),
+        }??;
+        let new = match after.__all_up().filter(|_| counts_holders) {
+            Some(all_up) => has_uniform_ranges(all_up).then(|| all_up.__range_stream()),
+            None => has_uniform_ranges(after).then(|| after.__range_stream()),
+        }??;
+        let (space, mut copies) = (old.space.clone(), Vec::<RangeCopy>::new());
+        for range in old.overlay(new)?.map(|overlap| overlap.range) {
+            let routes = self.routes_of_hashes([*range.end(); 2]).iter();
+            for (from, to) in routes.filter_map(|&(from, to)| Some((from, to?))) {
+                // A range joins one of the last few if it goes on from there by the same route.
+                let goes_on = |copy: &&mut RangeCopy| {
+                    (copy.from, copy.to, copy.range.end().checked_add(1))
+                        == (from, to, Some(*range.start()))
+                };
+                match copies.iter_mut().rev().take(few).find(goes_on) {
+                    Some(copy) => copy.range = *copy.range.start()..=*range.end(),
+                    None => copies.push(RangeCopy { range: range.clone(), from, to }),
+                }
+            }
+        }
+        Some((space, copies))
+    }
+
     /// [`Self::of_key`] by index, given the key as each side takes it.
     #[doc(hidden)]
     pub fn routes(&mut self, [old, new]: [&[u8]; 2]) -> &[Route] {
         self.routes_of_hashes([self.before.hash_key(old), self.after.hash_key(new)])
     }
 
-    /// The same for each side's hash.
-    #[doc(hidden)]
-    pub fn routes_of_hashes(&mut self, hashes: [u64; 2]) -> &[Route] {
-        let [old, new] = &mut self.sets;
-        let found = (
-            self.before.replicas_of_hash(hashes[0], old),
-            self.after.replicas_of_hash(hashes[1], new),
-        );
-        let (old, new) = (&old[..found.0], &new[..found.1]);
+    fn routes_of_hashes(&mut self, hashes: [u64; 2]) -> &[Route] {
+        fn holders<'s>(
+            placement: &(impl Placement + ?Sized),
+            (hash, all_up): (u64, bool),
+            set: &'s mut [usize],
+        ) -> &'s [usize] {
+            let found = match placement.__all_up().filter(|_| all_up) {
+                Some(all_up) => all_up.replicas_of_hash(hash, set),
+                None => placement.replicas_of_hash(hash, set),
+            };
+            &set[..found]
+        }
+        let ([old, new], down) = (&mut self.sets, self.down.as_deref());
+        let old = holders(self.before, (hashes[0], down.is_some()), old);
+        let new = holders(self.after, (hashes[1], down.is_some()), new);
         let is_same =
             |from: usize, to: usize| self.identities.old.get(from) == self.identities.new.get(to);
         let mut losers = old.iter().filter(|&&from| !new.iter().any(|&to| is_same(from, to)));
-        let gainers = new.iter().filter(|&&to| !old.iter().any(|&from| is_same(from, to)));
         self.routes.clear();
-        self.routes.extend(gainers.map(|&to| (losers.next().or(old.first()).copied(), Some(to))));
+        for &to in new.iter().filter(|&&to| !old.iter().any(|&from| is_same(from, to))) {
+            let (target, loser) = (&self.after.members()[to], losers.next());
+            let distance = |from: &&usize| {
+                let source = &self.before.members()[**from];
+                let is_far = source.region() != target.region();
+                (is_far, is_far || source.zone() != target.zone(), Some(*from) != loser)
+            };
+            let up = old.iter().filter(|&&from| !down.is_some_and(|down| down[from]));
+            self.routes.push((up.min_by_key(distance).copied(), Some(to)));
+        }
         &self.routes
     }
 }

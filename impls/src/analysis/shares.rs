@@ -1,4 +1,4 @@
-use super::{ideal_shares, sample_keys, standard_error};
+use super::{has_uniform_ranges, ideal_shares, sample_keys, standard_error};
 use crate::Placement;
 
 /// Each node's share of the keys, beside what its weight asks for.
@@ -24,6 +24,60 @@ impl Shares {
             Some(shares) => Self { shares, ideal: ideal_shares(placement), samples: None },
             None => Self::of_keys(placement, sample_keys(samples)),
         }
+    }
+
+    /// Each node's share of all the copies, when each key has this many replicas. A node that is down keeps
+    /// its copies. The shares are exact if [`ReplicaMoves::ranges`](super::ReplicaMoves::ranges) would be, and
+    /// otherwise those of `samples` keys, each of which counts once for each copy.
+    ///
+    /// ```
+    /// use ringlab::{Node, RendezvousTable, analysis::Shares};
+    ///
+    /// // The only node of a zone holds a copy of every key.
+    /// let nodes = (0..9).map(|n| Node::new(n.to_string()).with_zone(if n == 0 { "a" } else { "b" }));
+    /// let copies = Shares::of_replicas(&RendezvousTable::new(nodes)?, 2, 100_000);
+    /// assert_eq!((copies.shares[0], copies.peak()), (0.5, 4.5));
+    /// # Ok::<(), ringlab::Error>(())
+    /// ```
+    pub fn of_replicas<P: Placement + ?Sized>(
+        placement: &P,
+        replicas: usize,
+        samples: usize,
+    ) -> Self {
+        if let Some(all_up) = placement.__all_up() {
+            return Self::of_replicas(all_up, replicas, samples);
+        }
+        let nodes = placement.members().len();
+        let Some(ranges) =
+            has_uniform_ranges(placement).then(|| placement.__range_stream()).flatten()
+        else {
+            return Self::of_replicas_of_keys(placement, replicas, sample_keys(samples));
+        };
+        let (mut shares, mut set) = (vec![0.0; nodes], vec![0; replicas.min(nodes)]);
+        let space = ranges.space.clone();
+        for (range, _) in ranges.ranges() {
+            let found = placement.replicas_of_hash(*range.end(), &mut set);
+            set[..found].iter().for_each(|&index| shares[index] += space.share(&range));
+        }
+        let total: f64 = shares.iter().sum();
+        shares.iter_mut().for_each(|share| *share /= total.max(f64::MIN_POSITIVE));
+        Self { shares, ideal: ideal_shares(placement), samples: None }
+    }
+
+    /// [`Shares::of_replicas`] for these keys.
+    #[doc(hidden)]
+    pub fn of_replicas_of_keys<P: Placement + ?Sized>(
+        placement: &P,
+        replicas: usize,
+        keys: impl IntoIterator<Item: AsRef<[u8]>>,
+    ) -> Self {
+        let nodes = placement.members().len();
+        let (mut counts, mut set) = (vec![0; nodes], vec![0; replicas.min(nodes)]);
+        for key in keys {
+            let found = placement.replicas_of_hash(placement.hash_key(key.as_ref()), &mut set);
+            set[..found].iter().for_each(|&index| counts[index] += 1);
+        }
+        Self::of_counts(placement, &counts)
     }
 
     /// The shares of these keys. A key counts as often as it comes.

@@ -5,6 +5,7 @@ pub(crate) mod serving;
 pub(crate) mod zones;
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::Deref;
 
@@ -145,6 +146,51 @@ impl Members {
         let mut members = self.clone();
         let index = members.apply(change)?;
         Ok((members, index))
+    }
+
+    /// A copy after many changes, which takes as long as a build however many they are. It also gives the
+    /// index that each change would have returned. `admit` may refuse a node that joins or is reweighted.
+    pub(crate) fn after_all(
+        &self,
+        changes: &[Change],
+        admit: impl Fn(&[Node], &Node) -> Result<(), Error>,
+    ) -> Result<(Self, Vec<usize>), Error> {
+        let (mut nodes, mut indexes) = (self.nodes.clone(), Vec::with_capacity(changes.len()));
+        let mut known: HashMap<&str, usize> = self.iter().map(Node::name).zip(0..).collect();
+        // When each node was listed or joined.
+        let mut times = vec![0; self.len()];
+        self.listed.iter().enumerate().for_each(|(time, &index)| times[index as usize] = time);
+        for (time, change) in (self.len()..).zip(changes) {
+            let name = change.name();
+            indexes.push(match (change, known.get(name).copied()) {
+                (Change::Insert(_), Some(_)) => return Err(Error::DuplicateName(name.to_owned())),
+                (Change::Insert(node), None) => {
+                    admit(&nodes, node)?;
+                    known.insert(name, nodes.len());
+                    nodes.push(node.clone());
+                    times.push(time);
+                    nodes.len() - 1
+                }
+                (_, None) => return Err(Error::UnknownNode(name.to_owned())),
+                (Change::SetWeight(_, weight), Some(index)) => {
+                    let node = nodes[index].clone().with_weight(*weight);
+                    admit(&nodes, &node)?;
+                    nodes[index] = node;
+                    index
+                }
+                (Change::Remove(_), Some(index)) => {
+                    known.remove(name);
+                    nodes.swap_remove(index);
+                    times.swap_remove(index);
+                    let moved = nodes.get(index).and_then(|moved| known.get_mut(moved.name()));
+                    moved.into_iter().for_each(|moved| *moved = index);
+                    index
+                }
+            });
+        }
+        let mut members = Self::new(nodes)?;
+        members.listed.sort_unstable_by_key(|&index| times[index as usize]);
+        Ok((members, indexes))
     }
 
     fn swap_remove(&mut self, index: usize, rank: usize) {

@@ -48,6 +48,14 @@ macro_rules! internal_methods {
             changes_to(self, wanted)?.iter().try_for_each(|change| self.apply(change).map(drop))
         }
 
+        /// The same placement with every node up, if this one routes round nodes that are down. Its replicas
+        /// are the nodes that hold a key's data.
+        #[doc(hidden)]
+        #[inline]
+        fn __all_up(&self) -> Option<&dyn Placement> {
+            None
+        }
+
         /// Stops routing round the nodes that are listed as down, and returns their indexes. A
         /// `Health` calls it on the placement that it wraps, and marks those nodes itself.
         #[doc(hidden)]

@@ -401,6 +401,11 @@ impl<P: Placement> Placement for Health<P> {
         self.mark_as_listed(wanted)
     }
 
+    #[inline]
+    fn __all_up(&self) -> Option<&dyn Placement> {
+        self.inner.__all_up().or(Some(&self.inner))
+    }
+
     fn heap_bytes(&self) -> usize {
         self.inner.heap_bytes()
             + bytes_of(&self.down)

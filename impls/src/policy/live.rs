@@ -1,13 +1,15 @@
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use arc_swap::{ArcSwap, Cache};
 
+use crate::support::retired::Retired;
 use crate::{Error, Node, Placement};
 
 /// Membership that changes while other threads look keys up.
 ///
 /// A writer builds the next placement aside and publishes it whole, under a higher epoch. Readers
-/// never lock, and see either all of a change or none of it. A clone is a handle on the same state.
+/// never lock, and see either all of a change or none of it. A placement that a reader still held when it was
+/// replaced is freed by a later change, and never by that reader. A clone is a handle on the same state.
 ///
 /// A mark that is made on a [`Health`](super::Health) after a writer has cloned it is not in what that
 /// writer publishes. A [`Pool`](crate::Pool) loses none.
@@ -31,7 +33,7 @@ use crate::{Error, Node, Placement};
 /// # Ok::<(), ringlab::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct Live<P>(Arc<ArcSwap<View<P>>>);
+pub struct Live<P>(Arc<ArcSwap<View<P>>>, Arc<Mutex<Retired<View<P>>>>);
 
 /// One epoch of a [`Live`] handle. It never changes, so its indexes hold for as long as it is kept.
 #[derive(Debug)]
@@ -68,7 +70,7 @@ impl<P> Live<P> {
     /// Starts at this epoch. `P` is a placement, or a policy that holds one.
     pub fn new(epoch: u64, placement: P) -> Self {
         let view = View { epoch, placement: Arc::new(placement), previous: None };
-        Self(Arc::new(ArcSwap::from_pointee(view)))
+        Self(Arc::new(ArcSwap::from_pointee(view)), Arc::default())
     }
 
     /// A reader, for a thread that looks up often.
@@ -122,20 +124,22 @@ impl<P> Live<P> {
         })
     }
 
-    /// Decides again if another writer came between.
-    fn replace(&self, next: impl Fn(&View<P>) -> Result<View<P>, Error>) -> Result<(), Error> {
-        loop {
-            let now = self.view();
-            if Arc::ptr_eq(&self.0.compare_and_swap(&now, Arc::new(next(&now)?)), &now) {
-                return Ok(());
-            }
-        }
+    fn replace(&self, next: impl FnOnce(&View<P>) -> Result<View<P>, Error>) -> Result<(), Error> {
+        let mut retired = self.1.lock().unwrap_or_else(PoisonError::into_inner);
+        let now = self.view();
+        self.0.store(Arc::new(next(&now)?));
+        retired.keep(&now);
+        drop(now);
+        let unused = retired.unused();
+        drop(retired);
+        drop(unused);
+        Ok(())
     }
 }
 
 impl<P> Clone for Live<P> {
     fn clone(&self) -> Self {
-        Self(self.0.clone())
+        Self(self.0.clone(), self.1.clone())
     }
 }
 

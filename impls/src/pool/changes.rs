@@ -50,7 +50,7 @@ impl<T, P: Placement> Pool<T, P> {
         self.change_members(&Members::new(nodes)?, value, true)
     }
 
-    /// Puts a whole placement in force, such as one from a snapshot. Values, marks and loads carry over by name.
+    /// Puts a whole placement in force. Values, marks and loads carry over by name.
     /// A node that it lists as down starts down, and comes up by [`Pool::mark_up`] or with the next placement.
     ///
     /// # Errors
@@ -66,13 +66,13 @@ impl<T, P: Placement> Pool<T, P> {
                 return Err(Error::StaleEpoch { offered: epoch, current: now.number });
             }
             now.ensure_settled()?;
-            let current = now.current.followed_by(placement, None, value)?;
-            Ok(Some(Epoch { number: epoch, current, previous: None }))
+            let current = now.current.followed_by(placement, None, &[&now.current], value)?;
+            Ok(Some(Epoch { number: epoch, published: epoch, current, previous: None }))
         });
         published.map(drop)
     }
 
-    /// Gives a member another value. Picks that are held keep the old one.
+    /// Gives a member another value, on both sides of a migration. Picks that are held keep the old one.
     ///
     /// # Errors
     /// Refuses a name that is no member.
@@ -82,13 +82,15 @@ impl<T, P: Placement> Pool<T, P> {
             let new = Member::new(&side.members[index].node, value);
             let with_value = |side: &Side<T, P>| {
                 let member = |old: &Arc<Member<T>>| {
-                    if old.node.name() == name { new.as_node(&old.node) } else { old.clone() }
+                    let is_same =
+                        old.node.name() == name && old.node.address() == new.node.address();
+                    if is_same { new.as_node(&old.node) } else { old.clone() }
                 };
                 Side { members: side.members.iter().map(member).collect(), ..side.clone() }
             };
             let (current, previous) =
                 (with_value(&now.current), now.previous.as_ref().map(with_value));
-            Ok(Some(Epoch { number: now.number, current, previous }))
+            Ok(Some(now.followed_by(now.number, current, previous)))
         });
         replaced.map(drop)
     }
@@ -100,11 +102,7 @@ impl<T, P: Placement> Pool<T, P> {
     pub fn finish_migration(&self, epoch: u64) -> Result<(), Error> {
         let finished = self.write(|now| {
             Error::unless_in_force(epoch, now.number)?;
-            Ok(now.previous.as_ref().map(|_| Epoch {
-                number: epoch,
-                current: now.current.clone(),
-                previous: None,
-            }))
+            Ok(now.previous.as_ref().map(|_| now.followed_by(epoch, now.current.clone(), None)))
         });
         finished.map(drop)
     }
@@ -120,7 +118,7 @@ impl<T, P: Placement> Pool<T, P> {
             let current = now.previous.clone().ok_or_else(|| {
                 Error::option("epoch", format!("no migration to {epoch} is going on"))
             })?;
-            Ok(Some(Epoch { number: now.next_number()?, current, previous: None }))
+            Ok(Some(now.followed_by(now.next_number()?, current, None)))
         })
     }
 
@@ -162,10 +160,8 @@ impl<T, P: Placement> Pool<T, P> {
 
     fn mark(&self, names: impl IntoIterator<Item: AsRef<str>>, down: bool) -> Result<(), Error> {
         let names: Marks = names.into_iter().map(|name| name.as_ref().into()).collect();
-        // Declared first so that it is dropped last: a value's own `drop` may mark.
-        let now;
         let mut marks = self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
-        now = self.epoch();
+        let now = self.epoch();
         if let Some(name) = names.iter().filter(|name| now.find(name).is_none()).min() {
             return Err(Error::UnknownNode(name.to_string()));
         }
@@ -194,28 +190,69 @@ impl<T, P: Placement> Pool<T, P> {
             now.ensure_settled()?;
             let (number, mut placement) = (now.next_number()?, now.placement().clone());
             placement.__set_members(wanted)?;
-            let current = now.current.followed_by(placement, Some(wanted), value)?;
-            Ok(Some(Epoch { number, current, previous: is_migration.then(|| now.current.clone()) }))
+            let current =
+                now.current.followed_by(placement, Some(wanted), &[&now.current], value)?;
+            Ok(Some(now.followed_by(number, current, is_migration.then(|| now.current.clone()))))
         })
     }
 
     /// Puts in force the epoch that `next` makes of the present one, if it makes any, and returns the number then in force.
-    fn write(
+    pub(super) fn write(
         &self,
         next: impl FnOnce(&Epoch<T, P>) -> Result<Option<Epoch<T, P>>, Error>,
     ) -> Result<u64, Error> {
-        // This is dropped after the locks are released, because dropping it runs the destructors of departed
-        // nodes' values.
-        let now;
-        let _turn = self.locks.writer.lock().unwrap_or_else(PoisonError::into_inner);
-        now = self.epoch();
+        let turn = self.locks.writer.lock().unwrap_or_else(PoisonError::into_inner);
+        let now = self.epoch();
         let Some(next) = next(&now)? else { return Ok(now.number) };
-        let number = next.number;
-        let mut marks = self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
+        let lock_marks = || self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
+        // Marking a new table can cost as much as building it, so it is done before the lock is taken. A side
+        // that the epoch in force has too is marked already.
+        let is_new =
+            |side: &&Side<T, P>| now.sides().all(|old| !Arc::ptr_eq(&old.loads, &side.loads));
+        let early = lock_marks().clone();
+        next.sides().filter(is_new).for_each(|side| side.mark(&early, true));
+        self.retire(&now, &next);
+
+        let (number, mut marks) = (next.number, lock_marks());
+        let cleared: Marks = early.difference(&marks).cloned().collect();
+        for side in next.sides().filter(is_new) {
+            side.mark(&cleared, false);
+            side.mark(&marks, true);
+        }
         marks.retain(|name| next.find(name).is_some());
-        next.current.mark(&marks, true);
         self.state.store(Arc::new(next));
+        // No lock is held while destructors run, since a value's own `drop` may mark a node.
+        drop((marks, turn, now));
+        self.reclaim();
         Ok(number)
+    }
+
+    /// Takes a reference to an epoch that is about to be replaced, and to the members that go with it.
+    fn retire(&self, now: &Arc<Epoch<T, P>>, next: &Epoch<T, P>) {
+        let staying: HashSet<*const Member<T>> =
+            next.sides().flat_map(|side| side.members.iter()).map(Arc::as_ptr).collect();
+        let mut retired = self.locks.retired.lock().unwrap_or_else(PoisonError::into_inner);
+        retired.0.keep(now);
+        let members = now.sides().flat_map(|side| side.members.iter());
+        members
+            .filter(|member| !staying.contains(&Arc::as_ptr(member)))
+            .for_each(|member| retired.1.keep(member));
+    }
+
+    /// Drops the old epochs, and the values of departed nodes, that no reader holds any more.
+    ///
+    /// A reader never runs those destructors, however slow they are. Each change of the pool does, and so
+    /// does this. Call it now and then if changes are rare and values must close promptly. The sources of
+    /// `ringlab-service` call it every second.
+    pub fn reclaim(&self) {
+        let retired = || self.locks.retired.lock().unwrap_or_else(PoisonError::into_inner);
+        let epochs = retired().0.unused();
+        drop(epochs);
+        // A member may hold an earlier one of its name, which owns the value.
+        for _ in 0..2 {
+            let members = retired().1.unused();
+            drop(members);
+        }
     }
 }
 
@@ -223,7 +260,17 @@ impl<T, P: Placement> Pool<T, P> {
 pub(super) type Marks = HashSet<Box<str>>;
 
 impl<T, P> Epoch<T, P> {
-    fn ensure_settled(&self) -> Result<(), Error> {
+    /// The epoch after a change that was made on this host.
+    pub(super) fn followed_by(
+        &self,
+        number: u64,
+        current: Side<T, P>,
+        previous: Option<Side<T, P>>,
+    ) -> Self {
+        Self { number, published: self.published, current, previous }
+    }
+
+    pub(super) fn ensure_settled(&self) -> Result<(), Error> {
         // Keys that have not moved yet would be lost to readers.
         self.previous.as_ref().map_or(Ok(()), |_| Err(Error::Migrating { epoch: self.number }))
     }
@@ -259,12 +306,13 @@ impl<T, P: Placement> Side<T, P> {
             && (!placement.__serving_counts().follows_a_system() || in_order.eq(wanted))
     }
 
-    /// Makes the side of the next epoch, which shares this one's loads and values. `listed` has its nodes as
-    /// the user gave them, if they came as a list.
-    fn followed_by(
+    /// Makes a side of the next epoch, which shares this one's loads, and the values of the `known` sides.
+    /// `listed` has its nodes as the user gave them, if they came as a list.
+    pub(super) fn followed_by(
         &self,
         placement: P,
         listed: Option<&Members>,
+        known: &[&Self],
         mut value: impl FnMut(&Node) -> T,
     ) -> Result<Self, Error> {
         let loads = self.loads.on(placement);
@@ -273,9 +321,11 @@ impl<T, P: Placement> Side<T, P> {
             let own = loads.health().node(index);
             let node =
                 listed.and_then(|listed| listed.get(listed.index_of(own.name())?)).unwrap_or(&own);
-            match self.index_of(node.name()).map(|index| &self.members[index]) {
-                Some(old) if old.node.address() == node.address() => old.as_node(node),
-                _ => Member::new(node, value(node)),
+            let mut namesakes =
+                known.iter().filter_map(|side| Some(&side.members[side.index_of(node.name())?]));
+            match namesakes.find(|old| old.node.address() == node.address()) {
+                Some(old) => old.as_node(node),
+                None => Member::new(node, value(node)),
             }
         };
         let members = (0..loads.health().members().len()).map(member).collect();

@@ -4,13 +4,15 @@ use std::collections::HashSet;
 use std::fmt;
 use std::sync::Arc;
 
-use super::pick::{Member, Pick};
+use super::pick::{Member, Pick, Retry};
 use crate::policy::{BoundedLoads, Health, Slot};
-use crate::{AnyPlacement, Key, Node, Placement};
+use crate::{AnyPlacement, Key, Node, Placement, Preference};
 
 /// A [`Pool`](super::Pool)'s members at one time. They never change, so indexes hold for as long as it is kept.
 pub struct Epoch<T, P = AnyPlacement> {
     pub(super) number: u64,
+    /// The number of the last epoch that came from outside. Changes made on this host raise only `number`.
+    pub(super) published: u64,
     pub(super) current: Side<T, P>,
     /// During a migration, the members before it.
     pub(super) previous: Option<Side<T, P>>,
@@ -57,6 +59,16 @@ impl<T, P: Placement> Epoch<T, P> {
     pub fn serving(&self, index: usize) -> Option<&T> {
         let member = self.current.members.get(index)?;
         (self.current.health().effective_weight(index) > 0.0).then(|| member.value())
+    }
+
+    pub(super) fn pick_again(&self, key: impl Key, retry: Box<Retry>) -> Option<Pick<T>> {
+        let from = |side: &Side<T, P>, retry: Box<Retry>| {
+            side.pick_from(Preference::new(side.health(), side.hash(&key)), Some(retry))
+        };
+        let Some(previous) = &self.previous else { return from(&self.current, retry) };
+        let [first, second] =
+            if retry.is_previous { [previous, &self.current] } else { [&self.current, previous] };
+        from(first, retry.clone()).or_else(|| from(second, retry))
     }
 
     pub(super) fn sides(&self) -> impl Iterator<Item = &Side<T, P>> {
@@ -109,7 +121,7 @@ impl<T, P: Placement> Side<T, P> {
         } else {
             (self.health().index_of_hash(hash)?, None)
         };
-        Some(Pick { member: self.members.get(index)?.clone(), _slot: slot, tried: None })
+        Some(Pick { member: self.members.get(index)?.clone(), _slot: slot, retry: None })
     }
 
     #[inline(never)]
@@ -121,15 +133,20 @@ impl<T, P: Placement> Side<T, P> {
     pub(super) fn pick_from(
         &self,
         order: impl Iterator<Item = usize>,
-        tried: Option<Box<[Node]>>,
+        retry: Option<Box<Retry>>,
     ) -> Option<Pick<T>> {
+        // A name that has another address here is another machine.
+        let index_here = |node: &Node| {
+            self.index_of(node.name())
+                .filter(|&at| self.members[at].node.address() == node.address())
+        };
         let left_out: HashSet<usize> =
-            tried.iter().flatten().filter_map(|node| self.index_of(node.name())).collect();
+            retry.iter().flat_map(|retry| &retry.tried).filter_map(index_here).collect();
         let mut order = order.filter(|index| {
             !left_out.contains(index) && self.health().effective_weight(*index) > 0.0
         });
         let slot = if self.is_bounded { Some(self.loads.acquire_among(&mut order)?) } else { None };
         let index = slot.as_ref().map(|slot| slot.index()).or_else(|| order.next())?;
-        Some(Pick { member: self.members.get(index)?.clone(), _slot: slot, tried })
+        Some(Pick { member: self.members.get(index)?.clone(), _slot: slot, retry })
     }
 }

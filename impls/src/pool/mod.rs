@@ -5,18 +5,24 @@ mod epoch;
 #[cfg(all(test, loom))]
 mod interleavings;
 mod pick;
+mod replicas;
+#[cfg(feature = "serde")]
+mod snapshots;
 
 pub use epoch::Epoch;
 pub use pick::{Pick, Picker};
+pub use replicas::Replica;
 
 use std::fmt;
 use std::sync::Arc;
 
 use crate::policy::BoundedLoads;
+use crate::support::retired::Retired;
 use crate::support::sync::{ArcSwap, Cache, Mutex};
 use crate::{AnyPlacement, Error, Key, Node, Placement, Preference};
 use changes::Marks;
 use epoch::Side;
+use pick::{Member, Retry};
 
 /// A scheme whose nodes each carry a value of yours, such as a connection, while they fail and change.
 ///
@@ -42,14 +48,17 @@ use epoch::Side;
 /// ```
 pub struct Pool<T, P = AnyPlacement> {
     state: Arc<ArcSwap<Epoch<T, P>>>,
-    locks: Arc<Locks>,
+    locks: Arc<Locks<T, P>>,
 }
 
-#[derive(Default)]
-struct Locks {
+struct Locks<T, P> {
     writer: Mutex<()>,
     marks: Mutex<Marks>,
+    retired: Mutex<Leftovers<T, P>>,
 }
+
+/// The epochs and the members that have been replaced.
+type Leftovers<T, P> = (Retired<Epoch<T, P>>, Retired<Member<T>>);
 
 impl<T, P: Placement> Pool<T, P> {
     /// Starts at epoch 0, with the value that `value` makes for each node. The placement may be empty.
@@ -70,8 +79,10 @@ impl<T, P: Placement> Pool<T, P> {
     }
 
     fn of(current: Side<T, P>) -> Self {
-        let epoch = Epoch { number: 0, current, previous: None };
-        Self { state: Arc::new(ArcSwap::from_pointee(epoch)), locks: Arc::default() }
+        let epoch = Epoch { number: 0, published: 0, current, previous: None };
+        let (writer, marks, retired) = Default::default();
+        let locks = Arc::new(Locks { writer, marks, retired });
+        Self { state: Arc::new(ArcSwap::from_pointee(epoch)), locks }
     }
 
     /// The first node of a key's preference that is up and has room, or `None` if no node can serve.
@@ -83,9 +94,11 @@ impl<T, P: Placement> Pool<T, P> {
 
     /// Releases a pick, and picks among the nodes that the request has not tried. If none of those has
     /// room, the first takes it even so. `None` if none is up.
+    ///
+    /// During a migration it goes on among the old members if that is where the failed pick came from, and
+    /// otherwise among the new ones. When those run out, it takes the others.
     pub fn pick_again(&self, key: impl Key, failed: Pick<T>) -> Option<Pick<T>> {
-        let (tried, side) = (failed.into_tried(), &self.state.load().current);
-        side.pick_from(Preference::new(side.health(), side.hash(key)), Some(tried))
+        self.state.load().pick_again(key, failed.into_retry())
     }
 
     /// Picks by another placement's order, such as a tenant's [shard](crate::policy::shuffle_shard), among its nodes that
@@ -96,11 +109,11 @@ impl<T, P: Placement> Pool<T, P> {
         key: impl Key,
         failed: Option<Pick<T>>,
     ) -> Option<Pick<T>> {
-        let (tried, side) = (failed.map(Pick::into_tried), &self.state.load().current);
+        let (retry, side) = (failed.map(Pick::into_retry), &self.state.load().current);
         let order = Preference::new(shard, key.with_bytes(|bytes| shard.hash_key(bytes)));
         side.pick_from(
             order.filter_map(|index| side.index_of(shard.members().get(index)?.name())),
-            tried,
+            retry,
         )
     }
 
@@ -112,7 +125,16 @@ impl<T, P: Placement> Pool<T, P> {
         let stays = new
             .owner(&key)
             .is_some_and(|now| new.members[now].node.name() == old.members[before].node.name());
-        old.pick_from([before].into_iter().filter(|_| !stays), None)
+        let retry = || Some(Box::new(Retry { tried: Vec::new(), is_previous: true }));
+        (!stays).then(|| old.pick_from([before].into_iter(), retry()))?
+    }
+
+    /// As [`Pool::pick_again`], but it goes on among the old members of a migration wherever the failed pick
+    /// came from. A read uses it to reach the nodes that still hold a key.
+    pub fn pick_previous_again(&self, key: impl Key, failed: Pick<T>) -> Option<Pick<T>> {
+        let mut retry = failed.into_retry();
+        retry.is_previous = true;
+        self.state.load().pick_again(key, retry)
     }
 
     /// A picker, for a thread that picks often.

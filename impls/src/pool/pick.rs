@@ -54,8 +54,16 @@ impl<T> Member<T> {
 pub struct Pick<T> {
     pub(super) member: Arc<Member<T>>,
     pub(super) _slot: Option<Slot>,
-    /// The nodes that were tried before it.
-    pub(super) tried: Option<Box<[Node]>>,
+    pub(super) retry: Option<Box<Retry>>,
+}
+
+/// What the next pick for a request must know of those before it.
+#[derive(Clone, Default)]
+pub(super) struct Retry {
+    /// The nodes that have failed.
+    pub(super) tried: Vec<Node>,
+    /// Whether the request is among the old members of a migration.
+    pub(super) is_previous: bool,
 }
 
 impl<T> Pick<T> {
@@ -65,9 +73,11 @@ impl<T> Pick<T> {
         &self.member.node
     }
 
-    /// Releases it, and gives every node that has been tried.
-    pub(super) fn into_tried(self) -> Box<[Node]> {
-        self.tried.iter().flatten().chain([self.node()]).cloned().collect()
+    /// Releases it, and counts its node as tried.
+    pub(super) fn into_retry(self) -> Box<Retry> {
+        let mut retry = self.retry.unwrap_or_default();
+        retry.tried.push(self.member.node.clone());
+        retry
     }
 }
 
@@ -88,6 +98,7 @@ impl<T> fmt::Debug for Pick<T> {
 
 /// A handle on a [`Pool`](super::Pool) for one thread. While nothing changes, finding the epoch costs one
 /// load. It keeps the last epoch that it saw, and that epoch's values, alive until it is used again.
+/// It never runs their destructors itself: see [`Pool::reclaim`](super::Pool::reclaim).
 pub struct Picker<T, P = AnyPlacement>(pub(super) Cached<Epoch<T, P>>);
 
 type Cached<E> = Cache<Arc<ArcSwap<E>>, Arc<E>>;

@@ -5,7 +5,7 @@ use super::jumpback::Buckets;
 use super::{members_and_hash, numbered};
 use crate::hashing::mix;
 use crate::limits::{self, MAX_NODES};
-use crate::placement::summary;
+use crate::placement::{changes_to, summary};
 use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, bytes_of};
 
 /// JumpBackAnchorHash: equal shares and minimal movement, and any node can leave.
@@ -159,6 +159,16 @@ impl Anchor {
         select_unpredictable(settled, (words + 1, found), (words, bucket))
     }
 
+    /// Updates the buckets after the members have changed at an index.
+    fn follow_change(&mut self, change: &Change, index: usize) {
+        match change {
+            Change::Insert(_) => self.join(index),
+            Change::Remove(_) => self.leave(index),
+            Change::SetWeight(..) => {}
+        }
+        self.first = Buckets::new(self.buckets.len() as u32);
+    }
+
     fn join(&mut self, index: usize) {
         let working = Bucket { size: 0, link: index as u32 };
         let bucket = self.vacancies.pop().unwrap_or(self.buckets.len() as u32);
@@ -210,17 +220,21 @@ impl Placement for Anchor {
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let index = Weights::Equal.apply(&mut self.members, change)?;
-        match change {
-            Change::Insert(_) => self.join(index),
-            Change::Remove(_) => self.leave(index),
-            Change::SetWeight(..) => {}
-        }
-        self.first = Buckets::new(self.buckets.len() as u32);
+        self.follow_change(change, index);
         debug_assert_eq!(self.buckets.len(), self.members.len() + self.vacancies.len());
         debug_assert!(self.bucket_of.get(index).is_none_or(|&at| {
             matches!(self.buckets[at as usize], Bucket { size: 0, link } if link as usize == index)
         }));
         Ok(index)
+    }
+
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        let changes = changes_to(self, wanted)?;
+        let (members, indexes) =
+            self.members.after_all(&changes, |nodes, node| Weights::Equal.admit(nodes, node))?;
+        self.members = members;
+        changes.iter().zip(indexes).for_each(|(change, index)| self.follow_change(change, index));
+        Ok(())
     }
 
     fn heap_bytes(&self) -> usize {

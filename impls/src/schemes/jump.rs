@@ -122,6 +122,13 @@ impl Placement for Jump {
         numbered::apply_at_end(&mut self.members, change)
     }
 
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        if let Some(members) = Weights::Equal.set_few(self, wanted)? {
+            self.members = members;
+        }
+        Ok(())
+    }
+
     fn heap_bytes(&self) -> usize {
         self.members.heap_bytes()
     }

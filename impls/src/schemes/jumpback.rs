@@ -163,6 +163,13 @@ impl Placement for JumpBack {
         Ok(index)
     }
 
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        if let Some(members) = Weights::Equal.set_few(self, wanted)? {
+            (self.buckets, self.members) = (Buckets::new(members.len() as u32), members);
+        }
+        Ok(())
+    }
+
     fn heap_bytes(&self) -> usize {
         self.members.heap_bytes()
     }

@@ -14,7 +14,8 @@ pub(crate) mod numbered;
 pub(crate) mod table;
 mod table_outage;
 
-use crate::{Balance, Change, Error, Guarantees, Members, Movement, Node};
+use crate::placement::changes_to;
+use crate::{Balance, Change, Error, Guarantees, Members, Movement, Node, Placement};
 
 /// Whether one of ringlab's own schemes supports weights. None of them takes a node that is listed as down.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,14 +58,24 @@ impl Weights {
 
     /// The members after several changes.
     fn changed(self, members: &Members, changes: &[Change]) -> Result<Members, Error> {
-        let mut members = members.clone();
-        for change in changes {
-            self.apply(&mut members, change)?;
-        }
-        Ok(members)
+        Ok(members.after_all(changes, |nodes, node| self.admit(nodes, node))?.0)
     }
 
-    fn admit(self, members: &Members, node: &Node) -> Result<(), Error> {
+    /// Starts on `Placement::__set_members`. It makes a few changes one by one. For more it changes nothing,
+    /// and gives the members on which the caller is to build again.
+    fn set_few(
+        self,
+        placement: &mut impl Placement,
+        wanted: &Members,
+    ) -> Result<Option<Members>, Error> {
+        let changes = changes_to(placement, wanted)?;
+        if changes.len() > 8 {
+            return self.changed(placement.members(), &changes).map(Some);
+        }
+        changes.iter().try_for_each(|change| placement.apply(change).map(drop)).map(|()| None)
+    }
+
+    fn admit(self, members: &[Node], node: &Node) -> Result<(), Error> {
         let weight = node.weight();
         if node.is_down() {
             Err(Error::node(

@@ -203,6 +203,13 @@ impl Placement for MultiProbe {
         Ok(index)
     }
 
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        if let Some(members) = Weights::Equal.set_few(self, wanted)? {
+            (self.points, self.members) = (Self::points(&members, self.options)?, members);
+        }
+        Ok(())
+    }
+
     fn heap_bytes(&self) -> usize {
         self.members.heap_bytes() + self.points.heap_bytes()
     }

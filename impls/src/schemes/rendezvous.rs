@@ -304,6 +304,13 @@ impl Placement for Rendezvous {
         Ok(index)
     }
 
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        if let Some(members) = Weights::Honoured.set_few(self, wanted)? {
+            *self = Self::build(members, self.hash, self.path);
+        }
+        Ok(())
+    }
+
     fn heap_bytes(&self) -> usize {
         let seeds = bytes_of(&self.low_seeds) + bytes_of(&self.high_seeds);
         self.members.heap_bytes() + seeds + bytes_of(&self.indexes) + bytes_of(&self.classes)

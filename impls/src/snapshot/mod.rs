@@ -1,6 +1,7 @@
 //! Snapshots: a scheme, its options and its members in one versioned file.
 
 pub(crate) mod member;
+mod migration;
 mod table;
 
 use std::collections::BTreeMap;
@@ -17,8 +18,9 @@ use crate::{AnyPlacement, Error, Node, Placement, Scheme};
 
 const FORMAT: &str = "ringlab-snapshot";
 
-/// Version 2 adds `table`. A snapshot without one is written as version 1, which older readers know.
-const VERSION: u32 = 2;
+/// Version 2 adds `table`, and version 3 `previous`. A snapshot is written in the first version that can hold
+/// it, so that older readers open all that they understand.
+const VERSION: u32 = 3;
 
 /// The number of keys whose owners go into the fingerprint. It is part of the file format.
 const FINGERPRINT_KEYS: usize = 1024;
@@ -46,6 +48,8 @@ pub struct Snapshot {
     scheme: Scheme,
     nodes: Vec<Node>,
     table: Option<Table>,
+    /// During a migration, the members before it. It has no `previous` of its own.
+    previous: Option<Box<Snapshot>>,
 }
 
 /// A snapshot as it is written.
@@ -63,6 +67,8 @@ pub struct File {
     members: Vec<Member>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     table: Option<Table>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    previous: Option<Box<File>>,
 }
 
 // These two come first in a file, so they are judged before any field that a later version adds.
@@ -99,7 +105,14 @@ impl Snapshot {
         if table.is_none() && scheme.has(Quirk::KeepsItsTable) {
             return Err(Error::AllDrained);
         }
-        Ok(Self { epoch, fingerprint: Some(placement.fingerprint()), scheme, nodes, table })
+        Ok(Self {
+            epoch,
+            fingerprint: Some(placement.fingerprint()),
+            scheme,
+            nodes,
+            table,
+            previous: None,
+        })
     }
 
     /// Builds the placement.
@@ -168,32 +181,48 @@ impl TryFrom<File> for Snapshot {
             member.node().map_err(|reason| invalid(format!("member {:?}: {reason}", member.name)))
         };
         let nodes = file.members.iter().map(node).collect::<Result<_, _>>()?;
-        let File { epoch, fingerprint, table, version, .. } = file;
+        let File { epoch, fingerprint, table, version, previous, .. } = file;
+        let previous = match previous {
+            Some(_) if version < 3 => {
+                return Err(invalid("it has a migration, which takes version 3"));
+            }
+            Some(before) if before.previous.is_some() => {
+                return Err(invalid("it has a migration within a migration"));
+            }
+            Some(before) => Some(Box::new(Self { epoch, ..Self::try_from(*before)? })),
+            None => None,
+        };
         match (scheme.has(Quirk::KeepsItsTable), &table) {
             (true, None) => Err(invalid("its table is missing, and with it where the keys are")),
             (false, Some(_)) => {
                 Err(invalid(format!("it has a table, which {scheme} does not keep")))
             }
             (true, Some(_)) if version < 2 => Err(invalid("it has a table, which takes version 2")),
-            _ => Ok(Self { epoch, fingerprint, scheme, nodes, table }),
+            _ => Ok(Self { epoch, fingerprint, scheme, nodes, table, previous }),
         }
     }
 }
 
 impl Serialize for Snapshot {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.file().serialize(serializer)
+    }
+}
+
+impl Snapshot {
+    fn file(&self) -> File {
         let options = self.scheme.options().map(|(name, value)| (name.into(), value.into()));
-        let file = File {
+        File {
             format: FORMAT.to_owned(),
-            version: if self.table.is_some() { 2 } else { 1 },
+            version: if self.previous.is_some() { 3 } else { 1 + u32::from(self.table.is_some()) },
             epoch: self.epoch,
             fingerprint: self.fingerprint.clone(),
             scheme: self.scheme.name().to_owned(),
             options: options.collect(),
             members: self.nodes.iter().map(Member::of).collect(),
             table: self.table.clone(),
-        };
-        file.serialize(serializer)
+            previous: self.previous().map(|previous| Box::new(previous.file())),
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 #![allow(clippy::missing_errors_doc)]
 
+pub(crate) mod retired;
 pub(crate) mod sync;
 pub mod text;
 #[cfg(feature = "serde")]

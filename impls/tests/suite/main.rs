@@ -1,6 +1,7 @@
 //! The library through its public interface. The laws are in `ringlab-harness`.
 
 mod analysis;
+mod copies;
 mod down;
 mod list;
 mod memory;

@@ -6,7 +6,8 @@ use http_body_util::BodyExt;
 use hyper::body::Incoming;
 use serde_json::{Value, json};
 
-use super::gateway::{MOST_BYTES, in_full};
+use super::fault::in_full;
+use super::gateway::MOST_BYTES;
 use super::{Etcd, REQUEST_TIMEOUT, Stored};
 use crate::Error;
 

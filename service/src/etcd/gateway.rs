@@ -1,21 +1,19 @@
-//! Requests to etcd's JSON gateway: members in turn, TLS, tokens and what each error means.
+//! Requests to etcd's JSON gateway: members in turn, and tokens.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use http_body_util::{BodyExt, Full, Limited};
 use hyper::body::{Bytes, Incoming};
 use hyper::{Request, Uri};
-use hyper_rustls::{ConfigBuilderExt, HttpsConnector, HttpsConnectorBuilder};
+use hyper_rustls::{HttpsConnector, HttpsConnectorBuilder};
 use hyper_util::client::legacy::{Client, connect::HttpConnector};
 use hyper_util::rt::TokioExecutor;
-use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
-use rustls::{ClientConfig, RootCertStore};
 use serde_json::{Value, json};
 use tokio::time::timeout;
 
+use super::fault::{Fault, code, in_full};
 use crate::Error;
 
 const TO_CONNECT: Duration = Duration::from_secs(1);
@@ -41,56 +39,13 @@ pub(super) struct Gateway {
     client: Client<HttpsConnector<HttpConnector>, Full<Bytes>>,
     /// Counts the members that have failed. The next is asked until it does too.
     turn: AtomicUsize,
+    /// `None` before a login. It is empty if the login found authentication off.
     token: Mutex<Option<String>>,
-}
-
-/// An error with all of its causes, which is where hyper and rustls name the real one.
-pub(super) fn in_full(error: &dyn std::error::Error) -> String {
-    let causes = std::iter::successors(Some(error), |error| error.source());
-    causes.map(ToString::to_string).collect::<Vec<_>>().join(": ")
-}
-
-fn tls(access: &Access) -> Result<ClientConfig, Box<dyn std::error::Error>> {
-    let certificates =
-        |pem: &[u8]| -> Result<Vec<CertificateDer<'static>>, Box<dyn std::error::Error>> {
-            let found = CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>()?;
-            if found.is_empty() {
-                Err("there is no certificate in the PEM".into())
-            } else {
-                Ok(found)
-            }
-        };
-    // The program's own choice, if it has made one. Otherwise ring, which builds in a fraction of the others' time.
-    #[allow(
-        deprecated,
-        reason = "ring lacks post-quantum key exchange, which the program can install"
-    )]
-    let ring = || Arc::new(rustls::crypto::ring::default_provider());
-    let provider = rustls::crypto::CryptoProvider::get_default().cloned().unwrap_or_else(ring);
-    let (builder, mut roots) = (
-        ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?,
-        RootCertStore::empty(),
-    );
-    let builder = match &access.authority {
-        Some(pem) => {
-            certificates(pem)?.into_iter().try_for_each(|certificate| roots.add(certificate))?;
-            builder.with_root_certificates(roots)
-        }
-        None if access.is_tls => builder.with_native_roots()?,
-        None => builder.with_root_certificates(roots),
-    };
-    Ok(match &access.identity {
-        Some([certificate, key]) => builder.with_client_auth_cert(
-            certificates(certificate)?,
-            PrivateKeyDer::from_pem_slice(key)?,
-        )?,
-        None => builder.with_no_client_auth(),
-    })
 }
 
 impl Gateway {
     pub(super) fn new(access: Access) -> Result<Self, Error> {
-        let config = tls(&access).map_err(|error| {
+        let config = super::tls::config(&access).map_err(|error| {
             Error::Invalid(format!("TLS cannot be set up: {}", in_full(&*error)))
         })?;
         let mut tcp = HttpConnector::new();
@@ -111,17 +66,16 @@ impl Gateway {
         self.turn.fetch_add(1, Relaxed);
     }
 
-    /// One request to one member, and its whole answer. If that member is unavailable, the next gets the next request.
+    /// One request, and its whole answer. If the member is unavailable, the next gets the next request.
     pub(super) async fn call(
         &self,
         path: &str,
         body: &Value,
         time_limit: Duration,
     ) -> Result<Value, Error> {
-        self.within(time_limit, async |member| {
-            whole(self.authorised(member, path, body).await?, member).await
-        })
-        .await
+        let ask =
+            |member| async move { whole(self.authorised(member, path, body).await?, member).await };
+        self.in_turn(time_limit, ask).await
     }
 
     /// The same for an answer that goes on.
@@ -131,47 +85,83 @@ impl Gateway {
         body: &Value,
         time_limit: Duration,
     ) -> Result<Incoming, Error> {
-        self.within(time_limit, async |member| self.authorised(member, path, body).await).await
+        self.in_turn(time_limit, |member| self.authorised(member, path, body)).await
     }
 
-    async fn within<T>(
-        &self,
+    /// Asks the member whose turn it is. One that is misconfigured has not seen the request, so the next is
+    /// asked at once.
+    async fn in_turn<'a, T, F: Future<Output = Result<T, Fault>>>(
+        &'a self,
         time_limit: Duration,
-        ask: impl AsyncFnOnce(&str) -> Result<T, Error>,
+        ask: impl Fn(&'a str) -> F,
     ) -> Result<T, Error> {
-        let turn = self.turn.load(Relaxed);
-        let member = &self.access.members[turn % self.access.members.len()];
-        let late = |_| {
-            Err(Error::Unavailable(format!("etcd at {member} gave no answer in {time_limit:?}")))
-        };
-        let outcome = timeout(time_limit, ask(member)).await.unwrap_or_else(late);
-        if let Err(Error::Unavailable(_)) = outcome {
-            _ = self.turn.compare_exchange(turn, turn.wrapping_add(1), Relaxed, Relaxed);
+        let (members, first, mut faults) =
+            (&self.access.members, self.turn.load(Relaxed), Vec::new());
+        for turn in (0..members.len()).map(|step| first.wrapping_add(step)) {
+            let member = &members[turn % members.len()];
+            let late = |_| {
+                Err(Fault::Unavailable(format!(
+                    "etcd at {member} gave no answer in {time_limit:?}"
+                )))
+            };
+            let move_on =
+                || _ = self.turn.compare_exchange(turn, turn.wrapping_add(1), Relaxed, Relaxed);
+            match timeout(time_limit, ask(member)).await.unwrap_or_else(late) {
+                Ok(answer) => return Ok(answer),
+                Err(Fault::Refused(_, words)) => return Err(Error::Refused(words)),
+                Err(Fault::Unavailable(words)) => {
+                    // After a restore from a backup, etcd waits for the Raft index in an old token, and so
+                    // never answers a request that has one.
+                    *self.token() = None;
+                    move_on();
+                    return Err(Error::Unavailable(words));
+                }
+                Err(Fault::Misconfigured(words)) => {
+                    move_on();
+                    faults.push(words);
+                }
+            }
         }
-        outcome
+        faults.sort();
+        Err(Error::Invalid(faults.join(". ")))
     }
 
-    /// A token expires, and goes stale when any user or role changes; either takes a new login.
-    async fn authorised(&self, member: &str, path: &str, body: &Value) -> Result<Incoming, Error> {
+    fn token(&self) -> MutexGuard<'_, Option<String>> {
+        self.token.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// A token expires, goes stale when any user or role changes, and is first needed when authentication is
+    /// turned on. Each takes a new login.
+    async fn authorised(&self, member: &str, path: &str, body: &Value) -> Result<Incoming, Fault> {
+        const ABOUT_THE_USER: [u64; 3] =
+            [code::INVALID_ARGUMENT, code::PERMISSION_DENIED, code::UNAUTHENTICATED];
         let Some([name, password]) = &self.access.login else {
-            return self.post(member, path, body, None).await;
+            return self.post(member, path, body, "").await.map_err(|fault| match fault {
+                // A write comes after a read, so it is refused for its own sake.
+                Fault::Refused(code, words)
+                    if ABOUT_THE_USER.contains(&code) && path != "kv/txn" =>
+                {
+                    Fault::Refused(code, format!("{words}; it needs a user and a password"))
+                }
+                other => other,
+            });
         };
-        let known = self.token.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let known = self.token().clone();
         if let Some(token) = known {
-            match self.post(member, path, body, Some(&token)).await {
-                Err(Error::Refused(words))
-                    if ["auth token", "auth store", "user name is empty"]
-                        .iter()
-                        .any(|stale| words.contains(stale)) => {}
+            match self.post(member, path, body, &token).await {
+                Err(Fault::Refused(code, _)) if ABOUT_THE_USER.contains(&code) => {}
                 outcome => return outcome,
             }
         }
         let login = json!({"name": name, "password": password});
-        let answer =
-            whole(self.post(member, "auth/authenticate", &login, None).await?, member).await?;
-        let token = answer["token"].as_str().unwrap_or_default();
-        *self.token.lock().unwrap_or_else(PoisonError::into_inner) = Some(token.to_owned());
-        self.post(member, path, body, Some(token)).await
+        let token = match self.post(member, "auth/authenticate", &login, "").await {
+            Err(Fault::Refused(code::FAILED_PRECONDITION, _)) => String::new(),
+            answer => {
+                whole(answer?, member).await?["token"].as_str().unwrap_or_default().to_owned()
+            }
+        };
+        *self.token() = Some(token.clone());
+        self.post(member, path, body, &token).await
     }
 
     async fn post(
@@ -179,8 +169,8 @@ impl Gateway {
         member: &str,
         path: &str,
         body: &Value,
-        token: Option<&str>,
-    ) -> Result<Incoming, Error> {
+        token: &str,
+    ) -> Result<Incoming, Fault> {
         let scheme = if self.access.is_tls { "https" } else { "http" };
         let uri = Uri::builder()
             .scheme(scheme)
@@ -190,16 +180,20 @@ impl Gateway {
         // Without this header, a member that is cut off from its leader keeps a watch open and silent.
         let request = uri.and_then(|uri| {
             let request = Request::post(uri).header("grpc-metadata-hasleader", "true");
-            token
+            Some(token)
+                .filter(|token| !token.is_empty())
                 .into_iter()
                 .fold(request, |request, token| request.header("authorization", token))
                 .body(Full::from(body.to_string()))
         });
         let request = request.map_err(|error| {
-            Error::Invalid(format!("no request can be made of {member}: {error}"))
+            Fault::Misconfigured(format!("no request can be made of {member}: {error}"))
         })?;
-        let response =
-            self.client.request(request).await.map_err(|error| unreachable(member, &error))?;
+        let response = self
+            .client
+            .request(request)
+            .await
+            .map_err(|error| Fault::of_connection(member, &error))?;
         let status = response.status();
         if status.is_success() {
             return Ok(response.into_body());
@@ -209,58 +203,19 @@ impl Gateway {
             .await
             .map(|body| body.to_bytes())
             .unwrap_or_default();
-        let answer: Value = serde_json::from_slice(&bytes).unwrap_or_default();
-        // A watch's error stands one level down.
-        let answer = if answer["error"].is_object() { &answer["error"] } else { &answer };
-        let plain = || {
-            format!(
-                "{status} {}",
-                String::from_utf8_lossy(&bytes).trim().chars().take(200).collect::<String>()
-            )
-        };
-        let words = answer["message"].as_str().map_or_else(plain, str::to_owned);
-        // The gateway gives gRPC's "unavailable", "deadline exceeded" and "unknown" these statuses.
-        let is_passing = status.is_server_error()
-            || status.as_u16() == 408
-            || words.contains("too many requests");
-        Err(match is_passing && !words.contains("auth") {
-            true => Error::Unavailable(format!("etcd at {member} says: {words}")),
-            false if words.contains("too large") || words.contains("larger than max") => {
-                Error::Refused(format!(
-                    "{words}; a request may have 1.5 MiB, unless etcd's --max-request-bytes allows more"
-                ))
-            }
-            false
-                if token.is_none()
-                    && ["user name is empty", "permission denied"]
-                        .iter()
-                        .any(|sign| words.contains(sign)) =>
-            {
-                Error::Refused(format!("{words}; it needs a user and a password"))
-            }
-            false => Error::Refused(words),
-        })
+        Err(Fault::of_response(member, self.access.is_tls, status, &bytes))
     }
 }
 
-/// A certificate that is not trusted will not be on the next try either.
-fn unreachable(member: &str, error: &dyn std::error::Error) -> Error {
-    let words = in_full(error);
-    match words.contains("certificate") || words.contains("Certificate") {
-        true => Error::Invalid(format!("TLS to etcd at {member} fails: {words}")),
-        false => Error::Unavailable(format!("etcd at {member} cannot be reached: {words}")),
-    }
-}
-
-async fn whole(body: Incoming, member: &str) -> Result<Value, Error> {
+async fn whole(body: Incoming, member: &str) -> Result<Value, Fault> {
     let bytes = Limited::new(body, MOST_BYTES)
         .collect()
         .await
-        .map_err(|error| unreachable(member, &*error))?
+        .map_err(|error| Fault::of_connection(member, &*error))?
         .to_bytes();
     let answer =
         serde_json::from_slice::<Value>(&bytes).ok().filter(|answer| answer["header"].is_object());
     answer.ok_or_else(|| {
-        Error::Unavailable(format!("{member} does not answer as etcd's JSON gateway does"))
+        Fault::Unavailable(format!("{member} does not answer as etcd's JSON gateway does"))
     })
 }

@@ -1,13 +1,15 @@
 //! One snapshot under one key of etcd.
 
+mod backoff;
 mod changes;
+mod fault;
 mod gateway;
+mod tls;
 mod watch;
 
 pub(crate) use watch::Watch;
 
 use std::fmt;
-use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -27,10 +29,10 @@ const REQUEST_TIMEOUT: Duration = Duration::from_secs(3);
 const RETRY_PERIOD: Duration = Duration::from_secs(10);
 
 /// How often a write may lose to another before it is given up.
-const MOST_CONFLICTS: u32 = 200;
+const MOST_CONFLICTS: usize = 200;
 
 /// The key in an etcd cluster that holds a snapshot. It speaks to the JSON gateway of etcd 3.4 or later,
-/// which is on by default. A clone shares its connections.
+/// which is on by default, except in 3.4 with `--config-file`. A clone shares its connections.
 ///
 /// A snapshot is one value, so it must fit in a request: 1.5 MiB, unless etcd's `--max-request-bytes` says otherwise.
 ///
@@ -181,7 +183,7 @@ impl Etcd {
         Ok(Self { gateway: Arc::new(Gateway::new(access)?), ..self })
     }
 
-    /// Logs in as this user, and again whenever etcd asks.
+    /// Logs in as this user, and again whenever etcd asks. It also works while authentication is off.
     ///
     /// # Errors
     /// Fails only if TLS can no longer be set up.
@@ -223,8 +225,8 @@ impl Etcd {
     /// Returning the stored snapshot writes nothing.
     ///
     /// # Errors
-    /// Passes on those of `next` and of [`Etcd::read`], and refuses an epoch that is not higher and a snapshot
-    /// that cannot serve. Only after [`Error::Uncertain`] may the write have been made.
+    /// Passes on those of `next` and of [`Etcd::read`], and refuses an epoch that is not higher, a snapshot
+    /// that cannot serve, and other members while a migration is going on. Only after [`Error::Uncertain`] may the write have been made.
     pub async fn update<E: From<Error>>(
         &self,
         mut next: impl FnMut(Option<&Snapshot>) -> Result<Snapshot, E>,
@@ -238,10 +240,8 @@ impl Etcd {
             {
                 return Ok(snapshot);
             }
-            sleep(Duration::from_millis(
-                RandomState::new().hash_one(conflicts) % (2 << conflicts.min(6)),
-            ))
-            .await;
+            sleep(backoff::pause(Duration::from_millis(1), Duration::from_millis(100), conflicts))
+                .await;
         }
         Err(Error::Unavailable(format!(
             "other writers of {self} came first {MOST_CONFLICTS} times"
@@ -309,10 +309,14 @@ impl Etcd {
 
 /// The value for a snapshot, if every host would take it after `current`.
 fn encode(snapshot: &Snapshot, current: Option<&Snapshot>) -> Result<Vec<u8>, Error> {
-    let (offered, current) = (snapshot.epoch(), current.map_or(0, Snapshot::epoch));
-    if offered <= current {
-        return Err(ringlab::Error::StaleEpoch { offered, current }.into());
+    match current {
+        Some(current) => snapshot.ensure_follows(current)?,
+        None if snapshot.epoch() == 0 => {
+            return Err(ringlab::Error::StaleEpoch { offered: 0, current: 0 }.into());
+        }
+        None => {}
     }
+    snapshot.previous().map(Snapshot::build).transpose()?;
     snapshot
         .build()?
         .index_of("")
@@ -324,11 +328,17 @@ fn encode(snapshot: &Snapshot, current: Option<&Snapshot>) -> Result<Vec<u8>, Er
 async fn with_retries<T, F: Future<Output = Result<T, Error>>>(
     mut attempt: impl FnMut() -> F,
 ) -> Result<T, Error> {
-    let deadline = Instant::now() + RETRY_PERIOD;
+    let (deadline, mut failures) = (Instant::now() + RETRY_PERIOD, 0);
     loop {
         match attempt().await {
             Err(Error::Unavailable(_)) if Instant::now() < deadline => {
-                sleep(Duration::from_millis(50)).await
+                sleep(backoff::pause(
+                    Duration::from_millis(50),
+                    Duration::from_secs(1),
+                    failures / 3,
+                ))
+                .await;
+                failures += 1;
             }
             outcome => return outcome,
         }

@@ -11,11 +11,14 @@ use ringlab::Snapshot;
 use tokio::time::{sleep, timeout};
 
 use super::changes::Changes;
-use super::{Etcd, REQUEST_TIMEOUT, Stored};
+use super::{Etcd, REQUEST_TIMEOUT, Stored, backoff};
 use crate::Error;
 
 /// The silence after which a member is asked whether it is still there, and how long it has to say so.
 const HEARTBEAT: Duration = Duration::from_secs(1);
+
+/// The longest pause between tries, and so how late a host may be once etcd is back.
+const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 
 #[derive(Debug)]
 pub(crate) struct Watch {
@@ -24,19 +27,23 @@ pub(crate) struct Watch {
     known: Option<Stored>,
     changes: Option<Changes>,
     pause: Duration,
+    /// The faults since the watch last worked.
+    failures: usize,
 }
 
 impl Watch {
     pub(crate) fn new(etcd: Etcd) -> Self {
-        Self { etcd, known: None, changes: None, pause: Duration::ZERO }
+        Self { etcd, known: None, changes: None, pause: Duration::ZERO, failures: 0 }
     }
 
     pub(crate) async fn next(&mut self) -> Result<Snapshot, Error> {
         sleep(std::mem::take(&mut self.pause)).await;
         let found = self.next_stored().await.inspect_err(|error| {
             // An election is soon over. A refusal is not, and a login costs etcd much.
-            self.pause =
-                Duration::from_millis(if let Error::Unavailable(_) = error { 100 } else { 2000 });
+            let first = if let Error::Unavailable(_) = error { 100 } else { 2000 };
+            let rounds = self.failures / self.etcd.gateway.access.members.len();
+            self.pause = backoff::pause(Duration::from_millis(first), LONGEST_PAUSE, rounds);
+            self.failures += 1;
             (self.known, self.changes) = (None, None);
         })?;
         self.known = Some(Stored { value: None, ..found });
@@ -64,6 +71,7 @@ impl Watch {
                 Either::Left(change) => {
                     // Of changes that came together, only the last matters.
                     let change = change.inspect_err(|_| self.etcd.gateway.move_on())?;
+                    self.failures = 0;
                     return Ok(changes.ready.drain(..).next_back().unwrap_or(change));
                 }
                 Either::Right(checked) => {
@@ -71,6 +79,7 @@ impl Watch {
                         let missed = || Error::Unavailable("etcd's watch has fallen silent".into());
                         return timeout(HEARTBEAT, changes.next()).await.map_err(|_| missed())?;
                     }
+                    self.failures = 0;
                 }
             }
         }

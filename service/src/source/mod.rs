@@ -1,6 +1,8 @@
 //! Where members come from, and the rule by which they replace the last ones.
 
 #[cfg(feature = "dns")]
+mod answers;
+#[cfg(feature = "dns")]
 mod dns;
 #[cfg(feature = "file")]
 mod file;
@@ -13,6 +15,7 @@ use ringlab::pool::{Epoch, Pool};
 use tokio::task::spawn_blocking;
 
 use crate::Error;
+use crate::reclaimer::Reclaimer;
 
 /// What a source has to say.
 #[derive(Debug)]
@@ -55,6 +58,10 @@ impl Source {
 
     /// The addresses of `host:port`, as the system's resolver gives them at this interval. Each is a node
     /// named `ip:port`. IPv6 addresses count only if there is no IPv4 one, so that a host with both is one node.
+    ///
+    /// A new address joins at once. One that is missing stays, and this is reported, if the answer has only IPv6
+    /// addresses where the members have IPv4 ones; if it lacks over half the members and has not yet come three
+    /// times in a row; or if the resolver gives a few records at random, until chance no longer explains it.
     #[cfg(feature = "dns")]
     pub fn dns(name: impl Into<String>, interval: std::time::Duration) -> Self {
         Self(Kind::Dns(dns::Name::new(name.into(), interval)))
@@ -69,23 +76,26 @@ impl Source {
 
     /// Keeps a pool's members up to date, until this future is dropped. `value` makes a newcomer's value.
     ///
-    /// `report` hears of each epoch that is put in force, and once of each fault for as long as it lasts.
+    /// `report` hears of each epoch that is put in force, again when its migration ends, and once of each fault for as long as it lasts.
     /// An update that is bad, empty or older is such a fault, and the pool keeps its last good epoch.
-    /// One that meets a migration is put in force when that has ended.
+    /// A snapshot can start and end a migration: see `Pool::apply`. An update that meets any other migration is
+    /// put in force when that has ended.
     pub async fn follow<T: Send + Sync + 'static>(
         mut self,
         pool: Pool<T>,
         value: impl Fn(&Node) -> T + Send + Sync + 'static,
         mut report: impl FnMut(Result<&Epoch<T>, Error>),
     ) -> Infallible {
-        let (value, mut last_fault) = (Arc::new(value), None);
+        let (value, _reclaimer) = (Arc::new(value), Reclaimer::start(pool.clone()));
+        let (mut last_fault, is_etcd) = (None::<Error>, self.is_etcd());
         let mut tell = |outcome: Result<Option<Arc<Epoch<T>>>, Error>| {
-            let is_repeat =
-                std::mem::replace(&mut last_fault, outcome.as_ref().err().cloned()) == last_fault;
-            match outcome {
-                Ok(epoch) => epoch.iter().for_each(|epoch| report(Ok(epoch))),
-                Err(_) if is_repeat => {}
-                Err(error) => report(Err(error)),
+            let last = std::mem::replace(&mut last_fault, outcome.as_ref().err().cloned());
+            match (outcome, last) {
+                (Ok(epoch), _) => epoch.iter().for_each(|epoch| report(Ok(epoch))),
+                // An outage of etcd is one fault, though each member fails in its own words.
+                (Err(Error::Unavailable(_)), Some(Error::Unavailable(_))) if is_etcd => {}
+                (Err(error), Some(last)) if error == last => {}
+                (Err(error), _) => report(Err(error)),
             }
         };
         loop {
@@ -115,6 +125,13 @@ impl Source {
         }
     }
 
+    fn is_etcd(&self) -> bool {
+        #[cfg(feature = "etcd")]
+        return matches!(self.0, Kind::Etcd(_));
+        #[cfg(not(feature = "etcd"))]
+        false
+    }
+
     async fn next(&mut self) -> Result<Update, Error> {
         match &mut self.0 {
             #[cfg(feature = "file")]
@@ -134,28 +151,23 @@ impl Update {
         pool: &Pool<T>,
         value: impl Fn(&Node) -> T,
     ) -> Result<Option<Arc<Epoch<T>>>, Error> {
-        let (now, empty) =
-            (pool.epoch(), || Error::Empty("the update has no node that can serve".into()));
-        match self {
+        let empty = || Error::Empty("the update has no node that can serve".into());
+        let serves = |node: &Node| node.weight() > 0.0 && !node.is_down();
+        let has_changed = match self {
             #[cfg(any(feature = "file", feature = "dns"))]
             Self::Nodes(nodes) => {
-                nodes
-                    .iter()
-                    .find(|node| node.weight() > 0.0 && !node.is_down())
-                    .ok_or_else(empty)?;
-                pool.set_members(nodes, value)?;
+                nodes.iter().any(serves).then_some(()).ok_or_else(empty)?;
+                pool.epoch().number() != pool.set_members(nodes, value)?
             }
             #[cfg(any(feature = "file", feature = "etcd"))]
             Self::Snapshot(snapshot) => {
-                let placement = snapshot.build()?;
-                ringlab::Placement::index_of(&placement, "").ok_or_else(empty)?;
-                if snapshot.epoch() != now.number()
-                    || placement.fingerprint() != now.placement().fingerprint()
-                {
-                    pool.publish(snapshot.epoch(), placement, value)?;
+                // Some real systems serve from a node whatever its weight or health.
+                if snapshot.scheme().is_system() || !snapshot.nodes().iter().any(serves) {
+                    ringlab::Placement::index_of(&snapshot.build()?, "").ok_or_else(empty)?;
                 }
+                pool.apply(snapshot, value)?
             }
-        }
-        Ok(Some(pool.epoch()).filter(|epoch| epoch.number() != now.number()))
+        };
+        Ok(has_changed.then(|| pool.epoch()))
     }
 }

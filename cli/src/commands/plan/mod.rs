@@ -143,7 +143,7 @@ impl Plan {
         }
         review::readdressed(&before, &after).iter().for_each(|note| terminal::note(note));
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
-        let replicas = source::replicas(&after, self.replicas);
+        let replicas = source::copies(&after, self.replicas);
         let mut findings = Findings {
             owners: Transfers::of(&before, &after, 1),
             copies: (replicas > 1).then(|| (replicas, Transfers::of(&before, &after, replicas))),
@@ -152,6 +152,7 @@ impl Plan {
             before,
             after,
         };
+        findings.cautions().iter().for_each(|caution| terminal::note(caution));
         findings.keys = self
             .keys
             .as_deref()
@@ -230,6 +231,23 @@ impl Findings {
     /// What a migration job has to stream.
     fn streamed(&self) -> &Transfers {
         self.copies.as_ref().map_or(&self.owners, |(_, copies)| copies)
+    }
+
+    /// What the figures do not say of nodes that are down.
+    fn cautions(&self) -> Vec<String> {
+        let is_down = |side: &Placed| side.nodes.iter().any(|node| node.is_down());
+        let lost = self.streamed().without_source();
+        let fallbacks = (self.copies.is_none() && self.bytes.is_some() && is_down(&self.before)).then(|| {
+            "with one replica, a down node's keys count as their fallback nodes', which do not hold its data"
+                .to_owned()
+        });
+        let unheld = (lost > 0.0).then(|| {
+            format!(
+                "{} of one full copy has no source, since every node that holds it is down",
+                text::percent(lost)
+            )
+        });
+        fallbacks.into_iter().chain(unheld).collect()
     }
 
     fn names(&self, (from, to): Route) -> [&str; 2] {

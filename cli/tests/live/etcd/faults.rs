@@ -112,7 +112,7 @@ fn a_host_keeps_its_last_good_ring_and_catches_up() {
     *fault.lock().unwrap() = Fault::Partition;
     let third = publish(2);
     compact(member);
-    proxy.wait_for("cannot be reached");
+    proxy.wait_for("etcd at 127.0.0.1");
     assert_eq!(proxy.get("/"), Ok(BACKENDS.tcp[1].clone()));
     *fault.lock().unwrap() = Fault::None;
     proxy.wait_for(&third);

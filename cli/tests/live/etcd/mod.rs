@@ -2,6 +2,7 @@
 
 mod faults;
 mod fleet;
+mod recovery;
 mod security;
 
 use std::io::{BufRead, BufReader, Read, Write};

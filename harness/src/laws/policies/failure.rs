@@ -62,8 +62,9 @@ pub(super) fn outage_table(episode: &Episode) -> Verdict {
         let searching = with_down(pool.inner(), |index| pool.is_down(index));
         for hash in (0..8).map(|key| pool.hash_key(&[key, step.operand])) {
             let [found, expected] = [&pool as &dyn Placement, &searching].map(|placement| {
-                let mut replicas = [usize::MAX; 4];
-                placement.replicas_of_hash(hash, &mut replicas[..1 + hash as usize % 4]);
+                let mut replicas = vec![0; 1 + hash as usize % 4];
+                let found = placement.replicas_of_hash(hash, &mut replicas);
+                replicas.truncate(found);
                 (placement.index_of_hash(hash), replicas)
             });
             require!(

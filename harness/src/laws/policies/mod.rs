@@ -2,11 +2,13 @@
 //!
 //! [`fuzz`] decodes a cluster and a series of steps from bytes, whether quickcheck's or a fuzzer's.
 
+mod copies;
 mod failure;
 mod live;
 mod load;
 mod order;
 mod pool;
+mod shards;
 
 use std::sync::LazyLock;
 
@@ -138,7 +140,7 @@ pub fn fuzz(bytes: &[u8]) -> Result<(), String> {
         ("hot keys", load::hot_keys),
         ("live membership", live::epochs),
         ("the pool", pool::pool),
-        ("shuffle sharding", pool::shards),
+        ("shuffle sharding", shards::shards),
         ("the outage table", failure::outage_table),
     ];
     let Some((&choice, bytes)) = bytes.split_first() else { return Ok(()) };

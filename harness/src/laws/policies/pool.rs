@@ -1,16 +1,26 @@
-//! The pool and shuffle shards, one step at a time. loom and the library's own tests race the pool on threads.
+//! The pool, one step at a time. loom and the library's own tests race the pool on threads.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ringlab::policy::{Health, shuffle_shard};
+use ringlab::policy::Health;
 use ringlab::pool::{Pick, Pool};
-use ringlab::{AnyPlacement, Error, Members, Node, Placement};
+use ringlab::{AnyPlacement, Error, Node, Placement};
 
-use super::{Episode, Step};
+use super::{Episode, Step, copies};
 use crate::laws::{Verdict, require};
 
 /// Each value is the number of the call that made it.
 type Values = BTreeMap<String, usize>;
+
+/// A request that has been, or is about to be, given a pick.
+#[derive(Default)]
+struct Request {
+    key: u8,
+    /// The names that it has tried, that of a pick that it holds last.
+    tried: Vec<String>,
+    /// Whether it is among the old members of a migration.
+    is_previous: bool,
+}
 
 /// What a pool must hold, by name.
 #[derive(Default)]
@@ -20,14 +30,13 @@ struct Model {
     current: (Vec<Node>, Values),
     previous: Option<(Vec<Node>, Values)>,
     marks: BTreeSet<String>,
-    /// Each pick, its key, and the names that it has tried, its own last.
-    held: Vec<(Pick<usize>, u8, Vec<String>)>,
+    held: Vec<(Pick<usize>, Request)>,
     made: usize,
     /// The factor, if loads are bounded.
     percent: Option<usize>,
 }
 
-fn text(error: Error) -> String {
+pub(super) fn text(error: Error) -> String {
     error.to_string()
 }
 
@@ -57,6 +66,8 @@ pub(super) fn pool(episode: &Episode) -> Verdict {
         None => Pool::new(placement, |_| 0),
     };
     let mut picker = pool.picker();
+    #[cfg(feature = "results")]
+    let (peer, mut restarts) = (Pool::new(episode.scheme.build([""; 0]).map_err(text)?, |_| 0), 0);
     for &step in episode.steps(40) {
         let (key, name) = (
             step.operand % 4,
@@ -79,15 +90,31 @@ pub(super) fn pool(episode: &Episode) -> Verdict {
                 };
             }
             5..9 if !model.held.is_empty() => {
-                let (failed, key, tried) =
+                let (failed, mut request) =
                     model.held.swap_remove(usize::from(step.operand) % model.held.len());
-                if step.action % 16 > 6 {
-                    model.judge(&pool, pool.pick_again(key, failed), key, tried)?;
+                // The other actions cancel the request.
+                if step.action % 16 == 7 && step.operand >= 128 {
+                    request.is_previous = true;
+                    model.judge(&pool, pool.pick_previous_again(request.key, failed), request)?;
+                } else if step.action % 16 > 6 {
+                    model.judge(&pool, pool.pick_again(request.key, failed), request)?;
                 }
             }
-            9 => model.judge(&pool, picker.pick(key), key, Vec::new())?,
+            9 => model.judge(&pool, picker.pick(key), Request { key, ..Request::default() })?,
             10 => model.judge_previous(&pool, step.operand)?,
-            _ => model.judge(&pool, pool.pick(key), key, Vec::new())?,
+            11 => model.set_value(&pool, name)?,
+            12 => {
+                let count = 1 + usize::from(step.action / 16) % 4;
+                copies::replicas(&pool, step.operand, count)?;
+                copies::moves(&pool, step.operand, count)?;
+            }
+            // A snapshot's fingerprint takes a thousand lookups, so an episode has few.
+            #[cfg(feature = "results")]
+            13 if episode.thorough && restarts < 3 => {
+                restarts += 1;
+                copies::restart(&pool, &peer)?;
+            }
+            _ => model.judge(&pool, pool.pick(key), Request { key, ..Request::default() })?,
         }
         require!(pool.epoch().number() == model.epoch, "the epoch is not {}", model.epoch);
         for name in episode.nodes.iter().map(Node::name) {
@@ -113,7 +140,10 @@ impl Model {
     }
 
     fn load(&self, name: &str) -> usize {
-        self.held.iter().filter(|(_, _, tried)| tried.last().is_some_and(|own| own == name)).count()
+        self.held
+            .iter()
+            .filter(|(_, request)| request.tried.last().is_some_and(|own| own == name))
+            .count()
     }
 
     fn forget_those_that_left(&mut self) {
@@ -159,6 +189,26 @@ impl Model {
         Ok(())
     }
 
+    fn set_value(&mut self, pool: &Pool<usize>, name: &str) -> Verdict {
+        self.made += 1;
+        let outcome = pool.set_value(name, self.made);
+        require!(
+            outcome.is_ok() == self.listed(name).is_some(),
+            "a value for {name} gives {outcome:?}"
+        );
+        for (_, values) in [&mut self.current].into_iter().chain(&mut self.previous) {
+            values.get_mut(name).into_iter().for_each(|value| *value = self.made);
+        }
+        let is_right = |old: &ringlab::pool::Replica<usize>| {
+            self.previous.as_ref().is_some_and(|(_, values)| values[old.node().name()] == **old)
+        };
+        require!(
+            pool.previous_replicas(0, 12).iter().all(is_right),
+            "an old member has a stale value"
+        );
+        Ok(())
+    }
+
     fn end_migration(&mut self, pool: &Pool<usize>, step: Step) -> Verdict {
         let (before, abandons) = (pool.epoch(), step.operand.is_multiple_of(2));
         let epoch = if step.operand >= 224 { self.epoch.wrapping_sub(1) } else { self.epoch };
@@ -200,15 +250,14 @@ impl Model {
         Ok(health)
     }
 
-    fn judge(
-        &mut self,
-        pool: &Pool<usize>,
-        pick: Option<Pick<usize>>,
-        key: u8,
-        mut tried: Vec<String>,
-    ) -> Verdict {
-        let epoch = pool.epoch();
-        let health = self.marked(epoch.placement(), &self.current.0)?;
+    /// The node and value that one side of the pool owes a request.
+    fn owed(
+        &self,
+        placement: &AnyPlacement,
+        (listed, values): &(Vec<Node>, Values),
+        request: &Request,
+    ) -> Result<Option<(String, usize)>, String> {
+        let health = self.marked(placement, listed)?;
         let name = |index: usize| health.members()[index].name();
         let weight = |index: usize| health.effective_weight(index) as usize;
         let whole: usize = (0..health.members().len()).map(weight).sum();
@@ -219,22 +268,37 @@ impl Model {
             })
         };
         let untried = || {
-            health
-                .preference(ringlab::key(key))
-                .filter(|&index| !tried.iter().any(|at| at == name(index)))
+            let order = health.preference(ringlab::key(request.key));
+            order.filter(|&index| !request.tried.iter().any(|at| at == name(index)))
         };
-        let expected = untried().find(has_room).or_else(|| untried().next()).map(name);
-        let found = pick.as_ref().map(|pick| (pick.node().name(), **pick));
-        require!(
-            found == expected.map(|name| (name, self.current.1[name])),
-            "{key} goes to {found:?}, not {expected:?}"
-        );
-        tried.extend(expected.map(str::to_owned));
-        self.held.extend(pick.map(|pick| (pick, key, tried)));
+        let first = untried().find(has_room).or_else(|| untried().next()).map(name);
+        Ok(first.map(|name| (name.to_owned(), values[name])))
+    }
+
+    fn judge(
+        &mut self,
+        pool: &Pool<usize>,
+        pick: Option<Pick<usize>>,
+        mut request: Request,
+    ) -> Verdict {
+        let epoch = pool.epoch();
+        let new = self.owed(epoch.placement(), &self.current, &request)?;
+        // Only a request that has failed goes to the old members.
+        let old =
+            epoch.previous().zip(self.previous.as_ref()).filter(|_| !request.tried.is_empty());
+        let old = old
+            .map(|(placement, side)| self.owed(placement, side, &request))
+            .transpose()?
+            .flatten();
+        let expected = if request.is_previous { old.or(new) } else { new.or(old) };
+        let found = pick.as_ref().map(|pick| (pick.node().name().to_owned(), **pick));
+        require!(found == expected, "{} goes to {found:?}, not {expected:?}", request.key);
+        request.tried.extend(expected.map(|(name, _)| name));
+        self.held.extend(pick.map(|pick| (pick, request)));
         Ok(())
     }
 
-    fn judge_previous(&self, pool: &Pool<usize>, key: u8) -> Verdict {
+    fn judge_previous(&mut self, pool: &Pool<usize>, key: u8) -> Verdict {
         let (epoch, bytes) = (pool.epoch(), ringlab::key(key));
         let owner = |of: &AnyPlacement, listed: &[Node]| {
             Ok::<_, String>(
@@ -248,60 +312,15 @@ impl Model {
                 .map(|name| (values[&name], name)),
             None => None,
         };
-        let found = pool.pick_previous(key).map(|pick| (*pick, pick.node().name().to_owned()));
+        let pick = pool.pick_previous(key);
+        let found = pick.as_ref().map(|pick| (**pick, pick.node().name().to_owned()));
         require!(
             found == expected && epoch.previous().is_some() == self.previous.is_some(),
             "{key} was on {found:?}, not {expected:?}"
         );
+        let request =
+            Request { key, tried: Vec::from_iter(found.map(|(_, name)| name)), is_previous: true };
+        self.held.extend(pick.map(|pick| (pick, request)));
         Ok(())
     }
-}
-
-/// A shard has its size, takes every zone before any repeats and does not depend on the order of the
-/// nodes. A leave changes at most one of its nodes, and moves only keys from that one or to its successor.
-pub(super) fn shards(episode: &Episode) -> Verdict {
-    let size = 1 + usize::from(episode.settings[0] % 6);
-    let serving: Vec<&Node> = episode.nodes.iter().filter(|node| node.weight() > 0.0).collect();
-    for step in episode.steps(8) {
-        let of = |nodes: &mut dyn Iterator<Item = &Node>| {
-            shuffle_shard(&Members::new(nodes).map_err(text)?, step.action, size).map_err(text)
-        };
-        let leaver = episode.nodes[usize::from(step.operand) % episode.nodes.len()].name();
-        let (whole, less) = (
-            of(&mut episode.nodes.iter())?,
-            of(&mut episode.nodes.iter().rev().filter(|node| node.name() != leaver))?,
-        );
-        require!(
-            whole.members().len() == size.min(serving.len()),
-            "the shard has {:?}",
-            whole.members()
-        );
-        let count = |of: &mut dyn Iterator<Item = &Node>, node: &Node| {
-            of.filter(|at| (at.region(), at.zone()) == (node.region(), node.zone())).count()
-        };
-        let taken = |node: &Node| count(&mut whole.members().iter(), node);
-        let most = serving.iter().map(|node| taken(node)).max().unwrap_or(0);
-        require!(
-            serving.iter().all(|node| taken(node) + 1 >= most
-                || taken(node) == count(&mut serving.iter().copied(), node)),
-            "a zone is passed over in {:?}",
-            whole.members()
-        );
-        let has =
-            |shard: &dyn Placement, node: &Node| shard.members().index_of(node.name()).is_some();
-        let lost: Vec<&str> =
-            whole.members().iter().filter(|node| !has(&less, node)).map(Node::name).collect();
-        require!(
-            lost.len() <= 1
-                && less.members().iter().filter(|node| !has(&whole, node)).count() <= lost.len(),
-            "{lost:?} are lost with {leaver}"
-        );
-        for (old, new) in (0..16).filter_map(|key| whole.locate([key]).zip(less.locate([key]))) {
-            require!(
-                old == new || !has(&less, old) || !has(&whole, new),
-                "a key moves from {old:?} to {new:?}"
-            );
-        }
-    }
-    Ok(())
 }

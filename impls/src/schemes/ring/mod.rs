@@ -169,6 +169,16 @@ impl<S: Store> Placement for Ring<S> {
         Ok(index)
     }
 
+    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        if let Some(members) = Weights::Honoured.set_few(self, wanted)? {
+            let points = members.iter().map(|node| self.options.count(node.weight())).sum();
+            self.points = limits::check_points(points)?;
+            (self.store, self.members) = (self.options.store(&members, self.points), members);
+            self.store.set_path(self.path);
+        }
+        Ok(())
+    }
+
     fn heap_bytes(&self) -> usize {
         self.members.heap_bytes() + self.store.heap_bytes()
     }

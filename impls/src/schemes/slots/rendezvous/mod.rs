@@ -359,22 +359,22 @@ impl Placement for RendezvousTable {
 
     fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
         let changes = changes_to(self, wanted)?;
-        let members = Weights::Honoured.changed(&self.members, &changes)?;
         // Each change costs as much as the share of the slots that its node has before or after it.
         let share_in = |members: &Members| {
             let changed = changes.iter().filter_map(|change| members.index_of(change.name()));
             let total: f64 = members.iter().map(Node::weight).sum();
             changed.map(|index| members[index].weight() / total).sum::<f64>()
         };
-        let share = share_in(&self.members) + share_in(&members);
+        let share = share_in(&self.members) + share_in(wanted);
         // Each change also lays out all the nodes again.
         let layouts = 100.0 * changes.len() as f64 / self.options.slots as f64;
         if changes.len() < 2
-            || is_cheaper_than_a_build(share + layouts, members.len().max(self.members.len()))
+            || is_cheaper_than_a_build(share + layouts, wanted.len().max(self.members.len()))
         {
             return changes.iter().try_for_each(|change| self.apply(change).map(drop));
         }
-        let path = self.arrivals.path;
+        let (members, path) =
+            (Weights::Honoured.changed(&self.members, &changes)?, self.arrivals.path);
         self.arrivals = Arrivals::new(self.options.slots, self.options.hash, &members);
         (self.members, self.arrivals.path) = (members, path);
         self.fill();

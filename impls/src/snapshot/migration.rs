@@ -1,0 +1,87 @@
+//! A snapshot that says that data is moving, and the rule for which snapshot may follow it.
+
+use super::{Snapshot, invalid};
+use crate::{Error, Node};
+
+impl Snapshot {
+    /// Makes this the start of a migration from `before`. Hosts that [apply](crate::Pool::apply) it then know
+    /// each key's old nodes too. The migration ends with [`Snapshot::finished`] or [`Snapshot::abandoned`].
+    ///
+    /// # Errors
+    /// Refuses an epoch that is not past `before`'s, and a `before` whose own migration is still going on.
+    pub fn migrating_from(self, before: &Self) -> Result<Self, Error> {
+        if before.previous.is_some() {
+            Err(Error::Migrating { epoch: before.epoch })
+        } else if self.epoch <= before.epoch {
+            Err(Error::StaleEpoch { offered: self.epoch, current: before.epoch })
+        } else {
+            self.with_previous(before)
+        }
+    }
+
+    /// Sets the side before a migration. A node that is on both sides is down there if it is down here.
+    #[doc(hidden)]
+    pub fn with_previous(self, before: &Self) -> Result<Self, Error> {
+        let mut before = Self { epoch: self.epoch, previous: None, ..before.clone() };
+        // A real system may place keys differently when a node is down.
+        if !before.scheme.is_system() {
+            let here: std::collections::HashMap<&str, &Node> =
+                self.nodes.iter().map(|node| (node.name(), node)).collect();
+            let as_here = |node: &Node| {
+                let same = here.get(node.name()).filter(|same| same.address() == node.address());
+                node.clone().with_down(same.unwrap_or(&node).is_down())
+            };
+            let nodes: Vec<Node> = before.nodes.iter().map(as_here).collect();
+            if nodes != before.nodes {
+                let unchecked = Self { nodes, fingerprint: None, ..before };
+                before = Self::of(&unchecked.build()?, self.epoch)?;
+            }
+        }
+        Ok(Self { previous: Some(Box::new(before)), ..self })
+    }
+
+    /// During a migration, the members before it. They have this snapshot's epoch.
+    pub fn previous(&self) -> Option<&Self> {
+        self.previous.as_deref()
+    }
+
+    /// The snapshot that says that the data has moved. It keeps the epoch, since no key changes its node.
+    #[must_use]
+    pub fn finished(&self) -> Self {
+        Self { previous: None, ..self.clone() }
+    }
+
+    /// The snapshot that puts every key back where it was before the migration, under the next epoch.
+    ///
+    /// # Errors
+    /// Refuses a snapshot that has no migration.
+    pub fn abandoned(&self) -> Result<Self, Error> {
+        let before = self.previous().ok_or_else(|| invalid("no migration is going on"))?;
+        let epoch = self.epoch.checked_add(1).ok_or_else(|| invalid("no epoch is left"))?;
+        Ok(Self { epoch, ..before.clone() })
+    }
+
+    /// Refuses this as the successor of `stored` if hosts would refuse it, or would lose track of data.
+    /// During a migration, a snapshot may only end it, or list other nodes as down.
+    #[doc(hidden)]
+    pub fn ensure_follows(&self, stored: &Self) -> Result<(), Error> {
+        let is_finish = stored.previous.is_some() && *self == stored.finished();
+        if self.epoch <= stored.epoch && !is_finish {
+            return Err(Error::StaleEpoch { offered: self.epoch, current: stored.epoch });
+        }
+        let Some(old) = stored.previous() else { return Ok(()) };
+        let is_safe = match self.previous() {
+            Some(previous) => self.has_homes_of(stored) && previous.has_homes_of(old),
+            None => self.has_homes_of(stored) || self.has_homes_of(old),
+        };
+        is_safe.then_some(()).ok_or(Error::Migrating { epoch: stored.epoch })
+    }
+
+    /// Whether two snapshots differ in nothing but their epochs, their migrations and which nodes are down.
+    fn has_homes_of(&self, other: &Self) -> bool {
+        let all_up = |of: &Self| -> Vec<Node> {
+            of.nodes.iter().map(|node| node.clone().with_down(false)).collect()
+        };
+        self.scheme == other.scheme && self.table == other.table && all_up(self) == all_up(other)
+    }
+}
