@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-pub use ringlab_harness::output::{Folder, write};
+pub use ringlab_harness::output::{Folder, reserve, write};
 
 /// Where pages go unless `--out` says otherwise.
 pub const DEFAULT_OUT: &str = "ringlab-report";
@@ -17,6 +17,11 @@ pub fn label(path: &Path) -> String {
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+/// Whether two paths lead to one file.
+pub fn is_same(a: &Path, b: &Path) -> bool {
+    a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 pub fn ensure_one_stdin<const N: usize>(paths: [Option<&PathBuf>; N]) -> anyhow::Result<()> {

@@ -42,7 +42,10 @@ pub fn hashed<'a>(
     replicas: usize,
 ) -> anyhow::Result<Vec<Cow<'a, [u8]>>> {
     placed.prefetch(keys, replicas)?;
-    keys.iter().find_map(|key| placed.key.caveat(key)).into_iter().for_each(terminal::note);
+    keys.iter()
+        .find_map(|key| placed.key.caveat(key))
+        .iter()
+        .for_each(|caveat| terminal::note(caveat));
     keys.iter().map(|key| placed.key.hashed(key)).collect()
 }
 

@@ -6,6 +6,7 @@ mod files;
 mod keys;
 mod output;
 mod programs;
+mod progress;
 mod source;
 mod terminal;
 

@@ -75,21 +75,37 @@ fn inert(text: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-/// Writes JSON text with the characters that a terminal obeys escaped. JSON's own rules let some by.
-pub fn json_text(text: &str) -> io::Result<()> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    let is_raw = |c: char| c > '~' && is_hidden(c);
-    for part in text.split_inclusive(is_raw) {
-        match part.strip_suffix(is_raw).zip(part.chars().next_back()) {
-            Some((plain, last)) => write!(out, "{plain}\\u{:04x}", u32::from(last))?,
-            None => out.write_all(part.as_bytes())?,
+/// Standard output for JSON, with the characters that a terminal obeys escaped. JSON's own rules let some by.
+/// Each write must be whole characters, as serde_json's are.
+struct JsonOutput(BufWriter<StdoutLock<'static>>);
+
+impl Write for JsonOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let is_raw = |c: char| c > '~' && is_hidden(c);
+        for part in str::from_utf8(bytes).map_err(io::Error::other)?.split_inclusive(is_raw) {
+            match part.strip_suffix(is_raw).zip(part.chars().next_back()) {
+                Some((plain, last)) => write!(self.0, "{plain}\\u{:04x}", u32::from(last))?,
+                None => self.0.write_all(part.as_bytes())?,
+            }
         }
+        Ok(bytes.len())
     }
-    out.flush()
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
+pub fn json_text(text: &str) -> io::Result<()> {
+    let mut out = JsonOutput(BufWriter::new(io::stdout().lock()));
+    out.write_all(text.as_bytes()).and_then(|()| out.flush())
+}
+
+/// Writes a value as it is serialised, so that a long list need not be held.
 pub fn json(value: &impl serde::Serialize) -> anyhow::Result<()> {
-    Ok(json_text(&(serde_json::to_string_pretty(value)? + "\n"))?)
+    let mut out = JsonOutput(BufWriter::new(io::stdout().lock()));
+    serde_json::to_writer_pretty(&mut out, value).map_err(io::Error::from)?;
+    Ok(writeln!(out).and_then(|()| out.flush())?)
 }
 
 /// A key in JSON: a string, or its bytes if they are not UTF-8.

@@ -9,9 +9,9 @@ use ringlab_cluster::input::{Cluster, Hints, MAX_FILE_BYTES, Placed, Resolved, p
 use ringlab_cluster::{change, review};
 
 use crate::etcd::Store;
-use crate::files;
 use crate::programs::{KEEPER, TimeLimit};
 use crate::terminal::{note, with_notes};
+use crate::{files, progress};
 
 /// The arguments that name one placement.
 #[derive(clap::Args)]
@@ -62,7 +62,10 @@ impl Choice {
         replicas: usize,
     ) -> anyhow::Result<Placed> {
         let scheme = command.map(|_| KEEPER).or(self.scheme.as_deref());
-        let placed = with_notes(|notes| change::place(&self.reading.read(path)?, scheme, notes))?;
+        let cluster = self.reading.read(path)?;
+        let placed = with_notes(|notes| {
+            progress::during("building", || change::place(&cluster, scheme, notes))
+        })?;
         timeout.hand_over(placed, command, replicas)
     }
 }
@@ -105,8 +108,11 @@ pub fn replicas(placed: &Placed, asked: NonZeroUsize) -> usize {
     replicas_among(&placed.placement, placed, asked)
 }
 
-/// The same for copies of data, which a node keeps while it is down.
-pub fn copies(placed: &Placed, asked: NonZeroUsize) -> usize {
+/// The same for copies of data, which a node keeps while it is down. Unless a number was asked for, it is
+/// the one that the scheme states, or else 1.
+pub fn copies(placed: &Placed, asked: Option<NonZeroUsize>) -> usize {
+    let stated = review::replication_factor(placed).and_then(NonZeroUsize::new);
+    let asked = asked.or(stated).unwrap_or(NonZeroUsize::MIN);
     replicas_among(placed.placement.__all_up().unwrap_or(&placed.placement), placed, asked)
 }
 
@@ -115,6 +121,7 @@ fn replicas_among(nodes: &dyn Placement, placed: &Placed, asked: NonZeroUsize) -
     if usable < asked.get() {
         note(&format!("only {usable} of the {asked} replicas exist, so each key gets {usable}"));
     }
+    review::shared_addresses(placed).iter().filter(|_| usable > 1).for_each(|remark| note(remark));
     if let Some(kept) = review::replication_factor(placed).filter(|&kept| kept < usable) {
         note(&format!(
             "rf keeps {kept} replicas; the nodes after those are only the next on the ring"

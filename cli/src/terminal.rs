@@ -6,7 +6,6 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use anstyle::{AnsiColor, Style};
-use indicatif::{ProgressBar, ProgressStyle};
 use ringlab_harness::report::Table;
 use ringlab_harness::text::{self, printable};
 
@@ -21,7 +20,9 @@ pub fn stdout() -> impl Write {
 pub fn complain(kind: &str, message: &str) {
     let colour = if kind == "note" { AnsiColor::Yellow } else { AnsiColor::Red };
     let style = BOLD.fg_color(Some(colour.into()));
-    _ = writeln!(anstream::stderr(), "{style}{kind}:{style:#} {}", with_quoted_lines(message));
+    crate::progress::above(|| {
+        _ = writeln!(anstream::stderr(), "{style}{kind}:{style:#} {}", with_quoted_lines(message));
+    });
 }
 
 /// Makes a message printable. Only the quoted lines of a program's standard error, each after a bar, keep
@@ -67,12 +68,6 @@ pub fn report(
     let page = page.map(|path| format!("Page: {}", path.display()));
     lines.iter().chain(&page).try_for_each(|line| writeln!(out, "{}", printable(line)))?;
     Ok(out.flush()?)
-}
-
-/// A bar on standard error, drawn only if that is a terminal.
-pub fn progress() -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
-    ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
 pub fn table(out: &mut impl Write, table: &Table) -> io::Result<()> {

@@ -10,7 +10,7 @@ use ringlab_harness::text::{self, printable};
 use crate::programs::TimeLimit;
 use crate::source::Choice;
 use crate::terminal::BOLD;
-use crate::{files, terminal};
+use crate::{files, progress, terminal};
 
 /// Say whether several hosts' files route alike, and if not, what differs
 #[derive(clap::Args)]
@@ -73,7 +73,7 @@ impl Agree {
         let mut load = |&(path, command): &(&PathBuf, Option<&str>)| {
             let mut placed =
                 self.choice.load_for(path, command, &self.timeout, self.replicas.get())?;
-            placed.take_sample(self.replicas.get())?;
+            progress::during("preparing", || placed.take_sample(self.replicas.get()))?;
             names.push(match self.external.is_empty() {
                 true => files::label(path),
                 false => format!("{} on {}", placed.label(false), files::label(path)),
@@ -85,7 +85,12 @@ impl Agree {
             !first.scheme.is_process_local(),
             "no two processes agree under ahash; choose another hash"
         );
-        let compare = |side| Ok(review::disagreement(&first, &load(side)?, self.replicas.get()));
+        let compare = |side| {
+            let other = load(side)?;
+            Ok(progress::during("comparing", || {
+                review::disagreement(&first, &other, self.replicas.get())
+            }))
+        };
         let found = sides[1..].iter().map(compare).collect::<anyhow::Result<Vec<_>>>()?;
         let apart =
             found.iter().filter(|found| found.share > 0.0 || found.hash_other_things).count();

@@ -1,5 +1,7 @@
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
 use ringlab::Node;
@@ -71,6 +73,24 @@ fn peak(text: &str) -> anyhow::Result<f64> {
     peak.context("a peak is a ratio from 1 to 100, such as 1.05 for a node that is 5% over")
 }
 
+/// Past this many nodes, a run takes minutes.
+const MANY_NODES: usize = 20_000;
+
+/// With fewer different keys than this, a branch predictor learns much of their order.
+const FEW_KEYS: usize = 10_000;
+
+/// Says how long the rest of a run may take, if that is over a minute.
+fn estimate(first_round: Duration) {
+    let rest = first_round.as_secs() * (measure::FEWEST_PROCESSES as u64 - 1);
+    if rest > 60 {
+        terminal::note(&format!(
+            "the first round took {} s, so the others take up to {} min more",
+            first_round.as_secs(),
+            rest.div_ceil(60)
+        ));
+    }
+}
+
 impl Compare {
     pub fn run(mut self) -> anyhow::Result<()> {
         let plan = self.plan()?;
@@ -89,8 +109,19 @@ impl Compare {
             terminal::note("this is not a release build, so its times say little; add --release");
         }
 
-        let bar = terminal::progress();
+        let bar = crate::progress::bar();
+        if plan.question.nodes > MANY_NODES {
+            terminal::note(
+                "a cluster of this size takes minutes; an estimate follows the first round of times",
+            );
+        }
+        let mut first_round = None;
         let results = measure::run(&implementations, &plan, &mut |done, total, what| {
+            match done {
+                1 => first_round = Some(Instant::now()),
+                2 => first_round.iter().for_each(|start| estimate(start.elapsed())),
+                _ => {}
+            }
             bar.set_length(total as u64);
             bar.set_position(done as u64);
             bar.set_message(what.to_owned());
@@ -144,7 +175,17 @@ impl Compare {
             };
             plan.race_on(cluster);
         }
-        plan.keys = self.keys.as_deref().map(keys::first).transpose()?.and_then(KeySet::new);
+        let given = self.keys.as_deref().map(keys::first).transpose()?;
+        let distinct = given.as_ref().map(|keys| keys.iter().collect::<HashSet<_>>().len());
+        if let Some(few) = distinct.filter(|&count| count < FEW_KEYS) {
+            terminal::note(&format!(
+                "with so few different keys ({}), the branch predictor learns them, and schemes that search look \
+                 faster than they are; give {} or more",
+                text::count(few),
+                text::count(FEW_KEYS)
+            ));
+        }
+        plan.keys = given.and_then(KeySet::new);
         let keys = self
             .keys
             .as_deref()

@@ -25,11 +25,14 @@ impl std::fmt::Display for Failed {
 impl std::error::Error for Failed {}
 
 /// A failed check outranks a closed pipe: `balance --max-peak 1.1 | head` must still fail.
-fn conclude(failure: Option<String>, printed: anyhow::Result<()>) -> anyhow::Result<()> {
-    match (failure, printed) {
+fn conclude(
+    failures: impl IntoIterator<Item = String>,
+    printed: anyhow::Result<()>,
+) -> anyhow::Result<()> {
+    match (Vec::from_iter(failures), printed) {
         (_, Err(error)) if !crate::is_closed_pipe(&error) => Err(error),
-        (Some(failure), _) => Err(Failed(failure).into()),
-        (None, _) => Ok(()),
+        (failures, _) if failures.is_empty() => Ok(()),
+        (failures, _) => Err(Failed(failures.join("; ")).into()),
     }
 }
 

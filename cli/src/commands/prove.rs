@@ -113,7 +113,7 @@ impl Prove {
             fails_fast: self.fail_fast,
             replay,
         };
-        let bar = terminal::progress();
+        let bar = crate::progress::bar();
         bar.set_length(1000);
         bar.enable_steady_tick(Duration::from_millis(200));
         let outcomes = trial.examine(&examination, &mut |done, what| {

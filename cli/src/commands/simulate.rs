@@ -69,7 +69,7 @@ impl Simulate {
             terminal::note(&format!("{}: {remark}", label()));
         }
         let mut simulator = Simulator::new(&scenario).with_context(label)?;
-        let (folder, bar) = (Folder::create(&self.out)?, terminal::progress());
+        let (folder, bar) = (Folder::create(&self.out)?, crate::progress::bar());
         bar.set_length(scenario.length());
         let play = |keys: &[&[u8]]| {
             bar.inc(keys.len() as u64);

@@ -1,14 +1,14 @@
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use ringlab_cluster::change::{MigrationStep, SnapshotRequest};
-use ringlab_cluster::input::{Cluster, Hints, snapshot_text};
+use ringlab_cluster::input::{Cluster, Hints, MAX_FILE_BYTES, snapshot_text};
 
 use crate::etcd::Store;
 use crate::source::{Edits, Source};
 use crate::terminal::{self, with_notes};
-use crate::{files, output};
+use crate::{files, output, progress};
 
 /// Write a versioned file that reproduces a placement; every command takes it as a nodes file
 #[derive(clap::Args)]
@@ -19,9 +19,9 @@ Examples:
   ringlab snapshot --nodes nodes.csv --out etcd://10.0.0.1:2379/rings/cache
   ringlab snapshot --nodes etcd://10.0.0.1:2379/rings/cache --add cache-d --out etcd://10.0.0.1:2379/rings/cache
 
-In etcd a change is made by compare-and-swap, so none is lost to another writer. A list of nodes
-keeps the scheme and the history that are stored there. ETCDCTL_USER, ETCDCTL_PASSWORD,
-ETCDCTL_CACERT, ETCDCTL_CERT and ETCDCTL_KEY count as for etcdctl; write etcds:// for TLS.")]
+If --out holds a snapshot, a list of nodes keeps its scheme and history, and no change is lost to
+another writer. For etcd it reads ETCDCTL_USER, ETCDCTL_PASSWORD, ETCDCTL_CACERT, ETCDCTL_CERT
+and ETCDCTL_KEY; write etcds:// for TLS.")]
 pub struct Snapshot {
     #[command(flatten)]
     source: Source,
@@ -48,6 +48,10 @@ pub struct Snapshot {
     /// Write this file, whole or not at all, or publish to etcd://HOST:PORT/KEY, in place of standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+
+    /// Overwrite the file of --out whatever it holds, and drop its history
+    #[arg(long, requires = "out")]
+    force: bool,
 }
 
 impl Snapshot {
@@ -62,14 +66,15 @@ impl Snapshot {
         let request =
             SnapshotRequest { scheme: choice.scheme.as_deref(), edits, epoch: self.epoch, step };
         let Some(store) = self.out.as_deref().map(Store::at).transpose()?.flatten() else {
-            let text = snapshot_text(&with_notes(|notes| {
-                request.of(&choice.reading.read(path)?, notes)
-            })?)?;
-            return match &self.out {
-                Some(path) => files::write(path, &text),
-                None => Ok(output::json_text(&text)?),
+            return match self.out.as_deref().filter(|out| !files::is_stdin(out)) {
+                Some(out) => self.write_file(&request, out),
+                None => Ok(output::json_text(&text_of(&request, &choice.reading.read(path)?)?)?),
             };
         };
+        ensure!(
+            !self.force,
+            "--force is for files; in etcd, hosts need the history and a higher --epoch"
+        );
         let file =
             (self.out.as_ref() != Some(path)).then(|| choice.reading.read(path)).transpose()?;
         let published = store.update(|stored| {
@@ -86,4 +91,53 @@ impl Snapshot {
         writeln!(out, "epoch {} has the fingerprint {fingerprint}", published.epoch())?;
         Ok(out.flush()?)
     }
+
+    /// Writes a file as etcd would be written: after the snapshot that it holds, and one writer at a time.
+    fn write_file(&self, request: &SnapshotRequest<'_>, out: &Path) -> anyhow::Result<()> {
+        let (path, reading) = (&self.source.nodes, &self.source.choice.reading);
+        // Another input is read before others are kept waiting, since it may be a pipe.
+        let other = (!files::is_same(path, out)).then(|| reading.read(path)).transpose()?;
+        let is_special = out.metadata().is_ok_and(|about| !about.is_file());
+        let _turn = (!is_special).then(|| files::reserve(out));
+        let Some(file) = other else {
+            let own = reading.read(path)?;
+            ensure!(
+                own.snapshot().is_some(),
+                "{} is the input, and no snapshot; name another file for --out",
+                own.label
+            );
+            return files::write(out, &text_of(request, &own)?);
+        };
+        if self.force || is_special || out.metadata().map_or(0, |about| about.len()) == 0 {
+            return files::write(out, &text_of(request, &file)?);
+        }
+        let kept = || format!("{} is kept as it is (--force overwrites it)", out.display());
+        let bytes = files::read(out, MAX_FILE_BYTES, "a snapshot").with_context(kept)?;
+        let stored = Cluster::read(&bytes, Hints::default()).with_context(kept)?;
+        let now = stored.snapshot().context("it is no snapshot").with_context(kept)?;
+        let next = with_notes(|notes| {
+            progress::during("building", || request.replacing(&stored, Some(&file), notes))
+        })?;
+        if next == *now {
+            return Ok(());
+        }
+        next.ensure_follows(now).with_context(kept)?;
+        let (old, new) = (now.scheme().name(), next.scheme().name());
+        ensure!(
+            old == new || request.scheme.is_some(),
+            "{}: its scheme is {old}, and the input's is {new}",
+            kept()
+        );
+        if old != new {
+            terminal::note(&format!(
+                "{} goes from {old} to {new}, which moves nearly every key",
+                out.display()
+            ));
+        }
+        files::write(out, &snapshot_text(&next)?)
+    }
+}
+
+fn text_of(request: &SnapshotRequest<'_>, file: &Cluster) -> anyhow::Result<String> {
+    snapshot_text(&with_notes(|notes| progress::during("building", || request.of(file, notes)))?)
 }

@@ -8,7 +8,7 @@ use crate::{Workdir, assert_has, names, root, schemes};
 fn a_snapshot_reproduces_every_scheme() {
     let dir = Workdir::new().with("nodes", "name,zone,down\nc,x,\na,y,\nb,x,true\nd,y,");
     for scheme in schemes() {
-        dir.ok(&format!("snapshot --nodes nodes --scheme {scheme} --epoch 4 --out saved"));
+        dir.ok(&format!("snapshot --nodes nodes --scheme {scheme} --epoch 4 --out saved --force"));
         assert_eq!(
             dir.routes("--nodes saved --replicas 2"),
             dir.routes(&format!("--nodes nodes --scheme {scheme} --replicas 2"))

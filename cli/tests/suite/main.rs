@@ -3,12 +3,15 @@
 mod agree;
 mod balance;
 mod baseline;
+mod checks;
 mod external;
 mod inputs;
 mod layers;
 mod lists;
 mod machines;
 mod manual;
+mod misreadings;
+mod outputs;
 mod plan;
 mod readers;
 mod real_files;

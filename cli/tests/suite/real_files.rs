@@ -96,7 +96,7 @@ fn what_cannot_be_known_is_said() {
         ("nodetool-cut-short.txt", 2, &["line 4", "cut short"]),
         ("list-inventory.ini", 2, &["--pool", "caches, databases"]),
         ("envoy-numeric-hash-key.yml", 0, &["line 10", "quote it"]),
-        ("haproxy-plain.cfg", 0, &["3.0 to about 3.2.6", "haproxy:version="]),
+        ("haproxy-plain.cfg", 0, &["3.0 to 3.2.6", "haproxy:version="]),
         ("haproxy-slots-a.cfg", 0, &["the mode is not in this file"]),
         ("haproxy-balance-factor.cfg", 0, &["line 11", "first choice"]),
         ("nginx-resolve.conf", 0, &["round robin among one name's addresses"]),

@@ -81,8 +81,9 @@ impl Edits {
                 notes.push(format!("--add {name}: in {} this node gets no keys", after.scheme));
             }
         }
-        let [old, new] =
-            [before, &after].map(|side| review::sizing(&side.scheme, side.nodes.iter()));
+        let [old, new] = [before, &after].map(|side| {
+            [review::sizing(&side.scheme, side.nodes.iter()), review::label_remarks(side)].concat()
+        });
         let unsaid = new.iter().filter(|remark| new.len() > old.len() && !old.contains(remark));
         notes.extend(unsaid.map(|remark| format!("after the change, {remark}")));
         Ok(after)

@@ -44,7 +44,7 @@ impl Resize<'_> {
         let after = match self.rebalance(&before, unedited)? {
             Some(after) => {
                 notes.push(
-                    "slots move as one `redis-cli --cluster rebalance` moves them".to_owned(),
+                    "slots move as one `redis-cli --cluster rebalance --cluster-use-empty-masters` moves them".to_owned(),
                 );
                 after
             }

@@ -50,8 +50,22 @@ pub struct Cluster {
     edit_obstacle: Option<&'static str>,
     /// The Redis master that was asked for the list, which redis-cli takes first.
     asked_master: Option<String>,
+    /// What the system does when a node fails, if the file leaves its failover off.
+    failover: Failover,
     /// The whole file, if it is a snapshot.
     pub(crate) snapshot: Option<Snapshot>,
+}
+
+/// What becomes of a failed node's keys.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Failover {
+    /// The scheme's own rule moves them.
+    #[default]
+    Automatic,
+    /// They move only when an operator takes the node out. This says why.
+    ByHand(&'static str),
+    /// They stay, and get errors. This says why.
+    Never(&'static str),
 }
 
 impl Deref for Cluster {
@@ -69,6 +83,11 @@ impl DerefMut for Cluster {
 }
 
 impl Cluster {
+    /// The whole file, if it is a snapshot.
+    pub fn snapshot(&self) -> Option<&Snapshot> {
+        self.snapshot.as_ref()
+    }
+
     /// Reads any kind of nodes file, recognised by its content.
     pub fn read(bytes: &[u8], hints: Hints<'_>) -> anyhow::Result<Self> {
         ensure!(bytes.len() <= MAX_FILE_BYTES, "it is past the limit of 64 MiB for a nodes file");

@@ -7,7 +7,7 @@ use ringlab::internal::Quirk;
 use ringlab::{AnyPlacement, Error, Node, Placement, Scheme, Snapshot};
 
 use super::request::Part;
-use super::{Cluster, External, Key, at_line, text_keys};
+use super::{Cluster, External, Failover, Key, at_line, text_keys};
 
 /// A placement, with all that it takes to describe it or to build it again.
 #[derive(Clone)]
@@ -24,6 +24,8 @@ pub struct Placed {
     pub epoch: Option<u64>,
     /// What is hashed of a request.
     pub key: Key,
+    /// What becomes of a failed node's keys.
+    pub failover: Failover,
     pub(crate) machines: HashMap<String, String>,
     pub(crate) edit_obstacle: Option<&'static str>,
     pub(crate) asked_master: Option<String>,
@@ -57,6 +59,7 @@ impl Cluster {
         Ok(Placed {
             external: None,
             key,
+            failover: if is_own { self.failover } else { Failover::Automatic },
             machines: self.machines.clone(),
             edit_obstacle: self.edit_obstacle.filter(|_| is_own),
             scheme,
@@ -126,6 +129,16 @@ impl Placed {
         match self.external {
             Some(_) => Shares::of_keys(self.answers(), text_keys(self.samples())),
             None => Shares::of(&self.placement, self.samples()),
+        }
+    }
+
+    /// Each node's share of all the copies, when each key has this many replicas.
+    pub fn shares_of_copies(&self, replicas: usize) -> Shares {
+        match self.external {
+            Some(_) => {
+                Shares::of_replicas_of_keys(self.answers(), replicas, text_keys(self.samples()))
+            }
+            None => Shares::of_replicas(&self.placement, replicas, self.samples() / replicas),
         }
     }
 

@@ -104,7 +104,7 @@ impl Key {
 
     /// Whether every key is hashed as it is given.
     pub fn takes_all(&self) -> bool {
-        self.part == Part::All && !self.needs_value
+        self.part == Part::All && !self.needs_value && self.setting.is_empty()
     }
 
     /// The bytes that are hashed. Refuses a request that the system gives no fixed server.
@@ -120,14 +120,16 @@ impl Key {
     }
 
     /// What the user should know of the way in which a key was taken.
-    pub fn caveat(&self, given: &[u8]) -> Option<&'static str> {
+    pub fn caveat(&self, given: &[u8]) -> Option<String> {
         match &self.part {
+            Part::All if !self.setting.is_empty() && is_request(given) => Some(format!(
+"ringlab does not work out `{}` from a request, so each key is hashed as it stands; give its value as the key", self.setting)),
             Part::Uri(Uri { path_only: false, .. }) if origin(target(given)) > 0 => Some(
                 "a whole URL is hashed with its scheme and host, as it is over HTTP/2; \
-                 an HTTP/1.1 client sends only the path, so give that for one",
+                 an HTTP/1.1 client sends only the path, so give that for one".into(),
             ),
             Part::Parameter { .. } if is_request(given) && !given.contains(&b'?') => Some(
-                "a key without ? is taken for the parameter's value; a request without the parameter has no fixed server",
+                "a key without ? is taken for the parameter's value; a request without the parameter has no fixed server".into(),
             ),
             _ => None,
         }

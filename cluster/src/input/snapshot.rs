@@ -8,8 +8,13 @@ use serde_json::from_str;
 
 use super::{Cluster, MAX_FILE_BYTES};
 
+/// One that has lost its `format` is still a snapshot. As a plain list it would lose its scheme and its table.
 pub(super) fn recognise(text: &str) -> bool {
-    text.trim_start().starts_with('{') && text.contains("\"format\"") && text.contains("\"ringlab-")
+    let has = |key: &&str| text.contains(&format!("\"{key}\""));
+    let own_keys = ["epoch", "fingerprint", "scheme", "options"].into_iter().filter(has);
+    text.trim_start().starts_with('{')
+        && (has(&"format") && text.contains("\"ringlab-")
+            || has(&"members") && own_keys.count() > 2)
 }
 
 pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
@@ -18,6 +23,9 @@ pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
     let snapshot = Snapshot::try_from(file.map_err(anyhow::Error::msg)?)?;
     let mut cluster = Cluster { scheme: Some(snapshot.scheme().clone()), ..Cluster::default() };
     snapshot.nodes().iter().try_for_each(|node| cluster.push(node.clone(), 0))?;
+    if snapshot.previous().is_some() {
+        cluster.note(0, "a migration is going on, and these are the members after it");
+    }
     Ok(Cluster { snapshot: Some(snapshot), ..cluster })
 }
 

@@ -1,6 +1,6 @@
 //! Which nodes of two files are one machine. A key has moved if it reaches another, whatever that is called.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::net::SocketAddr;
 
 use ringlab::Placement;
@@ -50,6 +50,20 @@ pub(super) fn identities(before: &Placed, after: &Placed) -> Identities {
         };
     }
     identities
+}
+
+/// What to say if several nodes are one process, so that a successor or a replica may fail with the owner.
+pub fn shared_addresses(placed: &Placed) -> Option<String> {
+    let mut names = BTreeMap::<&str, Vec<&str>>::new();
+    for (index, node) in placed.nodes.iter().enumerate().filter(|(_, node)| node.weight() > 0.0) {
+        names.entry(placed.machine(index)).or_default().push(node.name());
+    }
+    let shared = names.iter().filter(|(address, names)| names.len() > 1 && is_exact(address));
+    let shared: Vec<String> =
+        shared.map(|(address, names)| format!("{} are at {address}", text::some(names))).collect();
+    (!shared.is_empty()).then(|| {
+        format!("names at one address fail together, though one may be another's successor or replica: {}", shared[..shared.len().min(4)].join("; "))
+    })
 }
 
 /// What to say if some names now stand for other machines, or some machines go by other names.

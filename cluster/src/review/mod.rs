@@ -10,18 +10,20 @@ mod sizing;
 mod successors;
 mod traffic;
 mod tuning;
+mod zones;
 
 pub use agreement::{Disagreement, disagreement, other_key};
 pub use copies::{Transfers, copier};
 pub use explanation::Explainer;
 pub use gap::largest_gap;
-pub use machines::readdressed;
+pub use machines::{readdressed, shared_addresses};
 pub use quirks::{remarks, replication_factor};
 pub use ringlab::internal::Route;
 pub use sizing::sizing;
 pub use successors::{Successors, successors};
 pub use traffic::Traffic;
-pub use tuning::tuning;
+pub use tuning::{tuning, weight_factor};
+pub use zones::{label_remarks, smallest_zone};
 
 use ringlab::analysis::{Space, has_uniform_ranges};
 

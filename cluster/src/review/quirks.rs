@@ -6,7 +6,7 @@ use ringlab::{AnyPlacement, Error, Node, Scheme};
 use crate::input::Placed;
 
 /// What the scheme does with these nodes that their file does not show.
-pub fn remarks(Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
+pub fn remarks(placed @ Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
     let (name, mut remarks) = (scheme.name(), Vec::new());
     let tokenless = nodes.iter().filter(|node| node.tokens().is_empty()).count();
     if scheme.has(Quirk::DerivesTokens) && tokenless > 0 {
@@ -34,8 +34,17 @@ pub fn remarks(Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
     let by_id = scheme.option("hash_key").is_none_or(|key| key == "id");
     if scheme.has(Quirk::ChangesWithVersion) && by_id && scheme.option("version").is_none() {
         remarks.push(format!(
-            "HAProxy from 3.0 to about 3.2.6 places keys differently, and this is for the other versions; \
-             give yours, as in --scheme {name}:version=3.0"
+            "HAProxy from 3.0 to 3.2.6 may place keys differently, and this is for the other versions; \
+             give yours, as in --scheme {name}:version=3.0.11"
+        ));
+    }
+    if let Some(version) =
+        scheme.option("version").filter(|version| by_id && may_have_the_fix(version))
+    {
+        remarks.push(format!(
+            "the answer is uncertain for HAProxy {version}. This is the ring of 3.0.11, but 3.2.7 brought back the \
+             older ring, and later releases of 3.0 and 3.1 very likely did too. Compare a few keys with your \
+             server's choice, here and under --scheme {name}:version=3.2.7"
         ));
     }
     let is_weighted = nodes.windows(2).any(|pair| pair[0].weight() != pair[1].weight());
@@ -48,8 +57,19 @@ pub fn remarks(Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
     if scheme.is_process_local() {
         remarks.push("ahash differs from process to process, so the next run will too".into());
     }
+    remarks.extend(super::label_remarks(placed));
     remarks.extend(super::sizing(scheme, nodes.iter()));
     remarks
+}
+
+/// Whether a release of HAProxy 3.0 or 3.1 may be from after October 2025, when the fix for its ring was
+/// marked for those branches. Which release first has it there is not known.
+fn may_have_the_fix(version: &str) -> bool {
+    let numbers = version.split(['.', '-']).map_while(|number| number.parse().ok());
+    matches!(
+        numbers.collect::<Vec<u32>>()[..],
+        [3, 0 | 1] | [3, 0, 12..=u32::MAX, ..] | [3, 1, 9..=u32::MAX, ..]
+    )
 }
 
 /// The copies that the system itself keeps of a key, if it sets that.

@@ -7,7 +7,7 @@ use ringlab::analysis::{Migration, sample_keys};
 
 use super::has_uniform_ranges;
 use super::quirks::fails_over_in_order;
-use crate::input::Placed;
+use crate::input::{Failover, Placed};
 
 /// The successors that are kept for each node. Past 1,000 nodes it is one, which keeps what is printed in
 /// proportion to the input.
@@ -39,7 +39,9 @@ pub fn successors(placed: &Placed) -> Option<Vec<Successors>> {
 
 fn successors_within(placed: &Placed, most_flows: usize) -> Option<Vec<Successors>> {
     let mut successors = vec![Successors::default(); placed.nodes.len()];
-    if !fails_over_in_order(&placed.scheme) {
+    if let Failover::Never(_) = placed.failover {
+        return Some(successors);
+    } else if !fails_over_in_order(&placed.scheme) {
         record(&mut by_rebuilding(placed)?, &mut successors);
         return Some(successors);
     }

@@ -18,6 +18,7 @@ pub fn publish(
     source: &Path,
     folder: &Folder,
 ) -> anyhow::Result<PathBuf> {
+    folder.reserve();
     page.files.push((write_results(results, folder)?, "every measurement"));
     if let Some(counts) = instruction_counts(results)? {
         folder.write("instructions.csv", &counts)?;

@@ -1,11 +1,11 @@
 //! A list without a header. Since nothing says that it is one, each entry must look like a node.
 
-use std::net::{IpAddr, Ipv6Addr};
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
 
 use crate::Node;
 use anyhow::{Context, bail, ensure};
 
-use super::columns::{trim, unquoted, weight};
+use super::columns::{Columns, trim, unquoted, weight};
 use super::{NodeList, ensure_rendered};
 
 const MOST_BYTES: usize = 4096;
@@ -46,6 +46,9 @@ pub fn read(text: &str) -> anyhow::Result<NodeList> {
     for (line, number) in lines() {
         let line = trim(line[if is_bulleted { 2 } else { 0 }..].trim_end_matches([',', ';']));
         let mut add = || {
+            if let Some(node) = row(line, !is_one_run, &mut nodes)? {
+                return nodes.push(node, number);
+            }
             for node in entries(line, is_one_run)? {
                 fields += usize::from(is_a_field(node.name()));
                 ensure!(
@@ -93,6 +96,48 @@ fn is_a_field(name: &str) -> bool {
     name.split_once(':').is_some_and(|(key, _)| {
         key.contains('_') && !key.contains(|c: char| c.is_ascii_digit()) && !has_port(name)
     })
+}
+
+/// Reads a line of several columns that leave no doubt of what they are. `has_rows` says that the file is not
+/// one list of names on one line.
+fn row(line: &str, has_rows: bool, list: &mut NodeList) -> anyhow::Result<Option<Node>> {
+    const NAMED: &str = "its rows are read as a name, which is what is hashed, and an address";
+    let words = unquoted_words(line);
+    let is_label = |word: &str| !is_address(word) && !is_number(word) && ensure_name(word).is_ok();
+    let settings: Option<Vec<(&str, &str)>> =
+        words.iter().skip(1).map(|word| word.split_once('=')).collect();
+    let (node, note) = match (&words[..], settings) {
+        (&[address, _, ..], Some(settings))
+            if is_address(address) && weighted(address).is_none() =>
+        {
+            let (headings, cells): (Vec<&str>, Vec<&str>) =
+                [("name", address)].into_iter().chain(settings).unzip();
+            let (columns, ignored) = Columns::new(&headings, |_| true)?;
+            ignored.into_iter().for_each(|note| list.note(0, note));
+            return columns.node(cells.into_iter()).map(Some);
+        }
+        (&[name, host, number], _) if is_label(name) && is_number(number) => {
+            let (Ok(ip), Ok(port)) = (host.parse::<IpAddr>(), number.parse::<u16>()) else {
+                return Ok(None);
+            };
+            ensure!(
+                port >= 1024 || [80, 443].contains(&port),
+                "{port} could be the port or the weight of {host}; {REMEDY}"
+            );
+            (
+                Node::new(name).with_address(SocketAddr::new(ip, port).to_string()),
+                format!("{NAMED} with its port"),
+            )
+        }
+        (&[name, address], _)
+            if has_rows && is_label(name) && is_address(address) && weighted(address).is_none() =>
+        {
+            (Node::new(name).with_address(address), NAMED.to_owned())
+        }
+        _ => return Ok(None),
+    };
+    list.note(0, note);
+    Ok(Some(node))
 }
 
 fn entries(line: &str, is_one_run: bool) -> anyhow::Result<Vec<Node>> {

@@ -25,9 +25,10 @@ pub fn read<T, E: Display>(
 }
 
 pub(crate) fn check_format(found: Option<&str>, format: &str) -> Result<(), String> {
-    match found == Some(format) {
-        true => Ok(()),
-        false => Err(format!("it is not a {format} file: its \"format\" says otherwise")),
+    match found {
+        Some(found) if found == format => Ok(()),
+        Some(_) => Err(format!("it is not a {format} file: its \"format\" says otherwise")),
+        None => Err(format!("it is not a {format} file, or is damaged: it has no \"format\"")),
     }
 }
 

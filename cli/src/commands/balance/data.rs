@@ -24,6 +24,8 @@ struct Row<'a> {
     load: Option<f64>,
     keys_share: Option<f64>,
     keys_load: Option<f64>,
+    copies_share: Option<f64>,
+    copies_load: Option<f64>,
     #[serde(rename = "heirs")]
     successors: Vec<Successor<'a>>,
 }
@@ -46,6 +48,8 @@ impl Findings {
             load: self.shares.load(index),
             keys_share: self.real().map(|real| real.shares[index]),
             keys_load: self.real().and_then(|real| real.load(index)),
+            copies_share: self.copies_of(index).map(|(held, _)| held),
+            copies_load: self.copies_of(index).and_then(|(_, load)| load),
             successors: self.successors_of(index).iter().map(successor).collect(),
         })
     }
@@ -61,9 +65,21 @@ impl Findings {
             "keys_load",
             "heir",
             "heir_part",
+            "copies_share",
+            "copies_load",
         ])?;
-        for Row { name, weight, fair_share, share, load, keys_share, keys_load, successors } in
-            self.rows()
+        for Row {
+            name,
+            weight,
+            fair_share,
+            share,
+            load,
+            keys_share,
+            keys_load,
+            copies_share,
+            copies_load,
+            successors,
+        } in self.rows()
         {
             let figures =
                 [Some(weight), Some(fair_share), Some(share), load, keys_share, keys_load];
@@ -71,7 +87,8 @@ impl Findings {
                 successors.first().map_or("", |successor| successor.name).into(),
                 Cell::figure(successors.first().map(|successor| successor.part)),
             ];
-            csv.row([name.into()].into_iter().chain(figures.map(Cell::figure)).chain(successor))?;
+            let cells = [name.into()].into_iter().chain(figures.map(Cell::figure)).chain(successor);
+            csv.row(cells.chain([copies_share, copies_load].map(Cell::figure)))?;
         }
         Ok(csv.finish()?)
     }
@@ -91,6 +108,9 @@ impl Findings {
             "largest_gap": self.gap.map(|(share, owner)| json!({"share": share, "node": placed.name(Some(owner))})),
             "tuning": self.tuning.as_ref().map(|at| {
                 json!({"target": self.target, "scheme": at.scheme.to_string(), at.option: at.value, "peak": at.peak})
+            }),
+            "replication": self.copies.as_ref().map(|(replicas, copies)| {
+                json!({"replicas": replicas, "samples": copies.samples, "peak": copies.peak(), "minimum": copies.minimum(), "deviation": copies.deviation()})
             }),
             "keys": self.real().map(|real| {
                 json!({"count": real.samples, "peak": real.peak(), "minimum": real.minimum(), "deviation": real.deviation(), "hot": hot})

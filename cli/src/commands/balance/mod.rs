@@ -1,19 +1,21 @@
 mod data;
 mod show;
+mod verdict;
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use ringlab::analysis::Shares;
 use ringlab::internal::Tuning;
-use ringlab_cluster::input::Placed;
+use ringlab_cluster::input::{Failover, Placed};
 use ringlab_cluster::review::{self, Successors, Traffic};
 use ringlab_harness::text;
 
 use crate::files::{self, Folder};
-use crate::keys;
 use crate::output::Format;
-use crate::source::{Program, Source};
+use crate::source::{self, Program, Source};
+use crate::{keys, progress, terminal};
 
 /// Show each node's share against its weight, and who takes over if it fails
 #[derive(clap::Args)]
@@ -21,7 +23,8 @@ use crate::source::{Program, Source};
 Examples:
   ringlab balance --nodes nodes.csv
   ringlab balance --nodes nginx.conf --keys uris.txt --out site
-  ringlab balance --nodes nodes.csv --max-peak 1.2 --format json")]
+  ringlab balance --nodes nodes.csv --max-peak 1.2 --format json
+  ringlab balance --nodes nodes.csv --replicas 3 --max-copies-peak 1.2")]
 pub struct Balance {
     #[command(flatten)]
     source: Source,
@@ -33,9 +36,17 @@ pub struct Balance {
     #[arg(long, value_name = "FILE")]
     keys: Option<PathBuf>,
 
-    /// Exit with 1 if a node has over this many times its fair share; of --keys, if given
+    /// Also count every copy, when each key has this many replicas [default: the scheme's rf, or 1]
+    #[arg(long, value_name = "N")]
+    replicas: Option<NonZeroUsize>,
+
+    /// Exit with 1 if a node is first owner of over this many times its fair share; of --keys, if given
     #[arg(long, value_name = "RATIO", value_parser = ratio)]
     max_peak: Option<f64>,
+
+    /// Exit with 1 if a node holds over this many times its fair share of all the copies
+    #[arg(long, value_name = "RATIO", value_parser = ratio)]
+    max_copies_peak: Option<f64>,
 
     /// Say how many virtual nodes or slots would reach this peak [default: --max-peak, or 1.1]
     #[arg(long, value_name = "RATIO", value_parser = ratio)]
@@ -59,12 +70,16 @@ fn ratio(text: &str) -> anyhow::Result<f64> {
 struct Findings {
     placed: Placed,
     shares: Shares,
+    /// The replicas of a key, and each node's share of all their copies, if there is more than one.
+    copies: Option<(usize, Shares)>,
     /// The longest stretch between two points, and its owner.
     gap: Option<(f64, usize)>,
     successors: Option<Vec<Successors>>,
     target: f64,
     /// What would reach the target, if this does not.
     tuning: Option<Tuning>,
+    /// For a real system, the factor for all weights that would reach it, and the peak that it gives.
+    weight_factor: Option<(u32, f64)>,
     /// The user's requests, and each node's share of them.
     traffic: Option<(Traffic, Shares)>,
 }
@@ -72,26 +87,32 @@ struct Findings {
 impl Balance {
     pub fn run(self) -> anyhow::Result<()> {
         files::ensure_one_stdin([Some(&self.source.nodes), self.keys.as_ref()])?;
-        let mut placed = self.program.load(&self.source, 1)?;
-        placed.take_sample(1)?;
+        let mut placed =
+            self.program.load(&self.source, self.replicas.map_or(1, NonZeroUsize::get))?;
+        let replicas = source::copies(&placed, self.replicas);
+        review::shared_addresses(&placed).iter().for_each(|remark| terminal::note(remark));
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
-        let shares = placed.shares();
-        let target = self.target_peak.or(self.max_peak).unwrap_or(1.1);
-
-        let findings = Findings {
-            traffic: self.keys.as_deref().map(|path| traffic(&placed, path)).transpose()?,
-            tuning: review::tuning(&placed, &shares, target),
-            successors: review::successors(&placed),
-            gap: review::largest_gap(&placed),
-            target,
-            shares,
-            placed,
-        };
+        let findings = progress::during("finding the shares", || {
+            placed.take_sample(replicas)?;
+            let (shares, target) =
+                (placed.shares(), self.target_peak.or(self.max_peak).unwrap_or(1.1));
+            anyhow::Ok(Findings {
+                traffic: self.keys.as_deref().map(|path| traffic(&placed, path)).transpose()?,
+                copies: (replicas > 1).then(|| (replicas, placed.shares_of_copies(replicas))),
+                tuning: review::tuning(&placed, &shares, target),
+                weight_factor: review::weight_factor(&placed, &shares, target),
+                successors: review::successors(&placed),
+                gap: review::largest_gap(&placed),
+                target,
+                shares,
+                placed,
+            })
+        })?;
         let page = folder.map(|folder| findings.page().write(&folder)).transpose()?;
-        let peak = findings.real().unwrap_or(&findings.shares).peak();
-        let failure = self.max_peak.filter(|&most| peak > most + 1e-9);
-        let failure = failure.map(|most| format!("the peak is {peak:.4}, over --max-peak {most}"));
-        super::conclude(failure, findings.print(self.format, page.as_deref()))
+        let verdict = findings.verdict(self.max_peak, self.max_copies_peak);
+        let printed = findings.print(self.format, page.as_deref());
+        verdict.notes.iter().for_each(|note| terminal::note(note));
+        super::conclude(verdict.failures, printed)
     }
 }
 
@@ -124,6 +145,13 @@ impl Findings {
             )
         };
         let mut lines = vec![format!("Load, as share over fair share: {}", spread(&self.shares))];
+        lines.extend(self.copies.as_ref().map(|(replicas, copies)| {
+            format!(
+                "That counts first owners. Over all {replicas} replicas ({}): {}",
+                terminal::basis(copies.samples),
+                spread(copies)
+            )
+        }));
         lines.extend(self.real().map(|real| {
             format!(
                 "Over your {} keys: {}",
@@ -146,6 +174,14 @@ impl Findings {
             return lines;
         }
         lines.extend(self.advice());
+        match self.placed.failover {
+            Failover::Never(why) => lines.push(format!(
+                "No node takes over from one that fails, since {why}. Its keys get errors."
+            )),
+            Failover::ByHand(why) => lines
+                .push(format!("Since {why}, a failed one keeps its place until it is disabled.")),
+            Failover::Automatic => {}
+        }
         if self.successors.is_none() {
             lines.push("This system rebuilds when a node fails, and has too many to try each; use `plan --remove`.".to_owned());
         }
@@ -155,6 +191,11 @@ impl Findings {
     /// What would reach the target peak.
     fn advice(&self) -> Option<String> {
         let (target, is_table) = (self.target, self.placed.scheme.takes("slots"));
+        if self.placed.scheme.is_system() {
+            return self.weight_factor.map(|(factor, peak)| {
+                format!("For a peak of {target}, multiply every weight by {factor}: that gives {peak:.3}, and moves keys.")
+            });
+        }
         let Some(Tuning { scheme, value, peak, .. }) = &self.tuning else {
             let more = if is_table { "slots" } else { "virtual nodes" };
             return match self.shares.peak() <= target {

@@ -49,12 +49,21 @@ impl Findings {
         self.traffic.as_ref().map(|(_, shares)| shares)
     }
 
+    /// The fraction of the keys of which a node holds a copy, and that over its fair share.
+    pub(super) fn copies_of(&self, index: usize) -> Option<(f64, Option<f64>)> {
+        let (replicas, copies) = self.copies.as_ref()?;
+        Some((copies.shares[index] * *replicas as f64, copies.load(index)))
+    }
+
     pub(super) fn successors_of(&self, index: usize) -> &[(usize, f64)] {
         self.successors.as_ref().map_or(&[], |successors| &successors[index].largest)
     }
 
     fn tables(&self) -> Vec<Table> {
-        let (placed, shown) = (&self.placed, self.real().unwrap_or(&self.shares));
+        let (placed, shown) = (
+            &self.placed,
+            self.real().or(self.copies.as_ref().map(|(_, copies)| copies)).unwrap_or(&self.shares),
+        );
         let mut order: Vec<usize> = (0..placed.nodes.len()).collect();
         let mut caption =
             "Each node's share of the keys, its fair share by weight, and their ratio".to_owned();
@@ -65,6 +74,7 @@ impl Findings {
             caption = "The 20 fullest and 20 emptiest nodes; CSV and JSON have them all".to_owned();
         }
         let columns = ["Node", "Weight", "Fair", "Share", "Load"].into_iter();
+        let columns = columns.chain(self.copies.iter().flat_map(|_| ["Keys held", "Copy load"]));
         let columns =
             columns.chain(self.real().map(|_| ["Your keys", "Real load"]).into_iter().flatten());
         let mut table = Table::new(caption, columns.chain(["If it fails, most goes to"]));
@@ -75,11 +85,19 @@ impl Findings {
                     Entry::number(shares.load(index), |load| format!("{load:.3}")),
                 ]
             };
+            let copies = self.copies_of(index).map(|(held, load)| {
+                [
+                    Entry::number(held, text::percent),
+                    Entry::number(load, |load| format!("{load:.3}")),
+                ]
+            });
             let weight = Entry::number(placed.nodes[index].weight(), |weight| weight.to_string());
             let entries =
                 [weight, Entry::number(self.shares.ideal[index], text::percent)].into_iter();
-            let entries =
-                entries.chain(of(&self.shares)).chain(self.real().into_iter().flat_map(of));
+            let entries = entries
+                .chain(of(&self.shares))
+                .chain(copies.into_iter().flatten())
+                .chain(self.real().into_iter().flat_map(of));
             table.push_node(
                 &placed.placement,
                 &placed.placement,
@@ -107,7 +125,13 @@ impl Findings {
             (Some(count), Some(&(successor, part))) => {
                 let rest =
                     if count > 1 { format!("; {count} nodes share it") } else { String::new() };
-                format!("{} ({}{rest})", self.placed.name(Some(successor)), text::percent(part))
+                let is_beside = self.placed.machine(successor) == self.placed.machine(index);
+                let beside = if is_beside { ", at the same address" } else { "" };
+                format!(
+                    "{} ({}{rest}){beside}",
+                    self.placed.name(Some(successor)),
+                    text::percent(part)
+                )
             }
             _ if self.shares.ideal[index] == 0.0 && self.placed.nodes[index].is_down() => {
                 "it is down".into()

@@ -1,10 +1,12 @@
 //! A plan for a migration job: CSV and JSON.
 
 use ringlab_cluster::review::{self, Route, Transfers};
-use serde::Serialize;
+use serde::ser::{Error, SerializeSeq};
+use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 use super::Findings;
+use super::key_moves::MoveLog;
 use crate::output::{self, Cell, Csv};
 
 /// A flow, or with its ends a range. The ends are text, because many readers of JSON would round them.
@@ -49,7 +51,22 @@ struct Move<'a> {
 struct MovedKeys<'a> {
     count: usize,
     moved: usize,
-    moves: Vec<Move<'a>>,
+    moves: Moves<'a>,
+}
+
+/// Serialises as a list of [`Move`]s, read one by one.
+struct Moves<'a>(&'a Findings, &'a MoveLog);
+
+impl Serialize for Moves<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut list = serializer.serialize_seq(None)?;
+        for read in self.1.read().map_err(S::Error::custom)? {
+            let (key, route) = read.map_err(S::Error::custom)?;
+            let [from, to] = self.0.names(route);
+            list.serialize_element(&Move { key: output::json_key(&key), from, to })?;
+        }
+        list.end()
+    }
 }
 
 #[derive(Serialize)]
@@ -90,7 +107,7 @@ impl Findings {
     }
 
     /// A row for each range; for a scheme without ranges, a row for each flow.
-    pub(super) fn csv(&self) -> anyhow::Result<()> {
+    pub(super) fn csv(&self, of: &Transfers) -> anyhow::Result<()> {
         let mut csv = Csv::new(&["start", "end", "from", "to", "share", "bytes"])?;
         let mut write = |Row { from, to, share, start, end, bytes }| {
             let ends = [start, end].map(Cell::figure).into_iter();
@@ -101,13 +118,13 @@ impl Findings {
                 Cell::figure(bytes),
             ]))
         };
-        match self.ranges(self.streamed()) {
+        match self.ranges(of) {
             Some(mut ranges) => ranges.try_for_each(&mut write)?,
             None => {
                 crate::terminal::note(
                     "these placements share no ranges, so rows are sampled flows; --keys lists keys",
                 );
-                self.flows(self.streamed()).try_for_each(&mut write)?;
+                self.flows(of).try_for_each(&mut write)?;
             }
         }
         Ok(csv.finish()?)
@@ -128,12 +145,12 @@ impl Findings {
     }
 
     pub(super) fn json(&self) -> anyhow::Result<()> {
-        let keys = self.keys.as_ref().map(|keys| {
-            let moves = keys.listed.iter().map(|(key, route)| {
-                let [from, to] = self.names(*route);
-                Move { key: output::json_key(key), from, to }
-            });
-            MovedKeys { count: keys.count, moved: keys.moved, moves: moves.collect() }
+        let keys = self.keys.as_ref().and_then(|keys| {
+            Some(MovedKeys {
+                count: keys.count,
+                moved: keys.moved,
+                moves: Moves(self, keys.all.as_ref()?),
+            })
         });
         output::json(&Document {
             version: 1,

@@ -1,4 +1,5 @@
 mod data;
+mod key_moves;
 mod show;
 
 use std::num::NonZeroUsize;
@@ -15,7 +16,8 @@ use crate::files::{self, Folder};
 use crate::output::{Csv, Format};
 use crate::programs::KEEPER;
 use crate::source::{self, Choice, Edits};
-use crate::{keys, terminal};
+use crate::{keys, progress, terminal};
+use key_moves::{KeyMove, MoveLog};
 
 /// Show what moves between two sets of nodes, or two schemes, before it moves
 #[derive(clap::Args)]
@@ -55,9 +57,9 @@ pub struct Plan {
     #[arg(long, value_name = "COMMAND", conflicts_with = "to_scheme")]
     to_external: Option<String>,
 
-    /// Count the copies to stream when each key has this many replicas
-    #[arg(long, value_name = "N", default_value = "1")]
-    replicas: NonZeroUsize,
+    /// Count the copies to stream when each key has this many replicas [default: the scheme's rf, or 1]
+    #[arg(long, value_name = "N")]
+    replicas: Option<NonZeroUsize>,
 
     /// Say which of these keys move, one to a line
     #[arg(long, value_name = "FILE")]
@@ -67,9 +69,13 @@ pub struct Plan {
     #[arg(long, value_name = "SIZE")]
     data: Option<ByteSize>,
 
-    /// Exit with 1 if more changes owner than this: 0.1 or 10%; of --keys, if given
+    /// Exit with 1 if more changes its first owner than this: 0.1 or 10%; of --keys, if given
     #[arg(long, value_name = "FRACTION", value_parser = fraction)]
     max_moved: Option<f64>,
+
+    /// Exit with 1 if the copies to stream are more than this part of all that is stored
+    #[arg(long, value_name = "FRACTION", value_parser = fraction)]
+    max_copied: Option<f64>,
 
     /// How to print
     #[arg(long, default_value = "table")]
@@ -105,8 +111,10 @@ struct KeyMoves {
     count: usize,
     /// How many change owner.
     moved: usize,
-    /// The first copies to be made; for JSON, all.
-    listed: Vec<(Box<[u8]>, Route)>,
+    /// The first copies to be made.
+    listed: Vec<KeyMove>,
+    /// For JSON, all of them.
+    all: Option<MoveLog>,
 }
 
 impl Plan {
@@ -126,11 +134,12 @@ impl Plan {
         let scheme = program.map(|_| KEEPER).or(self.choice.scheme.as_deref());
         let to_scheme = to_program.map(|_| KEEPER).or(self.to_scheme.as_deref());
         let resize = Resize { from, to: to.as_ref(), scheme, to_scheme, edits };
-        let (before, after) = terminal::with_notes(|notes| resize.sides(notes))?;
+        let (before, after) =
+            terminal::with_notes(|notes| progress::during("building", || resize.sides(notes)))?;
+        let asked = self.replicas.map_or(1, NonZeroUsize::get);
         let hand_over = |placed: Placed, command: Option<&str>| {
-            let mut placed =
-                self.program.timeout.hand_over(placed, command, self.replicas.get())?;
-            placed.take_sample(self.replicas.get()).map(|()| placed)
+            let mut placed = self.program.timeout.hand_over(placed, command, asked)?;
+            progress::during("preparing", || placed.take_sample(asked)).map(|()| placed)
         };
         let before = hand_over(before, program)?;
         let after = hand_over(after, to_program.or(program.filter(|_| self.to_scheme.is_none())))?;
@@ -144,20 +153,27 @@ impl Plan {
         review::readdressed(&before, &after).iter().for_each(|note| terminal::note(note));
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
         let replicas = source::copies(&after, self.replicas);
-        let mut findings = Findings {
+        let mut findings = progress::during("finding what moves", || Findings {
             owners: Transfers::of(&before, &after, 1),
             copies: (replicas > 1).then(|| (replicas, Transfers::of(&before, &after, replicas))),
             bytes: self.data.map(|size| size.as_u64() as f64),
             keys: None,
             before,
             after,
-        };
+        });
         findings.cautions().iter().for_each(|caution| terminal::note(caution));
-        findings.keys = self
-            .keys
-            .as_deref()
-            .map(|path| self.follow_keys(&findings, path, replicas))
-            .transpose()?;
+        // Rows are of first owners unless --replicas is given, whatever the scheme states.
+        let listed = if self.replicas.is_some() { replicas } else { 1 };
+        if listed < replicas && (self.format == Format::Csv || self.keys.is_some()) {
+            terminal::note(&format!(
+                "the rows are of first owners; give --replicas {replicas} for those of every copy"
+            ));
+        }
+        let follow = |path: &Path| match self.format {
+            Format::Csv => self.follow_keys(&findings, path, listed),
+            _ => progress::during("reading the keys", || self.follow_keys(&findings, path, listed)),
+        };
+        findings.keys = self.keys.as_deref().map(follow).transpose()?;
         let page = folder.map(|folder| findings.page().write(&folder)).transpose()?;
 
         let moved = findings
@@ -178,12 +194,40 @@ impl Plan {
             Format::Table => findings.print(page.as_deref()),
             Format::Json => findings.json(),
             Format::Csv if self.keys.is_some() => Ok(()),
-            Format::Csv => findings.csv(),
+            Format::Csv => {
+                findings.csv(if listed > 1 { findings.streamed() } else { &findings.owners })
+            }
         };
-        super::conclude(failure, printed)
+        super::conclude(failure.into_iter().chain(self.check_copies(&findings)), printed)
     }
 
-    /// CSV is written as the keys go by, so that any number of them fits in memory.
+    /// Gives the failure of --max-copied, or notes what a limit on first owners has let through.
+    fn check_copies(&self, findings: &Findings) -> Option<String> {
+        let replicas = findings.copies.as_ref().map_or(1, |(replicas, _)| *replicas);
+        let copied = findings.streamed().total / replicas as f64;
+        let said = format!("{} of all that is stored is copied", text::percent(copied));
+        let [before, after] = [&findings.before, &findings.after].map(review::smallest_zone);
+        let new_load =
+            after.filter(|after| after.2 > 2.0 && before.is_none_or(|before| after.2 > before.2));
+        if let Some((zone, zones, _)) = new_load.filter(|_| replicas == 1) {
+            terminal::note(&format!(
+                "this counts only each key's first owner; with {zones} replicas, the few nodes of {zone} hold a copy \
+                 of every key, which --replicas {zones} shows"
+            ));
+        }
+        if self.max_copied.is_none()
+            && replicas > 1
+            && self.max_moved.is_some_and(|most| copied > most)
+        {
+            terminal::note(&format!(
+                "--max-moved counts only each key's first owner, and {said}; limit that with --max-copied"
+            ));
+        }
+        let most = self.max_copied.filter(|&most| copied > most + 1e-12)?;
+        Some(format!("{said}, over --max-copied {}", text::percent(most)))
+    }
+
+    /// CSV is written as the keys go by, and JSON's rows wait in a file, so that any number of them fits in memory.
     fn follow_keys(
         &self,
         findings: &Findings,
@@ -193,10 +237,10 @@ impl Plan {
         let (before, after) = (&findings.before, &findings.after);
         let (mut owners, mut copies) =
             (review::copier(before, after, 1), review::copier(before, after, replicas));
-        let most = if self.format == Format::Json { usize::MAX } else { show::MOST_ROWS };
         let mut csv =
             (self.format == Format::Csv).then(|| Csv::new(&["key", "from", "to"])).transpose()?;
-        let mut moves = KeyMoves::default();
+        let all = (self.format == Format::Json).then(MoveLog::new).transpose()?;
+        let mut moves = KeyMoves { all, ..KeyMoves::default() };
         keys::read(path, |keys| {
             moves.count += keys.len();
             let (old, new) =
@@ -207,11 +251,15 @@ impl Plan {
                 let moved = owners.routes(parts);
                 moves.moved += moved.len();
                 for &route in if replicas == 1 { moved } else { copies.routes(parts) } {
-                    moves.listed.extend((moves.listed.len() < most).then(|| (key.into(), route)));
+                    moves.listed.extend(
+                        (moves.listed.len() < show::MOST_ROWS).then(|| (key.into(), route)),
+                    );
+                    moves.all.iter_mut().try_for_each(|all| all.push(key, route))?;
                     match csv.as_mut().map(|csv| findings.key_row(csv, key, route)) {
                         // The check still needs the rest of the keys.
                         Some(Err(error))
-                            if self.max_moved.is_some() && crate::is_closed_pipe(&error) =>
+                            if self.max_moved.or(self.max_copied).is_some()
+                                && crate::is_closed_pipe(&error) =>
                         {
                             csv = None
                         }
@@ -223,6 +271,7 @@ impl Plan {
         })?;
         ensure!(moves.count > 0, keys::none_in(path));
         csv.map(Csv::finish).transpose()?;
+        moves.all.iter_mut().try_for_each(MoveLog::flush)?;
         Ok(moves)
     }
 }

@@ -89,7 +89,13 @@ impl Findings {
         }));
         let ranges = self.streamed().ranges.len();
         if ranges > 0 && self.keys.is_none() {
-            lines.push(format!("--format csv lists the ranges, {} in all.", text::count(ranges)));
+            let with =
+                self.copies.as_ref().map(|(replicas, _)| format!(" with --replicas {replicas}"));
+            lines.push(format!(
+                "--format csv{} lists the ranges, {} in all.",
+                with.unwrap_or_default(),
+                text::count(ranges)
+            ));
         }
         lines
     }

@@ -16,6 +16,12 @@ const PROSE: [&str; 6] = ["=", "Address", "Warning:", "WARN", "To view status", 
 pub(super) fn recognise(text: &str) -> bool {
     let mut lines = code_lines(text);
     lines.any(|line| line.starts_with("Datacenter:")) && lines.any(|line| line.contains("Address"))
+        || code_lines(text).take(20).any(is_heading)
+}
+
+fn is_heading(line: &str) -> bool {
+    let has = |heading: &str| line.split_whitespace().any(|word| word == heading);
+    ["Address", "Status", "State", "Load", "Token"].into_iter().all(has)
 }
 
 #[derive(Default)]
@@ -51,9 +57,9 @@ pub(super) fn read(text: &str, _: Hints<'_>) -> anyhow::Result<Cluster> {
 }
 
 fn token(word: &str) -> anyhow::Result<i64> {
-    let token = word.parse().ok();
-    token.with_context(|| {
-        format!("token {word:?} is not Murmur3Partitioner's, the only one modelled")
+    let owner = if word.parse::<u128>().is_ok() { "RandomPartitioner's, and " } else { "" };
+    word.parse().ok().with_context(|| {
+        format!("token {word:?} is {owner}not Murmur3Partitioner's, the only one modelled")
     })
 }
 
@@ -82,6 +88,10 @@ impl<'a> Ring<'a> {
             }
             (_, Some(_), None) => {
                 bail!("this row stands above any `Datacenter:`, so the paste is cut short")
+            }
+            // Releases before 1.2 list no data centres, and have no Murmur3Partitioner.
+            ([last], None, None) if last.bytes().all(|byte| byte.is_ascii_digit()) => {
+                _ = token(last)?
             }
             (_, None, None) => {}
             ([last], None, Some((.., false))) if !last.contains('.') => {

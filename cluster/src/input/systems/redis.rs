@@ -38,6 +38,10 @@ pub(super) fn read(text: &str, _: Hints<'_>) -> anyhow::Result<Cluster> {
         };
         taken.with_context(|| format!("line {number}"))?;
     }
+    ensure!(
+        cluster.nodes.iter().any(|node| !node.slots().is_empty()),
+        "no master has slots yet; give the output of a cluster that has been created"
+    );
     Ok(cluster)
 }
 
@@ -58,7 +62,9 @@ fn row(
     }
     let slots = slots.into_iter().map(slot_range).collect::<anyhow::Result<Vec<_>>>()?;
     let has = |flag: &str| flags.split(',').any(|known| known == flag);
-    if slots.is_empty() {
+    // A master without slots is a member, which a rebalance can fill, unless it cannot be reached.
+    if slots.is_empty() && (!has("master") || ["fail", "noaddr", "handshake"].into_iter().any(has))
+    {
         return Ok(());
     }
     ensure!(has("master"), "this node has slots, but is not a master");

@@ -6,7 +6,7 @@ use ringlab::Node;
 use super::{among, code_lines, scheme_of, unmodelled};
 use crate::input::pools::{Pool, choose};
 use crate::input::tree::{self, Tree, Value};
-use crate::input::{Cluster, Hints, at_line, ensure_rendered};
+use crate::input::{Cluster, Failover, Hints, at_line, ensure_rendered};
 use ringlab::nodes_file::columns::whole;
 
 const HARMLESS: &str = "listen timeout backlog client_connections redis tcpkeepalive redis_auth redis_db \
@@ -45,6 +45,9 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
         options.extend(option.map(|text| (key, text)));
     }
     cluster.scheme = scheme_of("twemproxy", &options)?;
+    if pool.text_at("auto_eject_hosts") != Some("true") {
+        cluster.failover = Failover::Never("this pool does not set `auto_eject_hosts: true`");
+    }
     for entry in pool.list("servers")? {
         let node = entry.text().context("write a server as host:port:weight").and_then(server);
         node.and_then(|node| cluster.push(node, entry.line))

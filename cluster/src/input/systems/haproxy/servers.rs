@@ -11,15 +11,15 @@ use ringlab::limits::MAX_NODES;
 use super::syntax::{self, Kind, Line, Section};
 use crate::input::resolve::{self, host_and_port};
 use crate::input::systems::{among, unknown, unmodelled};
-use crate::input::{Cluster, Hints, RENDER, at_line, ensure_rendered};
+use crate::input::{Cluster, Failover, Hints, RENDER, at_line, ensure_rendered};
 
 const HARMLESS_WITH_A_VALUE: &str = "addr agent-addr agent-inter agent-port agent-send alpn ca-file cc check-alpn \
     check-pool-conn-name check-proto check-sni ciphers ciphersuites client-sigalgs cookie crl-file crt curves downinter \
-    error-limit fall fastinter guid healthcheck idle-ping init-addr init-state inter interface ktls log-bufsize log-proto \
+    error-limit fall fastinter guid healthcheck idle-ping init-addr inter interface ktls log-bufsize log-proto \
     max-reuse maxconn maxqueue minconn namespace npn observe on-error on-marked-down on-marked-up pool-* port proto \
     proxy-v2-options redir resolve-* resolvers rise set-proxy-v2-tlv-fmt* shard sigalgs slowstart sni socks4 source \
     ssl-max-ver ssl-min-ver tcp-md5sig tcp-ut usesrc verify verifyhost ws";
-const HARMLESS: &str = "allow-0rtt check check-* force-* no-* non-stick renegotiate send-proxy* sni-auto ssl ssl-reuse \
+const HARMLESS: &str = "allow-0rtt check-* force-* no-* non-stick renegotiate send-proxy* sni-auto ssl ssl-reuse \
     stick strict-maxconn tfo tls-tickets";
 
 /// What a `server` line, and the `default-server` lines before it, have set.
@@ -33,6 +33,7 @@ pub(super) struct Server<'a> {
     is_disabled: bool,
     is_backup: bool,
     has_agent: bool,
+    has_check: bool,
     hash_key: Option<&'a str>,
     track: Option<&'a str>,
     /// Its place in a template.
@@ -56,6 +57,14 @@ impl<'a> Server<'a> {
                 "disabled" | "enabled" => this.is_disabled = word == "disabled",
                 "backup" | "no-backup" => this.is_backup = word == "backup",
                 "agent-check" | "no-agent-check" => this.has_agent = word == "agent-check",
+                "check" | "no-check" => this.has_check = word == "check",
+                "init-state" => {
+                    if let state @ ("down" | "fully-down") = value() {
+                        cluster.note(line, format!(
+                            "under `init-state {state}` a server gets no keys until a health check passes; it is taken to be up"
+                        ));
+                    }
+                }
                 "hash-key" => this.hash_key = Some(value()).filter(|&key| key != "id"),
                 "track" => this.track = Some(value()),
                 _ if among(HARMLESS_WITH_A_VALUE, word) => drop(value()),
@@ -201,6 +210,9 @@ pub(super) fn place(
     let addresses = addresses.collect::<anyhow::Result<Vec<_>>>()?;
     let is_usable = |server: &Server<'_>| !server.is_disabled && server.weight != Some(0);
     let mut backups_serve = !servers.iter().any(|at| is_usable(at) && !at.is_backup);
+    if !servers.iter().any(|at| at.has_check || at.has_agent || at.track.is_some()) {
+        cluster.failover = Failover::ByHand("no server has a `check`");
+    }
     let mut seen = HashSet::new();
     for (server, address) in servers.iter().zip(addresses) {
         let Server { name, line, .. } = server;

@@ -64,6 +64,11 @@ pub(super) fn sections(text: &str) -> anyhow::Result<Vec<Section>> {
     let (mut variables, mut defaults, mut latest) = (HashMap::new(), HashMap::new(), None);
     for (text, number) in text.lines().zip(1..) {
         let (words, has_open_quote) = split(text, &variables);
+        let backslashes = text.trim_end().chars().rev().take_while(|&c| c == '\\').count();
+        ensure!(
+            backslashes % 2 == 0 || !words.last().is_some_and(|last| last.ends_with('\\')),
+            "line {number}: HAProxy has no continued lines, and will not start; join it with the next"
+        );
         let kind = match words.first().map(String::as_str) {
             None | Some(".elif" | ".else" | ".diag" | ".notice" | ".warning" | ".alert") => {
                 continue;
