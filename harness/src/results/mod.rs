@@ -90,6 +90,7 @@ impl Results {
     }
 
     /// The needs that a reader can ask about: replicas across zones only if those were timed at every size.
+    #[cfg(feature = "report")]
     pub(crate) fn askable_needs(&self) -> impl Iterator<Item = Need> + Clone {
         let is_timed = |size: &Size| {
             size.cells.values().any(|cell| cell.workloads.contains_key(&Workload::ZoneReplicas))

@@ -126,6 +126,7 @@ pub struct Question {
     pub max_peak: Option<f64>,
 }
 
+#[cfg(feature = "timing")]
 impl Question {
     /// Whether a request asks for several nodes.
     pub(crate) fn needs_replicas(&self) -> bool {

@@ -1,5 +1,6 @@
 //! The checks that a history asks for by a step of their own.
 
+use std::collections::HashSet;
 use std::ops::ControlFlow::{self, Continue};
 
 use ringlab::{Balance, KeyHash, Placement};
@@ -121,7 +122,8 @@ impl Player<'_, '_> {
     /// Judges this cluster's whole distribution, on random keys and on the user's.
     fn count_given(&mut self, random: usize) -> ControlFlow<()> {
         let (placement, promised) = (&*self.placement, self.placement.guarantees());
-        if !self.has_theory() || serving(placement).next().is_none() {
+        let is_judged = self.has_theory() && self.recorder.applies(Law::Balance, &promised);
+        if !is_judged || serving(placement).next().is_none() {
             return Continue(());
         }
         let given = self.trial.given_keys.iter().filter(|_| !self.trial.clumps_counters);
@@ -146,7 +148,7 @@ impl Player<'_, '_> {
         // What is not judged is still measured, for a user who is told of every law.
         let is_measured = self.recorder.scope == Scope::All && population.has_equal_weights();
         let (size, keys) = Population::size(promised.balance);
-        let mut first_owners = None;
+        let mut rings_seen = HashSet::new();
         for done in 0..if is_judged { CLUSTERS.1 } else { is_measured.into() } {
             if evidence.verdict().is_err()
                 || done >= CLUSTERS.0 && !evidence.may_conclude_within(CLUSTERS.1)
@@ -165,10 +167,9 @@ impl Player<'_, '_> {
                 .hashes(&*placement, 0, 32)
                 .map(|hash| placement.index_of_hash(hash))
                 .collect();
-            if promised.balance != Balance::Exact && first_owners.as_ref() == Some(&owners) {
+            if promised.balance != Balance::Exact && !rings_seen.insert(owners) {
                 break;
             }
-            first_owners.get_or_insert(owners);
             let shares = balance::count(
                 &*placement,
                 Style::Random.hashes(&*placement, u64::from(cluster) << 32, keys),
