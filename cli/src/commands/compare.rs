@@ -1,7 +1,6 @@
 use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
 use ringlab::Node;
@@ -73,20 +72,19 @@ fn peak(text: &str) -> anyhow::Result<f64> {
     peak.context("a peak is a ratio from 1 to 100, such as 1.05 for a node that is 5% over")
 }
 
-/// Past this many nodes, a run takes minutes.
-const MANY_NODES: usize = 20_000;
+/// How many nodes add a minute to a run, on the report's machine.
+const NODES_A_MINUTE: usize = 10_000;
 
 /// With fewer different keys than this, a branch predictor learns much of their order.
 const FEW_KEYS: usize = 10_000;
 
-/// Says how long the rest of a run may take, if that is over a minute.
-fn estimate(first_round: Duration) {
-    let rest = first_round.as_secs() * (measure::FEWEST_PROCESSES as u64 - 1);
-    if rest > 60 {
+/// Says how long a run may take, if that is minutes. Nearly all of that time goes on building the cluster.
+fn estimate(nodes: usize) {
+    if nodes > NODES_A_MINUTE {
         terminal::note(&format!(
-            "the first round took {} s, so the others take up to {} min more",
-            first_round.as_secs(),
-            rest.div_ceil(60)
+            "{} nodes take about {} minutes on a recent server, and longer on a slower machine",
+            text::count(nodes),
+            nodes.div_ceil(NODES_A_MINUTE)
         ));
     }
 }
@@ -109,19 +107,9 @@ impl Compare {
             terminal::note("this is not a release build, so its times say little; add --release");
         }
 
+        estimate(plan.question.nodes);
         let bar = crate::progress::bar();
-        if plan.question.nodes > MANY_NODES {
-            terminal::note(
-                "a cluster of this size takes minutes; an estimate follows the first round of times",
-            );
-        }
-        let mut first_round = None;
         let results = measure::run(&implementations, &plan, &mut |done, total, what| {
-            match done {
-                1 => first_round = Some(Instant::now()),
-                2 => first_round.iter().for_each(|start| estimate(start.elapsed())),
-                _ => {}
-            }
             bar.set_length(total as u64);
             bar.set_position(done as u64);
             bar.set_message(what.to_owned());

@@ -23,7 +23,7 @@ mod untimed;
 pub use implementation::Implementation;
 pub(crate) use process::VARIABLE as JOB_VARIABLE;
 pub use process::serve;
-pub use run::{FEWEST_PROCESSES, Progress, run};
+pub use run::{Progress, run};
 pub use setup::settings::RunSettings;
 pub use setup::workload::{Key, KeySet, mixed, nodes};
 pub use timing::case::{Case, TimedCode};

@@ -19,7 +19,7 @@ use crate::results::{Profile, Results};
 const MOST_REPEATS: usize = 20;
 
 /// The fewest processes that a run starts, however long they take.
-pub const FEWEST_PROCESSES: usize = 5;
+const FEWEST_PROCESSES: usize = 5;
 
 /// A callback that is told how many steps are done, how many there are, and what the next one is.
 pub type Progress<'a> = dyn FnMut(usize, usize, &str) + 'a;
