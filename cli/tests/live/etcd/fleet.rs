@@ -166,7 +166,9 @@ fn a_fleet_keeps_one_ring_and_serves_every_request() {
 
     for path in (0..50).map(|at| format!("/last/{at}")) {
         let route = operator.run(&format!("route --nodes {url} --replicas 2 {path}"), 0);
-        let name = route.trim().split(['\t', ',']).skip(1).find(|name| *name != "mortal").unwrap();
+        // A note follows the answer, since these nodes share addresses.
+        let route = route.lines().next().unwrap();
+        let name = route.split(['\t', ',']).skip(1).find(|name| *name != "mortal").unwrap();
         let member = stored["members"]
             .as_array()
             .unwrap()
