@@ -8,7 +8,7 @@ default:
 bench *names:
     scripts/bench "$@"
 
-# The same with every scheme at every size, and longer criterion runs (an hour or more)
+# The same up to 100,000 nodes, with criterion and Callgrind on every scheme at every size (an hour or more)
 bench-full:
     scripts/bench --full
 
@@ -16,11 +16,11 @@ bench-full:
 goals filter="":
     cargo run --release --bin goals -- "$1"
 
-# Run `compare` twice: fail if they rank a pair both ways, or `--baseline` marks noise or misses a slower lookup
-rerun:
-    scripts/rerun
+# Run `compare` twice, or take two results FILES: fail if they disagree, or `--baseline` misses a slower lookup
+rerun *files:
+    scripts/rerun "$@"
 
-# Fail if an instruction count has risen by over 5% since COMMIT
+# Fail if an instruction count has risen by over 2% since COMMIT
 guard commit="HEAD":
     scripts/guard "$1"
 

@@ -6,7 +6,8 @@ use iai_callgrind::{
     Bench, BinaryBenchmark, BinaryBenchmarkConfig, BinaryBenchmarkGroup, Callgrind, Command,
     EntryPoint, binary_benchmark_group, main,
 };
-use ringlab_benches::grid::Grid;
+use ringlab_benches::callgrind::VGDB;
+use ringlab_benches::grid::{self, Grid};
 
 fn cases(group: &mut BinaryBenchmarkGroup) {
     let mut benchmark = BinaryBenchmark::new("case");
@@ -16,20 +17,29 @@ fn cases(group: &mut BinaryBenchmarkGroup) {
         part.parse::<usize>().ok().zip(parts.parse::<usize>().ok())
     });
     let (part, parts) = part.unwrap_or((0, 1));
-    let points = Grid::from_environment().counted().expect("RINGLAB_GRID names implementations");
+    let points = grid::cases_or(|| Grid::Short.counted()).expect("RINGLAB_CASES names cases");
     for point in points.into_iter().skip(part).step_by(parts.max(1)) {
         let mut command = Command::new(env!("CARGO_BIN_EXE_one-case"));
         command.arg(point.to_string());
+        if let Some(vgdb) = std::env::var_os(VGDB) {
+            command.env(VGDB, vgdb);
+        }
         benchmark.bench(Bench::new(point.id()).command(command.build()));
     }
     group.binary_benchmark(benchmark);
 }
 
-// The pattern has no `::`, so that it also matches a symbol that Valgrind cannot demangle.
+fn callgrind() -> Callgrind {
+    let waits = std::env::var_os(VGDB).map(|_| ["--instr-atstart=no", "--trace-children=no"]);
+    let mut callgrind = Callgrind::with_args(waits.into_iter().flatten());
+    // The pattern has no `::`, so that it also matches a symbol that Valgrind cannot demangle.
+    callgrind.entry_point(EntryPoint::Custom("*measured_region*".to_owned()));
+    callgrind
+}
+
 binary_benchmark_group!(
     name = grid_points;
-    config = BinaryBenchmarkConfig::default()
-        .tool(Callgrind::default().entry_point(EntryPoint::Custom("*measured_region*".to_owned())));
+    config = BinaryBenchmarkConfig::default().tool(callgrind());
     benchmarks = |group: &mut BinaryBenchmarkGroup| cases(group)
 );
 

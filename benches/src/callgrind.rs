@@ -9,14 +9,18 @@ use anyhow::{Context, ensure};
 use ringlab_harness::results::{Counts, Results};
 use serde_json::Value;
 
-use crate::grid::{Grid, Point};
+use crate::grid::{self, Point};
+use crate::output_of;
+
+/// The environment variable with the path of Valgrind's `vgdb`, if that is to start the instrumentation.
+pub const VGDB: &str = "RINGLAB_VGDB";
 
 /// What Callgrind counted in each whole case, by [`Point::id`].
 pub type Totals = BTreeMap<String, Counts>;
 
-/// Counts the cases of a grid on several cores. `checkout` is the tree to build, and `target` the folder to
+/// Counts these cases on several cores. `checkout` is the tree to build, and `target` the folder to
 /// build it in.
-pub fn count(grid: &Grid, checkout: &Path, target: &Path) -> anyhow::Result<Totals> {
+pub fn count(points: &[Point], checkout: &Path, target: &Path) -> anyhow::Result<Totals> {
     let works = |program: &str, arguments: &[&str]| {
         Command::new(program).args(arguments).output().is_ok_and(|output| output.status.success())
     };
@@ -28,14 +32,19 @@ pub fn count(grid: &Grid, checkout: &Path, target: &Path) -> anyhow::Result<Tota
     // iai-callgrind turns off address randomisation with setarch, which a default Docker container forbids.
     // Instruction counts do not depend on it.
     let must_allow_aslr = !works("setarch", &[std::env::consts::ARCH, "-R", "true"]);
+    // A case is run without the environment, so it needs the whole path.
+    let folders =
+        Vec::from_iter(std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()));
+    let vgdb = folders.iter().map(|folder| folder.join("vgdb")).find(|path| path.is_file());
     let parts = thread::available_parallelism().map_or(1, usize::from).min(8);
     let run = |part: usize| {
-        let mut bench = grid.command("instructions");
+        let mut bench = grid::command("instructions", points);
         bench.arg("--output-format=json").current_dir(checkout).env("CARGO_TARGET_DIR", target);
         bench
             .env("IAI_CALLGRIND_RUNNER", runner.trim())
             .env("RINGLAB_PART", format!("{part}/{parts}"));
         bench.envs(must_allow_aslr.then_some(("IAI_CALLGRIND_ALLOW_ASLR", "yes")));
+        bench.envs(vgdb.iter().map(|vgdb| (VGDB, vgdb)));
         output_of(&mut bench)
     };
     let summaries: anyhow::Result<String> = thread::scope(|scope| {
@@ -45,12 +54,20 @@ pub fn count(grid: &Grid, checkout: &Path, target: &Path) -> anyhow::Result<Tota
     parse(&summaries?)
 }
 
-fn output_of(command: &mut Command) -> anyhow::Result<String> {
-    let name = command.get_program().display().to_string();
-    let output =
-        command.stderr(Stdio::inherit()).output().with_context(|| format!("cannot run {name}"))?;
-    ensure!(output.status.success(), "{name} failed ({})", output.status);
-    Ok(String::from_utf8(output.stdout)?)
+/// Has Callgrind start to instrument this process, if [`count`] asked it to wait. Until then the process runs
+/// some eight times as fast, so a large structure is built in seconds.
+pub fn start_instrumenting() -> anyhow::Result<()> {
+    let Some(vgdb) = std::env::var_os(VGDB) else { return Ok(()) };
+    let mut vgdb = Command::new(vgdb);
+    vgdb.arg(format!("--pid={}", std::process::id())).stderr(Stdio::null());
+    let mut vgdb = vgdb.args(["--max-invoke-ms=0", "instrumentation", "on"]).spawn()?;
+    // Valgrind looks for the command only while the process runs, so it must not sleep.
+    loop {
+        if let Some(status) = vgdb.try_wait()? {
+            ensure!(status.success(), "vgdb failed ({status})");
+            return Ok(());
+        }
+    }
 }
 
 /// `summaries` is what iai-callgrind prints with `--output-format=json`.
@@ -88,16 +105,15 @@ pub fn per_operation(totals: &Totals, point: &Point) -> anyhow::Result<Option<Co
 }
 
 /// Puts the counts into the results: all of them, or none if one is refused.
-pub fn merge(totals: &Totals, grid: &Grid, results: &mut Results) -> anyhow::Result<()> {
-    let mut sizes = results.sizes.clone();
-    for point in grid.counted()? {
+pub fn merge(totals: &Totals, points: &[Point], results: &mut Results) -> anyhow::Result<()> {
+    let mut counted = results.clone();
+    for point in points {
         // An implementation that cannot run at a size has no cell, and rightly counts nothing.
-        let size = sizes.iter_mut().find(|size| size.nodes == point.nodes);
-        if let Some(cell) = size.and_then(|size| size.cells.get_mut(&point.implementation)) {
-            cell.counts.extend(per_operation(totals, &point)?.map(|counts| (point.op, counts)));
+        if let Some(cell) = point.cell(&mut counted) {
+            cell.counts.extend(per_operation(totals, point)?.map(|counts| (point.op, counts)));
         }
     }
-    results.sizes = sizes;
+    *results = counted;
     Ok(())
 }
 

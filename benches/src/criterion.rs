@@ -1,86 +1,99 @@
-//! Runs the `times` bench under criterion, and takes its estimates and plots into a set of results.
+//! Runs the `times` bench under criterion, and takes its estimates into a set of results.
+//!
+//! criterion times a case for a twentieth of a second, and a neighbour may have the core or the shared cache
+//! for all of that. So the bench runs several times, and a case's time is the median of the estimates for
+//! which the noise probe was quiet.
 
-use std::collections::BTreeSet;
 use std::fs;
-use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::Stdio;
+use std::time::Instant;
 
 use anyhow::{Context, ensure};
-use ringlab_harness::results::Results;
+use ringlab_harness::results::{Interval, Op, Results};
+use ringlab_harness::text;
 use serde_json::Value;
 
-use crate::grid::Grid;
+use crate::grid::{self, Point};
 
-/// Times the cases of a grid. criterion writes to `home`, which is emptied first so that no old estimate
-/// passes for this run's.
-pub fn run(grid: &Grid, home: &Path) -> anyhow::Result<()> {
-    remove(home)?;
-    let mut bench = grid.command("times");
-    bench.arg("--quiet").env("CRITERION_HOME", home).stderr(Stdio::piped());
-    if *grid == Grid::Full {
-        bench.args(["--measurement-time", "1"]);
+/// The environment variable that tells the bench the noise probe's level on a quiet machine.
+pub const QUIET_LEVEL: &str = "RINGLAB_QUIET_LEVEL";
+
+/// What the bench prints before the name of a case for which the machine was noisy.
+pub const NOISY: &str = "the machine was noisy during ";
+
+/// The most runs of the bench.
+const MOST_PASSES: usize = 20;
+
+/// One case, with its estimates so far.
+struct Estimates {
+    point: Point,
+    quiet: Vec<f64>,
+    noisy: Vec<f64>,
+}
+
+impl Estimates {
+    /// A lookup in a large cluster needs more quiet estimates than the rest, since it depends on the shared
+    /// cache, which the noise probe cannot see.
+    fn are_too_few(&self) -> bool {
+        self.quiet.len()
+            < if self.point.op == Op::Lookup && self.point.nodes >= 1000 { 9 } else { 3 }
     }
-    let mut child = bench.spawn().context("cannot run cargo")?;
-    // criterion warns of every case that needs longer than the time that it was given.
-    let is_routine = |line: &str| {
-        line.is_empty()
-            || ["Warning: Unable", "Benchmarking", "Gnuplot"]
-                .iter()
-                .any(|start| line.starts_with(start))
-    };
-    let lines = child.stderr.take().into_iter().flat_map(|pipe| BufReader::new(pipe).lines());
-    lines
-        .map_while(Result::ok)
-        .filter(|line| !is_routine(line))
-        .for_each(|line| eprintln!("{line}"));
-    let status = child.wait()?;
-    ensure!(status.success(), "criterion failed ({status})");
+}
+
+/// Times these cases, and starts no further pass after `deadline`. criterion writes to `home`.
+pub fn measure(
+    points: Vec<Point>,
+    home: &Path,
+    deadline: Instant,
+    results: &mut Results,
+    say: impl Fn(&str),
+) -> anyhow::Result<()> {
+    let points = points.into_iter().filter(|point| point.cell(results).is_some());
+    let mut cases = Vec::from_iter(points.map(|point| Estimates {
+        point,
+        quiet: Vec::new(),
+        noisy: Vec::new(),
+    }));
+    for pass in (1..=MOST_PASSES).take_while(|&pass| pass == 1 || Instant::now() < deadline) {
+        let mut lacking = Vec::from_iter(cases.iter_mut().filter(|case| case.are_too_few()));
+        if lacking.is_empty() {
+            break;
+        }
+        say(&format!("criterion: pass {pass}, of {} cases", lacking.len()));
+        run(&mut lacking, home, results.conditions.map(|conditions| conditions.crowding))?;
+    }
+    for Estimates { point, quiet, noisy } in cases {
+        let median = Interval::of_median(&quiet).or_else(|| Interval::of_median(&noisy));
+        if let Some((cell, median)) = point.cell(results).zip(median) {
+            cell.criterion.insert(point.op, text::round(median.middle, 4));
+        }
+    }
     Ok(())
 }
 
-fn remove(folder: &Path) -> anyhow::Result<()> {
-    if folder.exists() {
-        fs::remove_dir_all(folder).with_context(|| format!("cannot empty {}", folder.display()))?;
+/// Runs the bench once, and adds an estimate to each case.
+fn run(cases: &mut [&mut Estimates], home: &Path, level: Option<f64>) -> anyhow::Result<()> {
+    // No old estimate may pass for this run's.
+    if home.exists() {
+        fs::remove_dir_all(home).with_context(|| format!("cannot empty {}", home.display()))?;
     }
-    Ok(())
-}
-
-/// Takes the estimates from `home`, and replaces the folder `criterion` in `out` with the comparison plots.
-pub fn merge(grid: &Grid, home: &Path, out: &Path, results: &mut Results) -> anyhow::Result<()> {
-    let mut groups = Vec::new();
-    for point in grid.timed()? {
-        let size = results.sizes.iter_mut().find(|size| size.nodes == point.nodes);
-        let Some(cell) = size.and_then(|size| size.cells.get_mut(&point.implementation)) else {
-            continue;
-        };
-        let (group, name) = (grid.group(&point), point.implementation.replace(':', "_"));
+    let mut bench = grid::command("times", cases.iter().map(|case| &case.point));
+    bench.args(["--quiet", "--noplot"]).env("CRITERION_HOME", home).stdin(Stdio::null());
+    bench.envs(level.map(|level| (QUIET_LEVEL, level.to_string())));
+    let output = bench.output().context("cannot run cargo")?;
+    let [printed, errors] =
+        [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    ensure!(output.status.success(), "criterion failed ({}): {errors}", output.status);
+    for Estimates { point, quiet, noisy } in cases {
+        let (group, name) = (point.group(), point.implementation.replace(':', "_"));
         let path = home.join(format!("{group}/{name:.64}/{}/new/estimates.json", point.nodes));
         let text =
             fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
         let median = serde_json::from_str::<Value>(&text)?["median"]["point_estimate"].as_f64();
         let median = median.with_context(|| format!("{} has no median", path.display()))?;
-        cell.criterion.insert(point.op, format!("{median:.3e}").parse()?);
-        groups.push(group);
+        let was_noisy = printed.lines().any(|line| line == format!("{NOISY}{point}"));
+        if was_noisy { noisy } else { quiet }.push(median);
     }
-    // The groups of the compared implementations come first.
-    groups.sort_by_key(|group| group.starts_with("Other"));
-    let mut seen = BTreeSet::new();
-    groups.retain(|group| seen.insert(group.clone()));
-    remove(&out.join("criterion"))?;
-    fs::create_dir_all(out.join("criterion"))?;
-    for (group, kind) in groups.iter().flat_map(|group| [(group, "lines"), (group, "violin")]) {
-        // A group of one size has no lines.
-        let (plot, path) = (
-            home.join(format!("{group}/report/{kind}.svg")),
-            format!("criterion/{group}-{kind}.svg"),
-        );
-        if plot.exists() {
-            fs::copy(&plot, out.join(&path))
-                .with_context(|| format!("cannot copy {}", plot.display()))?;
-            results.plots.push(path);
-        }
-    }
-    ensure!(!results.plots.is_empty(), "criterion drew no comparison in {}", home.display());
     Ok(())
 }

@@ -3,7 +3,7 @@
 use pingora_ketama::{Bucket, Continuum};
 use ringlab::systems::Nginx;
 use ringlab::{Jump, KeyHash, Node, Placement};
-use ringlab_harness::measure::{KeySet, nodes};
+use ringlab_harness::measure::nodes;
 
 #[test]
 fn nginx_gives_pingoras_answers() {
@@ -17,15 +17,15 @@ fn nginx_gives_pingoras_answers() {
         .map(|node| Bucket::new(node.name().parse().unwrap(), node.weight() as u32))
         .collect();
     let (ours, theirs) = (Nginx::new(&nodes).unwrap(), Continuum::new(&buckets));
-    for key in KeySet::generated(20_000).as_slice() {
-        assert_eq!(ours.locate(key).unwrap().name(), theirs.node(key).unwrap().to_string());
+    for key in (0..20_000).map(|key| format!("user:{key}").into_bytes()) {
+        assert_eq!(ours.locate(&key).unwrap().name(), theirs.node(&key).unwrap().to_string());
     }
 }
 
 #[test]
 fn jump_gives_jumpchs_answers() {
-    for (key, buckets) in KeySet::generated(20_000).as_slice().iter().zip(1..) {
-        let hash = KeyHash::XXH3.hash(key);
+    for buckets in 1..=20_000 {
+        let hash = KeyHash::XXH3.hash(format!("user:{buckets}").as_bytes());
         assert_eq!(Jump::bucket(hash, buckets), Some(jumpch::hash(hash, buckets)));
     }
 }
@@ -40,7 +40,7 @@ macro_rules! examples {
 
         #[test]
         fn every_crate_has_a_program_that_runs() {
-            let crates = ringlab_benches::crates::all(|| 0);
+            let crates = ringlab_benches::crates::all();
             assert_eq!(crates.each_ref().map(|at| at.name()), [$($file),*]);
             $($name::MAIN();)*
         }
@@ -52,11 +52,10 @@ examples! {
 }
 
 #[test]
-fn a_crate_pays_for_the_same_names_as_our_schemes() {
-    let bytes = |name: &str| {
-        let implementation = ringlab_benches::named(name, || 0).unwrap();
-        implementation.prepare(&nodes(100), KeySet::generated(1)).unwrap().bytes()
-    };
-    // Neither side has a structure to count here: jump has none, and this allocator reports none.
-    assert!(bytes("jump") > 1000 && bytes("jumpch") == bytes("jump"));
+fn a_crate_pays_for_its_structure_and_for_the_same_names_as_our_schemes() {
+    let output =
+        std::process::Command::new(env!("CARGO_BIN_EXE_heap")).args(["jumpch", "100"]).output();
+    let counted: usize = String::from_utf8(output.unwrap().stdout).unwrap().trim().parse().unwrap();
+    // Our jump has only the names, and the crate also needs an 8-byte id for each bucket.
+    assert_eq!(counted, Jump::new(nodes(100)).unwrap().heap_bytes() + 800);
 }

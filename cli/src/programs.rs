@@ -53,10 +53,10 @@ impl TimeLimit {
 
 /// Does a timing job and exits, if `compare` started this process for one.
 pub fn serve_timing_job() {
-    measure::serve(|launch_specs| {
-        let programs = launch_specs.iter().map(|launch_spec| {
+    measure::serve(|programs| {
+        let programs = programs.iter().map(|(launch_spec, time_left)| {
             end_programs_on_a_signal()?;
-            Program::restart(launch_spec)?.implementation()
+            Ok(Program::restart(launch_spec)?.limited_to(*time_left).implementation())
         });
         Implementation::all().into_iter().map(Ok).chain(programs).collect()
     });

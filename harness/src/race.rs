@@ -13,7 +13,7 @@ use crate::{recommend, report};
 
 /// What `ringlab compare` does, with implementations of your own. They can win the recommendation.
 ///
-/// It takes half a minute, in one process, and needs a release build for its times to mean anything.
+/// It takes a minute, in one process, and needs a release build for its times to mean anything.
 ///
 /// ```no_run
 /// use ringlab_harness::race::Race;

@@ -14,6 +14,26 @@ pub fn times(ratio: f64) -> String {
     format!("{}×", figure(ratio))
 }
 
+/// Rounds to this many significant digits.
+pub fn round(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+}
+
+/// Divides `4.56 ns` into its number and the rest.
+pub fn split_unit(figure: &str) -> (&str, &str) {
+    let end = figure.find(|c: char| !c.is_ascii_digit() && !".,".contains(c));
+    figure.split_at(end.unwrap_or(figure.len()))
+}
+
+/// Writes one or two significant digits by a `format` that gives three.
+pub fn to_digits(value: f64, digits: usize, format: fn(f64) -> String) -> String {
+    let figure = format(round(value, digits));
+    let (number, unit) = split_unit(&figure);
+    let decimals = number.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    let kept = &number[..number.len() - decimals.min(3_usize.saturating_sub(digits))];
+    format!("{}{unit}", kept.trim_end_matches('.'))
+}
+
 fn scaled(value: f64, units: &[&str]) -> String {
     let step = ((value * 1.0005).max(1.0).log10() as usize / 3).min(units.len() - 1);
     let value = value / 1000_f64.powi(step as i32);

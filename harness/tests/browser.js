@@ -284,24 +284,29 @@ check("no link in the folder is dead, and the folder is small", {}, async (page)
   const links = await page.locator("a, img").evaluateAll((all) => all.map((link) => link.href ?? link.src));
   links.push(...Array.from(beside("report.md").matchAll(/(?<!\\)\]\((.+?)\)/g), (link) => new URL(link[1], url).href));
   for (const link of links) assert.ok(link.startsWith(new URL(".", url).href) && existsSync(fileURLToPath(link)), link);
-  for (const name of ["results.json", "report.md", "instructions.csv", "lookup-lines.svg", "add-lines.svg", "remove-lines.svg"]) {
+  for (const name of ["results.json", "report.md", "instructions.csv"]) {
     assert.ok(links.some((link) => link.endsWith(name)), name);
   }
   const sizes = readdirSync(dirname(file), { recursive: true }).map((name) => statSync(join(dirname(file), name)).size);
   assert.ok(statSync(file).size < 500e3 && sizes.reduce((sum, size) => sum + size) < 5e6);
 });
 
-test("it works from a static host, under a path, with its plots", async () => {
+test("it works from a static host, under a path, with criterion's plots", async () => {
   const server = createServer((request, response) => {
     const name = request.url.replace("/site/", "") || "index.html";
-    response.setHeader("content-type", name.endsWith(".svg") ? "image/svg+xml" : "text/html");
+    response.setHeader("content-type", "text/html");
     response.end(beside(name));
   });
   await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
   const work = async (page) => {
     await page.click("#criterion-and-callgrind > summary");
-    const widths = await page.locator("img").evaluateAll((all) => Promise.all(all.map((plot) => Object.assign(plot, { loading: "eager" }).decode().then(() => plot.naturalWidth))));
-    assert.ok(widths.length > 3 && widths.every((width) => width > 0));
+    const plots = await page.locator("#criterion-and-callgrind svg").all();
+    assert.equal(plots.length, 4);
+    for (const plot of plots) {
+      // Each line is named in place, in type that can be read.
+      const labels = await plot.locator("text[data-scheme]").evaluateAll((all) => all.map((label) => label.getBoundingClientRect().height));
+      assert.ok(labels.length === 5 && labels.every((height) => height >= 11), String(labels));
+    }
   };
   assert.deepEqual(await faultsOf({}, work, `http://127.0.0.1:${server.address().port}/site/`).finally(() => server.close()), []);
 });

@@ -5,22 +5,19 @@ use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use cap::Cap;
 use clap::Parser;
-use mimalloc::MiMalloc;
-use ringlab_benches::grid::{Grid, SIZES};
+use ringlab_benches::grid::{self, Grid, SIZES};
 use ringlab_benches::{callgrind, criterion};
 use ringlab_harness::measure::{self, Implementation, RunSettings};
 use ringlab_harness::output::Folder;
 use ringlab_harness::report;
-use ringlab_harness::results::{Family, Results};
+use ringlab_harness::results::{CrossCheck, Family, Results};
 
-/// mimalloc, with a count of the bytes in use: other crates do not tell their size.
 #[global_allocator]
-static ALLOCATOR: Cap<MiMalloc> = Cap::new(MiMalloc, usize::MAX);
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// In the usual run, no timing process starts after this, so that the whole ends within eight minutes.
-const LAST_START: Duration = Duration::from_secs(440);
+/// In the usual run, criterion starts no further pass after this, so that the whole ends within eight minutes.
+const LAST_START: Duration = Duration::from_secs(435);
 
 /// Measure the implementations, and write the report
 #[derive(Parser)]
@@ -30,7 +27,7 @@ struct Arguments {
     /// like, or other crates
     names: Vec<String>,
 
-    /// Give criterion and Callgrind every implementation at every size
+    /// Add 100,000 nodes, two threads and more workloads, and give criterion and Callgrind every implementation at every size
     #[arg(long, conflicts_with = "names")]
     full: bool,
 
@@ -44,15 +41,14 @@ struct Arguments {
 }
 
 fn main() -> anyhow::Result<()> {
-    let allocated = || ALLOCATOR.allocated();
-    measure::serve(|_| Ok(ringlab_benches::implementations(allocated)));
+    measure::serve(|_| Ok(ringlab_benches::implementations()));
     let Arguments { names, full, smoke, target_dir } = Arguments::parse();
     let (grid, out) = match () {
         () if !names.is_empty() => (Grid::Only(names), target_dir.join("bench")),
         () if smoke => (Grid::Smoke, target_dir.join("bench")),
         () => (if full { Grid::Full } else { Grid::Short }, PathBuf::from("reports")),
     };
-    let mut implementations = ringlab_benches::chosen(&grid, allocated)?;
+    let mut implementations = ringlab_benches::chosen(&grid)?;
     if implementations.iter().all(|at| at.family() != Family::LowerBound) {
         implementations.extend(
             Implementation::all().into_iter().filter(|at| at.family() == Family::LowerBound),
@@ -62,46 +58,49 @@ fn main() -> anyhow::Result<()> {
         (Folder::create(&out)?, target_dir.join("criterion"), Instant::now());
     let say = |what: &str| eprintln!("== [{} s] {what}", start.elapsed().as_secs());
 
-    say("criterion");
-    criterion::run(&grid, &home)?;
-    say("iai-callgrind");
-    let totals = callgrind::count(&grid, Path::new("."), &target_dir);
-    let settings = settings(&grid, start.elapsed());
-    let mut results = measure::run(&implementations, &settings, &mut |_, _, what| {
+    let mut results = measure::run(&implementations, &settings(&grid), &mut |_, _, what| {
         say(&format!("side by side: {what}"))
     })?;
-    match totals.and_then(|totals| callgrind::merge(&totals, &grid, &mut results)) {
+    say("iai-callgrind");
+    let mut counted = grid.counted()?;
+    for point in grid::lookups_of_answers(&results).into_iter().filter(|_| !smoke) {
+        counted.extend((!counted.contains(&point)).then_some(point));
+    }
+    let totals = callgrind::count(&counted, Path::new("."), &target_dir);
+    match totals.and_then(|totals| callgrind::merge(&totals, &counted, &mut results)) {
         Err(error) if smoke => return Err(error),
         Err(error) => say(&format!("the report has no instruction counts: {error:#}")),
         Ok(()) => {}
     }
-    criterion::merge(&grid, &home, &out, &mut results)?;
+    let deadline = match grid {
+        Grid::Smoke => start,
+        Grid::Full => start + 20 * LAST_START,
+        Grid::Short | Grid::Only(_) => start + LAST_START,
+    };
+    criterion::measure(grid.timed()?, &home, deadline, &mut results, say)?;
 
     folder.write("results.json", &results.to_json()?)?;
     let page = report::page(&results, None)?;
-    page.warnings.iter().for_each(|warning| say(warning));
+    let warnings = page.warnings.clone();
     let path = report::publish(&results, page, &out, &folder)?;
     say("done");
-    print(&results, &std::path::absolute(path)?)
+    print(&results, &std::path::absolute(path)?)?;
+    // They come last, where they are not scrolled out of sight.
+    warnings.iter().for_each(|warning| eprintln!("\nwarning: {warning}"));
+    Ok(())
 }
 
-/// `spent` is the time that criterion and Callgrind took.
-fn settings(grid: &Grid, spent: Duration) -> RunSettings {
-    let mut settings = if matches!(grid, Grid::Short | Grid::Full) {
-        RunSettings::thorough()
-    } else {
-        RunSettings::quick()
+fn settings(grid: &Grid) -> RunSettings {
+    let mut settings = match grid {
+        Grid::Short => RunSettings::thorough(),
+        Grid::Full => RunSettings::full(),
+        Grid::Smoke | Grid::Only(_) => RunSettings::quick(),
     };
-    match grid {
-        Grid::Short => settings.budget = LAST_START.saturating_sub(spent),
-        // The user chose what to compare, so it is compared as it was named, and no need excludes it.
-        Grid::Only(_) => {
-            settings.clusters = SIZES.map(measure::nodes).into();
-            (settings.peaks, settings.question.max_peak, settings.simulate) =
-                (Vec::new(), None, false);
-            settings.question.needs.clear();
-        }
-        Grid::Full | Grid::Smoke => {}
+    // The user chose what to compare, so it is compared as it was named, and no need excludes it.
+    if let Grid::Only(_) = grid {
+        settings.clusters = SIZES.map(measure::nodes).into();
+        (settings.peaks, settings.question.max_peak, settings.simulate) = (Vec::new(), None, false);
+        settings.question.needs.clear();
     }
     settings
 }
@@ -111,5 +110,8 @@ fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
     let (heading, lines) = report::summary::recommendation(results);
     writeln!(out, "\n{}:\n\n{table}\n{heading}", table.caption)?;
     lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+    CrossCheck::of(results)
+        .into_iter()
+        .try_for_each(|check| writeln!(out, "\n{}", check.sentence()))?;
     Ok(writeln!(out, "\nReport: {}", page.display())?)
 }

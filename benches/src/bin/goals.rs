@@ -2,16 +2,13 @@
 
 use std::io::{Write, stdout};
 
-use cap::Cap;
-use mimalloc::MiMalloc;
 use ringlab_benches::goals;
 
-/// mimalloc, with a count of the bytes in use: other crates do not tell their size.
 #[global_allocator]
-static ALLOCATOR: Cap<MiMalloc> = Cap::new(MiMalloc, usize::MAX);
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> anyhow::Result<()> {
-    let implementations = ringlab_benches::implementations(|| ALLOCATOR.allocated());
+    let implementations = ringlab_benches::implementations();
     let goals = goals::measure(&implementations, &std::env::args().nth(1).unwrap_or_default())?;
     Ok(write!(stdout(), "{}", goals::table(&goals))?)
 }

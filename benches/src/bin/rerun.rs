@@ -1,10 +1,13 @@
 //! Checks that two runs of one commit agree, and that a slower lookup would not be lost in their noise.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use clap::Parser;
 use ringlab_harness::baseline::{self, Comparison, Verdict};
+use ringlab_harness::recommend;
+use ringlab_harness::report::questions;
 use ringlab_harness::results::{Interval, Metric, Op, Results};
 use ringlab_harness::text::percent;
 
@@ -32,8 +35,7 @@ fn planted(first: &Results, second: &Results, name: &str) -> Vec<Verdict> {
         cell.counts.clear();
     }
     let lookups = baseline::compare(&slower, first).into_iter();
-    let lookups =
-        lookups.filter(|at| at.profile.name == name && at.metric == Metric::time(Op::Lookup));
+    let lookups = lookups.filter(|at| at.name == name && at.metric == Metric::time(Op::Lookup));
     lookups.map(|comparison| comparison.verdict).collect()
 }
 
@@ -78,18 +80,22 @@ fn main() -> anyhow::Result<()> {
     let arguments = Arguments::parse();
     let (first, second) = (read(&arguments.first)?, read(&arguments.second)?);
     let all = baseline::compare(&second, &first);
-    let count = |wanted: fn(&Comparison<'_>) -> bool| all.iter().filter(|at| wanted(at)).count();
+    let count = |wanted: fn(&Comparison) -> bool| all.iter().filter(|at| wanted(at)).count();
     let say = |what: &str, part: usize, whole: usize| {
         println!("{what}: {part} of {whole} ({})", percent(part as f64 / whole.max(1) as f64));
     };
-    let marked = count(|at| matches!(at.verdict, Verdict::Changed(_)));
+    let marked = Vec::from_iter(all.iter().filter(|at| matches!(at.verdict, Verdict::Changed(_))));
     let times = count(|at| matches!(at.metric, Metric::Time(_)));
     let doubtful = count(|at| at.verdict == Verdict::InDoubt);
     let held = count(|Comparison { metric, figures: [old, new], verdict, .. }| {
         let compared = matches!(metric, Metric::Time(_)) && *verdict != Verdict::InDoubt;
         compared && (old.low..=old.high).contains(&new.middle)
     });
-    say("figures marked as changed", marked, all.len());
+    say("figures marked as changed", marked.len(), all.len());
+    for comparison in &marked {
+        let [old, new] = comparison.figures.map(|figure| figure.text(comparison.metric.format()));
+        println!("  {}: {old}, then {new}", comparison.title());
+    }
     say("times that cannot be compared", doubtful, times);
     say("the others, within the first run's interval", held, times - doubtful);
 
@@ -107,6 +113,26 @@ fn main() -> anyhow::Result<()> {
         apart.count(),
     );
 
+    let questions = questions(&first);
+    let mut changed = BTreeMap::<String, usize>::new();
+    for question in &questions {
+        let [old, new] = [&first, &second]
+            .map(|run| recommend::answer(run, question).scheme.unwrap_or_default());
+        if old != new {
+            let asked = format!("{} at {} nodes", question.priority, question.nodes);
+            *changed.entry(format!("{asked}: {old}, then {new}")).or_default() += 1;
+        }
+    }
+    say(
+        "questions of the form that get another recommendation",
+        changed.values().sum(),
+        questions.len(),
+    );
+    changed.iter().for_each(|(change, count)| println!("  {count} about {change}"));
+
+    let setbacks = baseline::setbacks(&second, &first);
+    setbacks.iter().for_each(|setback| println!("{}", setback.what));
+
     let found: Vec<Verdict> =
         second.implementations().flat_map(|at| planted(&first, &second, &at.name)).collect();
     let caught =
@@ -115,8 +141,13 @@ fn main() -> anyhow::Result<()> {
     say("lookups marked when made 1.5× slower", caught, found.len());
     say("the same, of those that can be compared", caught, judged);
 
-    ensure!(!all.is_empty() && 100 * marked <= all.len(), "over 1% of the figures were marked");
+    ensure!(
+        !all.is_empty() && 100 * marked.len() <= all.len(),
+        "over 1% of the figures were marked"
+    );
     ensure!(reversed.is_empty(), "the runs rank a pair both ways");
+    ensure!(setbacks.is_empty(), "the second run has lost something of the first");
+    ensure!(changed.is_empty(), "the runs recommend different implementations");
     ensure!(20 * caught >= 19 * judged, "over one slower lookup in 20 was passed as unchanged");
     ensure!(2 * judged > found.len(), "the machine was too noisy to tell; run it again");
     Ok(())

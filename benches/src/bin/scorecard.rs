@@ -113,7 +113,7 @@ fn of_template(command: &'static str) -> Job {
 /// Each with its name. A crate and an npm package are both called `hashring`.
 fn jobs() -> Vec<(String, Job)> {
     let libraries = LIBRARIES.iter().map(|library| (library.name.to_owned(), of_library(library)));
-    let crates = ringlab_benches::crates::all(|| 0).map(|at| (at.name().to_owned(), of_crate(at)));
+    let crates = ringlab_benches::crates::all().map(|at| (at.name().to_owned(), of_crate(at)));
     libraries
         .chain(crates)
         .chain(TEMPLATES.map(|(name, command)| (name.to_owned(), of_template(command))))

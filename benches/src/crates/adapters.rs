@@ -327,10 +327,7 @@ impl OtherCrate for AnchorHash {
 
     fn build(members: &[Member], small: bool) -> Self {
         // The laws add many nodes, and a change of capacity would move every key.
-        Self::with_room(members, if small { 64_usize.saturating_sub(members.len()) } else { 1 })
-    }
-
-    fn with_room(members: &[Member], joins: usize) -> Self {
+        let joins = if small { 64_usize.saturating_sub(members.len()) } else { 1 };
         let builder = anchorhash::Builder::with_hasher(BuildHasherDefault::default());
         let capacity = u16::try_from(members.len() + joins).unwrap_or(u16::MAX);
         Self(builder.with_resources(members.iter().map(|member| member.id)).build(capacity))

@@ -9,7 +9,9 @@ mod placement;
 mod timed;
 
 use std::net::SocketAddrV4;
+use std::process::Command;
 
+use anyhow::Context;
 use ringlab::{Guarantees, Node};
 use ringlab_harness::laws::{Law, Trial};
 use ringlab_harness::measure::Implementation;
@@ -70,11 +72,6 @@ trait OtherCrate: Sized + Send + Sync + 'static {
     /// `small` asks for a structure that is cheap to build, for the laws.
     fn build(members: &[Member], small: bool) -> Self;
 
-    /// The same with room for this many joins, if its capacity is fixed.
-    fn with_room(members: &[Member], _joins: usize) -> Self {
-        Self::build(members, false)
-    }
-
     fn owner(&self, key: &[u8]) -> Option<u64>;
 
     /// Writes distinct ids, and returns how many. There are no more slots than nodes.
@@ -110,34 +107,58 @@ fn trial<P: OtherCrate>() -> Trial<'static> {
         .without(&exempt)
 }
 
-fn implementation<P: OtherCrate>(allocated: fn() -> usize) -> Implementation {
+fn implementation<P: OtherCrate>() -> Implementation {
     Implementation::new(P::NAME, P::SUMMARY, |nodes, _| {
         Ok(Box::new(Wrapped::<P>::new(nodes, false)?))
     })
-    .timed_by(move |nodes, keys| timed::prepare::<P>(nodes, keys, allocated))
+    .timed_by(timed::prepare::<P>)
+    .counted_by(count_in_another_process)
     .tested_by(trial::<P>)
     .like(P::COUNTERPART)
     .with_example(P::EXAMPLE)
 }
 
-/// Every crate. `allocated` tells the bytes in use.
-pub fn all(allocated: fn() -> usize) -> [Implementation; 10] {
+/// Runs the program `heap`, which Cargo builds beside this one.
+fn count_in_another_process(name: &str, nodes: usize) -> anyhow::Result<usize> {
+    let heap = std::env::current_exe()?.with_file_name("heap");
+    let printed = crate::output_of(Command::new(heap).args([name, &nodes.to_string()]))?;
+    Ok(printed.trim().parse()?)
+}
+
+/// Counts a crate's heap on some nodes, given a function that tells the bytes in use.
+type CountHeap = fn(&[Node], fn() -> usize) -> anyhow::Result<usize>;
+
+fn entries() -> [(Implementation, CountHeap); 10] {
+    fn entry<P: OtherCrate>() -> (Implementation, CountHeap) {
+        (implementation::<P>(), timed::heap_bytes::<P>)
+    }
     [
-        implementation::<adapters::Pingora<false>>,
-        implementation::<adapters::Pingora<true>>,
-        implementation::<adapters::HashRing>,
-        implementation::<adapters::Maglev<hasher::Folding>>,
-        implementation::<adapters::JumpCh>,
-        implementation::<adapters::HrwHash>,
-        implementation::<adapters::MpcHash>,
-        implementation::<adapters::AnchorHash>,
-        implementation::<adapters::ChooseK>,
-        implementation::<adapters::ConHash>,
+        entry::<adapters::Pingora<false>>(),
+        entry::<adapters::Pingora<true>>(),
+        entry::<adapters::HashRing>(),
+        entry::<adapters::Maglev<hasher::Folding>>(),
+        entry::<adapters::JumpCh>(),
+        entry::<adapters::HrwHash>(),
+        entry::<adapters::MpcHash>(),
+        entry::<adapters::AnchorHash>(),
+        entry::<adapters::ChooseK>(),
+        entry::<adapters::ConHash>(),
     ]
-    .map(|implementation| implementation(allocated))
+}
+
+/// Every crate.
+pub fn all() -> [Implementation; 10] {
+    entries().map(|(implementation, _)| implementation)
+}
+
+/// The heap of the crate with this name on these nodes. `allocated` tells the bytes in use.
+pub fn heap_bytes(name: &str, nodes: &[Node], allocated: fn() -> usize) -> anyhow::Result<usize> {
+    let entry = entries().into_iter().find(|(implementation, _)| implementation.name() == name);
+    let (_, count) = entry.with_context(|| format!("no other crate is called {name:?}"))?;
+    count(nodes, allocated)
 }
 
 /// The `maglev` crate as its first example has it, hashing with SipHash.
 pub(crate) fn maglev_by_default() -> Implementation {
-    implementation::<adapters::Maglev<std::hash::DefaultHasher>>(|| 0)
+    implementation::<adapters::Maglev<std::hash::DefaultHasher>>()
 }

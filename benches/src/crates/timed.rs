@@ -5,7 +5,7 @@
 
 use ringlab::{Change, Error, Members, Node};
 use ringlab_harness::measure::{
-    Case, Changing, Key, KeySet, LookupLoop, Op, TimedCode, chained, independent,
+    Case, Changing, Key, LookupLoop, Op, TimedCode, chained, independent,
 };
 
 use super::{Member, OtherCrate};
@@ -20,19 +20,20 @@ fn ids(members: &Members) -> Vec<Member> {
     members.iter().map(Member::of).collect()
 }
 
-pub(super) fn prepare<P: OtherCrate>(
-    nodes: &[Node],
-    keys: KeySet,
-    allocated: fn() -> usize,
-) -> anyhow::Result<Case> {
+pub(super) fn prepare<P: OtherCrate>(nodes: &[Node]) -> anyhow::Result<Case> {
     anyhow::ensure!(nodes.len() <= P::LIMIT.0, P::LIMIT.1);
     let members = Members::new(nodes)?;
-    let before = allocated();
-    let inner = P::build(&ids(&members), false);
-    let bytes = allocated().saturating_sub(before) + members.heap_bytes();
-    let code = Timed { inner, members, first: nodes.to_vec() };
-    let code = TimedCode::changing(code, nodes, P::guarantees(0, false).any_removal);
-    Ok(Case::new(code, keys, bytes))
+    let code = Timed { inner: P::build(&ids(&members), false), members, first: nodes.to_vec() };
+    Ok(Case::new(TimedCode::changing(code, nodes, P::guarantees(0, false).any_removal), 0))
+}
+
+pub(super) fn heap_bytes<P: OtherCrate>(
+    nodes: &[Node],
+    allocated: fn() -> usize,
+) -> anyhow::Result<usize> {
+    let (members, before) = (Members::new(nodes)?, allocated());
+    let _held = std::hint::black_box(P::build(&ids(&members), false));
+    Ok(allocated().saturating_sub(before) + members.heap_bytes())
 }
 
 impl<P: OtherCrate> LookupLoop for Timed<P> {
@@ -62,9 +63,9 @@ impl<P: OtherCrate> Changing for Timed<P> {
         Ok(Box::new((P::build(&ids(&members), false), members)))
     }
 
-    fn reset(&mut self, room: usize) -> Result<(), Error> {
+    fn reset(&mut self) -> Result<(), Error> {
         self.members = Members::new(&self.first)?;
-        self.inner = P::with_room(&ids(&self.members), room);
+        self.inner = P::build(&ids(&self.members), false);
         Ok(())
     }
 

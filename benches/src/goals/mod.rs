@@ -12,15 +12,16 @@ use std::time::Duration;
 
 use anyhow::Context;
 use ringlab::{Node, Placement, SimdRing};
-use ringlab_harness::measure::{
-    self, Case, Implementation, KeySet, Op, Pace, TimedCode, mixed, race,
-};
+use ringlab_harness::measure::{self, Case, Implementation, Op, Pace, TimedCode, mixed, race};
 use ringlab_harness::results::Target::{self, BytesAPoint, Faster, Within};
 use ringlab_harness::results::{Goal, Interval};
 use ringlab_harness::text;
 
-/// With two in a race there is time to warm even a ring of 10,000 nodes in full.
-const PACE: Pace = Pace { slice: Duration::from_millis(2), warm_up: Duration::from_millis(25) };
+const PACE: Pace = Pace {
+    slice: Duration::from_micros(500),
+    warm_up: Duration::from_millis(40),
+    patience: Duration::from_secs(1),
+};
 
 /// A goal against it counts the faster of its two rings.
 const PINGORA: &[&str] = &["pingora-ketama", "pingora-v2"];
@@ -105,7 +106,7 @@ impl Goals<'_> {
             Some(implementation) => implementation.clone(),
             None => Implementation::of(name.parse()?),
         };
-        let case = implementation.prepare(nodes, KeySet::for_nodes(nodes.len()))?;
+        let case = implementation.prepare(nodes)?;
         Ok((format!("{name} {op}"), case, op))
     }
 
@@ -121,7 +122,7 @@ impl Goals<'_> {
         }
         let mut sides = sides(self)?;
         let (count, pace) = match sides[0].2 {
-            Op::TwoThreads => (31, Pace { slice: 3 * PACE.slice, ..PACE }),
+            Op::TwoThreads => (31, Pace { slice: 24 * PACE.slice, ..PACE }),
             op if op.is_change() => (9, PACE),
             _ => (31, PACE),
         };
@@ -150,8 +151,7 @@ impl Goals<'_> {
 
     fn maglev_by_default(&mut self) -> anyhow::Result<()> {
         self.race("maglev lookup, 100 nodes".to_owned(), Faster(2.0), |goals| {
-            let theirs = crate::crates::maglev_by_default()
-                .prepare(&measure::nodes(100), KeySet::for_nodes(100))?;
+            let theirs = crate::crates::maglev_by_default().prepare(&measure::nodes(100))?;
             let theirs = ("maglev-crate with its SipHash".to_owned(), theirs, Op::Lookup);
             Ok(vec![goals.side("maglev", 100, Op::Lookup)?, theirs])
         })
@@ -211,9 +211,7 @@ impl Goals<'_> {
             let fresh = SimdRing::new(&all[..size])?;
             let memory = ring.heap_bytes() as f64 / fresh.heap_bytes() as f64;
             self.count(format!("simd-ring heap, {history}"), "a fresh build", Within(2.0), memory);
-            let side = |ring: SimdRing| {
-                ("a fresh build".to_owned(), Case::of(ring, KeySet::for_nodes(size)), Op::Lookup)
-            };
+            let side = |ring: SimdRing| ("a fresh build".to_owned(), Case::of(ring), Op::Lookup);
             self.race(format!("simd-ring lookup, {history}"), Within(1.3), |_| {
                 Ok(vec![side(ring.clone()), side(fresh)])
             })?;

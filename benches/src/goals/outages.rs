@@ -5,7 +5,7 @@
 
 use ringlab::policy::Health;
 use ringlab::{Error, Node, Placement, RendezvousTableOptions};
-use ringlab_harness::measure::{self, Case, KeySet, Op};
+use ringlab_harness::measure::{self, Case, Op};
 use ringlab_harness::results::Target::Within;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -74,8 +74,8 @@ impl Goals<'_> {
                     let failing = healthy.clone();
                     let down = (0..shape[0]).filter(|&index| is_down(index));
                     failing.mark_all_down(down.map(|index| healthy.members()[index].name()))?;
-                    let case = |pool: Health<P>| Case::of(pool, KeySet::for_nodes(shape[0]));
-                    let sides = [failing, healthy].map(|at| ("all up".to_owned(), case(at), op));
+                    let sides =
+                        [failing, healthy].map(|at| ("all up".to_owned(), Case::of(at), op));
                     Ok(sides.into())
                 })?;
             }

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use ringlab::policy::{BoundedLoads, Health, HotKeys, Live, Regions, Replica};
 use ringlab::{Node, Placement, Pool, RendezvousTable, Scheme, SimdRing};
-use ringlab_harness::measure::{self, Case, Key, KeySet, Op, TimedCode, independent};
+use ringlab_harness::measure::{self, Case, Key, Op, TimedCode, independent};
 use ringlab_harness::results::Target::{self, Shown, Within};
 
 use super::{Goals, Side};
@@ -25,7 +25,7 @@ fn side(
     bytes: usize,
     run: impl Fn(&[Key]) -> u64 + Send + Sync + 'static,
 ) -> Side {
-    let case = Case::new(TimedCode::looping(run), KeySet::for_nodes(NODES), bytes);
+    let case = Case::new(TimedCode::looping(run), bytes);
     (name.to_owned(), case, op)
 }
 
@@ -133,11 +133,7 @@ impl Goals<'_> {
         ring: &(impl Placement + Clone + Send + Sync + 'static),
         run: impl Fn(&[Key]) -> u64 + Send + Sync + 'static,
     ) -> anyhow::Result<()> {
-        let bare = (
-            "a bare lookup".to_owned(),
-            Case::of(ring.clone(), KeySet::for_nodes(NODES)),
-            Op::Lookup,
-        );
+        let bare = ("a bare lookup".to_owned(), Case::of(ring.clone()), Op::Lookup);
         self.race(format!("{name}, 1,000 nodes"), target, |_| {
             Ok(vec![side("", Op::Lookup, ring.heap_bytes(), run), bare])
         })

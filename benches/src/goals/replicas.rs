@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use ringlab::policy::Health;
 use ringlab::{Error, Node, Placement, Pool, RendezvousTable, RendezvousTableOptions};
-use ringlab_harness::measure::{Case, Key, KeySet, Op, TimedCode, independent};
+use ringlab_harness::measure::{Case, Key, Op, TimedCode, independent};
 use ringlab_harness::results::Interval;
 use ringlab_harness::results::Target::Within;
 
@@ -85,16 +85,15 @@ impl Goals<'_> {
                 format!("zones: {scheme} {op}, {nodes} nodes, {state}"),
                 Within(most),
                 |_| {
-                    let (bare, keys) =
-                        (build(cluster([nodes, zones, 1]))?, KeySet::for_nodes(nodes));
+                    let bare = build(cluster([nodes, zones, 1]))?;
                     let down: Vec<usize> = (0..nodes).filter(|&index| is_down(index)).collect();
                     let health = Health::new(bare.clone());
                     health.mark_all_down(down.iter().map(|&index| bare.members()[index].name()))?;
                     let ours = match down.is_empty() {
-                        true => Case::of(bare.clone(), keys.clone()),
-                        false => Case::of(health, keys.clone()),
+                        true => Case::of(bare.clone()),
+                        false => Case::of(health),
                     };
-                    let healthy = ("a healthy lookup".to_owned(), Case::of(bare, keys), Op::Lookup);
+                    let healthy = ("a healthy lookup".to_owned(), Case::of(bare), Op::Lookup);
                     Ok(vec![(String::new(), ours, op), healthy])
                 },
             )?;
@@ -111,8 +110,7 @@ impl Goals<'_> {
             format!("zones: rendezvous-table Picker::get, {nodes} nodes, {state}"),
             Within(2.0),
             |_| {
-                let (bare, keys) =
-                    (RendezvousTable::new(cluster([nodes, zones, 1]))?, KeySet::for_nodes(nodes));
+                let bare = RendezvousTable::new(cluster([nodes, zones, 1]))?;
                 let pool = Pool::new(bare.clone(), |node| node.name().len());
                 let down = (0..nodes).filter(|&index| is_down(index));
                 pool.mark_all_down(down.map(|index| bare.members()[index].name()))?;
@@ -120,9 +118,8 @@ impl Goals<'_> {
                     let picker = RefCell::new(pool.picker());
                     independent(keys, |key| picker.borrow_mut().get(&key[..]).copied().unwrap_or(0))
                 });
-                let ours =
-                    (String::new(), Case::new(code, keys.clone(), bare.heap_bytes()), Op::Lookup);
-                Ok(vec![ours, ("a healthy lookup".to_owned(), Case::of(bare, keys), Op::Lookup)])
+                let ours = (String::new(), Case::new(code, bare.heap_bytes()), Op::Lookup);
+                Ok(vec![ours, ("a healthy lookup".to_owned(), Case::of(bare), Op::Lookup)])
             },
         )
     }

@@ -23,13 +23,18 @@ pub fn table(goals: &[Goal]) -> Table {
                 Entry::text(format!("missed by {}", text::percent(miss))).marked(Mark::Bad)
             }
         };
-        let [ours, theirs] =
-            [0, 1].map(|side| Entry::number(goal.times.map(|times| times[side]), text::duration));
+        let [ours, theirs] = [0, 1].map(|side| {
+            Entry::number(goal.times.map(|times| times[side]), |time| {
+                text::to_digits(time, 2, text::duration)
+            })
+        });
         let names = [&goal.ours, &goal.against].map(Entry::text);
         table.push(names.into_iter().chain([
             ours,
             theirs,
-            Entry::number(measured.middle, format),
+            Entry::number(measured.middle, |_| {
+                if goal.times.is_some() { measured.ratio_text() } else { format(measured.middle) }
+            }),
             Entry::text(wanted),
             result,
         ]));

@@ -1,6 +1,7 @@
 use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use ringlab::Node;
@@ -16,7 +17,7 @@ use ringlab_harness::{report, text};
 use crate::files::{self, DEFAULT_OUT, Folder};
 use crate::programs::TimeLimit;
 use crate::terminal::{self, BOLD};
-use crate::{keys, source};
+use crate::{keys, programs, source};
 
 /// Race every scheme, recommend one, and write the report
 #[derive(clap::Args)]
@@ -62,6 +63,10 @@ pub struct Compare {
     #[command(flatten)]
     timeout: TimeLimit,
 
+    /// The most time that each program gets: a third each for its timing, its laws and its balance
+    #[arg(long, value_name = "SECONDS", default_value = "90", value_parser = programs::seconds)]
+    time_limit: Duration,
+
     /// The folder for index.html, report.md and results.json
     #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
     out: PathBuf,
@@ -72,22 +77,11 @@ fn peak(text: &str) -> anyhow::Result<f64> {
     peak.context("a peak is a ratio from 1 to 100, such as 1.05 for a node that is 5% over")
 }
 
-/// How many nodes add a minute to a run, on the report's machine.
-const NODES_A_MINUTE: usize = 10_000;
+/// Over this many nodes, a run takes minutes.
+const MANY_NODES: usize = 10_000;
 
 /// With fewer different keys than this, a branch predictor learns much of their order.
 const FEW_KEYS: usize = 10_000;
-
-/// Says how long a run may take, if that is minutes. Nearly all of that time goes on building the cluster.
-fn estimate(nodes: usize) {
-    if nodes > NODES_A_MINUTE {
-        terminal::note(&format!(
-            "{} nodes take about {} minutes on a recent server, and longer on a slower machine",
-            text::count(nodes),
-            nodes.div_ceil(NODES_A_MINUTE)
-        ));
-    }
-}
 
 impl Compare {
     pub fn run(mut self) -> anyhow::Result<()> {
@@ -100,14 +94,21 @@ impl Compare {
             }
         }
         for command in &self.external {
-            implementations.push(self.timeout.start(command)?.implementation()?);
+            let program = self.timeout.start(command)?.limited_to(self.time_limit / 3);
+            implementations.push(program.implementation());
         }
         let folder = Folder::create(&self.out)?;
         if cfg!(debug_assertions) {
             terminal::note("this is not a release build, so its times say little; add --release");
         }
 
-        estimate(plan.question.nodes);
+        for nodes in plan.clusters.iter().filter(|nodes| nodes.len() > MANY_NODES) {
+            let minutes = measure::estimate(&implementations, nodes)?.as_secs().div_ceil(60).max(2);
+            let nodes = text::nodes(nodes.len());
+            terminal::note(&format!(
+                "by this machine's first samples, {nodes} take about {minutes} minutes"
+            ));
+        }
         let bar = crate::progress::bar();
         let results = measure::run(&implementations, &plan, &mut |done, total, what| {
             bar.set_length(total as u64);
@@ -115,7 +116,11 @@ impl Compare {
             bar.set_message(what.to_owned());
         })?;
         bar.finish_and_clear();
-        report::disturbance(&results).iter().for_each(|warning| terminal::note(warning));
+        for warning in
+            [report::disturbance, report::out_of_time].iter().filter_map(|warn| warn(&results))
+        {
+            terminal::note(&warning);
+        }
         folder.write("results.json", &results.to_json()?)?;
         let page = report::page(&results, None)?;
         print(&results, &report::publish(&results, page, &self.out, &folder)?)

@@ -24,9 +24,14 @@ pub struct Report {
     #[arg(long, value_name = "FILE")]
     baseline: Option<PathBuf>,
 
-    /// Exit with 1 if a figure is worse than the baseline's beyond noise, or no time or instruction count can be compared
+    /// Exit with 1 if a figure is worse than the baseline's beyond noise, a law or an implementation is lost, or
+    /// no time or instruction count can be compared
     #[arg(long, requires = "baseline")]
     fail_if_worse: bool,
+
+    /// This run measured less than the baseline on purpose, so what it lacks does not fail the check
+    #[arg(long, requires = "fail_if_worse")]
+    narrowed: bool,
 
     /// The folder for index.html, report.md and the files that they link to
     #[arg(long, value_name = "DIR", default_value = DEFAULT_OUT)]
@@ -52,7 +57,10 @@ impl Report {
             writeln!(out, "Report: {}", text::printable(&path.display().to_string()))?;
             Ok(out.flush()?)
         };
-        super::conclude(checked.and_then(|baseline| baseline::failure(&results, baseline)), print())
+        super::conclude(
+            checked.and_then(|baseline| baseline::failure(&results, baseline, self.narrowed)),
+            print(),
+        )
     }
 }
 

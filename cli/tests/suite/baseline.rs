@@ -1,7 +1,11 @@
 //! `report --baseline`: what is marked, what is not, and what cannot be said.
 
+use ringlab_harness::baseline;
+use ringlab_harness::laws::Law;
+use ringlab_harness::results::{Cell, Metric, Need, Op, Profile, Race, Results};
 use serde_json::{Value, json};
 
+use crate::published::published;
 use crate::{Workdir, assert_has, root};
 
 fn read(path: &str) -> Value {
@@ -81,7 +85,7 @@ fn a_slower_machine_is_not_marked_and_a_mark_shows_the_time_that_was_expected() 
     let (text, marked, _) = compare(&new, &old);
     let row = text.lines().find(|line| line.starts_with("maglev")).unwrap();
     let row = row.split_whitespace().collect::<Vec<_>>().join(" ");
-    assert!(marked == 1 && row.ends_with("5.00 ns 10.0 ns 40.0 ns worse: 4.00×"), "{text}");
+    assert!(marked == 1 && row.ends_with("5.0 ns 10 ns 40 ns worse: 4.0×"), "{text}");
 }
 
 #[test]
@@ -152,4 +156,107 @@ fn a_check_that_could_compare_nothing_fails() {
     let dir = Workdir::new().with("old", old.to_string()).with("new", new.to_string());
     assert_has(&dir.run("report new --baseline old --fail-if-worse", 1).1, &["in common"]);
     dir.refuses("report new --fail-if-worse", &["--baseline"]);
+}
+
+fn cell<'a>(results: &'a mut Results, name: &str) -> &'a mut Cell {
+    results.sizes[1].cells.get_mut(name).unwrap()
+}
+
+fn profile<'a>(results: &'a mut Results, name: &str) -> &'a mut Profile {
+    results.schemes.iter_mut().find(|profile| profile.name == name).unwrap()
+}
+
+/// Makes one figure of a cell worse. The match has no wildcard, so a new kind of figure must be added here.
+fn worsen(cell: &mut Cell, metric: Metric) {
+    let (spread, join) = (cell.spread.as_mut().unwrap(), cell.join.as_mut().unwrap());
+    let double = |times: &mut Vec<f64>| times.iter_mut().for_each(|time| *time *= 2.0);
+    match metric {
+        Metric::Time(Race::Op(op)) => double(cell.times.get_mut(&op).unwrap()),
+        Metric::Time(Race::Workload(workload)) => {
+            double(cell.workloads.get_mut(&workload).unwrap())
+        }
+        Metric::Slowest(op) => *cell.slowest.get_mut(&op).unwrap() *= 2.0,
+        Metric::Instructions(op) => cell.counts.get_mut(&op).unwrap().instructions *= 1.03,
+        Metric::Bytes => cell.bytes += cell.bytes / 30,
+        Metric::Fullest => spread.peak += 0.02,
+        Metric::Emptiest => spread.minimum -= 0.02,
+        Metric::WorstFullest => spread.worst.as_mut().unwrap().peak += 0.02,
+        Metric::WorstEmptiest => spread.worst.as_mut().unwrap().minimum -= 0.02,
+        Metric::Deviation => spread.deviation *= 1.03,
+        Metric::Moved | Metric::Needless(Op::Add) => join.needless += 0.001,
+        Metric::Needless(_) => cell.leave.as_mut().unwrap().needless += 0.001,
+        Metric::WorstMoved => join.worst.as_mut().unwrap().needless += 0.03,
+        Metric::ChangedNode => join.moved *= 1.5,
+        Metric::WorstChangedNode => join.worst.as_mut().unwrap().luck[1] += 0.5,
+    }
+}
+
+#[test]
+fn every_figure_that_a_page_can_show_fails_the_check_by_name() {
+    let mut old = published();
+    // Only the full run has two threads.
+    cell(&mut old, "simd-ring").times.insert(Op::TwoThreads, vec![2.5; 9]);
+    assert_eq!(baseline::failure(&old, &old, false), None);
+    for metric in Metric::all() {
+        let mut new = old.clone();
+        worsen(cell(&mut new, "simd-ring"), metric);
+        let failure = baseline::failure(&new, &old, false).unwrap_or_default();
+        assert_has(&failure, &[&format!("{:?} of simd-ring at 100 nodes", metric.label())]);
+    }
+}
+
+#[test]
+fn a_loss_of_any_other_kind_fails_by_name_and_only_what_is_missing_can_be_excused() {
+    fn remove_maglev(results: &mut Results) {
+        results.schemes.retain(|profile| profile.name != "maglev");
+        results.sizes.iter_mut().for_each(|size| _ = size.cells.remove("maglev"));
+    }
+    type Edit = fn(&mut Results);
+    #[rustfmt::skip]
+    let edits: [(Edit, &str, bool); 15] = [
+        (|run| cell(run, "jump").spread.as_mut().unwrap().deviation = 0.5, "\"Deviation\" of jump", false),
+        (|run| cell(run, "jumpback").join.as_mut().unwrap().needless = 0.4, "\"Keys moved\" of jumpback", false),
+        (|run| profile(run, "jump").laws.get_mut(&Law::Balance).unwrap().held = Some(false), "jump now violates the law of balance", false),
+        (|run| profile(run, "maglev").further_laws.get_mut(&Law::Weights).unwrap().held = Some(false), "maglev now violates the law of weights", false),
+        (|run| profile(run, "jump").laws.get_mut(&Law::Balance).unwrap().held = None, "jump is no longer tested for", false),
+        (|run| profile(run, "jump").laws.get_mut(&Law::Balance).unwrap().declared = false, "jump no longer offers", false),
+        (|run| _ = profile(run, "maglev").meets.remove(&Need::Weights), "maglev now lacks weights", false),
+        (|run| run.hashes[0].times.iter_mut().for_each(|time| *time *= 2.0), "\"Lookup\" of the hash xxh3", false),
+        (|run| run.vnodes[2].spread.deviation *= 1.1, "\"Deviation\" of a ring of 10 points", false),
+        (|run| run.simulations[0].runs[0].busiest.iter_mut().for_each(|load| *load *= 1.1), "\"Busiest node\" of", false),
+        (|run| run.sizes[1].cells.values_mut().flat_map(|cell| cell.criterion.values_mut()).for_each(|time| *time *= 2.0), "fails its cross-check", false),
+        (remove_maglev, "lacks maglev", true),
+        (|run| _ = run.sizes.pop(), "lacks the cluster of 10,000 nodes", true),
+        (|run| cell(run, "jump").counts.clear(), "lacks \"Instructions\" of jump at 100 nodes", true),
+        (|run| _ = run.simulations.pop(), "lacks the simulation", true),
+    ];
+    let mut old = published();
+    // With criterion in full agreement, the cross-check passes however many cases are removed.
+    for cell in old.sizes.iter_mut().flat_map(|size| size.cells.values_mut()) {
+        cell.criterion =
+            cell.criterion.keys().map(|&op| (op, cell.time(op).unwrap().middle)).collect();
+    }
+    let dir = Workdir::new().with("old", old.to_json().unwrap());
+    for (edit, words, is_missing) in edits {
+        let mut new = old.clone();
+        edit(&mut new);
+        assert_has(&baseline::failure(&new, &old, false).unwrap_or_default(), &[words]);
+        assert_eq!(baseline::failure(&new, &old, true).is_none(), is_missing, "{words}");
+    }
+    let mut new = old.clone();
+    remove_maglev(&mut new);
+    dir.write("new", new.to_json().unwrap());
+    let (changes, failure) = dir.run("report new --baseline old --fail-if-worse", 1);
+    assert_has(&changes, &["lacks maglev"]);
+    assert_has(&failure, &["lacks maglev", "--narrowed"]);
+    dir.ok("report new --baseline old --fail-if-worse --narrowed");
+}
+
+#[test]
+fn times_that_were_taken_by_an_earlier_method_are_left_out() {
+    let old =
+        Results::from_json(&read("corpora/formats/0f3baa1/results.json").to_string()).unwrap();
+    let compared = baseline::compare(&published(), &old);
+    assert!(compared.iter().all(|figure| !matches!(figure.metric, Metric::Time(_))));
+    assert!(compared.iter().any(|figure| figure.metric == Metric::Instructions(Op::Lookup)));
 }

@@ -373,21 +373,32 @@ fn a_program_that_misbehaves_is_told_on_and_leaves_nothing_behind() {
 
 #[test]
 fn a_signal_ends_the_program_too() {
-    let dir = misbehaving("open('asked', 'w'); time.sleep(60)");
-    let mut ringlab = dir.command("prove --external").arg(PYTHON).spawn().unwrap();
-    while !dir.0.path().join("asked").exists() {
-        assert!(ringlab.try_wait().unwrap().is_none());
-        std::thread::sleep(Duration::from_millis(20));
+    // Under `compare` the program is first asked by a timing process, which must end as well.
+    for line in ["prove --external", "compare --nodes 3 --external"] {
+        let dir = misbehaving("open('asked', 'w'); time.sleep(60)");
+        let mut ringlab = dir.command(line).arg(PYTHON).spawn().unwrap();
+        while !dir.0.path().join("asked").exists() {
+            assert!(ringlab.try_wait().unwrap().is_none());
+            std::thread::sleep(Duration::from_millis(20));
+        }
+        let kill = Command::new("sh").args(["-c", &format!("kill {}", ringlab.id())]).status();
+        assert!(kill.unwrap().success());
+        assert_eq!(ringlab.wait().unwrap().code(), None);
+        assert_all_ended(&dir);
     }
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill {}", ringlab.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert_eq!(ringlab.wait().unwrap().code(), None);
-    assert_all_ended(&dir);
+}
+
+#[test]
+fn a_slow_program_is_raced_for_as_long_as_its_limit_and_the_page_says_so() {
+    // Without a limit this ring would take hours. It writes down how long it has slept.
+    let slow = "    __import__('time').sleep(len(fields) / 50); print(len(fields) / 50, file=open('slept', 'a'))\n";
+    let dir = with_ring(&[(LOCATE, &format!("{slow}{LOCATE}"))]);
+    let (status, _, error) = run(&dir, "compare --nodes 4 --time-limit 6 --out out", PYTHON);
+    assert_eq!(status, 0, "{error}");
+    let slept: f64 = dir.read("slept").lines().map(|line| line.parse::<f64>().unwrap()).sum();
+    assert!((0.5..=6.0).contains(&slept), "{slept}");
+    assert_has(&error, &["my-ring reached the time limit", "--time-limit"]);
+    assert_has(&dir.read("out/index.html"), &["my-ring reached the time limit"]);
 }
 
 #[test]
@@ -432,10 +443,10 @@ fn a_program_is_raced_by_its_own_clock_and_its_words_stay_text() {
     assert_eq!(status, 0, "{error}");
     assert_has(
         &text,
-        &["123 ns*", "Your <script>x</script> (lookup: 123 ns, self-timed) fits too"],
+        &["120 ns*", "Your <script>x</script> (lookup: 120 ns, self-timed) fits too"],
     );
     let page = dir.read("out/index.html");
-    assert_has(&page, &["&lt;script&gt;x", "&lt;img src=y&gt;", "123 ns*"]);
+    assert_has(&page, &["&lt;script&gt;x", "&lt;img src=y&gt;", "120 ns*"]);
     assert!(!page.contains("<script>x") && !page.contains("<img") && !page.contains("ring.py"));
     assert!(!dir.read("out/report.md").contains("| <script>"));
     let results: Value = serde_json::from_str(&dir.read("out/results.json")).unwrap();

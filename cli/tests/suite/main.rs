@@ -13,6 +13,7 @@ mod manual;
 mod misreadings;
 mod outputs;
 mod plan;
+mod published;
 mod readers;
 mod real_files;
 mod recordings;

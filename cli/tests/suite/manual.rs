@@ -103,16 +103,18 @@ fn the_readmes_figures_are_those_of_the_published_results() {
         tuned.filter(|_| name == "rendezvous-table").map_or(name.to_owned(), |at| at.tuned.clone())
     };
     let (mut rows, mut wrong) = (0, String::new());
-    for line in readme.lines().filter(|line| line.contains(" ns") || line.contains('×')) {
+    for line in
+        readme.lines().filter(|line| [" ns", "×", "| tie"].iter().any(|sign| line.contains(sign)))
+    {
         let names: Vec<&str> = line.split('`').skip(1).step_by(2).collect();
         let figures = sizes.map(|size| match names[..] {
             [only] => {
-                text::duration(size.cells[&as_raced(size, only)].time(Op::Lookup).unwrap().middle)
+                size.cells[&as_raced(size, only)].time(Op::Lookup).unwrap().text(text::duration)
             }
             [ours, theirs] => {
                 let theirs = if theirs == "maglev" { "maglev-crate" } else { theirs };
                 size.ratio(Op::Lookup, theirs, &as_raced(size, ours))
-                    .map_or("–".to_owned(), |at| text::times(at.middle))
+                    .map_or("–".to_owned(), |ratio| ratio.ratio_text())
             }
             _ => panic!("this figure is not checked: {line}"),
         });

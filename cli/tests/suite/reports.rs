@@ -109,8 +109,6 @@ fn a_damaged_or_newer_results_file_is_refused_and_the_old_page_is_kept() {
         (good[..good.len() / 2].to_owned(), "damaged"),
         (good.replacen("\"version\":1", "\"version\":99", 1), "newer ringlab"),
         (good.replacen("\"sizes\"", "\"size\"", 1), "sizes"),
-        (good.replacen('{', "{\"plots\":[\"javascript:x.svg\"],", 1), "relative path"),
-        (good.replacen('{', "{\"plots\":[\"criterion/../../x.svg\"],", 1), "relative path"),
         ("{}".to_owned(), "not a ringlab-results file"),
     ] {
         dir.write("bad", bad);
@@ -132,7 +130,7 @@ fn the_published_page_is_drawn_from_the_published_results() {
     assert!(published.len() < 500_000);
     let text = dir.read("out/report.md");
     assert_has(&text, &["**Use rendezvous-table:slots=", "runner-up is simd-ring:vnodes="]);
-    assert_has(&text, &["## Head to head", "## Servers' workloads", "criterion is within"]);
+    assert_has(&text, &["## Head to head", "## Servers' workloads"]);
 }
 
 #[test]
@@ -162,7 +160,7 @@ fn a_workload_that_changes_the_winner_is_said_beside_the_answer() {
         dir.ok("report results --out out");
         dir.read("out/report.md")
     };
-    assert_has(&page(20.0), &["- With 200-byte keys: 50.0 ns, against 20.0 ns for rendezvous."]);
+    assert_has(&page(20.0), &["- With 200-byte keys: 50 ns, against 20 ns for rendezvous."]);
     assert!(!page(49.0).contains("- With 200-byte keys"));
 }
 
@@ -176,7 +174,7 @@ fn a_folder_keeps_another_runs_results_and_the_page_links_only_to_what_is_there(
     let page = dir.read("out/index.html");
     let links: Vec<&str> =
         page.split("<a href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
-    // The plots were not beside `new`.
+    // The scorecard was not beside `new`.
     assert_eq!(links[1..], ["instructions.csv", "report.md"]);
     assert!(
         dir.read("out/results.json") == kept && dir.read(&format!("out/{}", links[0])) == published

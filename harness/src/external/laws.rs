@@ -48,7 +48,7 @@ impl External for Program {
     fn take_interruption(&self) -> Option<Interruption> {
         let mut state = self.state();
         // After a fault in the protocol nothing more is played, and `health` reports it.
-        state.interruption.take().or(state.fault.is_some().then_some(Interruption::Slow))
+        state.interruption.take().or(state.has_ended().then_some(Interruption::Slow))
     }
 
     fn last_change(&self) -> Option<&'static str> {

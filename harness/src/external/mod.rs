@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 pub use process::end_all;
 
 use crate::laws::{Interruption, Law, Trial};
-use crate::measure::Implementation;
+use crate::measure::{ExternalProgram, Implementation};
 use crate::text;
 use handshake::Handshake;
 use process::{Process, Reply};
@@ -58,6 +58,8 @@ struct State {
     /// Nothing is asked until this has been taken.
     interruption: Option<Interruption>,
     deadline: Option<Instant>,
+    /// How much longer its answers may take in all, if there is a limit. Nothing more is asked after that.
+    time_left: Option<Duration>,
     /// Whether it has hung before, and the longest that it has taken over an answer in a small cluster.
     has_hung: bool,
     slowest: Duration,
@@ -132,20 +134,27 @@ impl Program {
         Ok(Box::new(ring.with_context(|| self.name().to_owned())?.without_wrong_answers()))
     }
 
-    /// Enters it in a race.
-    pub fn implementation(&self) -> anyhow::Result<Implementation> {
-        let [built, raced, tested, checked] = [(); 4].map(|()| self.clone());
+    /// Stops asking it once its answers have taken this long in all. That is not a fault.
+    #[must_use]
+    pub fn limited_to(self, time: Duration) -> Self {
+        self.state().time_left = Some(time);
+        self
+    }
+
+    /// Enters it in a race. Its timing, its laws and its balance each get the time that it is limited to.
+    pub fn implementation(&self) -> Implementation {
+        let ([built, raced, tested], limit) = ([(); 3].map(|()| self.clone()), self.time_left());
         let implementation =
             Implementation::new(self.name(), &self.0.handshake.about, move |nodes, _| {
                 Ok(Box::new(Ring::new(&built, nodes)?))
             })
-            .timed_by(move |nodes, keys| timed::prepare(&raced, nodes, keys))
+            .timed_by(move |nodes| timed::prepare(&raced, nodes))
             // The laws survive a crash and have a deadline, so they get processes of their own.
             .tested_by(move || {
-                Self::connect(tested.0.launch_spec.clone()).as_ref().unwrap_or(&tested).trial()
+                let again = Self::connect(tested.0.launch_spec.clone());
+                again.map_or_else(|_| tested.trial(), |again| again.limited_to(limit).trial())
             });
-        Ok(implementation
-            .of_program(serde_json::to_string(&self.0.launch_spec)?, move || checked.health()))
+        implementation.of_program(self.clone())
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -171,9 +180,28 @@ impl Program {
     }
 }
 
+impl ExternalProgram for Program {
+    fn launch_spec(&self) -> String {
+        serde_json::json!(self.0.launch_spec).to_string()
+    }
+
+    fn health(&self) -> anyhow::Result<()> {
+        self.health()
+    }
+
+    fn time_left(&self) -> Duration {
+        self.state().time_left.unwrap_or(Duration::MAX)
+    }
+}
+
 impl State {
+    /// Whether it has failed or run out of time, so that nothing will be asked of it again.
+    fn has_ended(&self) -> bool {
+        self.fault.is_some() || self.time_left == Some(Duration::ZERO)
+    }
+
     fn is_usable(&self) -> bool {
-        self.fault.is_none() && self.interruption.is_none()
+        !self.has_ended() && self.interruption.is_none()
     }
 }
 

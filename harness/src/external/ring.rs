@@ -11,6 +11,7 @@ use super::process::{LONGEST, NoAnswer, Process, Reply};
 use super::{Program, excerpt, is_plain};
 
 use crate::laws::Interruption;
+use crate::measure::ExternalProgram;
 
 /// The fewest and the most keys in one request. A ring's requests grow while they are answered within `BRISK`,
 /// so that a slow lookup is not taken for a hang.
@@ -123,8 +124,18 @@ impl Ring {
         let (patience, is_small) = self.patience(&request)?;
         let (mut line, start) = (self.line(), Instant::now());
         let request = if line.clock.is_some() { format!("time\t{request}") } else { request };
-        let reply = match line.process.as_mut()?.ask(request, patience) {
+        let time_left = self.program.time_left();
+        let reply = line.process.as_mut()?.ask(request, patience.min(time_left));
+        let is_out_of_time = start.elapsed() >= time_left;
+        if let Some(left) = &mut self.program.state().time_left {
+            *left = left.saturating_sub(start.elapsed());
+        }
+        let reply = match reply {
             Ok(reply) => reply,
+            Err(NoAnswer { is_timeout: true, .. }) if is_out_of_time => {
+                line.process = None;
+                return None;
+            }
             Err(NoAnswer { what, is_timeout, is_garbled }) => {
                 line.process = None;
                 self.program.state().has_hung |= is_timeout && is_small;
@@ -165,6 +176,9 @@ impl Ring {
             Some(Reply::Ok(_)) => Ok(()),
             Some(Reply::No(reason)) => {
                 Err(refusal(format!("the program says {}", excerpt(&reason))))
+            }
+            None if self.program.time_left().is_zero() => {
+                Err(refusal("the program ran out of time".to_owned()))
             }
             None => Err(refusal("the program has failed".to_owned())),
         }

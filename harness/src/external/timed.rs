@@ -1,6 +1,6 @@
 //! A program in the race. It times its own loops, so the pipe is never counted.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ringlab::{Error, KeyHash, Node, Placement};
 
@@ -9,8 +9,8 @@ use super::ring::Ring;
 use super::{Program, is_plain};
 use crate::measure::{Case, Changing, Key, KeySet, LookupLoop, Op, TimedCode};
 
-/// Lookups before any is timed, for a compiler that works at run time.
-const WARM_UP: usize = 20_000;
+/// Lookups before any is timed, for a compiler that works at run time, and the most time that they get.
+const WARM_UP: (usize, Duration) = (20_000, Duration::from_millis(200));
 
 struct Timed {
     program: Program,
@@ -27,19 +27,22 @@ impl LookupLoop for Untimed {
     }
 }
 
-pub(super) fn prepare(program: &Program, nodes: &[Node], keys: KeySet) -> anyhow::Result<Case> {
+pub(super) fn prepare(program: &Program, nodes: &[Node]) -> anyhow::Result<Case> {
     let ring = Ring::new(program, nodes.to_vec())?;
-    let sample = keys.as_slice().iter().cycle().take(WARM_UP);
-    ring.__prefetch_answers(&Vec::from_iter(sample.map(|key| ring.hash_key(key))), 1);
+    let (mut keys, start) = (KeySet::default(), Instant::now());
+    while keys.taken < WARM_UP.0 && start.elapsed() < WARM_UP.1 {
+        let (batch, _) = keys.take(16 + keys.taken);
+        ring.__prefetch_answers(&Vec::from_iter(batch.iter().map(|key| ring.hash_key(key))), 1);
+    }
     let unknown_node = program.state().unknown_node.clone();
     unknown_node.into_iter().for_each(|said| program.fail(format!("gave a wrong answer: {said}")));
     if !program.0.handshake.offers("time") {
-        return Ok(Case::new(TimedCode::Fixed(Box::new(Untimed)), keys, 0));
+        return Ok(Case::new(TimedCode::Fixed(Box::new(Untimed)), 0));
     }
     ring.take_time();
     let any_removal = ring.guarantees().any_removal;
     let code = Timed { program: program.clone(), first: nodes.to_vec(), ring };
-    Ok(Case::new(TimedCode::changing(code, nodes, any_removal), keys, 0))
+    Ok(Case::new(TimedCode::changing(code, nodes, any_removal), 0))
 }
 
 impl LookupLoop for Timed {
@@ -75,7 +78,7 @@ impl Changing for Timed {
         self.ring.rebuild().map(|()| Box::new(()) as _)
     }
 
-    fn reset(&mut self, _: usize) -> Result<(), Error> {
+    fn reset(&mut self) -> Result<(), Error> {
         self.ring.start_again(self.first.clone())
     }
 

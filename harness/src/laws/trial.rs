@@ -217,7 +217,7 @@ impl<'a> Trial<'a> {
     }
 
     /// The cost of building a cluster of four nodes.
-    fn least(&self) -> f64 {
+    pub(super) fn least(&self) -> f64 {
         CostModel::new(self.guarantees(), self.has_oracle).with(4.0, 1.0).build()
     }
 

@@ -6,7 +6,7 @@
 //! | 2. Choose the clusters, keys and benchmark groups. | `setup` |
 //! | 3. Start a fresh process, several times over. | `process` |
 //! | 4. In each, run a *round* of every race. In a round, each implementation gives one *sample*. | `timing` |
-//! | 5. Keep the rounds in which the machine was quiet. | `noise` |
+//! | 5. Wait for a quiet core, and keep the samples that were taken on one. | `noise` |
 //! | 6. Between the processes, test the laws and find balance and movement. | `untimed` |
 //!
 //! `run` drives these steps and gathers the results.
@@ -20,12 +20,15 @@ mod setup;
 mod timing;
 mod untimed;
 
+pub(crate) use implementation::ExternalProgram;
 pub use implementation::Implementation;
+pub use noise::gate::NoiseGate;
 pub(crate) use process::VARIABLE as JOB_VARIABLE;
 pub use process::serve;
-pub use run::{Progress, run};
+pub use run::{Progress, estimate, run};
+pub use setup::keys::{Key, KeySet};
 pub use setup::settings::RunSettings;
-pub use setup::workload::{Key, KeySet, mixed, nodes};
+pub use setup::workload::{mixed, nodes};
 pub use timing::case::{Case, TimedCode};
 pub use timing::changes::Changing;
 pub use timing::loops::{LookupLoop, chained, independent};

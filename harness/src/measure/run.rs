@@ -2,24 +2,33 @@
 //!
 //! The untimed work is done between the timing processes, which spreads those over the whole run.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use ringlab::Scheme;
+use ringlab::{Node, Scheme};
 
 use crate::measure::implementation::hashes;
-use crate::measure::noise::cores;
 use crate::measure::noise::round_log::{KEPT_ROUNDS, RoundLog};
-use crate::measure::process::job::Job;
+use crate::measure::process::job::{self, Job};
 use crate::measure::setup::group::BenchmarkGroup;
 use crate::measure::untimed::{self, Done, Task};
 use crate::measure::{Implementation, RunSettings, machine, process};
 use crate::results::{Profile, Results};
 
-/// The most extra processes that repeat races in which the machine was noisy.
+/// The most extra processes that repeat the samples for which the machine was noisy.
 const MOST_REPEATS: usize = 20;
 
 /// The fewest processes that a run starts, however long they take.
 const FEWEST_PROCESSES: usize = 5;
+
+/// The nodes of the cluster from whose samples the length of a large run is estimated.
+const PILOT_NODES: usize = 5000;
+
+/// A build takes time as this power of the nodes, since it sorts, and since it outgrows the caches.
+const BUILD_EXPONENT: f64 = 1.2;
+
+/// The builds for tuning, balance and movement take about as long as this many rounds.
+const UNTIMED_ROUNDS: usize = 5;
 
 /// A callback that is told how many steps are done, how many there are, and what the next one is.
 pub type Progress<'a> = dyn FnMut(usize, usize, &str) + 'a;
@@ -30,7 +39,24 @@ struct Run<'a> {
     /// The hashes, and then the clusters from the smallest.
     groups: Vec<BenchmarkGroup>,
     rounds: RoundLog,
+    /// The time that each external program has left for being timed.
+    time_left: BTreeMap<String, Duration>,
+    /// The tuned variants, with what their own tests of the laws found.
+    variants: Vec<Profile>,
     results: Results,
+}
+
+/// About how long [`run`] takes on one large cluster. Nearly all of that goes on builds and changes, so this
+/// times a round of those on a part of the cluster. External programs are left out, since they have a limit.
+pub fn estimate(implementations: &[Implementation], nodes: &[Node]) -> anyhow::Result<Duration> {
+    let mut timed = implementations.to_vec();
+    timed.retain(|implementation| implementation.program.is_none());
+    let part = &nodes[..nodes.len().min(PILOT_NODES)];
+    let stage = BenchmarkGroup::of_changes(&timed, part).stage(|_, _| Some(0));
+    let start = Instant::now();
+    job::perform(&Job { stages: Vec::from_iter(stage), ..Job::default() }, &timed, None)?;
+    let growth = (nodes.len() as f64 / part.len().max(1) as f64).powf(BUILD_EXPONENT);
+    Ok(start.elapsed().mul_f64(growth * (KEPT_ROUNDS + UNTIMED_ROUNDS) as f64))
 }
 
 /// Measures the implementations. It fails if one gives different answers by different routes.
@@ -55,12 +81,11 @@ pub fn run(
     }
     progress(0, total, "tuning");
     let mut run = Run::new(implementations, settings);
-    let (mut tasks, mut processes, mut longest) = (run.tasks(), 0, Duration::ZERO);
+    let (mut tasks, mut processes) = (run.tasks(), 0);
     while processes < KEPT_ROUNDS + MOST_REPEATS
         && (start.elapsed() < settings.budget || processes < FEWEST_PROCESSES)
     {
-        let is_late = processes >= FEWEST_PROCESSES && start.elapsed() + longest > settings.budget;
-        let (job, begun) = (run.job(processes, is_late), Instant::now());
+        let job = run.job(processes);
         if job.stages.is_empty() {
             break;
         }
@@ -68,7 +93,6 @@ pub fn run(
         let again = if processes > KEPT_ROUNDS { ", since the machine was noisy" } else { "" };
         progress(processes.min(KEPT_ROUNDS), total, &format!("process {processes}{again}"));
         run.perform(&job)?;
-        longest = longest.max(begun.elapsed());
         // The untimed tasks all end by the fifth process, so the time limit need not allow for them.
         let share = tasks.len().div_ceil(FEWEST_PROCESSES.saturating_sub(processes) + 1);
         run.between_processes(tasks.drain(..share).collect())?;
@@ -90,14 +114,27 @@ impl<'a> Run<'a> {
             Results::new(machine::describe(), settings.workload.clone(), settings.question.clone());
         results.histories = settings.histories;
         results.schemes = implementations.iter().map(|at| at.profile.clone()).collect();
-        let rounds = RoundLog::new(cores::quietest());
-        Self { implementations, settings, groups, rounds, results }
+        let allowed =
+            |of: &Implementation| Some((of.name().to_owned(), of.program.as_ref()?.time_left()));
+        let time_left = implementations.iter().filter_map(allowed).collect();
+        Self {
+            implementations,
+            settings,
+            groups,
+            rounds: RoundLog::default(),
+            time_left,
+            variants: Vec::new(),
+            results,
+        }
     }
 
     /// The untimed tasks, in an order that mixes cheap ones with expensive ones.
     fn tasks(&self) -> Vec<Task> {
         let mut tasks = Vec::from_iter(self.settings.simulate.then_some(Task::Simulations));
         tasks.push(Task::Vnodes);
+        let variants = self.groups.iter().flat_map(|group| &group.variants);
+        let variants = BTreeMap::from_iter(variants.map(|variant| (variant.name(), variant)));
+        tasks.extend(variants.into_values().cloned().map(Task::Laws));
         let longest = self.groups.iter().map(|group| group.variants.len()).max().unwrap_or(0);
         for at in 0..self.implementations.len().max(longest) {
             tasks.extend(self.implementations.get(at).cloned().map(Task::Laws));
@@ -112,13 +149,13 @@ impl<'a> Run<'a> {
         tasks
     }
 
-    /// A job that `is_late` leaves out the races that need large builds, since they would overrun the budget.
-    fn job(&self, number: usize, is_late: bool) -> Job {
+    /// The first job has every race. A later one has what still lacks quiet rounds.
+    fn job(&self, number: usize) -> Job {
         let stage = |group: &BenchmarkGroup| {
-            group.stage(|race| match number < KEPT_ROUNDS {
-                _ if is_late && group.period(race) > 1 => false,
-                true => number.is_multiple_of(group.period(race)),
-                false => self.rounds.wants_more(group.nodes.len(), race),
+            group.stage(|race, name| match number {
+                0 => Some(0),
+                _ if self.time_left.get(name).is_some_and(Duration::is_zero) => None,
+                _ => self.rounds.quiet_rounds(group.nodes.len(), race, name),
             })
         };
         let stages = self.groups.iter().filter_map(stage).collect();
@@ -127,10 +164,13 @@ impl<'a> Run<'a> {
             (scheme.name().to_owned(), options.collect())
         };
         let schemes = self.schemes().map(spelt).collect();
-        let programs =
-            self.implementations.iter().filter_map(|at| Some(at.program.clone()?.0)).collect();
-        let (pace, quiet) = (self.settings.pace, self.rounds.quiet);
-        Job { number, pace, quiet, schemes, programs, stages }
+        let program = |of: &Implementation| {
+            let left = self.time_left.get(of.name()).filter(|left| !left.is_zero())?;
+            Some((of.program.as_ref()?.launch_spec(), *left))
+        };
+        let programs = self.implementations.iter().filter_map(program).collect();
+        let (pace, level) = (self.settings.pace, self.rounds.level);
+        Job { number, pace, level, schemes, programs, stages }
     }
 
     /// The implementations that are of the registry, tuned or not.
@@ -141,13 +181,18 @@ impl<'a> Run<'a> {
 
     fn perform(&mut self, job: &Job) -> anyhow::Result<()> {
         for outcome in process::perform(job, self.implementations, self.settings.keys.as_ref())? {
-            self.rounds.add(outcome.nodes, outcome.rounds);
+            self.rounds.add(outcome.nodes, outcome.samples);
+            for (name, left) in &mut self.time_left {
+                *left = left.saturating_sub(outcome.spent.get(name).copied().unwrap_or_default());
+            }
             for BenchmarkGroup { size, .. } in
                 self.groups.iter_mut().filter(|at| at.size.nodes == outcome.nodes)
             {
-                // Only the first process builds every implementation on the cluster itself.
                 for (name, &bytes) in outcome.bytes.iter().filter(|_| job.number == 0) {
-                    size.cells.entry(name.clone()).or_default().bytes = bytes;
+                    let implementation = self.implementations.iter().find(|of| of.name() == name);
+                    let counted = implementation.and_then(|of| of.counted_heap(size.nodes));
+                    size.cells.entry(name.clone()).or_default().bytes =
+                        counted.unwrap_or(Ok(bytes))?;
                 }
                 size.skipped.extend(outcome.skipped.clone());
                 self.rounds.record(size);
@@ -161,7 +206,10 @@ impl<'a> Run<'a> {
             match done {
                 Done::Laws(profile) => {
                     let same = self.results.schemes.iter_mut().find(|at| at.name == profile.name);
-                    same.into_iter().for_each(|at| *at = profile.clone());
+                    match same {
+                        Some(same) => *same = profile,
+                        None => self.variants.push(profile),
+                    }
                 }
                 Done::Quality(at, name, cell) => _ = self.groups[at].size.cells.insert(name, cell),
                 Done::Vnodes(records) => self.results.vnodes = records,
@@ -174,20 +222,22 @@ impl<'a> Run<'a> {
     fn finish(self, processes: usize) -> Results {
         let mut results = self.results;
         results.conditions = self.rounds.conditions(processes);
+        for (of, profile) in self.implementations.iter().zip(&mut results.schemes) {
+            let left = of.program.iter().map(|program| program.time_left());
+            profile.ran_out_of_time =
+                left.chain(self.time_left.get(of.name()).copied()).any(|left| left.is_zero());
+        }
         for mut group in self.groups {
             // What counts as quiet may have changed since its last round.
-            group.size.cells.values_mut().for_each(|cell| cell.disturbed.clear());
             self.rounds.record(&mut group.size);
             group.size.skipped.retain(|name, _| !group.size.cells.contains_key(name));
             for Implementation { profile, .. } in group.variants {
-                // Options change no law.
+                let tested = self.variants.iter().find(|tested| tested.name == profile.name);
                 let scheme = profile.variant_of.as_ref().and_then(|name| results.profile(name));
-                let Profile { name, spec, example, variant_of, .. } = profile;
-                let scheme = scheme.filter(|_| results.profile(&name).is_none()).cloned();
-                let counterexamples = Default::default();
+                let scheme = scheme.filter(|_| results.profile(&profile.name).is_none());
                 let variant =
-                    |at| Profile { name, spec, example, variant_of, counterexamples, ..at };
-                results.schemes.extend(scheme.map(variant));
+                    tested.zip(scheme).map(|(tested, scheme)| tested.clone().with_laws_of(scheme));
+                results.schemes.extend(variant);
             }
             match group.nodes.len() {
                 0 => results.hashes = hashes::records(&group.size),

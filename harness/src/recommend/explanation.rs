@@ -49,13 +49,12 @@ pub(super) fn of(
 }
 
 fn describe(metric: Metric, size: &Size, of: &Profile) -> String {
-    match (metric, metric.cost(size, of)) {
-        (_, f64::INFINITY) => "not measured".to_owned(),
-        (Metric::Fullest | Metric::Deviation, 0.0) => "even shares".to_owned(),
-        (Metric::Time(_), cost) if of.is_self_timed() => {
-            format!("{}, self-timed", text::duration(cost))
-        }
-        (_, cost) => metric.format()(cost),
+    let Some(figure) = metric.of(size, of) else { return "not measured".to_owned() };
+    let written = figure.text(metric.format());
+    match metric {
+        Metric::Fullest | Metric::Deviation if figure.middle == 0.0 => "even shares".to_owned(),
+        Metric::Time(_) if of.is_self_timed() => format!("{written}, self-timed"),
+        _ => written,
     }
 }
 

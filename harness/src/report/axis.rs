@@ -76,9 +76,7 @@ impl ValueFormatter<f64> for Axis {
     /// Ticks are round, so they do without the zeros that pad a figure to three digits.
     fn format_ext(&self, value: &f64) -> String {
         let text = (self.format)(*value);
-        let (number, unit) = text.split_at(
-            text.find(|c: char| !c.is_ascii_digit() && !".,".contains(c)).unwrap_or(text.len()),
-        );
+        let (number, unit) = crate::text::split_unit(&text);
         let number = if number.contains('.') {
             number.trim_end_matches('0').trim_end_matches('.')
         } else {

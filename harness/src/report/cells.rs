@@ -1,8 +1,8 @@
 //! How an implementation and its figures are shown in a table.
 
 use super::svg::Pen;
-use super::{CORE, Entry, Table, nodes};
-use crate::results::{Family, Metric, Profile, Results, Size, Spread};
+use super::{Entry, Table, nodes};
+use crate::results::{CORE, Family, Metric, Profile, Results, Size};
 use crate::text;
 
 /// The shade of one of the five core implementations. Shade 0 is kept for the recommended one.
@@ -30,33 +30,20 @@ pub(super) fn entry(metric: Metric, size: &Size, profile: &Profile) -> Entry {
             unresolved.clone_into(&mut entry.text);
             entry.note = format!("under {}", text::percent(spread.at_most(size.nodes)));
         }
-        (Metric::Fullest, Some(spread)) if !spread.has_extremes() => {
+        (Metric::Fullest | Metric::Emptiest, Some(spread)) if !spread.has_extremes() => {
             unresolved.clone_into(&mut entry.text);
         }
-        (Metric::Fullest, Some(Spread { worst: Some(worst), .. })) => {
-            entry.note = format!("to {}", metric.format()(worst.peak - 1.0));
-        }
+        (Metric::ChangedNode, _) if entry.value.is_none() => unresolved.clone_into(&mut entry.text),
         _ => {}
+    }
+    let worst = metric.at_worst().and_then(|worst| worst.of(size, profile));
+    if let Some(worst) = worst.filter(|worst| Some(worst.middle) != entry.value) {
+        entry.note = format!("to {}", metric.format()(worst.middle));
     }
     if matches!(metric, Metric::Time(_)) && profile.is_self_timed() && entry.value.is_some() {
         entry.text += "*";
     }
     entry
-}
-
-/// How far the fullest node is over its fair share and the emptiest under it, with the worst of any set of
-/// names as the note.
-pub(super) fn extremes(spread: Spread, is_even: bool) -> [Entry; 2] {
-    if !spread.has_extremes() {
-        let even = Entry::number(0.0, |_| "even".to_owned());
-        return [(); 2].map(|()| if is_even { even.clone() } else { Entry::unranked("unknown") });
-    }
-    let worst = spread.worst.map(|worst| [worst.peak, worst.minimum]);
-    [(0, "+", spread.peak), (1, "−", spread.minimum)].map(|(end, sign, mean)| {
-        let format = |distance: f64| format!("{sign}{}", text::percent(distance));
-        let note = worst.map(|worst| format!("to {}", format((worst[end] - 1.0).abs())));
-        Entry::number((mean - 1.0).abs(), format).with_note(note.unwrap_or_default())
-    })
 }
 
 /// A table with the first heading of every table of implementations.

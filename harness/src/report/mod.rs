@@ -17,16 +17,14 @@ mod svg;
 mod table;
 
 pub use page::{Figure, Page, Section};
+pub use picker::questions;
 pub use publish::publish;
 pub use scorecard::{SCORECARD, Scored, scorecard};
 pub use sections::{simulation_section, simulation_table};
 pub use table::{Entry, Mark, Row, Table};
 
-use crate::results::Results;
+use crate::results::{CrossCheck, Results};
 use crate::text::{self, nodes};
-
-/// The five implementations that every chart compares. Each keeps one colour throughout a page.
-pub const CORE: [&str; 5] = ["sorted-ring", "btree-ring", "simd-ring", "maglev", "jump"];
 
 /// The page for a run, which starts with what changed if there is an earlier one to compare with.
 pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Page> {
@@ -47,7 +45,11 @@ pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Pag
     if !machine.optimised {
         page.warnings.push("This run was not a release build, so its times say little.".to_owned());
     }
-    page.warnings.extend(disturbance(results).into_iter().chain(self_timed(results)));
+    page.warnings.extend(
+        [failed_cross_check, disturbance, out_of_time, self_timed]
+            .iter()
+            .filter_map(|warning| warning(results)),
+    );
     let view = picker::View::new(results, &results.question);
     page.sections = sections::all(results, &view)?;
     page.picker = Some(picker::Picker::new(results, &view)?);
@@ -56,6 +58,16 @@ pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Pag
         page.sections.insert(0, sections::changes::since(results, baseline));
     }
     Ok(page)
+}
+
+/// Says so, if criterion does not confirm the run's times.
+pub fn failed_cross_check(results: &Results) -> Option<String> {
+    let check = CrossCheck::of(results).filter(|check| !check.passes())?;
+    Some(format!(
+        "This run fails its cross-check, so do not rely on its times or publish it: {} It takes nine in ten. \
+        Run it again when nothing else is using the machine.",
+        check.sentence()
+    ))
 }
 
 /// Says so, if over a twentieth of the times could not be taken on a quiet machine.
@@ -68,6 +80,18 @@ pub fn disturbance(results: &Results) -> Option<String> {
         format!(
             "Something else used this machine's cores, even when benchmarks were repeated: {disturbed} of \
             {all} times are marked as noisy, and cannot be compared with another run's."
+        )
+    })
+}
+
+/// Names the programs that used up their time limit, if there are any.
+pub fn out_of_time(results: &Results) -> Option<String> {
+    let names =
+        Vec::from_iter(results.schemes.iter().filter(|of| of.ran_out_of_time).map(|of| &of.name));
+    (!names.is_empty()).then(|| {
+        format!(
+            "{} reached the time limit, and so has fewer rounds or lacks some figures. `--time-limit` raises it.",
+            text::list(&names)
         )
     })
 }

@@ -38,8 +38,6 @@ pub struct Section {
     pub(super) has_minor_rows: bool,
     /// Words that it uses, each with its meaning.
     pub(super) terms: Vec<(String, String)>,
-    /// Pictures beside the page: a title and a path.
-    pub(super) plots: Vec<(String, String)>,
     /// What it shows and how that was measured.
     pub text: String,
     /// Charts.

@@ -5,13 +5,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Context;
 
-use super::{Page, SCORECARD, sections};
+use super::{Page, SCORECARD};
 use crate::output::Folder;
 use crate::results::Results;
 
-/// Writes the page, its Markdown, the results, the instruction counts and criterion's plots, and returns
-/// the page's path. The plots and the scorecard are copied from `source`, the folder of the results. The page
-/// links only to those that are there.
+/// Writes the page, its Markdown, the results and the instruction counts, and returns the page's path. The
+/// scorecard is copied from `source`, the folder of the results, and linked to if it is there.
 pub fn publish(
     results: &Results,
     mut page: Page,
@@ -32,20 +31,6 @@ pub fn publish(
             "the faults that were found in other projects' libraries",
         ));
     }
-    let mut plots = Vec::new();
-    for path in &results.plots {
-        let Some(svg) =
-            fs::read_to_string(source.join(path)).ok().filter(|at| at.starts_with("<svg"))
-        else {
-            continue;
-        };
-        if let Some(inner) = folder.path().join(path).parent() {
-            Folder::create(inner)?;
-        }
-        folder.write(path, &svg)?;
-        plots.push(path.clone());
-    }
-    sections::add_plots(&mut page.sections, &plots);
     page.write(folder)
 }
 

@@ -91,7 +91,7 @@ impl Example {
 
 /// A value with the four digits that sorting and drawing need.
 pub(super) fn rounded(value: f64) -> f64 {
-    format!("{value:.3e}").parse().unwrap_or(value)
+    text::round(value, 4)
 }
 
 /// Good or bad news.
@@ -213,17 +213,16 @@ impl Entry {
         }
     }
 
-    /// A number with its interval as the note.
-    pub(super) fn interval(value: Option<Interval>, format: fn(f64) -> String) -> Self {
-        let entry = Self::number(value.map(|value| value.middle), format);
-        let number = entry.text.split(|c: char| !c.is_ascii_digit() && !".,".contains(c)).next();
-        let shown = number.and_then(|number| number.replace(',', "").parse::<f64>().ok());
-        let Some((value, shown)) = value.filter(|at| at.low < at.high).zip(shown) else {
-            return entry;
-        };
+    /// A number with the digits that its interval supports, and that interval as the note.
+    pub fn interval(value: Option<Interval>, format: fn(f64) -> String) -> Self {
+        let Some(value) = value else { return Self::number(None, format) };
+        let entry = Self::number(value.middle, |_| value.text(format));
+        let shown = text::split_unit(&entry.text).0.replace(',', "").parse::<f64>();
+        let (Ok(shown), true) = (shown, value.low < value.high) else { return entry };
         // The ends are in the figure's own unit, which they leave out.
         let unit = 1000_f64.powf((value.middle / shown).log(1000.0).round());
-        let [low, high] = [value.low, value.high].map(|end| text::figure(end / unit));
+        let [low, high] =
+            [value.low, value.high].map(|end| text::to_digits(end / unit, 2, text::figure));
         entry.with_note(format!("{low}–{high}"))
     }
 

@@ -48,13 +48,6 @@ impl Results {
         );
         let is_positive = self.conditions.is_none_or(|at| at.clock > 0.0 && at.crowding > 0.0);
         ensure!(is_positive, "a reading of its noise probe is not positive");
-        // A plot is copied and linked to, so its path must not name a script, another host or another folder.
-        for path in &self.plots {
-            let plain = |c: char| c.is_ascii_alphanumeric() || "._-/".contains(c);
-            let is_inside = path.starts_with("criterion/") && !path.contains("..");
-            let is_plot = is_inside && path.ends_with(".svg") && path.chars().all(plain);
-            ensure!(is_plot, "the plot {path:?} is no relative path to an SVG file in criterion/");
-        }
         for size in &self.sizes {
             ensure!(size.peaks().len() <= 8, "it is tuned to over 8 peaks at one size");
             ensure!(size.nodes > 0, "it has a cluster of no nodes");
@@ -64,7 +57,8 @@ impl Results {
                     "it measures {name:?} but does not describe it"
                 );
                 let rounds = cell.times.values().chain(cell.workloads.values());
-                let positive = rounds.flatten().all(|&time| time > 0.0);
+                let positive =
+                    rounds.flatten().chain(cell.criterion.values()).all(|&time| time > 0.0);
                 ensure!(positive, "a time of {name:?} at {} nodes is not positive", size.nodes);
             }
         }

@@ -1,9 +1,12 @@
 use serde::{Deserialize, Serialize};
-use statrs::distribution::{Binomial, DiscreteCDF};
+use statrs::distribution::{Binomial, ContinuousCDF, DiscreteCDF, StudentsT};
 use statrs::statistics::Statistics;
 
+use crate::text;
+
 /// The least half-width of a ratio's interval, times the root of its rounds: 13% for nine rounds. Where code
-/// and data land in memory shifts a ratio between runs by more than the rounds of one run show.
+/// and data land in memory shifts a ratio between runs by more than the rounds of one run show. The margin is
+/// a choice, which `just rerun` checks on fresh runs.
 const RATIO_MARGIN: f64 = 0.4;
 
 /// A figure, and the interval in which it lies.
@@ -34,16 +37,13 @@ impl Interval {
         let outside = spare(values.len()).min(last / 2);
         let middle = (sorted[last / 2] + sorted[values.len() / 2]) / 2.0;
         let reach = reach(values).unwrap_or(1.0).min(1.5);
-        let (low, high) =
-            (sorted[outside].min(middle / reach), sorted[last - outside].max(middle * reach));
-        Some(Self { low, middle, high })
+        Some(Self { low: sorted[outside], middle, high: sorted[last - outside] }.at_least(reach))
     }
 
     /// The same for times. A processor's clock differs between runs by more than within one, so the
     /// interval is at least 8% either way.
     pub fn of_times(times: &[f64]) -> Option<Self> {
-        let Self { low, middle, high } = Self::of_median(times)?;
-        Some(Self { low: low.min(middle / 1.08), middle, high: high.max(middle * 1.08) })
+        Some(Self::of_median(times)?.at_least(1.08))
     }
 
     /// The median of the ratios of times from the same rounds, in the sign test's 95% confidence interval
@@ -59,20 +59,42 @@ impl Interval {
         // The geometric mean makes the ratio of b to a the exact inverse of that of a to b.
         let middle = (ratios[last / 2] * ratios[count / 2]).sqrt();
         let margin = 1.0 + RATIO_MARGIN / (count as f64).sqrt();
-        let (low, high) = (ratios[outside], ratios[last - outside]);
-        Some(Self { low: low.min(middle / margin), middle, high: high.max(middle * margin) })
+        Some(Self { low: ratios[outside], middle, high: ratios[last - outside] }.at_least(margin))
+    }
+
+    /// The same, reaching at least this factor from its estimate either way.
+    #[must_use]
+    pub fn at_least(self, factor: f64) -> Self {
+        let Self { low, middle, high } = self;
+        Self { low: low.min(middle / factor), middle, high: high.max(middle * factor) }
     }
 
     /// Whether this ratio could be 1.
     pub fn is_tie(&self) -> bool {
         (self.low..=self.high).contains(&1.0)
     }
+
+    /// Writes the estimate with the digits that the interval supports: two, or one if the first is itself in
+    /// doubt. An exact figure keeps all that `format` gives it.
+    pub fn text(self, format: fn(f64) -> String) -> String {
+        let place = |value: f64| value.log10().floor();
+        match (self.high - self.low) / 2.0 {
+            0.0 => format(self.middle),
+            doubt if place(doubt) >= place(self.middle) => text::to_digits(self.middle, 1, format),
+            _ => text::to_digits(self.middle, 2, format),
+        }
+    }
+
+    /// Writes a ratio of times, or "tie".
+    pub fn ratio_text(self) -> String {
+        if self.is_tie() { "tie".to_owned() } else { self.text(text::times) }
+    }
 }
 
 /// The factor within which the medians of two runs of a few values lie, by Student's t.
 fn reach(values: &[f64]) -> Option<f64> {
-    const T: [f64; 5] = [4.303, 3.182, 2.776, 2.571, 2.447];
-    let (t, count) = (T.get(values.len().checked_sub(3)?)?, values.len() as f64);
+    let count = Some(values.len()).filter(|count| (3..8).contains(count))? as f64;
+    let t = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(0.975);
     let deviation = values.iter().map(|value| value.ln()).std_dev();
     // A median varies π/2 times as much as a mean, and there are two of them.
     Some((t * deviation * (std::f64::consts::PI / count).sqrt()).exp()).filter(|at| at.is_finite())
@@ -111,6 +133,16 @@ mod tests {
             assert!(!ratio(1).is_tie() && ratio(2).is_tie(), "{count} rounds");
         }
         assert!(Interval::of_ratio(&[1.05; 9], &[1.0; 9]).unwrap().is_tie());
+    }
+
+    #[test]
+    fn a_figure_has_no_more_digits_than_its_interval_supports() {
+        let time = |low, middle, high| Interval { low, middle, high }.text(text::duration);
+        assert_eq!([time(4.2, 4.56, 4.9), time(340.0, 373.0, 400.0)], ["4.6 ns", "370 ns"]);
+        assert_eq!([time(920.0, 998.0, 1080.0), time(2.0, 4.56, 7.0)], ["1.0 µs", "5 ns"]);
+        assert_eq!([time(20.0, 37.8, 60.0), time(4.56, 4.56, 4.56)], ["40 ns", "4.56 ns"]);
+        let ratio = |ratio: f64| Interval::of_ratio(&[ratio; 9], &[1.0; 9]).unwrap().ratio_text();
+        assert_eq!([1.08, 0.948, 0.739, 11.6].map(ratio), ["tie", "tie", "0.74×", "12×"]);
     }
 
     #[test]

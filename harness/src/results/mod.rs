@@ -2,6 +2,7 @@
 //!
 //! A field with a default is one that a file of version 1 may lack.
 
+mod cross_check;
 mod family;
 mod file;
 mod goal;
@@ -16,6 +17,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
+pub use cross_check::CrossCheck;
 pub use family::Family;
 pub use goal::{Goal, Target};
 pub use interval::Interval;
@@ -23,9 +25,15 @@ pub use metric::Metric;
 pub use op::{Op, Race, Workload};
 pub use quality::{Moved, Spread, WorstMove, WorstSpread};
 pub use question::{Need, Priority, Question};
-pub use simulation::{Milestone, Simulation, Trajectory};
+pub use simulation::{Milestone, Outcome, Simulation, Trajectory};
 
 use crate::laws::{Counterexample, Law};
+
+/// The five implementations that every chart compares. Each keeps one colour throughout a page.
+pub const CORE: [&str; 5] = ["sorted-ring", "btree-ring", "simd-ring", "maglev", "jump"];
+
+/// The number of the way in which times are taken now. [`Results::method`] lists them.
+pub const METHOD: u8 = 2;
 
 /// One run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,15 +68,24 @@ pub struct Results {
     /// Whether other crates' memory and changes include their nodes' names, as ringlab's always do.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub crates_hold_names: bool,
-    /// criterion's comparison plots: SVG files, by their paths from this file's folder.
+    /// In some files, the paths of criterion's own plots. The page draws criterion's times itself.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub plots: Vec<String>,
+    plots: Vec<String>,
     /// In some files, the path of criterion's report in the checkout of the run. Nothing links to it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     criterion_page: Option<String>,
 }
 
 impl Results {
+    /// How its times were taken:
+    ///
+    /// 0. in one process, with no noise probe, and on one set of names;
+    /// 1. on a fixed set of keys, with every join and leave in a series;
+    /// 2. on keys that never repeat, in warm caches, and in series only where rebuilds are put off.
+    pub fn method(&self) -> u8 {
+        self.conditions.map_or(0, |conditions| conditions.method.max(1))
+    }
+
     /// The measurements at a size.
     pub fn at(&self, nodes: usize) -> Option<&Size> {
         self.sizes.iter().find(|size| size.nodes == nodes)
@@ -130,6 +147,9 @@ pub struct Machine {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Conditions {
+    /// See [`Results::method`]. A file of method 1 leaves it out.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub method: u8,
     /// The number of processes that took times.
     pub passes: usize,
     /// Whether all the rounds ran in one process.
@@ -141,6 +161,10 @@ pub struct Conditions {
     pub crowding: f64,
     /// The fraction of all samples that were taken while the machine was noisy.
     pub disturbed: f64,
+}
+
+fn is_zero(number: &u8) -> bool {
+    *number == 0
 }
 
 /// An implementation, apart from any size.
@@ -183,6 +207,9 @@ pub struct Profile {
     /// How it was entered, if it is a user's own.
     #[serde(rename = "guest", default, skip_serializing_if = "Option::is_none")]
     pub user_entry: Option<UserEntry>,
+    /// Whether it is a program that used up its time for being timed, or for its balance.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub ran_out_of_time: bool,
 }
 
 /// How a user entered an implementation of their own.
@@ -215,7 +242,19 @@ impl Profile {
             variant_of: None,
             counterpart: None,
             user_entry: None,
+            ran_out_of_time: false,
         }
+    }
+
+    /// A tuned variant with the verdicts of its scheme on the laws that it could not play, or that the
+    /// scheme violated.
+    #[cfg(feature = "timing")]
+    pub(crate) fn with_laws_of(mut self, scheme: &Self) -> Self {
+        for (&law, own) in self.laws.iter_mut().chain(&mut self.further_laws) {
+            let theirs = scheme.law(law).and_then(|record| record.held);
+            own.held = own.held.into_iter().chain(theirs).min();
+        }
+        Self { even: scheme.even, ..self }
     }
 
     /// Its name without any options.
@@ -335,8 +374,9 @@ impl Size {
     /// How many times as long `slower` takes as `faster`, from their paired rounds.
     pub fn ratio(&self, race: impl Into<Race>, slower: &str, faster: &str) -> Option<Interval> {
         let race = race.into();
-        let rounds = |name: &str| self.cells.get(name)?.rounds(race);
-        Interval::of_ratio(rounds(slower)?, rounds(faster)?)
+        let (slower, faster) = (self.cells.get(slower)?, self.cells.get(faster)?);
+        let ratio = Interval::of_ratio(slower.rounds(race)?, faster.rounds(race)?)?;
+        Some(ratio.at_least(slower.shared_cache_margin(race).max(faster.shared_cache_margin(race))))
     }
 }
 
@@ -359,13 +399,13 @@ pub struct Cell {
     /// Nanoseconds for one lookup under each workload, in each round.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub workloads: BTreeMap<Workload, Vec<f64>>,
-    /// Nanoseconds for the slowest of a run of joins or leaves: the median of the rounds.
+    /// Nanoseconds for the slowest of a series of joins or leaves: the median of the rounds.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub slowest: BTreeMap<Op, f64>,
     /// The races for which too few of its rounds found the machine quiet.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub disturbed: BTreeSet<Race>,
-    /// criterion's estimate of the nanoseconds for one operation.
+    /// criterion's estimate of the nanoseconds for one operation: the median of its runs.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub criterion: BTreeMap<Op, f64>,
 }
@@ -391,7 +431,16 @@ impl Cell {
 
     /// The median time in a race, with its interval.
     pub fn time(&self, race: impl Into<Race>) -> Option<Interval> {
-        Interval::of_times(self.rounds(race.into())?)
+        let race = race.into();
+        Some(Interval::of_times(self.rounds(race)?)?.at_least(self.shared_cache_margin(race)))
+    }
+
+    /// The factor by which the machine's other tenants may change a time, unseen by the noise probe. Lookups
+    /// in a structure of several megabytes depend on how much of the shared cache those leave to it, and
+    /// that changes more slowly than one run shows.
+    fn shared_cache_margin(&self, race: Race) -> f64 {
+        let is_change = matches!(race, Race::Op(op) if op.is_change());
+        if self.bytes > 4_000_000 && !is_change { 1.4 } else { 1.0 }
     }
 
     /// Joins and leaves as one.
@@ -433,6 +482,11 @@ pub struct HashRecord {
     pub spread: Spread,
 }
 
+impl HashRecord {
+    /// The nodes of the ring on which hashes are tried.
+    pub const NODES: usize = 100;
+}
+
 /// The ring's balance at one number of points a node.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -443,4 +497,25 @@ pub struct VnodeRecord {
     pub vnodes: u32,
     /// The exact balance.
     pub spread: Spread,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lookup_that_depends_on_the_shared_cache_needs_a_wider_lead() {
+        let ties = |bytes: usize, op: Op| {
+            let cell = |bytes, time| Cell {
+                bytes,
+                times: [(op, vec![time; 9])].into(),
+                ..Cell::default()
+            };
+            let cells = [("a".to_owned(), cell(bytes, 13.0)), ("b".to_owned(), cell(1000, 10.0))];
+            let size = Size { cells: cells.into(), ..Size::default() };
+            [("a", "b"), ("b", "a")].map(|(a, b)| size.ratio(op, a, b).unwrap().is_tie())
+        };
+        assert_eq!(ties(12_000_000, Op::Lookup), [true; 2]);
+        assert_eq!([ties(900_000, Op::Lookup), ties(12_000_000, Op::Add)], [[false; 2]; 2]);
+    }
 }

@@ -27,13 +27,31 @@ pub enum Op {
     TwoThreads,
     /// Building from a list of nodes.
     Build,
-    /// One node joins. A race gives the mean of a run of joins, rebuilds included.
+    /// One node joins. Its time includes its share of any rebuild that is put off.
     Add,
     /// One node leaves: any, or the last where no other can.
     Remove,
 }
 
 impl Op {
+    /// Every operation.
+    pub const ALL: [Self; 11] = {
+        use Op::*;
+        [
+            Lookup,
+            Latency,
+            HashLookup,
+            HashLatency,
+            Batch,
+            HashBatch,
+            Replicas,
+            TwoThreads,
+            Build,
+            Add,
+            Remove,
+        ]
+    };
+
     /// The operations that criterion and iai-callgrind measure.
     pub const BENCHED: [Self; 4] = [Self::Lookup, Self::Build, Self::Add, Self::Remove];
 

@@ -35,10 +35,12 @@ fn a_snapshot_of_every_scheme_routes_as_it_did_and_is_written_back_unchanged() {
 
 #[test]
 fn results_open_whole() {
-    let text = read("results.json");
-    let results = Results::from_json(&text).unwrap();
-    let [stored, again] = [text, results.to_json().unwrap()]
-        .map(|text| serde_json::from_str::<Value>(&text).unwrap());
-    assert!(stored == again, "a field was lost or changed");
-    assert!(ringlab_harness::report::page(&results, None).unwrap().html().is_ok());
+    for path in ["../results-1.json", "results.json", "../0f3baa1/results.json"] {
+        let text = read(path);
+        let results = Results::from_json(&text).unwrap();
+        let [stored, again] = [text, results.to_json().unwrap()]
+            .map(|text| serde_json::from_str::<Value>(&text).unwrap());
+        assert!(stored == again, "a field of {path} was lost or changed");
+        assert!(ringlab_harness::report::page(&results, None).unwrap().html().is_ok());
+    }
 }

@@ -23,6 +23,8 @@ pub enum Kind {
 pub enum Quirk {
     /// A lookup takes time for each node.
     ScoresEveryNode,
+    /// Most changes edit its structure, and now and then one builds it again.
+    PutsOffRebuilds,
     /// It takes weights, and they have no effect.
     IgnoresWeights,
     /// A node that is listed as down keeps its keys.

@@ -30,7 +30,7 @@ use crate::{Error, Node};
 // adds their list and a constructor. `"name" in file:` also declares `file.rs`, in this folder.
 schemes! {
     #[cfg(all())] {
-        "simd-ring": Ring, ringlab::SimdRing, "A hash ring that is searched with vector instructions",
+        "simd-ring": Ring + PutsOffRebuilds, ringlab::SimdRing, "A hash ring that is searched with vector instructions",
             [VNODES, HASH] => |nodes, with| ringlab::SimdRing::with_options(nodes, with.ring()?);
         "sorted-ring": Ring, ringlab::SortedRing, "A hash ring in a sorted Vec",
             [VNODES, HASH] => |nodes, with| ringlab::SortedRing::with_options(nodes, with.ring()?);

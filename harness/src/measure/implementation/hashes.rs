@@ -36,7 +36,7 @@ pub(crate) fn implementations() -> impl Iterator<Item = Implementation> {
 pub(crate) fn records(times: &Size) -> Vec<HashRecord> {
     let sequential: Vec<String> = (0..1_000_000).map(|key| format!("key-{key}")).collect();
     let record = |hash: KeyHash| {
-        let names = (1..=100).map(|host| format!("10.0.0.{host}:80"));
+        let names = (1..=HashRecord::NODES).map(|host| format!("10.0.0.{host}:80"));
         let ring = SimdRing::with_options(names, RingOptions::default().with_hash(hash)).ok()?;
         Some(HashRecord {
             name: hash.name().to_owned(),

@@ -4,20 +4,32 @@
 mod example;
 pub(super) mod hashes;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use ringlab::{Balance, Error, Guarantees, KeyHash, Movement, Node, Scheme};
+use ringlab::internal::Quirk;
+use ringlab::{Error, Guarantees, KeyHash, Node, Scheme};
 
-use crate::laws::{Law, Trial};
-use crate::measure::timing::changes::{Build, Rebuildable};
+use crate::laws::Trial;
+use crate::measure::timing::changes::{Build, Rebuildable, series_length};
 use crate::measure::timing::loops::{LowerBound, Timed, WithLoops};
-use crate::measure::{Case, KeySet, LookupLoop, TimedCode};
-use crate::results::{Family, LawRecord, Need, Profile, UserEntry};
+use crate::measure::{Case, LookupLoop, Op, TimedCode};
+use crate::results::{Family, Profile, UserEntry};
 
-type Health = dyn Fn() -> anyhow::Result<()> + Send + Sync;
-type Prepare = dyn Fn(&[Node], KeySet) -> anyhow::Result<Case> + Send + Sync;
+type Prepare = dyn Fn(&[Node]) -> anyhow::Result<Case> + Send + Sync;
+type CountHeap = fn(&str, usize) -> anyhow::Result<usize>;
+
+/// What a run needs to know of an implementation that is another process.
+pub(crate) trait ExternalProgram: Send + Sync {
+    /// What [`serve`](crate::measure::serve) needs to start it again.
+    fn launch_spec(&self) -> String;
+
+    /// Fails if it has crashed, hung or broken the protocol.
+    fn health(&self) -> anyhow::Result<()>;
+
+    /// How much longer it may take. Once that is nothing, it gives no more answers.
+    fn time_left(&self) -> Duration;
+}
 
 /// Something that is timed, analysed for balance and movement, and tested against the laws.
 #[derive(Clone)]
@@ -30,8 +42,8 @@ pub struct Implementation {
     pub(crate) build: Option<Arc<Build>>,
     prepare: Arc<Prepare>,
     trial: Option<Arc<dyn Fn() -> Trial<'static> + Send + Sync>>,
-    /// For an external program: how to start it again, and how to tell whether it has failed.
-    pub(crate) program: Option<(String, Arc<Health>)>,
+    count_heap: Option<CountHeap>,
+    pub(crate) program: Option<Arc<dyn ExternalProgram>>,
 }
 
 impl Implementation {
@@ -44,11 +56,11 @@ impl Implementation {
     ) -> Self {
         let build: Arc<Build> = Arc::new(build);
         let (timed, tested, called) = (build.clone(), build.clone(), name.to_owned());
-        let prepare = move |nodes: &[Node], keys| {
+        let prepare = move |nodes: &[Node]| {
             let subject = timed(nodes.to_vec(), KeyHash::XXH3)?;
             let (bytes, any_removal) = (subject.heap_bytes(), subject.guarantees().any_removal);
             let code = Rebuildable { build: timed.clone(), nodes: nodes.to_vec(), subject };
-            Ok(Case::new(TimedCode::changing(code, nodes, any_removal), keys, bytes))
+            Ok(Case::new(TimedCode::changing(code, nodes, any_removal), bytes))
         };
         let loops = Self::of_loops(Profile::new(name, Family::ThirdParty, summary), prepare);
         Self { build: Some(build), ..loops }.tested_by(move || {
@@ -60,9 +72,19 @@ impl Implementation {
     /// Times it by loops of its own, so that no wrapper stands between the clock and its code.
     pub fn timed_by(
         self,
-        prepare: impl Fn(&[Node], KeySet) -> anyhow::Result<Case> + Send + Sync + 'static,
+        prepare: impl Fn(&[Node]) -> anyhow::Result<Case> + Send + Sync + 'static,
     ) -> Self {
         Self { prepare: Arc::new(prepare), ..self }
+    }
+
+    /// Has its heap counted apart from its timing, by a function of its name and a number of
+    /// [equal nodes](crate::measure::nodes).
+    pub fn counted_by(self, count_heap: CountHeap) -> Self {
+        Self { count_heap: Some(count_heap), ..self }
+    }
+
+    pub(crate) fn counted_heap(&self, nodes: usize) -> Option<anyhow::Result<usize>> {
+        self.count_heap.map(|count| count(self.name(), nodes))
     }
 
     /// Tests the laws on this trial: a copy that is cheaper to build, or one that is exempt from some.
@@ -80,7 +102,13 @@ impl Implementation {
 
     /// A scheme of the registry.
     pub fn of(scheme: Scheme) -> Self {
-        let (built, small) = (scheme.clone(), scheme.small());
+        let (built, mut small) = (scheme.clone(), scheme.small());
+        // Only the options that its name leaves out are made small.
+        for (option, value) in scheme.options() {
+            if scheme.plain().option(option) != Some(value) {
+                _ = small.set(option, value);
+            }
+        }
         let entered = Self::new(&scheme.to_string(), scheme.entry().summary, move |nodes, _| {
             built.visit(nodes, WithLoops)
         });
@@ -96,18 +124,26 @@ impl Implementation {
         summary: &str,
         lookups: impl Fn(usize) -> (R, usize) + Send + Sync + 'static,
     ) -> Self {
-        Self::of_loops(Profile::new(name, Family::LowerBound, summary), move |nodes, keys| {
+        Self::of_loops(Profile::new(name, Family::LowerBound, summary), move |nodes| {
             let (lookups, bytes) = lookups(nodes.len());
-            Ok(Case::new(TimedCode::Fixed(Box::new(lookups)), keys, bytes))
+            Ok(Case::new(TimedCode::Fixed(Box::new(lookups)), bytes))
         })
     }
 
     fn of_loops(
         profile: Profile,
-        prepare: impl Fn(&[Node], KeySet) -> anyhow::Result<Case> + Send + Sync + 'static,
+        prepare: impl Fn(&[Node]) -> anyhow::Result<Case> + Send + Sync + 'static,
     ) -> Self {
         let prepare = Arc::new(prepare);
-        Self { profile, scheme: None, build: None, prepare, trial: None, program: None }
+        Self {
+            profile,
+            scheme: None,
+            build: None,
+            prepare,
+            trial: None,
+            count_heap: None,
+            program: None,
+        }
     }
 
     /// Says that a user entered it, so that it can be recommended.
@@ -116,20 +152,14 @@ impl Implementation {
         self
     }
 
-    /// Says that it is an external program. `recipe` is what [`serve`](crate::measure::serve) needs to start it
-    /// again, and `health` tells whether it has failed.
-    pub(crate) fn of_program(
-        self,
-        launch_spec: String,
-        health: impl Fn() -> anyhow::Result<()> + Send + Sync + 'static,
-    ) -> Self {
-        let entered = self.entered_as(UserEntry::Program);
-        Self { program: Some((launch_spec, Arc::new(health))), ..entered }
+    /// Says that it is an external program.
+    pub(crate) fn of_program(self, program: impl ExternalProgram + 'static) -> Self {
+        Self { program: Some(Arc::new(program)), ..self.entered_as(UserEntry::Program) }
     }
 
     /// Fails if it is an external program that has crashed, hung or broken the protocol.
     pub(crate) fn check(&self) -> anyhow::Result<()> {
-        self.program.iter().try_for_each(|(_, health)| health())
+        self.program.iter().try_for_each(|program| program.health())
     }
 
     /// Names our scheme with the same algorithm, against which it is shown head to head.
@@ -165,48 +195,26 @@ impl Implementation {
     }
 
     /// Builds it for these nodes. The error says why it cannot run at this size.
-    pub fn prepare(&self, nodes: &[Node], keys: KeySet) -> anyhow::Result<Case> {
+    pub fn prepare(&self, nodes: &[Node]) -> anyhow::Result<Case> {
         let start = Instant::now();
-        let mut case = (self.prepare)(nodes, keys)?;
+        let mut case = (self.prepare)(nodes)?;
         case.build_time = start.elapsed();
+        if let (TimedCode::Changing(_, members), None) = (case.code(), self.profile.user_entry) {
+            members.in_series = Some(self.puts_off_rebuilds());
+        }
         Ok(case)
+    }
+
+    fn puts_off_rebuilds(&self) -> bool {
+        self.scheme.as_ref().is_some_and(|scheme| scheme.has(Quirk::PutsOffRebuilds))
+    }
+
+    /// The operations that its case times when it is asked for one: a whole series, if it puts off rebuilds.
+    pub fn fewest_timed(&self, op: Op, nodes: usize) -> usize {
+        if self.puts_off_rebuilds() { series_length(op, nodes) } else { 1 }
     }
 
     pub(crate) fn promises(&self) -> Option<Guarantees> {
         Some(self.trial()?.guarantees())
-    }
-
-    /// Its description, with the laws that it declares and those that it kept in `histories` histories.
-    pub(crate) fn survey(&self, histories: u64) -> Profile {
-        let Some(trial) = self.trial() else {
-            return self.profile.clone();
-        };
-        let (promised, found) = (trial.guarantees(), trial.survey(histories));
-        let held: BTreeMap<Law, bool> =
-            found.iter().map(|(&law, example)| (law, example.is_none())).collect();
-        let record = |law: Law| {
-            (law, LawRecord { declared: law.is_declared(&promised), held: held.get(&law).copied() })
-        };
-        let (laws, further_laws) =
-            Law::all().map(record).partition(|(law, _)| Law::ALL.contains(law));
-        let mut counterexamples: BTreeMap<_, _> =
-            found.into_iter().filter_map(|(law, example)| Some((law, example?))).collect();
-        if matches!(promised.movement, Movement::Excess(_))
-            && !counterexamples.contains_key(&Law::MinimalMovement)
-        {
-            counterexamples
-                .extend(trial.needless_move(histories).map(|at| (Law::MinimalMovement, at)));
-        }
-        Profile {
-            counterexamples,
-            meets: Need::ALL.into_iter().filter(|need| need.is_met(&promised)).collect(),
-            spreads_over_zones: Need::ZoneReplicas.is_met(&promised),
-            even: Some(
-                promised.balance == Balance::Exact && held.get(&Law::Balance) == Some(&true),
-            ),
-            laws,
-            further_laws,
-            ..self.profile.clone()
-        }
     }
 }

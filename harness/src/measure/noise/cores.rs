@@ -13,13 +13,13 @@ fn reading() -> Reading {
     readings[17]
 }
 
-/// Stays if this core is quiet by `level`, and otherwise goes to the quietest of a few. Returns its crowding.
+/// Stays if this core is quiet by `level`, and otherwise goes to the quietest of a few. Returns its reading.
 #[cfg(target_os = "linux")]
-pub(crate) fn seek_quiet(level: f64) -> f64 {
+pub(crate) fn seek_quiet(level: f64) -> Reading {
     use rustix::thread::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
 
     let mut best = (sched_getcpu(), reading());
-    let Ok(allowed) = sched_getaffinity(None) else { return best.1.crowding };
+    let Ok(allowed) = sched_getaffinity(None) else { return best.1 };
     // The thread's affinity is restored at once. It then stays on that core, since the scheduler has no
     // reason to move it.
     let visit = |core: usize| {
@@ -42,16 +42,16 @@ pub(crate) fn seek_quiet(level: f64) -> f64 {
     if best.0 != sched_getcpu() && best.0 < all {
         visit(best.0);
     }
-    best.1.crowding
+    best.1
 }
 
 /// Only Linux is asked for another core.
 #[cfg(not(target_os = "linux"))]
-pub(crate) fn seek_quiet(_level: f64) -> f64 {
-    reading().crowding
+pub(crate) fn seek_quiet(_level: f64) -> Reading {
+    reading()
 }
 
 /// The crowding of the quietest core that can be found now.
 pub(crate) fn quietest() -> f64 {
-    seek_quiet(0.0)
+    seek_quiet(0.0).crowding
 }

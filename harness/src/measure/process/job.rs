@@ -1,7 +1,8 @@
 //! The job of one timing process: a round of each race that it is given, on structures that it builds
 //! afresh.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use ringlab::internal::SnapshotMember;
@@ -9,25 +10,23 @@ use ringlab::{Node, Scheme};
 use serde::{Deserialize, Serialize};
 
 use crate::measure::implementation::hashes;
-use crate::measure::noise::cores;
-use crate::measure::noise::probe::Reading;
 use crate::measure::timing::race::{self, ProbedSample};
 use crate::measure::timing::servers;
-use crate::measure::{Case, Implementation, KeySet, Op, Pace};
+use crate::measure::{Case, Implementation, KeySet, NoiseGate, Op, Pace};
 use crate::results::{Race, Workload};
 
 /// What one process is to time.
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Job {
-    /// The number of this process in the run, which decides which implementation is timed first.
+    /// The number of this process in the run, which decides the order in which implementations are timed.
     pub(crate) number: usize,
     pub(crate) pace: Pace,
     /// The noise probe's level on a quiet machine, as far as is known.
-    pub(crate) quiet: f64,
+    pub(crate) level: Option<f64>,
     /// The implementations that are of the registry: a name and its options, since some do not survive as one text.
     pub(crate) schemes: Vec<(String, Vec<(String, String)>)>,
-    /// How to start each external program.
-    pub(crate) programs: Vec<String>,
+    /// How to start each external program, and the time that it has left.
+    pub(crate) programs: Vec<(String, Duration)>,
     pub(crate) stages: Vec<Stage>,
 }
 
@@ -37,12 +36,9 @@ pub(crate) struct Stage {
     pub(crate) nodes: Vec<SnapshotMember>,
     /// Rounds of each race.
     pub(crate) rounds: usize,
-    /// Each race with its implementations. Changes come last, since they are not undone.
+    /// Each race with its implementations. Changes come last, since undoing one may leave its trace.
     pub(crate) races: Vec<(Race, Vec<String>)>,
 }
-
-/// The sample of each implementation that could run.
-pub(crate) type Round = BTreeMap<String, ProbedSample>;
 
 /// What a stage gave.
 #[derive(Default, Serialize, Deserialize)]
@@ -50,7 +46,9 @@ pub(crate) struct Outcome {
     pub(crate) nodes: usize,
     pub(crate) bytes: BTreeMap<String, usize>,
     pub(crate) skipped: BTreeMap<String, String>,
-    pub(crate) rounds: Vec<(Race, Round)>,
+    /// The time that each implementation took in all.
+    pub(crate) spent: BTreeMap<String, Duration>,
+    pub(crate) samples: Vec<(Race, String, ProbedSample)>,
 }
 
 /// A name in the job is one of its schemes, one of `known`, or a hash.
@@ -66,16 +64,19 @@ pub(crate) fn perform(
         options.iter().try_for_each(|(option, value)| scheme.set(option, value))?;
         known.push(Implementation::of(scheme));
     }
+    let (keys, mut gate) =
+        (keys.cloned().unwrap_or_default(), NoiseGate::new(job.level, job.pace.patience));
     let perform = |stage: &Stage| {
         let nodes: Result<Vec<Node>, String> = stage.nodes.iter().map(|at| at.node()).collect();
         let nodes = nodes.map_err(anyhow::Error::msg)?;
-        let keys = keys.cloned().unwrap_or_else(|| KeySet::for_nodes(nodes.len()));
         let outcome = Outcome { nodes: nodes.len(), ..Outcome::default() };
-        let quiet = job.quiet.min(cores::quietest());
+        let (known, keys, gate) = (&known[..], &keys, &mut gate);
         let mut stage_run =
-            StageRun { job, known: &known, nodes, keys, quiet, cases: BTreeMap::new(), outcome };
-        for (race, names) in &stage.races {
-            stage_run.race(*race, names, stage.rounds)?;
+            StageRun { job, known, nodes, keys, gate, cases: BTreeMap::new(), outcome };
+        for races in
+            stage.races.chunk_by(|a, b| servers::own_cluster(a.0) == servers::own_cluster(b.0))
+        {
+            stage_run.race(races, stage.rounds)?;
             known.iter().try_for_each(Implementation::check)?;
         }
         Ok(stage_run.outcome)
@@ -88,48 +89,51 @@ struct StageRun<'a> {
     job: &'a Job,
     known: &'a [Implementation],
     nodes: Vec<Node>,
-    keys: KeySet,
-    quiet: f64,
+    keys: &'a KeySet,
+    gate: &'a mut NoiseGate,
     /// Those that have been built on `nodes`.
     cases: BTreeMap<String, Case>,
     outcome: Outcome,
 }
 
 impl StageRun<'_> {
-    fn race(&mut self, race: Race, names: &[String], rounds: usize) -> anyhow::Result<()> {
-        let workload = match race {
-            Race::Workload(workload) => Some(workload),
-            Race::Op(_) => None,
-        };
-        let own_cluster = workload.filter(|&workload| servers::has_cluster(workload));
-        let keys = workload.and_then(servers::keys).unwrap_or_else(|| self.keys.clone());
+    /// Runs races that share a cluster. In its turn an implementation gives a sample for each of them, so
+    /// that its caches are warmed once.
+    fn race(&mut self, races: &[(Race, Vec<String>)], rounds: usize) -> anyhow::Result<()> {
+        let own_cluster = races.first().and_then(|(race, _)| servers::own_cluster(*race));
         let mut racing: Vec<(&String, Case)> = Vec::new();
-        for name in names {
-            if let Some(mut case) = self.case(name, own_cluster)? {
-                case.keys = keys.clone();
-                self.outcome.bytes.entry(name.clone()).or_insert(case.bytes());
-                racing.push((name, case));
-            }
+        for name in BTreeSet::from_iter(races.iter().flat_map(|(_, names)| names)) {
+            let start = Instant::now();
+            racing.extend(self.case(name, own_cluster)?.map(|case| (name, case)));
+            *self.outcome.spent.entry(name.clone()).or_default() += start.elapsed();
         }
-        let count = racing.len();
-        let op = match race {
-            Race::Op(op) => op,
-            Race::Workload(Workload::ZoneReplicas) => Op::Replicas,
-            Race::Workload(_) => Op::Lookup,
-        };
-        for number in (0..rounds).map(|round| self.job.number + round) {
-            self.quiet = self.quiet.min(cores::seek_quiet(self.quiet));
-            // A stride spreads the starting places of a few rounds round the whole field.
-            let sample = |at: usize| racing[at].1.sample(op, self.job.pace);
-            let probed = race::run_round(count, 7 * number, self.quiet, Reading::take, sample);
-            let named =
-                racing.iter().zip(probed).filter_map(|(at, one)| Some((at.0.clone(), one?)));
-            self.outcome.rounds.push((race, named.collect()));
+        for round in 0..rounds {
+            for index in race::order(racing.len(), self.job.number * rounds + round) {
+                let (start, (name, case)) = (Instant::now(), &mut racing[index]);
+                for &(race, _) in races.iter().filter(|(_, names)| names.contains(name)) {
+                    let probed = self.sample(case, race);
+                    self.outcome.samples.extend(probed.map(|probed| (race, name.clone(), probed)));
+                }
+                *self.outcome.spent.entry(name.clone()).or_default() += start.elapsed();
+            }
         }
         if own_cluster.is_none() {
             self.cases.extend(racing.into_iter().map(|(name, case)| (name.clone(), case)));
         }
         Ok(())
+    }
+
+    fn sample(&mut self, case: &mut Case, race: Race) -> Option<ProbedSample> {
+        let op = match race {
+            Race::Op(op) => op,
+            Race::Workload(Workload::ZoneReplicas) => Op::Replicas,
+            Race::Workload(_) => Op::Lookup,
+        };
+        // The next keys are others than those that have just brought their cache lines in.
+        let taken = case.keys.taken;
+        case.keys = servers::keys(race).unwrap_or_else(|| self.keys.clone());
+        case.keys.taken = taken;
+        self.gate.take(|level| case.sample(op, self.job.pace, level))
     }
 
     /// Takes out an implementation's case, and builds it if need be. `None` if it cannot run.
@@ -141,15 +145,20 @@ impl StageRun<'_> {
         let implementation =
             implementation.with_context(|| format!("{name} was not given to `serve`"))?;
         if let Some(workload) = cluster {
-            let (nodes, keys) = (self.nodes.len(), self.keys.clone());
-            return Ok(servers::prepare(implementation, workload, nodes, keys));
+            return Ok(servers::prepare(implementation, workload, self.nodes.len()));
         }
         if let Some(case) = self.cases.remove(name) {
             return Ok(Some(case));
         }
-        match implementation.prepare(&self.nodes, self.keys.clone()) {
-            Ok(case) if self.job.number > 0 => Ok(Some(case)),
-            Ok(case) => check_answers(name, &case).map(|()| Some(case)),
+        match implementation.prepare(&self.nodes) {
+            Ok(mut case) => {
+                self.outcome.bytes.insert(name.to_owned(), case.bytes());
+                case.keys = self.keys.clone();
+                if self.job.number == 0 {
+                    check_answers(name, &case)?;
+                }
+                Ok(Some(case))
+            }
             Err(error) => {
                 self.outcome.skipped.insert(name.to_owned(), format!("{error:#}"));
                 Ok(None)

@@ -4,21 +4,28 @@ use ringlab::internal::{self, SnapshotMember};
 use ringlab::{Node, Scheme};
 
 use crate::measure::implementation::hashes;
+use crate::measure::noise::round_log::{FEWEST_QUIET, KEPT_ROUNDS};
 use crate::measure::process::job::Stage;
 use crate::measure::setup::workload;
 use crate::measure::timing::servers;
 use crate::measure::{Implementation, Op, RunSettings};
 use crate::results::{Family, Need, Race, Size, Tuning, Workload};
 
-const LOOKUPS: [Op; 7] = [
-    Op::Lookup,
-    Op::Latency,
-    Op::HashLookup,
-    Op::HashLatency,
-    Op::Batch,
-    Op::HashBatch,
-    Op::Replicas,
-];
+/// The ways to look up an owner.
+const LOOKUPS: [Op; 6] =
+    [Op::Lookup, Op::Latency, Op::HashLookup, Op::HashLatency, Op::Batch, Op::HashBatch];
+
+/// The operations that build or change the structure.
+const CHANGES: [Op; 3] = [Op::Add, Op::Remove, Op::Build];
+
+/// The operations that get all the rounds, since the recommendation and the first charts rest on them.
+const DECISIVE: [Op; 5] = [Op::Lookup, Op::Latency, Op::Replicas, Op::Add, Op::Remove];
+
+/// The quiet rounds of any other race.
+const FEWER_ROUNDS: usize = 5;
+
+/// Another crate gets only the fewest rounds on a cluster for which it takes this many nanoseconds to build.
+const SLOW_BUILD: f64 = 1e8;
 
 /// The operations on which a tuned scheme is timed: those that the report compares.
 const COMPARED: [Op; 6] = [Op::Lookup, Op::Latency, Op::Replicas, Op::Build, Op::Add, Op::Remove];
@@ -32,6 +39,8 @@ pub(crate) struct BenchmarkGroup {
     pub(crate) is_complete: bool,
     /// Schemes whose options were chosen for this cluster.
     pub(crate) variants: Vec<Implementation>,
+    /// The names of other projects' crates.
+    crates: Vec<String>,
     races: Vec<(Race, Vec<String>)>,
     /// The results so far.
     pub(crate) size: Size,
@@ -44,7 +53,7 @@ fn names<'a>(implementations: impl IntoIterator<Item = &'a Implementation>) -> V
 impl BenchmarkGroup {
     fn new(nodes: Vec<Node>, races: Vec<(Race, Vec<String>)>) -> Self {
         let size = Size { nodes: nodes.len(), ..Size::default() };
-        Self { nodes, is_complete: false, variants: Vec::new(), races, size }
+        Self { nodes, is_complete: false, variants: Vec::new(), crates: Vec::new(), races, size }
     }
 
     pub(crate) fn of_hashes() -> Self {
@@ -57,12 +66,17 @@ impl BenchmarkGroup {
         Self::new(workload::nodes(nodes), races.collect())
     }
 
+    pub(crate) fn of_changes(implementations: &[Implementation], nodes: &[Node]) -> Self {
+        Self::new(nodes.to_vec(), CHANGES.map(|op| (op.into(), names(implementations))).into())
+    }
+
     pub(crate) fn complete(
         implementations: &[Implementation],
         nodes: &[Node],
         settings: &RunSettings,
     ) -> Self {
         let mut group = Self { is_complete: true, ..Self::new(nodes.to_vec(), Vec::new()) };
+        group.crates = names(implementations.iter().filter(|of| of.profile.is_crate()));
         group.tune(implementations, settings);
         let has_workloads = settings.workloads_at.contains(&nodes.len());
         group.store_replicas(implementations, settings);
@@ -82,8 +96,11 @@ impl BenchmarkGroup {
         let workloads = Workload::ALL
             .into_iter()
             .filter(|&at| has_workloads || has_zones && at == Workload::ZoneReplicas);
-        group.races.extend(workloads.map(|workload| (workload.into(), racing.clone())));
-        group.races.extend([Op::Build, Op::Add, Op::Remove].map(race));
+        let (elsewhere, here): (Vec<_>, Vec<_>) = workloads
+            .map(|workload| (workload.into(), racing.clone()))
+            .partition(|&(race, _)| servers::own_cluster(race).is_some());
+        group.races.extend(here.into_iter().chain([race(Op::Replicas)]).chain(elsewhere));
+        group.races.extend(CHANGES.map(race));
         group
     }
 
@@ -154,18 +171,30 @@ impl BenchmarkGroup {
         if self.nodes.len() > 20_000 { 5 } else { 1 }
     }
 
-    /// A race runs in one of every this many processes: in fewer, the more large builds it needs.
-    pub(crate) fn period(&self, race: Race) -> usize {
-        let builds = match race {
-            Race::Op(op) => op.is_change(),
-            Race::Workload(workload) => servers::has_cluster(workload),
-        };
-        self.rounds().max(if builds && self.nodes.len() >= 1000 { 2 } else { 1 })
+    /// The quiet rounds that an implementation is to have in a race.
+    fn rounds_wanted(&self, race: Race, name: &str) -> usize {
+        let build = self.size.cells.get(name).and_then(|cell| cell.time(Op::Build));
+        let is_slow = build.is_some_and(|time| time.middle > SLOW_BUILD);
+        match race {
+            _ if is_slow && self.crates.iter().any(|known| known == name) => FEWEST_QUIET,
+            Race::Op(op) if DECISIVE.contains(&op) => KEPT_ROUNDS,
+            _ => FEWER_ROUNDS,
+        }
     }
 
-    /// The races that `wanted` accepts, if there are any.
-    pub(crate) fn stage(&self, wanted: impl Fn(Race) -> bool) -> Option<Stage> {
-        let races: Vec<_> = self.races.iter().filter(|race| wanted(race.0)).cloned().collect();
+    /// The races that are still to be run, if any. `quiet_rounds` tells how many an implementation has had in
+    /// a race, and is `None` if it cannot run in that one.
+    pub(crate) fn stage(
+        &self,
+        quiet_rounds: impl Fn(Race, &str) -> Option<usize>,
+    ) -> Option<Stage> {
+        let mut races = self.races.clone();
+        for (race, names) in &mut races {
+            names.retain(|name| {
+                quiet_rounds(*race, name).is_some_and(|had| had < self.rounds_wanted(*race, name))
+            });
+        }
+        races.retain(|(_, names)| !names.is_empty());
         let nodes = self.nodes.iter().map(SnapshotMember::of);
         (!races.is_empty()).then(|| Stage { nodes: nodes.collect(), rounds: self.rounds(), races })
     }

@@ -31,7 +31,7 @@ pub struct RunSettings {
     pub peaks: Vec<f64>,
     /// The most points, or half the most slots, of a tuned scheme that the question does not ask about.
     pub most_points: usize,
-    /// How long each sample and its warm-up take.
+    /// How long samples take.
     pub pace: Pace,
     /// The time after which no further process starts, once five have run.
     pub budget: Duration,
@@ -44,7 +44,7 @@ pub struct RunSettings {
 }
 
 impl RunSettings {
-    /// Under half a minute: 10, 100 and 1,000 nodes.
+    /// About a minute: 10, 100 and 1,000 nodes.
     pub fn quick() -> Self {
         Self {
             clusters: [10, 100, 1000].map(workload::nodes).into(),
@@ -56,8 +56,12 @@ impl RunSettings {
             question: Question::default(),
             peaks: vec![1.05, 1.1, 1.25],
             most_points: 1 << 21,
-            pace: Pace { slice: Duration::from_micros(400), warm_up: Duration::from_millis(6) },
-            budget: Duration::from_secs(25),
+            pace: Pace {
+                slice: Duration::from_micros(150),
+                warm_up: Duration::from_millis(40),
+                patience: Duration::from_secs(1),
+            },
+            budget: Duration::from_secs(50),
             effort: Effort {
                 bytes: 2 << 20,
                 sampling: Duration::from_millis(25),
@@ -74,23 +78,37 @@ impl RunSettings {
         (self.clusters, self.simulate) = (vec![nodes], false);
     }
 
-    /// A few minutes: up to 100,000 nodes, the awkward sizes, two threads, and servers' workloads.
+    /// A few minutes: up to 10,000 nodes, and servers' workloads.
     pub fn thorough() -> Self {
         Self {
             clusters: [10, 100, 1000, 10_000].map(workload::nodes).into(),
-            lookup_sizes: vec![1024, 1025, 100_000],
-            threads_at: Some(1000),
-            workloads_at: vec![10, 100, 1000],
+            workloads_at: vec![10, 100],
             most_points: 1 << 23,
-            pace: Pace { slice: Duration::from_micros(1200), warm_up: Duration::from_millis(12) },
-            budget: Duration::from_secs(900),
+            pace: Pace {
+                slice: Duration::from_micros(250),
+                patience: Duration::from_secs(12),
+                ..Self::quick().pace
+            },
+            budget: Duration::from_secs(310),
             effort: Effort {
                 bytes: 8 << 20,
                 sampling: Duration::from_millis(100),
-                time_limit: Duration::from_secs(1),
+                time_limit: Duration::from_millis(500),
             },
             histories: 150,
             ..Self::quick()
+        }
+    }
+
+    /// The same with 100,000 nodes, the sizes round a power of two, two threads, and workloads at 1,000 nodes.
+    pub fn full() -> Self {
+        let (lookup_sizes, budget) = (vec![1024, 1025, 100_000], Duration::from_secs(1800));
+        Self {
+            lookup_sizes,
+            threads_at: Some(1000),
+            workloads_at: vec![10, 100, 1000],
+            budget,
+            ..Self::thorough()
         }
     }
 }

@@ -1,59 +1,6 @@
-//! The nodes and keys that are measured on.
-
-use std::sync::Arc;
+//! The nodes that are measured on.
 
 use ringlab::Node;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
-
-/// A key. Its length is not known at compile time, as it is not in a server.
-pub type Key = Box<[u8]>;
-
-/// Keys made beforehand, and a ready hash for each.
-#[derive(Clone, Debug)]
-pub struct KeySet {
-    pub(crate) keys: Arc<[Key]>,
-    pub(crate) hashes: Arc<[u64]>,
-}
-
-impl KeySet {
-    /// 16-byte keys, `user:` and a scrambled number. There are more than a branch predictor can
-    /// learn, and enough to reach most cache lines of a ring of this many nodes.
-    pub fn for_nodes(nodes: usize) -> Self {
-        Self::generated(if nodes <= 2000 { 1 << 15 } else { 1 << 20 })
-    }
-
-    /// The first `count` of those keys, and at least one.
-    pub fn generated(count: usize) -> Self {
-        let key = |at: u64| format!("user:{:011}", xxh3_64(&at.to_le_bytes()) % 100_000_000_000);
-        Self::collect((0..count.max(1) as u64).map(|at| key(at).as_bytes().into()).collect())
-    }
-
-    /// Keys of another length: hexadecimal digits, after a shared prefix if there is room for one.
-    pub(crate) fn of_length(length: usize) -> Self {
-        let key = |at: u64| {
-            let digits = format!("{:032x}", xxh3_128(&at.to_le_bytes()));
-            let prefix = "/assets/".bytes().cycle().take(length.saturating_sub(digits.len()));
-            prefix.chain(digits.bytes()).take(length).collect()
-        };
-        Self::collect((0..1 << 15).map(key).collect())
-    }
-
-    /// A user's keys, or `None` if there are none. A few are repeated, so that loops stay long.
-    pub fn new(keys: Vec<Key>) -> Option<Self> {
-        let count = keys.len().max(4096);
-        (!keys.is_empty())
-            .then(|| Self::collect(keys.iter().cycle().take(count).cloned().collect()))
-    }
-
-    fn collect(keys: Arc<[Key]>) -> Self {
-        Self { hashes: keys.iter().map(|key| xxh3_64(key)).collect(), keys }
-    }
-
-    /// The keys.
-    pub fn as_slice(&self) -> &[Key] {
-        &self.keys
-    }
-}
 
 /// The name of node `number` in a set. It is an address, as every implementation can take.
 fn name(number: usize, set: usize) -> String {
@@ -90,5 +37,5 @@ pub(crate) fn renamed(nodes: &[Node], set: usize) -> Vec<Node> {
 
 /// Node `number` of those that join a cluster of which `like` is a member.
 pub(crate) fn newcomer(number: usize, like: &Node) -> Node {
-    like_node(name((250 << 16) + number, 0), like)
+    like_node(name((250 << 16) + number % (5 << 16), 0), like)
 }

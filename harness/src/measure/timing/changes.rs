@@ -1,4 +1,8 @@
-//! Timing builds, joins and leaves.
+//! Timing builds, joins and leaves, alike for the side-by-side benchmark, criterion and Callgrind.
+//!
+//! The time of a join or a leave is its mean, with its share of any rebuild that it puts off. So a change is
+//! timed and then undone off the clock, unless the implementation puts off rebuilds. Then a *series* of
+//! changes is timed, which is long enough to meet one.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -7,6 +11,7 @@ use ringlab::{Error, KeyHash, Node, Placement};
 
 use crate::measure::setup::workload;
 use crate::measure::timing::loops::{LookupLoop, Timed, clocked};
+use crate::measure::timing::race::Sample;
 use crate::results::Op;
 
 /// Something whose builds, joins and leaves can be timed too.
@@ -18,8 +23,8 @@ pub trait Changing: Send + Sync {
     /// has stopped.
     fn build(&self) -> Result<Box<dyn Send>, Error>;
 
-    /// Returns to the starting nodes. A structure of fixed capacity leaves `room` for that many joins.
-    fn reset(&mut self, room: usize) -> Result<(), Error>;
+    /// Returns to the starting nodes.
+    fn reset(&mut self) -> Result<(), Error>;
 
     /// Adds a node.
     fn add(&mut self, node: Node) -> Result<(), Error>;
@@ -47,7 +52,7 @@ impl Changing for Rebuildable {
         Ok(Box::new((self.build)(self.nodes.clone(), KeyHash::XXH3)?))
     }
 
-    fn reset(&mut self, _: usize) -> Result<(), Error> {
+    fn reset(&mut self) -> Result<(), Error> {
         self.subject = (self.build)(self.nodes.clone(), KeyHash::XXH3)?;
         Ok(())
     }
@@ -71,35 +76,70 @@ fn timed<R>(
     done.ok().and(Some(code.lookups().own_time().unwrap_or(elapsed)))
 }
 
+/// The changes in a series: joins that grow a cluster by a sixth, or leaves that shrink it by two fifths.
+pub(crate) fn series_length(op: Op, nodes: usize) -> usize {
+    match op {
+        Op::Add => nodes.div_ceil(6),
+        Op::Remove => (2 * nodes).div_ceil(5),
+        _ => 1,
+    }
+}
+
 /// The members of a [`Changing`], from which the next node to join or leave is chosen.
 pub struct MemberList {
-    first: Vec<Node>,
-    now: Vec<Node>,
+    nodes: Vec<Node>,
     any_removal: bool,
-    /// Changes that have been timed and undone.
-    undone: usize,
-    /// The number of changes that have been made and not undone.
+    /// Whether changes are timed in series. It is `None` for a user's code until one change has been timed.
+    pub(crate) in_series: Option<bool>,
+    /// The number of changes that have been timed.
     made: usize,
 }
 
 impl MemberList {
     pub(crate) fn new(nodes: &[Node], any_removal: bool) -> Self {
-        Self { first: nodes.to_vec(), now: nodes.to_vec(), any_removal, undone: 0, made: 0 }
+        Self { nodes: nodes.to_vec(), any_removal, in_series: None, made: 0 }
     }
 
-    /// Each change is to another node, or its cache lines would be warm from the last one.
-    fn choose(&self, turn: usize) -> Option<usize> {
-        let last = self.now.len().checked_sub(1)?;
-        Some(if self.any_removal { turn * 7919 % (last + 1) } else { last })
+    /// The mean time of at least `count` operations. `build` is about how long a build takes.
+    pub(crate) fn mean_time(
+        &mut self,
+        code: &mut dyn Changing,
+        op: Op,
+        count: usize,
+        build: Duration,
+    ) -> Option<Sample> {
+        let length = series_length(op, self.nodes.len());
+        if self.in_series.is_none() && op != Op::Build {
+            // A user's code may put off rebuilds. One hardly counts if a series takes eight builds' time.
+            let series = self.time_alone(code, op)?.mul_f64(length as f64);
+            self.in_series = Some(series < 8 * build);
+        }
+        let (in_series, mut times) = (op != Op::Build && self.in_series == Some(true), Vec::new());
+        while times.len() < count {
+            match in_series {
+                true => times.extend(self.time_series(code, op, length)?),
+                false => times.push(self.time_alone(code, op)?),
+            }
+        }
+        let nanoseconds = |time: Duration| time.as_nanos().max(1) as f64;
+        let slowest = times.iter().copied().max().filter(|_| in_series).map(nanoseconds);
+        Some(Sample { time: nanoseconds(times.iter().sum()) / times.len() as f64, slowest })
+    }
+
+    /// The place, among `count` members, of the one that leaves next or that the next newcomer is like. Each
+    /// change is to another node, or its cache lines would be warm from the last one.
+    fn choose(&mut self, count: usize) -> Option<usize> {
+        self.made += 1;
+        let last = count.checked_sub(1)?;
+        Some(if self.any_removal { self.made * 7919 % count } else { last })
     }
 
     /// Times one operation, and undoes it off the clock.
-    pub(crate) fn time_one(&mut self, code: &mut dyn Changing, op: Op) -> Option<Duration> {
-        self.undone += 1;
-        let member = self.choose(self.undone).map(|at| &self.now[at]);
+    fn time_alone(&mut self, code: &mut dyn Changing, op: Op) -> Option<Duration> {
+        let member = self.choose(self.nodes.len()).map(|place| &self.nodes[place]);
         match op {
             Op::Add => {
-                let node = workload::newcomer(self.undone % 4096, member?);
+                let node = workload::newcomer(self.made, member?);
                 let time = timed(code, |code| code.add(node.clone()))?;
                 code.remove(&node).ok().and(Some(time))
             }
@@ -112,72 +152,96 @@ impl MemberList {
         }
     }
 
-    /// The time of each of a run of joins that grows the cluster by a sixth, or of leaves that shrinks
-    /// it by two fifths: far enough to meet the rebuilds that a scheme puts off.
-    ///
-    /// If the whole run would take eight builds' time, a rebuild hardly counts, and `slice` is enough.
-    pub(crate) fn time_run(
+    /// Times each change of a series, and then builds the structure again off the clock.
+    fn time_series(
         &mut self,
         code: &mut dyn Changing,
         op: Op,
-        build: Duration,
-        slice: Duration,
+        length: usize,
     ) -> Option<Vec<Duration>> {
-        let joins = self.first.len().div_ceil(6);
-        let length = if op == Op::Add { joins } else { (2 * self.first.len()).div_ceil(5) };
-        // The structure is rebuilt before each run, except for a scheme whose every change is a slow build
-        // and that has made only one or two.
-        if self.made > 2 || self.now.is_empty() || build < Duration::from_millis(2) {
-            code.reset(joins).ok()?;
-            (self.now, self.made) = (self.first.clone(), 0);
-        }
-        let (mut times, mut total, mut least) = (Vec::new(), Duration::ZERO, Duration::MAX);
-        while times.len() < length {
-            let time = self.change(code, op)?;
-            (total, least) = (total + time, least.min(time));
-            times.push(time);
-            let seen_enough = total >= slice && (times.len() >= 8 || total >= build / 2);
-            if seen_enough && least.as_secs_f64() * length as f64 > 8.0 * build.as_secs_f64() {
-                break;
+        let mut members = self.nodes.clone();
+        let change = |_| {
+            let place = self.choose(members.len())?;
+            if op == Op::Add {
+                let node = workload::newcomer(self.made, &members[place]);
+                timed(code, |code| code.add(node.clone()))
+            } else {
+                let node = members.swap_remove(place);
+                timed(code, |code| code.remove(&node))
             }
-        }
-        Some(times)
-    }
-
-    fn change(&mut self, code: &mut dyn Changing, op: Op) -> Option<Duration> {
-        self.made += 1;
-        let at = self.choose(self.made)?;
-        if op == Op::Add {
-            let node = workload::newcomer(self.made, &self.now[at]);
-            self.now.push(node.clone());
-            timed(code, |code| code.add(node))
-        } else {
-            let node = self.now.swap_remove(at);
-            timed(code, |code| code.remove(&node))
-        }
+        };
+        let times = (0..length).map(change).collect();
+        code.reset().ok().and(times)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use std::sync::Mutex;
 
-    /// The heap of a ring after a run, over that of a fresh one of the same first nodes.
-    fn heap_after(op: Op) -> (usize, f64) {
+    use ringlab::Scheme;
+
+    use super::*;
+    use crate::measure::{Implementation, TimedCode};
+
+    /// Records the members of a ring, and its heap, after each change.
+    struct Watched(Rebuildable, Mutex<Vec<(usize, usize)>>);
+
+    impl Changing for Watched {
+        fn lookups(&self) -> &dyn LookupLoop {
+            let ring = &self.0.subject;
+            self.1.lock().unwrap().push((ring.members().len(), ring.heap_bytes()));
+            self.0.lookups()
+        }
+
+        fn build(&self) -> Result<Box<dyn Send>, Error> {
+            self.0.build()
+        }
+
+        fn reset(&mut self) -> Result<(), Error> {
+            self.0.reset()
+        }
+
+        fn add(&mut self, node: Node) -> Result<(), Error> {
+            self.0.add(node)
+        }
+
+        fn remove(&mut self, node: &Node) -> Result<(), Error> {
+            self.0.remove(node)
+        }
+    }
+
+    /// The members of a ring after the last timed change, and its heap then over that of a fresh one.
+    fn after(op: Op, in_series: bool) -> (usize, f64) {
         let build: Arc<Build> = Arc::new(|nodes, _| Ok(Box::new(ringlab::SimdRing::new(nodes)?)));
         let nodes = workload::nodes(600);
         let subject = build(nodes.clone(), KeyHash::XXH3).unwrap();
         let (fresh, mut members) = (subject.heap_bytes() as f64, MemberList::new(&nodes, true));
-        let mut ring = Rebuildable { build, nodes, subject };
-        let run = members.time_run(&mut ring, op, Duration::from_secs(3600), Duration::ZERO);
-        (run.unwrap().len(), ring.subject.heap_bytes() as f64 / fresh)
+        let mut ring = Watched(Rebuildable { build, nodes, subject }, Mutex::default());
+        members.in_series = Some(in_series);
+        let sample = members.mean_time(&mut ring, op, 3, Duration::ZERO).unwrap();
+        assert!(sample.slowest.is_some() == in_series && ring.0.subject.members().len() == 600);
+        let (members, heap) = ring.1.into_inner().unwrap().pop().unwrap();
+        (members, heap as f64 / fresh)
     }
 
     #[test]
-    fn a_run_goes_far_enough_for_the_ring_to_rebuild() {
+    fn a_series_goes_far_enough_for_the_ring_to_rebuild_and_a_single_change_is_undone() {
         // The ring's buckets change in number only when it is built again.
-        let ((joins, grown), (leaves, shrunk)) = (heap_after(Op::Add), heap_after(Op::Remove));
-        assert_eq!((joins, leaves), (100, 240));
+        let ((most, grown), (fewest, shrunk)) = (after(Op::Add, true), after(Op::Remove, true));
+        assert_eq!((most, fewest), (700, 360));
         assert!(grown > 1.12 && shrunk < 0.75, "{grown} {shrunk}");
+        assert_eq!([after(Op::Add, false).0, after(Op::Remove, false).0], [601, 599]);
+    }
+
+    #[test]
+    fn the_changes_that_callgrind_divides_by_are_those_that_are_timed() {
+        for implementation in Scheme::all().map(Implementation::of) {
+            let mut case = implementation.prepare(&workload::nodes(30)).unwrap();
+            case.time(Op::Remove, 1).unwrap();
+            let TimedCode::Changing(_, members) = case.code() else { unreachable!() };
+            assert_eq!(members.made, implementation.fewest_timed(Op::Remove, 30));
+            assert_eq!(members.made > 1, implementation.name() == "simd-ring");
+        }
     }
 }

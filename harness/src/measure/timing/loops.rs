@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use ringlab::internal::Visitor;
 use ringlab::{KeyHash, Placement};
 
-use crate::measure::setup::workload::Key;
+use crate::measure::setup::keys::Key;
 use crate::results::Op;
 
 /// Sums the answers for inputs that do not wait for each other.

@@ -1,5 +1,6 @@
 //! The work of a run that is not timed, and so can use several cores.
 
+mod laws;
 pub(super) mod quality;
 
 use std::sync::{Mutex, PoisonError};
@@ -57,7 +58,7 @@ impl Task {
         settings: &RunSettings,
     ) -> anyhow::Result<Option<Done>> {
         Ok(Some(match self {
-            Self::Laws(of) => Done::Laws(of.survey(settings.histories)),
+            Self::Laws(of) => Done::Laws(laws::survey(&of, settings.histories)),
             Self::Quality(at, of) => {
                 let (group, is_tuned) = (&groups[at], of.profile.variant_of.is_some());
                 let cell = group

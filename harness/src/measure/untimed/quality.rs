@@ -83,11 +83,15 @@ pub(crate) fn measure(
     let cost = cell.time(Op::Lookup).map_or(f64::INFINITY, |time| time.middle + 30.0);
     let affordable = ((effort.sampling.as_nanos() as f64 / cost) as usize).next_power_of_two();
     // A program is too slow for that to resolve anything, and is given a number of keys instead.
-    let affordable = if subject.program.is_some() {
-        (3000 * nodes.len()).clamp(1 << 16, 3 << 17)
-    } else {
-        affordable
-    };
+    let affordable = subject.program.as_ref().map_or(affordable, |program| {
+        // Joins, leaves and the other clusters need most of the time that it has left.
+        let most = program.time_left().as_nanos() as f64
+            / 8.0
+            / cell.time(Op::Lookup).map_or(1.0, |time| time.middle);
+        (3000 * nodes.len()).clamp(1 << 16, 3 << 17).min(most as usize)
+    });
+    // A program that has run out of time gives no answers, so what was being counted then is dropped.
+    let has_time = || subject.program.iter().all(|program| !program.time_left().is_zero());
     let (start, mut shares, mut changes) = (Instant::now(), Vec::new(), [Vec::new(), Vec::new()]);
     let mut wanted = sets;
     while shares.len() < wanted && (shares.len() < 2 || start.elapsed() < effort.time_limit) {
@@ -100,17 +104,21 @@ pub(crate) fn measure(
         let sampled_sets = (affordable / (4000 * nodes.len())).clamp(SETS.0, sets);
         wanted = if exact { sets } else { sampled_sets };
         names.samples = (affordable / wanted).max(16);
-        shares.push(match exact {
+        let counted = match exact {
             true => Shares::of(&names.before, 0),
             false => Shares::of_keys(&names.before, names.keys(names.samples, &[&names.before])),
-        });
+        };
+        if !has_time() {
+            break;
+        }
+        shares.push(counted);
         // Tuning changes how large a scheme is, and hardly what it moves.
         if is_tuned && set * cell.bytes > effort.bytes / 4 {
             continue;
         }
         // Either may come first, so that a join does not always fill the place of a leave.
         for joins in if set % 2 == 0 { [true, false] } else { [false, true] } {
-            let Some(moved) = names.change(joins) else { break };
+            let Some(moved) = names.change(joins).filter(|_| has_time()) else { break };
             changes[usize::from(joins)].extend((moved.minimum > 0.0).then_some(moved));
         }
     }

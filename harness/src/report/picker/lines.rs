@@ -6,7 +6,7 @@ use super::{View, is_featured};
 use crate::report::axis::Axis;
 use crate::report::chart::{Chart, Series, Style};
 use crate::report::svg::Pen;
-use crate::report::{Entry, Figure, cells};
+use crate::report::{Figure, cells};
 use crate::results::{Family, Metric, Op, Profile, Results, Size};
 use crate::text;
 
@@ -33,7 +33,7 @@ const CHARTED: [Charted; 8] = [
     Charted { id: "balance", label: "Balance", metric: Metric::Fullest,
         note: "How far the fullest node is over its fair share of the keys." },
     Charted { id: "instructions", label: "Instructions", metric: Metric::Instructions(Op::Lookup),
-        note: "The processor instructions in one lookup, counted with default options." },
+        note: "The processor instructions in one lookup." },
 ];
 
 /// Those of the chart's figures that this run measured. Lookups are always among them.
@@ -119,19 +119,6 @@ pub(in crate::report) fn drawn<'a, 'p>(
     let chosen = recommended(lines, view);
     let is_other = |line: &&Line<'_>| line.is_featured && chosen.is_none_or(|at| at.id != line.id);
     chosen.into_iter().chain(lines.iter().filter(is_other)).collect()
-}
-
-/// One point of a line: the implementation that was measured, and its figure.
-pub(super) fn point<'a>(
-    results: &'a Results,
-    metric: Metric,
-    size: &Size,
-    row: &'a Profile,
-) -> Option<(&'a Profile, Entry)> {
-    // Instructions are counted with default options alone.
-    let untuned = row.variant_of.as_deref().filter(|_| matches!(metric, Metric::Instructions(_)));
-    let profile = untuned.and_then(|name| results.profile(name)).unwrap_or(row);
-    Some((profile, cells::entry(metric, size, profile))).filter(|(_, entry)| entry.value.is_some())
 }
 
 /// The chart of lookups as a fixed picture.

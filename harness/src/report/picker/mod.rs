@@ -48,6 +48,12 @@ fn peaks(results: &Results) -> Vec<Option<f64>> {
     peaks.into_iter().map(Some).collect()
 }
 
+/// Every question that the form can ask.
+pub fn questions(results: &Results) -> Vec<Question> {
+    let asked = peaks(results).into_iter().flat_map(|peak| states::questions(results, peak));
+    asked.map(|(_, question)| question).collect()
+}
+
 /// A peak as the form and the address spell it.
 fn spelt(peak: Option<f64>) -> String {
     peak.map(|peak| peak.to_string()).unwrap_or_default()

@@ -39,7 +39,7 @@ struct Plotted<'a> {
 #[derive(Serialize)]
 struct Point {
     name: String,
-    value: Option<f64>,
+    value: f64,
     text: String,
     note: String,
 }
@@ -96,8 +96,9 @@ pub(super) fn questions(results: &Results, max_peak: Option<f64>) -> Vec<(String
 fn plotted<'a>(results: &Results, line: Line<'a>, peak: Option<String>) -> Plotted<'a> {
     let points = |metric: Metric| {
         let point = |(size, row): (&Size, &Option<&Profile>)| {
-            let (profile, entry) = lines::point(results, metric, size, (*row)?)?;
-            let value = entry.value.map(crate::report::table::rounded);
+            let (profile, entry) =
+                row.map(|profile| (profile, cells::entry(metric, size, profile)))?;
+            let value = crate::report::table::rounded(entry.value?);
             Some(Point {
                 name: cells::pen(profile).name,
                 value,
@@ -119,7 +120,7 @@ fn unit(metric: Metric) -> &'static str {
         Metric::Time(_) => "time",
         Metric::Bytes => "bytes",
         Metric::Fullest | Metric::Deviation => "fraction",
-        Metric::Instructions(_) | Metric::Moved => "count",
+        _ => "count",
     }
 }
 

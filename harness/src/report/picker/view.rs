@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::code;
 use super::lines::{self, Line};
 use crate::recommend::{self, Answer};
-use crate::report::{CORE, Table, cells};
-use crate::results::{Profile, Question, Results};
+use crate::report::{Table, cells};
+use crate::results::{CORE, Profile, Question, Results};
 
 /// Until a reader asks for all rows, the comparison shows the best row of this many schemes that fit.
 const FITS_SHOWN: usize = 4;

@@ -5,11 +5,10 @@ use crate::report::chart::{Chart, Series, Style};
 
 use crate::report::svg::Pen;
 use crate::report::{Entry, Figure, Section, Table, cells, nodes};
-use crate::results::{Interval, Metric, Results, Spread, VnodeRecord};
+use crate::results::{HashRecord, Interval, Metric, Results, Spread, VnodeRecord};
 use crate::text;
 
-/// The nodes of the ring on which hashes are tried.
-const HASH_NODES: usize = 100;
+const BALANCE: [Metric; 3] = [Metric::Deviation, Metric::Fullest, Metric::Emptiest];
 
 fn basis(spread: Spread) -> Entry {
     let keys = spread.samples.map(|samples| format!("{} keys each", text::count(samples)));
@@ -31,8 +30,11 @@ pub(super) fn section(results: &Results) -> anyhow::Result<Section> {
             let Some(spread) = size.cells.get(&of.name).and_then(|cell| cell.spread) else {
                 return Vec::new();
             };
-            let [fullest, emptiest] = cells::extremes(spread, of.deviation(size) == Some(0.0));
-            vec![cells::entry(Metric::Deviation, size, of), fullest, emptiest, basis(spread)]
+            BALANCE
+                .map(|by| cells::entry(by, size, of))
+                .into_iter()
+                .chain([basis(spread)])
+                .collect()
         });
         table.sort_by(1);
         table.add_bars(&[1]);
@@ -114,15 +116,21 @@ pub(super) fn hashes(results: &Results) -> Section {
     for hash in &results.hashes {
         let note = if hash.process_local { "process-local: hosts disagree" } else { "" };
         let time = Entry::interval(Interval::of_times(&hash.times), text::duration);
-        let deviation = Entry::number(hash.spread.resolved(HASH_NODES), text::percent);
-        let entries = [Entry::text(&hash.name).with_note(note), time, deviation];
-        table.push(entries.into_iter().chain(cells::extremes(hash.spread, false)));
+        let (spread, extremes) = (hash.spread, Some(hash.spread).filter(Spread::has_extremes));
+        let figures = [
+            spread.resolved(HashRecord::NODES),
+            extremes.map(|spread| spread.peak - 1.0),
+            extremes.map(|spread| 1.0 - spread.minimum),
+        ];
+        let balance =
+            figures.into_iter().zip(BALANCE).map(|(figure, by)| Entry::number(figure, by.format()));
+        table.push([Entry::text(&hash.name).with_note(note), time].into_iter().chain(balance));
     }
     table.sort_by(1);
     table.add_bars(&[1]);
     table.add_bars(&[2]);
     let resolved =
-        results.hashes.iter().filter_map(|at| Some((at, at.spread.resolved(HASH_NODES)?)));
+        results.hashes.iter().filter_map(|at| Some((at, at.spread.resolved(HashRecord::NODES)?)));
     let gist = resolved.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(hash, deviation)| {
         format!(
             "The worst balance is from {}: a deviation of {}.",

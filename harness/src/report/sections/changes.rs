@@ -1,8 +1,9 @@
 //! One run against an earlier one.
 
 use crate::baseline::{self, Comparison, Verdict};
-use crate::report::{Entry, Mark, Section, cells, nodes};
-use crate::results::{Machine, Metric, Results};
+use crate::report::svg::Pen;
+use crate::report::{Entry, Mark, Section, Table, cells, nodes};
+use crate::results::{METHOD, Machine, Metric, Results};
 use crate::text;
 
 /// Says how the two runs' conditions differ, if they do.
@@ -32,15 +33,20 @@ pub(in crate::report) fn warning(results: &Results, baseline: &Results) -> Optio
     })
 }
 
-fn row(comparison: &Comparison<'_>) -> Option<[Entry; 6]> {
+fn row(comparison: &Comparison) -> Option<[Entry; 6]> {
     let Verdict::Changed(ratio) = comparison.verdict else { return None };
     let (word, mark) =
         if comparison.is_worse() { ("worse", Mark::Bad) } else { ("better", Mark::Good) };
-    let verdict =
-        if ratio.is_finite() { format!("{word}: {}", text::times(ratio)) } else { word.to_owned() };
     let (metric, [before, after]) = (comparison.metric, comparison.figures);
-    let expected =
-        if matches!(metric, Metric::Time(_)) { after.middle / ratio } else { before.middle };
+    let is_time = matches!(metric, Metric::Time(_) | Metric::Slowest(_));
+    let written = |value: f64, format| {
+        if is_time { text::to_digits(value, 2, format) } else { format(value) }
+    };
+    let verdict = match ratio.is_normal() {
+        true => format!("{word}: {}", written(ratio, text::times)),
+        false => word.to_owned(),
+    };
+    let expected = if is_time { after.middle / ratio } else { before.middle };
     let [before, after] =
         [before, after].map(|figure| Entry::interval(Some(figure), metric.format()));
     let [at, name] = [nodes(comparison.nodes), metric.label()].map(Entry::text);
@@ -48,7 +54,7 @@ fn row(comparison: &Comparison<'_>) -> Option<[Entry; 6]> {
         at,
         name,
         before,
-        Entry::number(expected, metric.format()),
+        Entry::number(expected, |value| written(value, metric.format())),
         after,
         Entry::text(verdict).marked(mark),
     ])
@@ -60,7 +66,7 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
     let mut table = cells::table("Changed beyond noise", columns);
     let comparisons = baseline::compare(results, baseline);
     for (comparison, row) in comparisons.iter().filter_map(|at| Some((at, row(at)?))) {
-        table.push_scheme(cells::pen(comparison.profile), row);
+        table.push_scheme(Pen::plain(&comparison.name), row);
     }
     let mut text = format!(
         "Against the run of {} at commit {}: {} of {} figures changed beyond noise. ",
@@ -88,25 +94,27 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
             text::count(doubtful)
         );
     }
-    if results.conditions.is_some() != baseline.conditions.is_some() {
+    let [older, newer] = [u8::min, u8::max].map(|pick| pick(results.method(), baseline.method()));
+    if older == 0 && newer > 0 {
         text += " Joins, leaves, balance and movement were measured in different ways, and are left out.";
+    }
+    if older < METHOD && newer >= METHOD {
+        text += " Times were taken in different ways, and are left out.";
     }
     if results.crates_hold_names != baseline.crates_hold_names
         && results.implementations().any(|at| at.is_crate())
     {
         text += " Other crates' memory and changes are left out, since only one run counts their nodes' names.";
     }
-    for (which, of, other) in [("this run", results, baseline), ("the baseline", baseline, results)]
-    {
-        let only = of.implementations().map(|at| &at.name).filter(|at| other.profile(at).is_none());
-        let only: Vec<&String> = only.collect();
-        if !only.is_empty() {
-            text += &format!(" Only in {which}: {}.", text::list(&only));
-        }
+    let added = results.implementations().map(|of| &of.name);
+    let added: Vec<&String> = added.filter(|name| baseline.profile(name).is_none()).collect();
+    if !added.is_empty() {
+        text += &format!(" Only in this run: {}.", text::list(&added));
     }
-    Section {
-        tables: Vec::from_iter((!table.rows.is_empty()).then_some(table)),
-        leads: true,
-        ..Section::new("Changes", text)
+    let mut setbacks = Table::new("Other changes for the worse", ["What changed"]);
+    for setback in baseline::setbacks(results, baseline) {
+        setbacks.push([Entry::text(setback.what)]);
     }
+    let tables = [table, setbacks].into_iter().filter(|table| !table.rows.is_empty());
+    Section { leads: true, ..Section::new("Changes", text).with([], tables) }
 }

@@ -16,7 +16,7 @@ const TERMS: [(&str, &str); 11] = [
     ),
     (
         "Join, leave, build",
-        "The time to add one node, to remove one, and to start from a list of nodes.",
+        "The time to add one node, to remove one, and to start from a list of nodes. A join or leave includes its share of any rebuild that it puts off.",
     ),
     (
         "Fullest node",

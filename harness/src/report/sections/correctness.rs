@@ -4,7 +4,7 @@ use crate::laws::Law;
 use crate::report::picker::{View, is_featured};
 use crate::report::table::Example;
 use crate::report::{Entry, Mark, Section, Table, cells};
-use crate::results::{Need, Profile, Results};
+use crate::results::{METHOD, Need, Profile, Results};
 
 /// The laws that the first table has. The rest are in a second.
 const MAIN: [Law; 5] = [
@@ -16,11 +16,18 @@ const MAIN: [Law; 5] = [
 ];
 
 pub(super) fn section(results: &Results, view: &View<'_>) -> Section {
+    let sizes = match results.method() {
+        METHOD.. => {
+            " Our schemes play those series with few points or slots, so that collisions are common, and some \
+            of them again with exactly the options of their row. So does each tuned row, unless it has millions of slots."
+        }
+        _ => "",
+    };
     let text = format!(
         "A law is a property that is tested, here on {} random series of joins, leaves and changes of weight. \
         ✓ means that no violation was found, which is evidence and no proof. ✗ opens a counterexample. \
         Not offered means that the implementation does not claim the law; another crate is taken to claim \
-        what the paper of its algorithm does.",
+        what the paper of its algorithm does.{sizes}",
         results.histories
     );
     let others = Law::all().filter(|law| !MAIN.contains(law));
@@ -36,7 +43,9 @@ pub(super) fn section(results: &Results, view: &View<'_>) -> Section {
 fn table(results: &Results, view: &View<'_>, caption: &str, laws: &[Law]) -> Table {
     let mut table = cells::table(caption, laws.iter().map(Law::to_string));
     table.notes = std::iter::once("").chain(laws.iter().map(|law| law.statement())).collect();
-    for profile in results.implementations().filter(|at| !at.laws.is_empty()) {
+    // A tuned variant has a row only for a violation of its own.
+    let has_row = |of: &&Profile| of.variant_of.is_none() || !of.counterexamples.is_empty();
+    for profile in results.schemes.iter().filter(has_row).filter(|of| !of.laws.is_empty()) {
         let entries: Vec<Entry> = laws.iter().map(|&law| entry(profile, law)).collect();
         let has_violation = entries.iter().any(|entry| entry.mark == Some(Mark::Bad));
         let row = table.push_scheme(cells::pen(profile), entries);

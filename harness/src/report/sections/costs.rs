@@ -1,8 +1,7 @@
 //! Times and memory that the comparison has no room for.
 
 use crate::report::{Entry, Section, Table, cells, nodes};
-use crate::results::{Metric, Op, Results, Size};
-use crate::text;
+use crate::results::{Interval, METHOD, Metric, Op, Results, Size};
 
 pub(super) fn lookups(results: &Results) -> Section {
     let text = "A ready hash is one that the caller has already made. A batch looks up many keys in one call, \
@@ -34,28 +33,32 @@ fn threads(results: &Results, size: &Size) -> Table {
     cells::fill(&mut table, cells::untuned(results), |of| {
         let [one, two] =
             [Op::Lookup, Op::TwoThreads].map(|op| cells::entry(Metric::time(op), size, of));
-        let gain = one.value.zip(two.value).map(|(one, two)| one / two);
-        gain.map_or(Vec::new(), |gain| vec![one, two, Entry::number(gain, text::times)])
+        let times = |op| size.cells.get(&of.name)?.times.get(&op);
+        let both = times(Op::Lookup).zip(times(Op::TwoThreads));
+        let gain = both.and_then(|(one, two)| Interval::of_ratio(one, two));
+        gain.map_or(Vec::new(), |gain| {
+            vec![one, two, Entry::number(gain.middle, |_| gain.ratio_text())]
+        })
     });
     table.folded()
 }
 
 pub(super) fn resizing(results: &Results) -> Section {
-    let text = "Join and leave are the means of a series that grows the cluster by a sixth, or shrinks it by \
-        two fifths. Some implementations put off a rebuild for many changes, so the slowest of the series \
-        is shown too. One that cannot edit its structure builds it again each time.";
+    let mut text = "An implementation may put off a rebuild for many changes. Its join and leave are then the \
+        means of a series that grows the cluster by a sixth, or shrinks it by two fifths, so that the rebuild \
+        counts. The slowest of the series is shown here."
+        .to_owned();
+    text += match results.method() {
+        METHOD.. => " Any other implementation's changes are timed one at a time.",
+        _ => " In this run every implementation was timed so.",
+    };
+    let metrics = [Op::Add, Op::Remove].map(|op| [Metric::time(op), Metric::Slowest(op)]).concat();
     let tables = super::by_size(results, |size| {
-        let columns = ["Join", "Slowest join", "Leave", "Slowest leave"];
+        let columns = metrics.iter().map(|metric| metric.label());
         let mut table = cells::table(format!("Changes at {}", nodes(size.nodes)), columns);
-        cells::fill(&mut table, &results.schemes, |of| {
-            let both = |op: Op| {
-                let slowest = *size.cells.get(&of.name)?.slowest.get(&op)?;
-                let mean = cells::entry(Metric::time(op), size, of).with_note("");
-                Some([mean, Entry::number(slowest, text::duration)])
-            };
-            both(Op::Add)
-                .zip(both(Op::Remove))
-                .map_or(Vec::new(), |(add, remove)| [add, remove].concat())
+        let in_series = results.schemes.iter().filter(|of| metrics[1].of(size, of).is_some());
+        cells::fill(&mut table, in_series, |of| {
+            metrics.iter().map(|&by| cells::entry(by, size, of).with_note("")).collect()
         });
         table.sort_by(1);
         table

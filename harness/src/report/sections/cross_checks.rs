@@ -1,76 +1,99 @@
 //! criterion's estimates and Callgrind's counts, which run the same loops as the side-by-side benchmark.
 
-use crate::report::{Entry, Section, Table, cells, nodes};
-use crate::results::{Cell, Metric, Op, Results, Size};
+use crate::report::axis::Axis;
+use crate::report::chart::{Chart, Series, Style};
+use crate::report::{Entry, Figure, Section, Table, cells, nodes};
+use crate::results::{CORE, CrossCheck, Interval, Metric, Op, Profile, Results, Size};
 use crate::text;
 
-const TITLE: &str = "criterion and Callgrind";
+/// Two times that are closer than this ratio are drawn on top of each other, so a chart does not rank them.
+const DISTINCT: f64 = 1.1;
 
 fn table(
     results: &Results,
     size: &Size,
     caption: &str,
-    entry: fn(&Cell, Op) -> Option<Entry>,
+    entry: fn(&Size, &Profile, Op) -> Entry,
 ) -> Table {
-    let columns = Op::BENCHED.map(|op| Metric::time(op).label());
+    let columns = results.cross_checked_ops().map(|op| Metric::time(op).label());
     let mut table = cells::table(format!("{caption}, at {}", nodes(size.nodes)), columns);
     cells::fill(&mut table, cells::untuned(results), |of| {
-        let entry = |op| size.cells.get(&of.name).and_then(|cell| entry(cell, op));
-        Op::BENCHED.map(|op| entry(op).unwrap_or_else(|| Entry::unranked("–"))).into()
+        results.cross_checked_ops().map(|op| entry(size, of, op)).collect()
     });
     table.sort_by(1);
     table
 }
 
-/// criterion's estimate over the side-by-side time.
-fn agreement(cell: &Cell, op: Op) -> Option<f64> {
-    Some(cell.criterion.get(&op)? / cell.time(op)?.middle)
+fn estimate(size: &Size, of: &Profile, op: Op) -> Entry {
+    let cell = size.cells.get(&of.name);
+    let ratio = cell.and_then(|cell| cell.criterion_over_ours(op));
+    let time = cell.and_then(|cell| cell.criterion.get(&op).copied());
+    Entry::number(time, |time| text::to_digits(time, 2, text::duration))
+        .with_note(ratio.map(|ratio| text::to_digits(ratio, 2, text::times)).unwrap_or_default())
 }
 
-fn estimate(cell: &Cell, op: Op) -> Option<Entry> {
-    let note = agreement(cell, op).map(text::times).unwrap_or_default();
-    Some(Entry::number(*cell.criterion.get(&op)?, text::duration).with_note(note))
+fn count(size: &Size, of: &Profile, op: Op) -> Entry {
+    cells::entry(Metric::Instructions(op), size, of)
 }
 
-fn count(cell: &Cell, op: Op) -> Option<Entry> {
-    let counts = cell.counts.get(&op).filter(|counts| counts.instructions > 0.0)?;
-    Some(Entry::number(counts.instructions, text::figure).with_note(text::figure(counts.misses)))
+/// Whether criterion puts this implementation and another in the opposite order to ours, and is further from
+/// our time for this one.
+fn contradicts(size: &Size, op: Op, name: &str) -> bool {
+    let times = |name: &str| {
+        let cell = size.cells.get(name)?;
+        Some((cell.time(op)?.middle.ln(), cell.criterion.get(&op)?.ln()))
+    };
+    let Some((ours, theirs)) = times(name) else { return false };
+    CORE.into_iter().filter_map(times).any(|(our_other, their_other)| {
+        let (our_gap, their_gap) = (ours - our_other, theirs - their_other);
+        our_gap * their_gap < 0.0
+            && their_gap.abs() > DISTINCT.ln()
+            && (theirs - ours).abs() >= (their_other - our_other).abs()
+    })
 }
 
-pub(super) fn section(results: &Results) -> Section {
-    let text = "criterion is a benchmark library that times each case alone. Its times check ours and rank \
-        nothing: the small figure is its time over ours. Callgrind counts instructions in a simulated \
-        processor without AVX-512, and its small figure is the misses of the first-level caches. Both use \
-        default options, and take single joins and leaves without the rebuilds that are put off.";
+/// criterion's times of the core implementations, in the colours of the page's main chart.
+fn figure(results: &Results, op: Op) -> anyhow::Result<Option<Figure>> {
+    let (mut series, mut left_out) = (Vec::new(), Vec::new());
+    for profile in CORE.into_iter().filter_map(|name| results.profile(name)) {
+        let mut points = Vec::new();
+        for size in &results.sizes {
+            match size.cells.get(&profile.name).and_then(|cell| cell.criterion.get(&op)) {
+                Some(_) if contradicts(size, op, &profile.name) => {
+                    left_out.push(format!("{} at {}", profile.name, nodes(size.nodes)));
+                }
+                time => points.extend(time.map(|&time| (size.nodes as f64, Interval::exact(time)))),
+            }
+        }
+        series.push(Series { pen: cells::pen(profile), style: Style::Line, points });
+    }
+    let points = || series.iter().flat_map(|series| &series.points);
+    if points().next().is_none() {
+        return Ok(None);
+    }
+    let x = Axis::log("nodes", points().map(|&(nodes, _)| nodes), text::figure);
+    let y = Axis::log("time, by criterion", points().map(|(_, time)| time.middle), text::duration);
+    let finding = match left_out.is_empty() {
+        true => "criterion ranks no pair against our own times.".to_owned(),
+        false => {
+            format!("Left out, since criterion's order is not ours: {}.", text::list(&left_out))
+        }
+    };
+    Chart { x, y, series }.figure(Metric::time(op).label(), finding).map(Some)
+}
+
+pub(super) fn section(results: &Results) -> anyhow::Result<Section> {
+    let text = "criterion is a benchmark library that times each case alone, with samples of its own. Its times \
+        check ours: the small figure is its time over ours. Callgrind counts instructions in a simulated \
+        processor without AVX-512. Both run the same loops as our own timing, here with default options.";
     let mut tables =
         super::by_size(results, |size| table(results, size, "criterion's times", estimate));
     tables.extend(super::by_size(results, |size| {
         table(results, size, "Instructions for one operation", count)
     }));
-    let cells = results.sizes.iter().flat_map(|size| size.cells.values());
-    let ratios: Vec<f64> = cells.filter_map(|cell| agreement(cell, Op::Lookup)).collect();
-    let near = ratios.iter().filter(|&&ratio| ratio.max(1.0 / ratio) <= 1.2).count();
-    Section::new(TITLE, text).with([], tables).folded(match ratios.len() {
-        0 => "Instructions, as Callgrind counts them.".to_owned(),
-        all => format!("Plots and instruction counts. criterion is within a fifth of our time on {near} of {all} lookups."),
-    })
-}
-
-/// Shows plots such as `criterion/add-lines.svg`, which are files beside the page.
-pub(in crate::report) fn add_plots(sections: &mut [Section], paths: &[String]) {
-    let titled = |path: &String| {
-        let name = path.trim_start_matches("criterion/").trim_end_matches(".svg");
-        let (group, kind) = name.rsplit_once('-').unwrap_or((name, ""));
-        let op = Op::BENCHED.into_iter().find(|op| op.to_string() == group);
-        let subject = op.map_or(group.replace('-', " "), |op| Metric::time(op).label());
-        let shows = if kind == "lines" {
-            "the time at each number of nodes"
-        } else {
-            "the spread of the samples"
-        };
-        (format!("{subject}: {shows}"), path.clone())
-    };
-    for section in sections.iter_mut().filter(|section| section.title == TITLE) {
-        section.plots = paths.iter().map(titled).collect();
-    }
+    let figures = results.cross_checked_ops().filter_map(|op| figure(results, op).transpose());
+    let figures = figures.collect::<anyhow::Result<Vec<Figure>>>()?;
+    let gist = CrossCheck::of(results)
+        .map_or("Instructions, as Callgrind counts them.".to_owned(), CrossCheck::sentence);
+    Ok(Section::new("criterion and Callgrind", text).with(figures, tables).folded(gist))
 }

@@ -15,7 +15,6 @@ mod provenance;
 mod simulations;
 mod workloads;
 
-pub(super) use cross_checks::add_plots;
 pub use simulations::{simulation_section, simulation_table};
 
 use super::picker::View;
@@ -38,7 +37,7 @@ pub(super) fn all(results: &Results, view: &View<'_>) -> anyhow::Result<Vec<Sect
         let section = simulation_section(simulation)?.folded(&simulation.title);
         sections.push(Section { title: format!("Simulation {number}"), ..section });
     }
-    sections.extend([cross_checks::section(results), provenance::machine(results)]);
+    sections.extend([cross_checks::section(results)?, provenance::machine(results)]);
     for section in &mut sections {
         section.tables.retain(|table| !table.rows.is_empty());
         for table in section.tables.iter_mut().filter(|at| at.only_at == Some(view.question.nodes))

@@ -64,10 +64,10 @@ fn timing(results: &Results) -> String {
             .to_owned();
     };
     format!(
-        "Each implementation was timed in turn, {} times over, {}. The machine was noisy for {} of the samples, \
+        "The implementations were timed in turn, in {} passes, {}. The machine was noisy for {} of the samples, \
         and the quietest were kept",
         conditions.passes,
-        if conditions.one_process { "in one process" } else { "each time in a new process" },
+        if conditions.one_process { "all in one process" } else { "each in a new process" },
         crate::text::percent(conditions.disturbed)
     )
 }

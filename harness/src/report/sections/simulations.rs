@@ -5,7 +5,7 @@ use crate::report::chart::{Chart, Series, Style};
 
 use crate::report::svg::{Pen, SHADES};
 use crate::report::{Entry, Figure, Section, Table, cells, nodes};
-use crate::results::{Interval, Simulation, Trajectory};
+use crate::results::{Interval, Outcome, Simulation, Trajectory};
 use crate::text;
 
 /// A run that is named after one of the five core implementations has its shade. The others take those
@@ -18,58 +18,14 @@ fn pen(simulation: &Simulation, run: usize) -> Pen {
     Pen::shade(&simulation.runs[run].name, own[run].or(spare).unwrap_or_default())
 }
 
-/// The windows from the first event on.
-fn after<'a>(simulation: &Simulation, values: &'a [f64]) -> &'a [f64] {
-    let first = simulation.events.first().map_or(0, |event| event.at / simulation.window.max(1));
-    &values[values.len().min(first as usize)..]
-}
-
-/// The mean hit rate before the first event, if there was such a time.
-fn warm(simulation: &Simulation, run: &Trajectory) -> Option<f64> {
-    let before = &run.hit_rate[..run.hit_rate.len() - after(simulation, &run.hit_rate).len()];
-    (!before.is_empty()).then(|| before.iter().sum::<f64>() / before.len() as f64)
-}
-
-fn lowest_hit_rate(simulation: &Simulation, run: &Trajectory) -> f64 {
-    after(simulation, &run.hit_rate).iter().copied().fold(1.0, f64::min)
-}
-
-fn busiest(simulation: &Simulation, run: &Trajectory) -> f64 {
-    after(simulation, &run.busiest).iter().copied().fold(0.0, f64::max)
-}
-
-/// The origin's highest load over its load before the first event.
-fn surge(simulation: &Simulation, run: &Trajectory) -> Option<f64> {
-    let usual = warm(simulation, run).filter(|&warm| warm < 1.0)?;
-    Some((1.0 - lowest_hit_rate(simulation, run)) / (1.0 - usual))
-}
-
 /// Each run's worst moments.
 pub fn simulation_table(simulation: &Simulation) -> Table {
-    let columns = [
-        "Run",
-        "Keys moved",
-        "Hit rate before",
-        "Lowest",
-        "At the end",
-        "Origin at worst",
-        "Busiest node",
-    ];
+    let columns = std::iter::once("Run").chain(Outcome::ALL.map(|outcome| outcome.label));
     let mut table =
         Table::new("Keys moved by the first event, and the worst window from then on", columns);
-    for (at, run) in simulation.runs.iter().enumerate() {
-        let percents = [
-            run.moved.first().copied(),
-            warm(simulation, run),
-            Some(lowest_hit_rate(simulation, run)),
-            run.hit_rate.last().copied(),
-        ];
-        let ratios = [surge(simulation, run), Some(busiest(simulation, run))];
-        let entries = percents.map(|value| Entry::number(value, text::percent)).into_iter();
-        table.push_scheme(
-            pen(simulation, at),
-            entries.chain(ratios.map(|value| Entry::number(value, text::times))),
-        );
+    for (place, run) in simulation.runs.iter().enumerate() {
+        let entry = |outcome: Outcome| Entry::number((outcome.of)(simulation, run), outcome.format);
+        table.push_scheme(pen(simulation, place), Outcome::ALL.map(entry));
     }
     table
 }
@@ -115,9 +71,9 @@ fn each(simulation: &Simulation, figure: impl Fn(&Trajectory) -> String) -> Stri
 
 fn figures(of: &Simulation) -> anyhow::Result<Vec<Figure>> {
     let misses = |run: &Trajectory| run.hit_rate.iter().map(|rate| 1000.0 * (1.0 - rate)).collect();
-    let origin = |run: &Trajectory| match surge(of, run) {
+    let origin = |run: &Trajectory| match of.surge(run) {
         Some(surge) => text::times(surge),
-        None => format!("{} a thousand", text::figure(1000.0 * (1.0 - lowest_hit_rate(of, run)))),
+        None => format!("{} a thousand", text::figure(1000.0 * (1.0 - of.lowest_hit_rate(run)))),
     };
     Ok(vec![
         chart(of, "requests answered from a cache", text::percent, |run| run.hit_rate.clone())
@@ -125,7 +81,7 @@ fn figures(of: &Simulation) -> anyhow::Result<Vec<Figure>> {
                 "Hit rate",
                 format!(
                     "At its lowest it is {}.",
-                    each(of, |run| text::percent(lowest_hit_rate(of, run)))
+                    each(of, |run| text::percent(of.lowest_hit_rate(run)))
                 ),
             )?,
         chart(of, "requests to the origin, of each 1,000", text::figure, misses).figure(
@@ -135,7 +91,7 @@ fn figures(of: &Simulation) -> anyhow::Result<Vec<Figure>> {
         chart(of, "its requests over its fair share", text::times, |run| run.busiest.clone())
             .figure(
                 "The busiest node",
-                format!("It peaks at {}.", each(of, |run| text::times(busiest(of, run)))),
+                format!("It peaks at {}.", each(of, |run| text::times(of.busiest(run)))),
             )?,
     ])
 }
