@@ -30,7 +30,8 @@ impl NoiseGate {
 
     /// Returns once this thread is on a quiet core, or when patience has run out.
     pub fn wait(&mut self) {
-        if self.patience.is_zero() || self.is_quiet() {
+        // A busy neighbour pauses now and then, so one quiet reading says little.
+        if self.patience.is_zero() || (0..4).all(|_| self.is_quiet()) {
             return;
         }
         let start = Instant::now();
