@@ -164,7 +164,9 @@ class Writer:
                 else:
                     yield self.function(item, callee, block["generics"])
         elif not (block["is_negative"] or block["blanket_impl"]):
-            if self.defined(block["trait"]["id"]).split("::")[-1] in UNSTABLE:
+            defined = self.defined(block["trait"]["id"])
+            is_hidden = defined.startswith("ringlab") and defined not in self.paths
+            if is_hidden or defined.split("::")[-1] in UNSTABLE:
                 return
             if block["is_synthetic"] and "maybe" not in json.dumps(declared):
                 # Of the type's own bounds, rustdoc gives an auto trait's block only `?Sized`.

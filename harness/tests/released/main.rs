@@ -12,5 +12,11 @@ mod release_23d37b2;
 #[path = "d5cb262.rs"]
 mod release_d5cb262;
 
+#[rustfmt::skip]
+#[allow(dead_code, unused, clippy::all)]
+#[path = "0f3baa1.rs"]
+mod release_0f3baa1;
+
+mod migrations;
 mod stored;
 mod usage;
