@@ -103,6 +103,9 @@ impl Reading {
     }
 }
 
+/// The most replicas that are counted for every key.
+const MOST_COPIES: usize = 256;
+
 /// How many replicas each key gets. That may be fewer than were asked for, which is then said.
 pub fn replicas(placed: &Placed, asked: NonZeroUsize) -> usize {
     replicas_among(&placed.placement, placed, asked)
@@ -110,10 +113,15 @@ pub fn replicas(placed: &Placed, asked: NonZeroUsize) -> usize {
 
 /// The same for copies of data, which a node keeps while it is down. Unless a number was asked for, it is
 /// the one that the scheme states, or else 1.
-pub fn copies(placed: &Placed, asked: Option<NonZeroUsize>) -> usize {
+pub fn copies(placed: &Placed, asked: Option<NonZeroUsize>) -> anyhow::Result<usize> {
     let stated = review::replication_factor(placed).and_then(NonZeroUsize::new);
     let asked = asked.or(stated).unwrap_or(NonZeroUsize::MIN);
-    replicas_among(placed.placement.__all_up().unwrap_or(&placed.placement), placed, asked)
+    anyhow::ensure!(
+        asked.get().min(placed.nodes.len()) <= MOST_COPIES,
+        "{asked} replicas are too many to count for every key; the limit is {MOST_COPIES}"
+    );
+    let holders = ringlab::internal::all_up(&placed.placement).unwrap_or(&placed.placement);
+    Ok(replicas_among(holders, placed, asked))
 }
 
 fn replicas_among(nodes: &dyn Placement, placed: &Placed, asked: NonZeroUsize) -> usize {

@@ -99,8 +99,9 @@ pub mod internal {
     pub use crate::placement::layout::{Layout, RangeStream};
     pub use crate::placement::outage_rows::OutageRows;
     pub use crate::placement::preference::{
-        DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES,
+        DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES, first as first_accepted,
     };
+    pub use crate::placement::{Marks, all_up};
     pub use crate::registry::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
     pub use crate::schemes::numbered::only_last_leaves;
     #[cfg(feature = "serde")]

@@ -10,6 +10,7 @@ mod layers;
 mod lists;
 mod machines;
 mod manual;
+mod migrations;
 mod misreadings;
 mod outputs;
 mod plan;

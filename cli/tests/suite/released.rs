@@ -50,6 +50,17 @@ fn balance_and_plan_print_the_json_that_they_did() {
                     && (crate::sum(now, "share") - crate::sum(&rows, "share")).abs() < 1e-9
             );
         }
+        // For the same reason it took a key's second replica for the node that takes over. The successors keep
+        // their fields, and `review/successors.rs` tests their values against a real failure.
+        let nodes =
+            old.get_mut("nodes").and_then(Value::as_array_mut).filter(|_| file == "balance.json");
+        for (index, node) in nodes.into_iter().flatten().enumerate() {
+            let heirs = node.as_object_mut().unwrap().remove("heirs").unwrap();
+            let fields = |heirs: &Value| {
+                heirs[0].as_object().map(|heir| Vec::from_iter(heir.keys().cloned()))
+            };
+            assert_eq!(fields(&new["nodes"][index]["heirs"]), fields(&heirs));
+        }
         assert_extends(&new, &old, file);
     }
 }

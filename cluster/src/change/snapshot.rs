@@ -47,6 +47,9 @@ impl SnapshotRequest<'_> {
             );
             return Ok(next);
         };
+        if let Some(previous) = base.previous() {
+            previous.build().context("the members before the migration")?;
+        }
         let is_same =
             || Ok::<_, ringlab::Error>(next.build()?.fingerprint() == base.build()?.fingerprint());
         let next = match (self.step, base.previous()) {
@@ -82,7 +85,22 @@ impl SnapshotRequest<'_> {
         match file.filter(|file| file.snapshot.is_some() && self.step != Some(MigrationStep::Start))
         {
             // A snapshot says for itself whether data is moving.
-            Some(file) => self.of(file, notes),
+            Some(file) => {
+                let next = self.of(file, notes)?;
+                let migration = stored.snapshot.as_ref().filter(|now| now.previous().is_some());
+                if let Some(now) =
+                    migration.filter(|_| self.step.is_none() && next.previous().is_none())
+                {
+                    ensure!(
+                        file.snapshot.as_ref() == Some(&next),
+                        "{}, with --finish or --abandon",
+                        ringlab::Error::Migrating { epoch: now.epoch() }
+                    );
+                    next.ensure_follows(now)?;
+                    notes.push(format!("this ends the migration to epoch {}", now.epoch()));
+                }
+                Ok(next)
+            }
             None => self
                 .with_migration(self.next_members(stored, file, notes)?, stored.snapshot.as_ref()),
         }

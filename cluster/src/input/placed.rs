@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ringlab::analysis::Shares;
+use ringlab::analysis::{Shares, sample_keys};
 use ringlab::internal::Quirk;
 use ringlab::{AnyPlacement, Error, Node, Placement, Scheme, Snapshot};
 
@@ -26,6 +26,8 @@ pub struct Placed {
     pub key: Key,
     /// What becomes of a failed node's keys.
     pub failover: Failover,
+    /// In a plan, the names whose machines are new, and hold nothing yet.
+    pub new_machines: Vec<String>,
     pub(crate) machines: HashMap<String, String>,
     pub(crate) edit_obstacle: Option<&'static str>,
     pub(crate) asked_master: Option<String>,
@@ -60,6 +62,7 @@ impl Cluster {
             external: None,
             key,
             failover: if is_own { self.failover } else { Failover::Automatic },
+            new_machines: Vec::new(),
             machines: self.machines.clone(),
             edit_obstacle: self.edit_obstacle.filter(|_| is_own),
             scheme,
@@ -84,6 +87,7 @@ impl Placed {
             placement,
             nodes,
             key,
+            new_machines: Vec::new(),
             machines,
             asked_master,
             ..*self
@@ -124,11 +128,26 @@ impl Placed {
         }
     }
 
+    /// If so few nodes are up that a lookup searches long for one: the keys to sample in place of reading every
+    /// range. They cost what [`Placed::samples`] do in health, and give each node that is up as many.
+    pub fn samples_in_outage(&self) -> Option<usize> {
+        /// A search among fewer nodes than this is never long.
+        const MANY: usize = 256;
+        let nodes = self.nodes.len();
+        let up = (0..nodes).filter(|&index| self.placement.effective_weight(index) > 0.0).count();
+        let searches =
+            self.external.is_none() && ringlab::internal::all_up(&self.placement).is_some();
+        (searches && nodes >= MANY && 8 * up < nodes).then(|| self.samples() / nodes * up)
+    }
+
     /// Each node's share of the keys.
     pub fn shares(&self) -> Shares {
         match self.external {
             Some(_) => Shares::of_keys(self.answers(), text_keys(self.samples())),
-            None => Shares::of(&self.placement, self.samples()),
+            None => match self.samples_in_outage() {
+                Some(samples) => Shares::of_keys(&self.placement, sample_keys(samples)),
+                None => Shares::of(&self.placement, self.samples()),
+            },
         }
     }
 

@@ -5,8 +5,10 @@ use ringlab::Placement;
 use crate::input::Placed;
 
 /// That stretch as a fraction of the key space, and its owner; the last, if several are as long.
+/// It is not sought while most nodes are down.
 pub fn largest_gap(placed: &Placed) -> Option<(f64, usize)> {
-    let stream = placed.placement.__range_stream()?;
+    let stream =
+        placed.samples_in_outage().is_none().then(|| placed.placement.__range_stream())??;
     let (size, mut points) = (stream.space.last as f64 + 1.0, stream.points());
     let (first, first_owner) = points.next()?;
     let mut previous = first as f64;

@@ -25,8 +25,19 @@ fn by_address(placed: &Placed) -> HashMap<&str, Option<usize>> {
     found
 }
 
-/// Nodes at one address are the same. So is a name that has only been given a new address, which no other node had.
+/// Nodes at one address are the same. So is a name that has only been given a new address, which no other node had,
+/// unless the user says that its machine is new.
 pub(super) fn identities(before: &Placed, after: &Placed) -> Identities {
+    let mut identities = by_name_and_address(before, after);
+    for index in
+        after.new_machines.iter().filter_map(|name| before.placement.members().index_of(name))
+    {
+        identities.old[index] = after.nodes.len() + index;
+    }
+    identities
+}
+
+fn by_name_and_address(before: &Placed, after: &Placed) -> Identities {
     let mut identities = Identities::by_name(&before.placement, &after.placement);
     let is_plain = |side: &Placed| {
         side.nodes.iter().enumerate().all(|(at, node)| side.machine(at) == node.name())
@@ -67,28 +78,36 @@ pub fn shared_addresses(placed: &Placed) -> Option<String> {
 }
 
 /// What to say if some names now stand for other machines, or some machines go by other names.
-pub fn readdressed(before: &Placed, after: &Placed) -> Option<String> {
+pub fn readdressed(before: &Placed, after: &Placed) -> Vec<String> {
     let (Identities { old, new }, members) = (identities(before, after), after.placement.members());
-    let changed = before.nodes.iter().enumerate().filter_map(|(index, node)| {
-        match members.index_of(node.name()) {
-            Some(at) if old[index] != new[at] => Some(format!(
-                "{} is {} and was {}",
-                node.name(),
-                after.machine(at),
-                before.machine(index)
-            )),
-            None => after
-                .nodes
-                .get(old[index])
-                .map(|now| format!("{} is now called {}", node.name(), now.name())),
-            Some(_) => None,
+    let (mut changed, mut kept) = (Vec::new(), Vec::new());
+    for (index, node) in before.nodes.iter().enumerate() {
+        let (name, was) = (node.name(), before.machine(index));
+        match members.index_of(name).map(|same| (old[index] == new[same], after.machine(same))) {
+            Some((_, now)) if now == was => {}
+            Some((true, _)) => kept.push(name),
+            Some((false, now)) => changed.push(format!("{name} is {now} and was {was}")),
+            None => changed.extend(
+                after
+                    .nodes
+                    .get(old[index])
+                    .map(|now| format!("{name} is now called {}", now.name())),
+            ),
         }
-    });
-    let changed: Vec<String> = changed.collect();
-    (!changed.is_empty()).then(|| {
-        format!(
-            "a key moves if it reaches another machine, whatever its name: {}",
-            text::some(&changed)
-        )
-    })
+    }
+    let mut notes = Vec::new();
+    if !changed.is_empty() {
+        let changed = text::some(&changed);
+        notes.push(format!(
+            "a key moves if it reaches another machine, whatever its name: {changed}"
+        ));
+    }
+    if !kept.is_empty() {
+        notes.push(format!(
+            "a name with a new address is taken to keep its data ({}); a new machine needs all of that \
+            name's data, which --new-machine NAME plans",
+            text::some(&kept)
+        ));
+    }
+    notes
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ringlab::Placement;
 use ringlab::analysis::{Migration, sample_keys};
+use ringlab::internal::{RangeStream, all_up, first_accepted};
 
 use super::has_uniform_ranges;
 use super::quirks::fails_over_in_order;
@@ -46,9 +47,7 @@ fn successors_within(placed: &Placed, most_flows: usize) -> Option<Vec<Successor
         return Some(successors);
     }
     // A large ring has a flow for each point, so its nodes are taken some at a time.
-    let stream =
-        placed.placement.__range_stream().filter(|_| has_uniform_ranges(&placed.placement));
-    let ranges = stream.map_or(0, |stream| stream.points().count());
+    let ranges = uniform_ranges(placed).map_or(0, |stream| stream.points().count());
     let at_once = successors.len().div_ceil(ranges.div_ceil(most_flows).max(1)).max(1);
     let mut flows = Vec::with_capacity(ranges.min(most_flows));
     for first in (0..successors.len()).step_by(at_once) {
@@ -73,22 +72,39 @@ fn record(flows: &mut [Flow], successors: &mut [Successors]) {
     }
 }
 
+/// The ranges, if all the keys of each have one successor, and reading them all is cheap.
+fn uniform_ranges(placed: &Placed) -> Option<RangeStream<'_>> {
+    let is_usable = has_uniform_ranges(&placed.placement) && placed.samples_in_outage().is_none();
+    is_usable.then(|| placed.placement.__range_stream())?
+}
+
+/// The node that has a hash, and the one that would have it if that failed too.
+fn owner_and_successor(placement: &impl Placement, hash: u64) -> Option<[usize; 2]> {
+    let Some(healthy) = all_up(placement) else {
+        let mut pair = [0; 2];
+        return (placement.replicas_of_hash(hash, &mut pair) == 2).then_some(pair);
+    };
+    // A key falls back along its healthy order. While nodes are down in a cluster with zones, its second
+    // replica can be another node, since replicas are spread over the zones anew.
+    let owner = placement.index_of_hash(hash)?;
+    let takes_over = |index: usize| index != owner && placement.effective_weight(index) > 0.0;
+    Some([owner, first_accepted(healthy, hash, takes_over)?])
+}
+
 /// Adds the flows from these nodes. If they have to be sampled, it adds those from all.
 fn in_order(placed: &Placed, nodes: Range<usize>, flows: &mut Vec<Flow>) {
     let placement = &placed.placement;
     let flow = |hash: u64, share: f64| {
-        let mut pair = [0; 2];
-        (placement.replicas_of_hash(hash, &mut pair) == 2)
-            .then(|| (pair[0] as u32, pair[1] as u32, share))
+        owner_and_successor(placement, hash).map(|[from, to]| (from as u32, to as u32, share))
     };
-    match placement.__range_stream().filter(|_| has_uniform_ranges(placement)) {
+    match uniform_ranges(placed) {
         Some(stream) => {
             let space = stream.space.clone();
             let owned = stream.ranges().filter(|(_, owner)| nodes.contains(owner));
             flows.extend(owned.filter_map(|(range, _)| flow(*range.end(), space.share(&range))));
         }
         None => {
-            let keys = sample_keys(placed.samples() / 8);
+            let keys = sample_keys(placed.samples_in_outage().unwrap_or(placed.samples()) / 8);
             flows.extend(keys.filter_map(|key| flow(placement.hash_key(&key), 1.0)));
         }
     }
@@ -117,6 +133,37 @@ fn by_rebuilding(placed: &Placed) -> Option<Vec<Flow>> {
 mod tests {
     use super::*;
     use crate::input::Cluster;
+
+    #[test]
+    fn in_an_outage_over_zones_the_successors_are_the_nodes_that_do_take_over() {
+        let row = |node: usize| format!("n{node},{},{}\n", node % 3, [1, 4, 7].contains(&node));
+        let file = format!("name,zone,down\n{}", String::from_iter((0..12).map(row)));
+        let cluster = Cluster::read(file.as_bytes(), Default::default()).unwrap();
+        for scheme in [
+            "rendezvous-table:slots=16384",
+            "simd-ring",
+            "maglev:table_size=1009",
+            "slot-table",
+            "rendezvous",
+        ] {
+            let placed = cluster.place(scheme.parse().unwrap()).unwrap();
+            let mut nodes = placed.nodes.clone();
+            nodes[0] = nodes[0].clone().with_down(true);
+            let failed = placed.placement.with_members(nodes).unwrap();
+            let own = sample_keys(100_000).filter(|key| placed.placement.index_of(key) == Some(0));
+            let taken = Vec::from_iter(own.map(|key| failed.index_of(key).unwrap()));
+            let found = &successors(&placed).unwrap()[0].largest;
+            assert!(found.len() > 4);
+            for &(node, share) in found {
+                let counted =
+                    taken.iter().filter(|&&to| to == node).count() as f64 / taken.len() as f64;
+                assert!(
+                    (counted - share).abs() < 0.025,
+                    "{scheme}: n{node} takes {counted}, not {share}"
+                );
+            }
+        }
+    }
 
     #[test]
     fn taking_the_nodes_some_at_a_time_finds_the_same_successors() {

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::migration::{FlowTotals, Identities};
 use super::{Flow, Space, has_uniform_ranges, sample_keys};
+use crate::placement;
 use crate::{Node, Placement};
 
 /// The index of the node that gives a copy, if any can, and of the one that gains it.
@@ -49,12 +50,10 @@ pub struct ReplicaMoves<'a, A: ?Sized, B: ?Sized> {
     routes: Vec<Route>,
 }
 
-/// Whether a node that has a weight is marked or listed as down.
+/// Whether a node is marked or listed as down.
 fn is_down(placement: &(impl Placement + ?Sized), index: usize) -> bool {
-    let is_marked = |all_up: &dyn Placement| {
-        placement.effective_weight(index) == 0.0 && all_up.effective_weight(index) > 0.0
-    };
-    placement.members()[index].is_down() || placement.__all_up().is_some_and(is_marked)
+    placement.members()[index].is_down()
+        || placement.__marks().is_some_and(|marks| marks.has_mark(index))
 }
 
 impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
@@ -110,11 +109,11 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
     pub fn ranges(&mut self) -> Option<(Space, Vec<RangeCopy>)> {
         let (before, after, few) = (self.before, self.after, self.sets[1].len());
         let counts_holders = self.down.is_some();
-        let old = match before.__all_up().filter(|_| counts_holders) {
+        let old = match placement::all_up(before).filter(|_| counts_holders) {
             Some(all_up) => has_uniform_ranges(all_up).then(|| all_up.__range_stream()),
             None => has_uniform_ranges(before).then(|| before.__range_stream()),
         }??;
-        let new = match after.__all_up().filter(|_| counts_holders) {
+        let new = match placement::all_up(after).filter(|_| counts_holders) {
             Some(all_up) => has_uniform_ranges(all_up).then(|| all_up.__range_stream()),
             None => has_uniform_ranges(after).then(|| after.__range_stream()),
         }??;
@@ -148,7 +147,7 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
             (hash, all_up): (u64, bool),
             set: &'s mut [usize],
         ) -> &'s [usize] {
-            let found = match placement.__all_up().filter(|_| all_up) {
+            let found = match placement::all_up(placement).filter(|_| all_up) {
                 Some(all_up) => all_up.replicas_of_hash(hash, set),
                 None => placement.replicas_of_hash(hash, set),
             };

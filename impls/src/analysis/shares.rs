@@ -1,5 +1,6 @@
 use super::{has_uniform_ranges, ideal_shares, sample_keys, standard_error};
 use crate::Placement;
+use crate::placement;
 
 /// Each node's share of the keys, beside what its weight asks for.
 ///
@@ -44,7 +45,7 @@ impl Shares {
         replicas: usize,
         samples: usize,
     ) -> Self {
-        if let Some(all_up) = placement.__all_up() {
+        if let Some(all_up) = placement::all_up(placement) {
             return Self::of_replicas(all_up, replicas, samples);
         }
         let nodes = placement.members().len();

@@ -34,6 +34,13 @@ struct Details {
 }
 
 impl Node {
+    /// This node, listed as up or down as `list` has the same machine: the same name at the same address.
+    pub(crate) fn listed_as_in(&self, list: &super::Members) -> Self {
+        let namesake = list.index_of(self.name()).map(|index| &list[index]);
+        let same = namesake.filter(|namesake| namesake.address() == self.address());
+        self.clone().with_down(same.unwrap_or(self).is_down())
+    }
+
     /// A node of weight 1. Its name identifies it, and most schemes hash it.
     pub fn new(name: impl AsRef<str>) -> Self {
         Self { name: name.as_ref().into(), weight: 1.0, down: false, details: None }

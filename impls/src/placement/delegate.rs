@@ -86,7 +86,7 @@ macro_rules! __forward {
         $crate::__forward!(@fn $this $inner, replicas_of_hash(hash: u64, indexes: &mut [usize]) -> usize);
         $crate::__forward!(@fn $this $inner, __serving_counts() -> $crate::internal::ServingCounts<'_>);
         $crate::__forward!(@fn $this $inner, __stored_replica(hash: u64, column: usize) -> Option<usize>);
-        $crate::__forward!(@fn $this $inner, __all_up() -> Option<&dyn $crate::Placement>);
+        $crate::__forward!(@fn $this $inner, __marks() -> Option<&dyn $crate::internal::Marks>);
         $crate::__forward!(@fn $this $inner, __outage_rows() -> Option<&dyn $crate::internal::OutageRows>);
     };
 

@@ -3,6 +3,23 @@
 //! They must be in the trait to reach a scheme through a generic or a `dyn`. They are hidden from the
 //! documentation, and start with `__` so that they take no name that a user's type might want.
 
+use crate::Placement;
+
+/// A placement that routes round nodes that are marked down.
+pub trait Marks {
+    /// The same placement with every node up. Its replicas are the nodes that hold a key's data.
+    fn unmarked(&self) -> &dyn Placement;
+
+    /// Whether the node at an index is down, whatever its weight.
+    fn has_mark(&self, index: usize) -> bool;
+}
+
+/// A placement with every node up, if this one routes round nodes that are down.
+#[inline]
+pub fn all_up<P: Placement + ?Sized>(placement: &P) -> Option<&dyn Placement> {
+    placement.__marks().map(Marks::unmarked)
+}
+
 macro_rules! internal_methods {
     () => {
         /// How many nodes and zones can serve. Without it, a walk that meets no new node counts them.
@@ -48,11 +65,10 @@ macro_rules! internal_methods {
             changes_to(self, wanted)?.iter().try_for_each(|change| self.apply(change).map(drop))
         }
 
-        /// The same placement with every node up, if this one routes round nodes that are down. Its replicas
-        /// are the nodes that hold a key's data.
+        /// Its marks, if it routes round nodes that are down.
         #[doc(hidden)]
         #[inline]
-        fn __all_up(&self) -> Option<&dyn Placement> {
+        fn __marks(&self) -> Option<&dyn Marks> {
             None
         }
 

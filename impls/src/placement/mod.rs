@@ -15,6 +15,7 @@ use std::fmt;
 pub(crate) use crate::__forward as forward;
 pub(crate) use counts_version::CountsVersion;
 pub use guarantees::{Balance, Guarantees, Movement};
+pub use internal::{Marks, all_up};
 pub use preference::{Cursor, Preference};
 pub(crate) use set_members::changes_to;
 

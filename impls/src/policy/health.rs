@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use super::outage_table::OutageTable;
 use crate::members::serving::{Accuracy, Counters, ServingCounts};
 use crate::placement::layout::{RangeStream, layout_from_ranges};
-use crate::placement::{CountsVersion, forward, preference};
+use crate::placement::{CountsVersion, Marks, all_up, forward, preference};
 use crate::support::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
 use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 
@@ -295,6 +295,16 @@ impl<P: Placement> Health<P> {
     }
 }
 
+impl<P: Placement> Marks for Health<P> {
+    fn unmarked(&self) -> &dyn Placement {
+        all_up(&self.inner).unwrap_or(&self.inner)
+    }
+
+    fn has_mark(&self, index: usize) -> bool {
+        self.is_down(index) || self.inner.__marks().is_some_and(|inner| inner.has_mark(index))
+    }
+}
+
 impl<P: fmt::Debug> fmt::Debug for Health<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (inner, down) = (&self.inner, self.down_count.load(Relaxed));
@@ -305,8 +315,7 @@ impl<P: fmt::Debug> fmt::Debug for Health<P> {
 impl<P: Placement + Clone> Clone for Health<P> {
     /// The copy starts with the same marks, and has its own from then on.
     fn clone(&self) -> Self {
-        let mut inner = self.inner.clone();
-        inner.__take_down_nodes();
+        let inner = self.inner.clone();
         let _marking = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
         let outage = if self.all_up() { OutageTable::default() } else { self.outage.clone() };
         Self { outage, ..Self::with_marks(inner, self.marks()) }
@@ -402,8 +411,8 @@ impl<P: Placement> Placement for Health<P> {
     }
 
     #[inline]
-    fn __all_up(&self) -> Option<&dyn Placement> {
-        self.inner.__all_up().or(Some(&self.inner))
+    fn __marks(&self) -> Option<&dyn Marks> {
+        Some(self)
     }
 
     fn heap_bytes(&self) -> usize {

@@ -1,17 +1,18 @@
 //! What changes a pool: members, migrations and marks.
 //!
-//! A writer builds the next epoch under a lock that only writers take. Marks have a second lock, which a
-//! writer holds only while it copies the marks into the new epoch and publishes it. So no mark is lost, and
+//! A writer builds the next epoch under a lock that only writers take. The record of down nodes has a second
+//! lock, which a writer holds only while it copies that record into the new epoch and publishes it. So no mark is lost, and
 //! marking never waits for a build.
 
 use std::collections::HashSet;
+use std::ops::DerefMut;
 use std::sync::{Arc, PoisonError};
 
+use super::down::DownNodes;
 use super::epoch::Side;
 use super::pick::Member;
 use super::{Epoch, Pool};
 
-use crate::policy::BoundedLoads;
 use crate::{Error, Members, Node, Placement};
 
 impl<T, P: Placement> Pool<T, P> {
@@ -19,8 +20,8 @@ impl<T, P: Placement> Pool<T, P> {
     /// Returns the epoch in force, which is one higher unless nothing differs.
     ///
     /// A node keeps its value while its name and address stay; `value` makes those of the others, and
-    /// must not change the members itself. A node that is [listed as down](Node::with_down) here stays down
-    /// until it is listed as up, whatever is marked. A real system's scheme is built again from the list.
+    /// must not change the members itself. A node that is [listed as down](Node::with_down) goes down, also if
+    /// the members are the same, until it is listed as up or [marked up](Pool::mark_up). A real system's scheme is built again from the list.
     ///
     /// # Errors
     /// Refuses nodes that the scheme would, weights that are all 0, and any change during a migration.
@@ -61,12 +62,13 @@ impl<T, P: Placement> Pool<T, P> {
         placement: P,
         value: impl FnMut(&Node) -> T,
     ) -> Result<(), Error> {
-        let published = self.write(|now| {
+        let published = self.write(|now, listed| {
             if epoch <= now.number {
                 return Err(Error::StaleEpoch { offered: epoch, current: now.number });
             }
             now.ensure_settled()?;
-            let current = now.current.followed_by(placement, None, &[&now.current], value)?;
+            let current = now.current.followed_by(placement, None, &[&now.current], value);
+            listed.extend(current.listed_as_down());
             Ok(Some(Epoch { number: epoch, published: epoch, current, previous: None }))
         });
         published.map(drop)
@@ -77,7 +79,7 @@ impl<T, P: Placement> Pool<T, P> {
     /// # Errors
     /// Refuses a name that is no member.
     pub fn set_value(&self, name: &str, value: T) -> Result<(), Error> {
-        let replaced = self.write(|now| {
+        let replaced = self.write(|now, _| {
             let (side, index) = now.find(name).ok_or_else(|| Error::UnknownNode(name.into()))?;
             let new = Member::new(&side.members[index].node, value);
             let with_value = |side: &Side<T, P>| {
@@ -100,7 +102,7 @@ impl<T, P: Placement> Pool<T, P> {
     /// # Errors
     /// Refuses any epoch but the one in force, so that a late message cannot end a later migration.
     pub fn finish_migration(&self, epoch: u64) -> Result<(), Error> {
-        let finished = self.write(|now| {
+        let finished = self.write(|now, _| {
             Error::unless_in_force(epoch, now.number)?;
             Ok(now.previous.as_ref().map(|_| now.followed_by(epoch, now.current.clone(), None)))
         });
@@ -113,7 +115,7 @@ impl<T, P: Placement> Pool<T, P> {
     /// # Errors
     /// Refuses any epoch but the one in force, and one that is not being migrated to.
     pub fn abandon_migration(&self, epoch: u64) -> Result<u64, Error> {
-        self.write(|now| {
+        self.write(|now, _| {
             Error::unless_in_force(epoch, now.number)?;
             let current = now.previous.clone().ok_or_else(|| {
                 Error::option("epoch", format!("no migration to {epoch} is going on"))
@@ -130,9 +132,9 @@ impl<T, P: Placement> Pool<T, P> {
         self.mark([name], true)
     }
 
-    /// Marks a node up, which gives it back exactly the keys that it had.
+    /// Brings a node up, whether it was marked or listed as down, which gives it back exactly the keys that it had.
     ///
-    /// A node stays down if [`Pool::set_members`] lists it so, or if a real system's scheme was built with it down.
+    /// A node stays down if a real system's scheme was built with it down.
     ///
     /// # Errors
     /// As [`Pool::mark_down`].
@@ -159,70 +161,73 @@ impl<T, P: Placement> Pool<T, P> {
     }
 
     fn mark(&self, names: impl IntoIterator<Item: AsRef<str>>, down: bool) -> Result<(), Error> {
-        let names: Marks = names.into_iter().map(|name| name.as_ref().into()).collect();
-        let mut marks = self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
+        let names = Vec::from_iter(names);
+        let (mut record, names) = (self.down_nodes(), names.iter().map(AsRef::as_ref));
         let now = self.epoch();
-        if let Some(name) = names.iter().filter(|name| now.find(name).is_none()).min() {
-            return Err(Error::UnknownNode(name.to_string()));
+        if let Some(name) = names.clone().filter(|name| now.find(name).is_none()).min() {
+            return Err(Error::UnknownNode(name.to_owned()));
         }
-        now.sides().for_each(|side| side.mark(&names, down));
-        match down {
-            true => marks.extend(names),
-            false => marks.retain(|name| !names.contains(name)),
+        names.clone().for_each(|name| record.mark(name, down));
+        for side in now.sides() {
+            record.copy_to(side, names.clone().filter_map(|name| side.index_of(name)));
         }
         Ok(())
+    }
+
+    fn down_nodes(&self) -> impl DerefMut<Target = DownNodes> {
+        self.locks.down.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn change_members(
         &self,
         wanted: &Members,
-        value: impl FnMut(&Node) -> T,
+        mut value: impl FnMut(&Node) -> T,
         is_migration: bool,
     ) -> Result<u64, Error>
     where
         P: Clone,
     {
-        self.write(|now| {
+        self.write(|now, listed| {
             wanted.ensure_some_weight()?;
+            listed.extend(wanted.iter().filter(|node| node.is_down()).cloned());
             if now.current.already_has(wanted) {
                 return Ok(None);
             }
             now.ensure_settled()?;
-            let (number, mut placement) = (now.next_number()?, now.placement().clone());
-            placement.__set_members(wanted)?;
-            let current =
-                now.current.followed_by(placement, Some(wanted), &[&now.current], value)?;
-            Ok(Some(now.followed_by(number, current, is_migration.then(|| now.current.clone()))))
+            let (number, current) =
+                (now.next_number()?, now.current.with_members(wanted, &mut value)?);
+            let previous = is_migration.then(|| now.current.before(wanted, value)).transpose()?;
+            Ok(Some(now.followed_by(number, current, previous)))
         })
     }
 
-    /// Puts in force the epoch that `next` makes of the present one, if it makes any, and returns the number then in force.
+    /// Puts in force the epoch that `next` makes of the present one, if it makes any, and returns the number
+    /// then in force. `next` also gives the nodes that its change lists as down.
     pub(super) fn write(
         &self,
-        next: impl FnOnce(&Epoch<T, P>) -> Result<Option<Epoch<T, P>>, Error>,
+        next: impl FnOnce(&Epoch<T, P>, &mut Vec<Node>) -> Result<Option<Epoch<T, P>>, Error>,
     ) -> Result<u64, Error> {
         let turn = self.locks.writer.lock().unwrap_or_else(PoisonError::into_inner);
-        let now = self.epoch();
-        let Some(next) = next(&now)? else { return Ok(now.number) };
-        let lock_marks = || self.locks.marks.lock().unwrap_or_else(PoisonError::into_inner);
-        // Marking a new table can cost as much as building it, so it is done before the lock is taken. A side
-        // that the epoch in force has too is marked already.
-        let is_new =
-            |side: &&Side<T, P>| now.sides().all(|old| !Arc::ptr_eq(&old.loads, &side.loads));
-        let early = lock_marks().clone();
-        next.sides().filter(is_new).for_each(|side| side.mark(&early, true));
-        self.retire(&now, &next);
-
-        let (number, mut marks) = (next.number, lock_marks());
-        let cleared: Marks = early.difference(&marks).cloned().collect();
-        for side in next.sides().filter(is_new) {
-            side.mark(&cleared, false);
-            side.mark(&marks, true);
+        let (now, mut listed) = (self.epoch(), Vec::new());
+        let next = next(&now, &mut listed)?.map(Arc::new);
+        let epoch = next.as_ref().unwrap_or(&now);
+        // Marking a new table can cost as much as building it, so it is done before the lock is taken. The
+        // second copy below then finds little or nothing to change.
+        let mut early = self.down_nodes().clone();
+        early.enter(epoch, &listed);
+        for side in epoch.sides() {
+            if now.sides().all(|old| !Arc::ptr_eq(&old.loads, &side.loads)) {
+                early.copy_to(side, 0..side.members.len());
+            }
         }
-        marks.retain(|name| next.find(name).is_some());
-        self.state.store(Arc::new(next));
+        next.iter().for_each(|next| self.retire(&now, next));
+
+        let (number, mut record) = (epoch.number, self.down_nodes());
+        record.enter(epoch, &listed);
+        epoch.sides().for_each(|side| record.copy_to(side, 0..side.members.len()));
+        next.into_iter().for_each(|next| self.state.store(next));
         // No lock is held while destructors run, since a value's own `drop` may mark a node.
-        drop((marks, turn, now));
+        drop((record, turn, now));
         self.reclaim();
         Ok(number)
     }
@@ -256,9 +261,6 @@ impl<T, P: Placement> Pool<T, P> {
     }
 }
 
-/// The names that are marked down.
-pub(super) type Marks = HashSet<Box<str>>;
-
 impl<T, P> Epoch<T, P> {
     /// The epoch after a change that was made on this host.
     pub(super) fn followed_by(
@@ -277,69 +279,5 @@ impl<T, P> Epoch<T, P> {
 
     fn next_number(&self) -> Result<u64, Error> {
         self.number.checked_add(1).ok_or_else(|| Error::option("epoch", "no higher one is left"))
-    }
-}
-
-impl<T, P: Placement> Side<T, P> {
-    pub(super) fn new(
-        loads: BoundedLoads<P>,
-        is_bounded: bool,
-        mut value: impl FnMut(&Node) -> T,
-    ) -> Self {
-        let nodes = (0..loads.health().members().len()).map(|index| loads.health().node(index));
-        let members = nodes.map(|node| Member::new(&node, value(&node))).collect();
-        Self { members, loads: Arc::new(loads), is_bounded, is_from_list: false }
-    }
-
-    /// Whether giving it this list would change nothing.
-    fn already_has(&self, wanted: &Members) -> bool {
-        let placement = self.health().inner();
-        let is_same = |node: &Node| {
-            self.index_of(node.name()).is_some_and(|index| {
-                self.members[index].node == *node
-                    && (self.is_from_list || !self.is_marked_by_listing(index))
-            })
-        };
-        let in_order = placement.build_order().into_iter().map(|index| &self.members[index].node);
-        self.members.len() == wanted.len()
-            && wanted.iter().all(is_same)
-            && (!placement.__serving_counts().follows_a_system() || in_order.eq(wanted))
-    }
-
-    /// Makes a side of the next epoch, which shares this one's loads, and the values of the `known` sides.
-    /// `listed` has its nodes as the user gave them, if they came as a list.
-    pub(super) fn followed_by(
-        &self,
-        placement: P,
-        listed: Option<&Members>,
-        known: &[&Self],
-        mut value: impl FnMut(&Node) -> T,
-    ) -> Result<Self, Error> {
-        let loads = self.loads.on(placement);
-        listed.into_iter().try_for_each(|listed| loads.health().mark_as_listed(listed))?;
-        let member = |index: usize| {
-            let own = loads.health().node(index);
-            let node =
-                listed.and_then(|listed| listed.get(listed.index_of(own.name())?)).unwrap_or(&own);
-            let mut namesakes =
-                known.iter().filter_map(|side| Some(&side.members[side.index_of(node.name())?]));
-            match namesakes.find(|old| old.node.address() == node.address()) {
-                Some(old) => old.as_node(node),
-                None => Member::new(node, value(node)),
-            }
-        };
-        let members = (0..loads.health().members().len()).map(member).collect();
-        Ok(Self { loads: Arc::new(loads), members, is_from_list: listed.is_some(), ..*self })
-    }
-
-    /// Whether a node was listed as down, to a scheme that has no rule of its own for that.
-    fn is_marked_by_listing(&self, index: usize) -> bool {
-        self.members[index].node.is_down() && !self.health().members()[index].is_down()
-    }
-
-    fn mark(&self, names: &Marks, down: bool) {
-        let stays_down = |index: usize| self.is_from_list && self.is_marked_by_listing(index);
-        let indexes = names.iter().filter_map(|name| self.index_of(name));
-        self.health().set_marks(indexes.map(|index| (index, down || stays_down(index))));
     }
 }

@@ -23,8 +23,6 @@ pub(super) struct Side<T, P> {
     pub(super) loads: Arc<BoundedLoads<P>>,
     pub(super) members: Arc<[Arc<Member<T>>]>,
     pub(super) is_bounded: bool,
-    /// Whether the members came as a list. Only another list then brings up one that is listed as down.
-    pub(super) is_from_list: bool,
 }
 
 impl<T, P> Clone for Side<T, P> {

@@ -1,11 +1,13 @@
 //! A [`Pool`]: health, loads and live membership in one handle, for a service.
 
 mod changes;
+mod down;
 mod epoch;
 #[cfg(all(test, loom))]
 mod interleavings;
 mod pick;
 mod replicas;
+mod side;
 #[cfg(feature = "serde")]
 mod snapshots;
 
@@ -20,7 +22,7 @@ use crate::policy::BoundedLoads;
 use crate::support::retired::Retired;
 use crate::support::sync::{ArcSwap, Cache, Mutex};
 use crate::{AnyPlacement, Error, Key, Node, Placement, Preference};
-use changes::Marks;
+use down::DownNodes;
 use epoch::Side;
 use pick::{Member, Retry};
 
@@ -53,7 +55,7 @@ pub struct Pool<T, P = AnyPlacement> {
 
 struct Locks<T, P> {
     writer: Mutex<()>,
-    marks: Mutex<Marks>,
+    down: Mutex<DownNodes>,
     retired: Mutex<Leftovers<T, P>>,
 }
 
@@ -80,8 +82,9 @@ impl<T, P: Placement> Pool<T, P> {
 
     fn of(current: Side<T, P>) -> Self {
         let epoch = Epoch { number: 0, published: 0, current, previous: None };
-        let (writer, marks, retired) = Default::default();
-        let locks = Arc::new(Locks { writer, marks, retired });
+        let (writer, mut down, retired): (_, DownNodes, _) = Default::default();
+        down.enter(&epoch, &Vec::from_iter(epoch.current.listed_as_down()));
+        let locks = Arc::new(Locks { writer, down: Mutex::new(down), retired });
         Self { state: Arc::new(ArcSwap::from_pointee(epoch)), locks }
     }
 

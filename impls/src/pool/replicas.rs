@@ -96,6 +96,8 @@ impl<T, P: Placement> Pool<T, P> {
 impl<T, P: Placement> Epoch<T, P> {
     /// During a migration, the copies that it has to make of keys with this many replicas. No source is a
     /// node that is down. Indexes are those of [`Epoch::previous`] and [`Epoch::placement`].
+    ///
+    /// Nodes are matched by name, so one that gets a new address is taken to bring its data with it.
     pub fn replica_moves(&self, replicas: usize) -> Option<ReplicaMoves<'_, Health<P>, Health<P>>> {
         Some(ReplicaMoves::new(self.previous.as_ref()?.health(), self.current.health(), replicas))
     }

@@ -30,24 +30,17 @@ pub struct AnyPlacement {
 summary!(AnyPlacement, scheme);
 
 /// ringlab's own schemes have no notion of a down node, so `Health` holds those that are listed so.
+#[derive(Clone)]
 enum Inner {
     /// A real system, or a scheme with every node up.
     Bare(Box<dyn Erased>),
     /// A scheme with a mark on each node that is listed as down.
     Listed {
         health: Box<Health<Box<dyn Erased>>>,
-        /// False once a `Health` outside routes round those nodes. The marks then serve only snapshots and copies.
+        /// False once a `Health` outside has taken over those nodes, and until it is given other members. The
+        /// marks then serve only snapshots.
         is_routed: bool,
     },
-}
-
-impl Clone for Inner {
-    fn clone(&self) -> Self {
-        match self {
-            Self::Bare(bare) => Self::Bare(bare.clone()),
-            Self::Listed { health, .. } => Self::Listed { health: health.clone(), is_routed: true },
-        }
-    }
 }
 
 trait Erased: Placement + Send + Sync {
@@ -225,6 +218,9 @@ impl Placement for AnyPlacement {
                 self.inner = Inner::Bare(health.inner().clone())
             }
             _ => {}
+        }
+        if let Inner::Listed { is_routed, .. } = &mut self.inner {
+            *is_routed = true;
         }
         self.inner.__set_members(wanted)
     }

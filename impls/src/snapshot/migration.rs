@@ -1,7 +1,7 @@
 //! A snapshot that says that data is moving, and the rule for which snapshot may follow it.
 
 use super::{Snapshot, invalid};
-use crate::{Error, Node};
+use crate::{Error, Members, Node};
 
 impl Snapshot {
     /// Makes this the start of a migration from `before`. Hosts that [apply](crate::Pool::apply) it then know
@@ -25,14 +25,11 @@ impl Snapshot {
         let mut before = Self { epoch: self.epoch, previous: None, ..before.clone() };
         // A real system may place keys differently when a node is down.
         if !before.scheme.is_system() {
-            let here: std::collections::HashMap<&str, &Node> =
-                self.nodes.iter().map(|node| (node.name(), node)).collect();
-            let as_here = |node: &Node| {
-                let same = here.get(node.name()).filter(|same| same.address() == node.address());
-                node.clone().with_down(same.unwrap_or(&node).is_down())
-            };
-            let nodes: Vec<Node> = before.nodes.iter().map(as_here).collect();
+            let here = Members::new(&self.nodes)?;
+            let nodes = Vec::from_iter(before.nodes.iter().map(|node| node.listed_as_in(&here)));
             if nodes != before.nodes {
+                // A new fingerprint must not pass off damage as sound.
+                before.build()?;
                 let unchecked = Self { nodes, fingerprint: None, ..before };
                 before = Self::of(&unchecked.build()?, self.epoch)?;
             }
@@ -48,27 +45,32 @@ impl Snapshot {
     /// The snapshot that says that the data has moved. It keeps the epoch, since no key changes its node.
     #[must_use]
     pub fn finished(&self) -> Self {
-        Self { previous: None, ..self.clone() }
+        Self { previous: None, last_published: None, ..self.clone() }
     }
 
     /// The snapshot that puts every key back where it was before the migration, under the next epoch.
     ///
     /// # Errors
-    /// Refuses a snapshot that has no migration.
+    /// Refuses a snapshot that has no migration, and one whose old members [`Snapshot::build`] refuses.
     pub fn abandoned(&self) -> Result<Self, Error> {
         let before = self.previous().ok_or_else(|| invalid("no migration is going on"))?;
+        before.build()?;
         let epoch = self.epoch.checked_add(1).ok_or_else(|| invalid("no epoch is left"))?;
         Ok(Self { epoch, ..before.clone() })
     }
 
     /// Refuses this as the successor of `stored` if hosts would refuse it, or would lose track of data.
-    /// During a migration, a snapshot may only end it, or list other nodes as down.
     #[doc(hidden)]
     pub fn ensure_follows(&self, stored: &Self) -> Result<(), Error> {
         let is_finish = stored.previous.is_some() && *self == stored.finished();
         if self.epoch <= stored.epoch && !is_finish {
             return Err(Error::StaleEpoch { offered: self.epoch, current: stored.epoch });
         }
+        self.ensure_keeps_data_of(stored)
+    }
+
+    /// During a migration, a snapshot may only end it, or list other nodes as down.
+    pub(crate) fn ensure_keeps_data_of(&self, stored: &Self) -> Result<(), Error> {
         let Some(old) = stored.previous() else { return Ok(()) };
         let is_safe = match self.previous() {
             Some(previous) => self.has_homes_of(stored) && previous.has_homes_of(old),

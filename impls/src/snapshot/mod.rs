@@ -50,6 +50,9 @@ pub struct Snapshot {
     table: Option<Table>,
     /// During a migration, the members before it. It has no `previous` of its own.
     previous: Option<Box<Snapshot>>,
+    /// If `Pool::migrate` started the migration: the last epoch that the pool had from outside. The file holds
+    /// it as the epoch of `previous`, which is otherwise the snapshot's own.
+    pub(crate) last_published: Option<u64>,
 }
 
 /// A snapshot as it is written.
@@ -112,6 +115,7 @@ impl Snapshot {
             nodes,
             table,
             previous: None,
+            last_published: None,
         })
     }
 
@@ -182,6 +186,8 @@ impl TryFrom<File> for Snapshot {
         };
         let nodes = file.members.iter().map(node).collect::<Result<_, _>>()?;
         let File { epoch, fingerprint, table, version, previous, .. } = file;
+        let last_published =
+            previous.as_ref().map(|before| before.epoch).filter(|&before| before < epoch);
         let previous = match previous {
             Some(_) if version < 3 => {
                 return Err(invalid("it has a migration, which takes version 3"));
@@ -198,7 +204,7 @@ impl TryFrom<File> for Snapshot {
                 Err(invalid(format!("it has a table, which {scheme} does not keep")))
             }
             (true, Some(_)) if version < 2 => Err(invalid("it has a table, which takes version 2")),
-            _ => Ok(Self { epoch, fingerprint, scheme, nodes, table, previous }),
+            _ => Ok(Self { epoch, fingerprint, scheme, nodes, table, previous, last_published }),
         }
     }
 }
@@ -221,7 +227,12 @@ impl Snapshot {
             options: options.collect(),
             members: self.nodes.iter().map(Member::of).collect(),
             table: self.table.clone(),
-            previous: self.previous().map(|previous| Box::new(previous.file())),
+            previous: self.previous().map(|previous| {
+                Box::new(File {
+                    epoch: self.last_published.unwrap_or(self.epoch),
+                    ..previous.file()
+                })
+            }),
         }
     }
 }

@@ -49,7 +49,9 @@ fn a_pool_gives_a_node_its_keys_back_by_every_route() {
         routes.extend([("publish, list", PUBLISH, LIST), ("publish, publish", PUBLISH, PUBLISH)]);
         routes.push(("mark, mark", MARK_DOWN, MARK_UP));
         // A real system is built with its down nodes, and comes back only by another build.
-        routes.extend((!is_system).then_some(("publish, mark", PUBLISH, MARK_UP)));
+        if !is_system {
+            routes.extend([("publish, mark", PUBLISH, MARK_UP), ("list, mark", LIST, MARK_UP)]);
+        }
         let failed = healthy.with_members(listing(&[FAILED], zones)).unwrap();
         for (route, down, up) in routes {
             let pool = Pool::new(healthy.clone(), |_| ());
@@ -83,7 +85,13 @@ fn a_pool_and_a_health_start_with_the_nodes_that_a_placement_lists_as_down() {
         pool.mark_up(FAILED).and(health.mark_up(FAILED)).unwrap();
         assert_eq!([picks(&pool), owners(&health)], [owners(&healthy), owners(&healthy)]);
         // Marks are the pool's own. Its placement still has the list that it was given.
-        assert_eq!(owners(&pool.epoch().placement().clone()), owners(&failed));
+        let epoch = pool.epoch();
+        assert_eq!(epoch.placement().listing(), failed.listing());
+        assert_eq!(owners(&epoch.placement().clone()), owners(epoch.placement()));
+        assert_eq!(
+            owners(&epoch.placement().with_members(failed.listing()).unwrap()),
+            owners(&failed)
+        );
         #[cfg(feature = "serde")]
         assert_eq!(pool.epoch().placement().fingerprint(), failed.fingerprint());
     }

@@ -5,6 +5,7 @@ mod copies;
 mod down;
 mod list;
 mod memory;
+mod migrations;
 mod outages;
 mod pitfalls;
 mod policies;

@@ -75,7 +75,7 @@ fn no_nodes_answer_none_until_one_joins() {
     for mut placement in schemes(&[]).map(Result::unwrap) {
         assert_eq!(placement.locate("key"), None);
         assert_eq!(placement.index_batch(&["key"], &mut [0]), 0);
-        assert_eq!(placement.replicas("key", &mut [0; 3]), []);
+        assert!(placement.replicas("key", &mut [0; 3]).is_empty());
         let shares = Shares::of(&placement, 10);
         assert_eq!([shares.peak(), shares.minimum(), shares.deviation(), shares.noise()], [0.0; 4]);
         placement.insert("a").unwrap();

@@ -89,7 +89,7 @@ impl Balance {
         files::ensure_one_stdin([Some(&self.source.nodes), self.keys.as_ref()])?;
         let mut placed =
             self.program.load(&self.source, self.replicas.map_or(1, NonZeroUsize::get))?;
-        let replicas = source::copies(&placed, self.replicas);
+        let replicas = source::copies(&placed, self.replicas)?;
         review::shared_addresses(&placed).iter().for_each(|remark| terminal::note(remark));
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
         let findings = progress::during("finding the shares", || {

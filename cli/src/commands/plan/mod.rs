@@ -61,6 +61,10 @@ pub struct Plan {
     #[arg(long, value_name = "N")]
     replicas: Option<NonZeroUsize>,
 
+    /// This name is on a new machine afterwards, which needs all of its data; may be repeated
+    #[arg(long, value_name = "NAME")]
+    new_machine: Vec<String>,
+
     /// Say which of these keys move, one to a line
     #[arg(long, value_name = "FILE")]
     keys: Option<PathBuf>,
@@ -124,6 +128,7 @@ impl Plan {
             self.to.is_some()
                 || self.to_scheme.is_some()
                 || self.to_external.is_some()
+                || !self.new_machine.is_empty()
                 || !edits.is_empty(),
             "nothing changes: give --to, --add, --remove, --to-scheme or --to-external"
         );
@@ -142,7 +147,18 @@ impl Plan {
             progress::during("preparing", || placed.take_sample(asked)).map(|()| placed)
         };
         let before = hand_over(before, program)?;
-        let after = hand_over(after, to_program.or(program.filter(|_| self.to_scheme.is_none())))?;
+        let mut after =
+            hand_over(after, to_program.or(program.filter(|_| self.to_scheme.is_none())))?;
+        for name in &self.new_machine {
+            let is_on_both = [&before, &after]
+                .iter()
+                .all(|side| side.nodes.iter().any(|node| node.name() == name));
+            ensure!(
+                is_on_both,
+                "--new-machine {name}: no node has that name both before and after"
+            );
+        }
+        after.new_machines.clone_from(&self.new_machine);
         let other_key = review::other_key(&before, &after);
         if let Some(difference) = &other_key {
             terminal::note(&format!(
@@ -152,7 +168,7 @@ impl Plan {
         }
         review::readdressed(&before, &after).iter().for_each(|note| terminal::note(note));
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
-        let replicas = source::copies(&after, self.replicas);
+        let replicas = source::copies(&after, self.replicas)?;
         let mut findings = progress::during("finding what moves", || Findings {
             owners: Transfers::of(&before, &after, 1),
             copies: (replicas > 1).then(|| (replicas, Transfers::of(&before, &after, replicas))),

@@ -55,6 +55,9 @@ pub(super) fn moves(pool: &Pool<usize>, key: u8, count: usize) -> Verdict {
     let copies: Vec<(Option<&Node>, &Node)> = moves.of_key(ringlab::key(key)).collect();
     let targets = names(&new).into_iter().filter(|name| !names(&old).contains(name));
     require!(targets.eq(copies.iter().map(|(_, to)| to.name())), "{key} is copied as {copies:?}");
+    let agrees = |home: &Replica<usize>| home.is_down() == pool.is_down(home.node().name());
+    let is_system = epoch.placement().scheme().is_system();
+    require!(is_system || old.iter().all(agrees), "the two sides differ on who is down in {old:?}");
     let holders = old.iter().filter(|at| !at.is_down() && !pool.is_down(at.node().name()));
     for (from, to) in copies {
         let is_near = |node: &Node| (node.region(), node.zone()) == (to.region(), to.zone());
@@ -72,13 +75,27 @@ pub(super) fn moves(pool: &Pool<usize>, key: u8, count: usize) -> Verdict {
 }
 
 /// A host that restarts from the pool's snapshot, and a `peer` that has missed some snapshots, both come to
-/// the pool's epoch and find each key on the same nodes, also in the middle of a migration.
+/// the pool's epoch and find each key on the same nodes, also in the middle of a migration. The
+/// restarted host then refuses other members, as the pool does.
 #[cfg(feature = "results")]
 pub(super) fn restart(pool: &Pool<usize>, peer: &Pool<usize>) -> Verdict {
     let text = |error: ringlab::Error| format!("a snapshot of the pool is refused: {error}");
     let snapshot = pool.snapshot().map_err(text)?;
     peer.apply(&snapshot, |_| 0).map_err(text)?;
-    for host in [peer, &Pool::from_snapshot(&snapshot, |_| 0).map_err(text)?] {
+    let restarted = Pool::from_snapshot(&snapshot, |_| 0).map_err(text)?;
+    if pool.epoch().previous().is_some() {
+        let others = pool.epoch().placement().with_members(["10.9.9.9:9"]);
+        for others in
+            others.iter().flat_map(|others| ringlab::Snapshot::of(others, snapshot.epoch() + 2))
+        {
+            let refusals = [pool, &restarted].map(|host| host.apply(&others, |_| 0));
+            require!(
+                refusals.iter().all(Result::is_err),
+                "other members in a migration give {refusals:?}"
+            );
+        }
+    }
+    for host in [peer, &restarted] {
         require!(host.epoch().number() == pool.epoch().number(), "a host is at {:?}", host.epoch());
         for (key, side) in (0..8_u8).flat_map(|key| [(key, false), (key, true)]) {
             let [ours, theirs] = [pool, host].map(|of| match side {

@@ -30,6 +30,8 @@ struct Model {
     current: (Vec<Node>, Values),
     previous: Option<(Vec<Node>, Values)>,
     marks: BTreeSet<String>,
+    /// The names that are down because a list had them so, and that have not been marked up since.
+    listed_down: BTreeSet<String>,
     held: Vec<(Pick<usize>, Request)>,
     made: usize,
     /// The factor, if loads are bounded.
@@ -77,7 +79,13 @@ pub(super) fn pool(episode: &Episode) -> Verdict {
             0 | 1 => model.change(&pool, subset(episode, step), step.action % 16 == 1)?,
             2 => model.end_migration(&pool, step)?,
             3 | 4 => {
-                let down = !model.marks.contains(name);
+                // One action marks whatever is up and the other whatever has no mark, so a node that is listed
+                // as down is marked both ways.
+                let down = if step.action % 16 == 3 {
+                    !model.is_down(name)
+                } else {
+                    !model.marks.contains(name)
+                };
                 let marked = if down { pool.mark_down(name) } else { pool.mark_up(name) };
                 require!(
                     marked.is_ok() == model.listed(name).is_some(),
@@ -86,7 +94,7 @@ pub(super) fn pool(episode: &Episode) -> Verdict {
                 _ = if down && marked.is_ok() {
                     model.marks.insert(name.to_owned())
                 } else {
-                    model.marks.remove(name)
+                    model.marks.remove(name) | model.listed_down.remove(name)
                 };
             }
             5..9 if !model.held.is_empty() => {
@@ -118,8 +126,10 @@ pub(super) fn pool(episode: &Episode) -> Verdict {
         }
         require!(pool.epoch().number() == model.epoch, "the epoch is not {}", model.epoch);
         for name in episode.nodes.iter().map(Node::name) {
-            let is_down =
-                model.listed(name).is_some_and(|node| node.is_down() || model.marks.contains(name));
+            // No mark brings up a node that a real system was built without.
+            let is_left_out =
+                episode.scheme.is_system() && model.listed(name).is_some_and(Node::is_down);
+            let is_down = model.is_down(name) || is_left_out;
             require!(pool.is_down(name) == is_down, "{name} is wrongly up or down");
             require!(
                 pool.load(name) == percent.map(|_| model.load(name)),
@@ -139,6 +149,10 @@ impl Model {
             .find(|node| node.name() == name)
     }
 
+    fn is_down(&self, name: &str) -> bool {
+        self.marks.contains(name) || self.listed_down.contains(name)
+    }
+
     fn load(&self, name: &str) -> usize {
         self.held
             .iter()
@@ -149,6 +163,8 @@ impl Model {
     fn forget_those_that_left(&mut self) {
         self.marks =
             self.marks.iter().filter(|name| self.listed(name).is_some()).cloned().collect();
+        let is_still_listed = |name: &&String| self.listed(name).is_some_and(Node::is_down);
+        self.listed_down = self.listed_down.iter().filter(is_still_listed).cloned().collect();
     }
 
     fn change(&mut self, pool: &Pool<usize>, nodes: Vec<Node>, is_migration: bool) -> Verdict {
@@ -164,12 +180,20 @@ impl Model {
             _ => Ok(self.epoch + u64::from(differs)),
         };
         require!(outcome == owed, "setting the members gives {outcome:?}, not {owed:?}");
+        let listed_down = nodes.iter().filter(|node| node.is_down() && outcome.is_ok());
+        self.listed_down.extend(listed_down.map(|node| node.name().to_owned()));
+        let is_system = pool.epoch().placement().scheme().is_system();
         if differs && outcome.is_ok() {
             let value = |node: &Node| {
                 (node.name().to_owned(), *self.current.1.get(node.name()).unwrap_or(&self.made))
             };
             let values = nodes.iter().map(value).collect();
-            let old = std::mem::replace(&mut self.current, (nodes, values));
+            let mut old = std::mem::replace(&mut self.current, (nodes, values));
+            // The newer list says who is down on both sides, except to a real system.
+            for node in old.0.iter_mut().filter(|_| !is_system) {
+                let now = self.current.0.iter().find(|now| now.name() == node.name());
+                *node = now.unwrap_or(node).clone();
+            }
             (self.epoch, self.previous) = (self.epoch + 1, is_migration.then_some(old));
             self.forget_those_that_left();
         }
@@ -178,7 +202,6 @@ impl Model {
             epoch.members().map(|(node, value)| (node.name().to_owned(), *value)).collect();
         let is_listed = |node: &Node| {
             // Only a real system's scheme holds its members as down.
-            let is_system = epoch.placement().scheme().is_system();
             let held = |listed: &Node| listed.clone().with_down(is_system && listed.is_down());
             self.current.0.iter().any(|listed| held(listed) == *node)
         };
@@ -243,9 +266,11 @@ impl Model {
     ) -> Result<Health<&'a dyn Placement>, String> {
         let health = Health::new(placement as &dyn Placement);
         let is_system = placement.scheme().is_system();
-        let mut down = listed
-            .iter()
-            .filter(|node| node.is_down() && !is_system || self.marks.contains(node.name()));
+        // A real system has its own rule for a node that it was built without.
+        let mut down = listed.iter().filter(|node| match is_system && node.is_down() {
+            true => self.marks.contains(node.name()),
+            false => self.is_down(node.name()),
+        });
         down.try_for_each(|node| health.mark_down(node.name())).map_err(text)?;
         Ok(health)
     }

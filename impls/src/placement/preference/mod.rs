@@ -15,7 +15,8 @@ mod shortcuts;
 mod zone_walk;
 
 pub use cursor::Cursor;
-pub(crate) use shortcuts::{fill, first, first_of_short_walk, via_copy};
+pub use shortcuts::first;
+pub(crate) use shortcuts::{fill, first_of_short_walk, via_copy};
 pub(crate) use zone_walk::spreads_over_zones;
 
 use crate::Placement;

@@ -119,7 +119,7 @@ fn fill_in_full<P: Placement + ?Sized>(placement: &P, hash: u64, indexes: &mut [
 ///
 /// A node that was refused is refused again, so none need be remembered, however many are passed.
 #[inline(always)]
-pub(crate) fn first<P: Placement + ?Sized>(
+pub fn first<P: Placement + ?Sized>(
     placement: &P,
     hash: u64,
     accept: impl Fn(usize) -> bool,
