@@ -16,8 +16,14 @@ use ringlab_harness::results::{CrossCheck, Family, Results};
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-/// In the usual run, criterion starts no further pass after this, so that the whole ends within eight minutes.
-const LAST_START: Duration = Duration::from_secs(435);
+/// The part of the time limit after which no timing process starts, which leaves the rest to the other tools.
+const ROUNDS_PART: f64 = 0.65;
+
+/// About what the rounds take on a quiet machine. What their part has beyond that is for waiting.
+const QUIET_ROUNDS: Duration = Duration::from_secs(190);
+
+/// The longest that a pass of criterion takes.
+const CRITERION_PASS: Duration = Duration::from_secs(45);
 
 /// Measure the implementations, and write the report
 #[derive(Parser)]
@@ -35,6 +41,10 @@ struct Arguments {
     #[arg(long, conflicts_with_all = ["names", "full"])]
     smoke: bool,
 
+    /// The most minutes that the usual run takes. On a busy machine, more lets it wait longer for a quiet core
+    #[arg(long, default_value = "8", value_parser = clap::value_parser!(u64).range(8..=600), conflicts_with_all = ["names", "full", "smoke"])]
+    minutes: u64,
+
     /// The folder that Cargo builds in
     #[arg(long, hide = true)]
     target_dir: PathBuf,
@@ -42,7 +52,8 @@ struct Arguments {
 
 fn main() -> anyhow::Result<()> {
     measure::serve(|_| Ok(ringlab_benches::implementations()));
-    let Arguments { names, full, smoke, target_dir } = Arguments::parse();
+    let Arguments { names, full, smoke, minutes, target_dir } = Arguments::parse();
+    let limit = Duration::from_secs(60 * minutes);
     let (grid, out) = match () {
         () if !names.is_empty() => (Grid::Only(names), target_dir.join("bench")),
         () if smoke => (Grid::Smoke, target_dir.join("bench")),
@@ -58,9 +69,10 @@ fn main() -> anyhow::Result<()> {
         (Folder::create(&out)?, target_dir.join("criterion"), Instant::now());
     let say = |what: &str| eprintln!("== [{} s] {what}", start.elapsed().as_secs());
 
-    let mut results = measure::run(&implementations, &settings(&grid), &mut |_, _, what| {
-        say(&format!("side by side: {what}"))
-    })?;
+    let mut results =
+        measure::run(&implementations, &settings(&grid, limit), &mut |_, _, what| {
+            say(&format!("side by side: {what}"))
+        })?;
     say("iai-callgrind");
     let mut counted = grid.counted()?;
     for point in grid::lookups_of_answers(&results).into_iter().filter(|_| !smoke) {
@@ -74,8 +86,8 @@ fn main() -> anyhow::Result<()> {
     }
     let deadline = match grid {
         Grid::Smoke => start,
-        Grid::Full => start + 20 * LAST_START,
-        Grid::Short | Grid::Only(_) => start + LAST_START,
+        Grid::Full => start + 20 * limit,
+        Grid::Short | Grid::Only(_) => start + limit - CRITERION_PASS,
     };
     criterion::measure(grid.timed()?, &home, deadline, &mut results, say)?;
 
@@ -90,12 +102,17 @@ fn main() -> anyhow::Result<()> {
     Ok(())
 }
 
-fn settings(grid: &Grid) -> RunSettings {
+fn settings(grid: &Grid, limit: Duration) -> RunSettings {
     let mut settings = match grid {
         Grid::Short => RunSettings::thorough(),
         Grid::Full => RunSettings::full(),
         Grid::Smoke | Grid::Only(_) => RunSettings::quick(),
     };
+    if let Grid::Short = grid {
+        settings.budget = limit.mul_f64(ROUNDS_PART);
+        // The waiting is shared among nine processes and one that repeats samples.
+        settings.pace.patience = (settings.budget - QUIET_ROUNDS) / 10;
+    }
     // The user chose what to compare, so it is compared as it was named, and no need excludes it.
     if let Grid::Only(_) = grid {
         settings.clusters = SIZES.map(measure::nodes).into();
