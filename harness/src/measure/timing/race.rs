@@ -17,7 +17,8 @@ const TIMINGS: usize = 3;
 /// The most timings that are made in search of those, while the noise probe finds the core noisy.
 const MOST_TIMINGS: usize = 12;
 
-/// An operation that takes this long brings its own data into the caches, and is timed once.
+/// An operation that takes this long brings its own data into the caches, so one timing is its sample. That is
+/// not its first timing, which may pay for fresh memory, unless it takes ten times as long.
 const SLOW: Duration = Duration::from_millis(10);
 
 /// How long samples take.
@@ -69,17 +70,20 @@ impl Case {
         // A change reads either little of the structure or all of it, so it needs less warming than a lookup.
         let most = if op.is_change() { pace.warm_up / 4 } else { pace.warm_up };
         let warm_up = self.warm_up_for(op).max(pace.slice).min(most);
-        let (start, mut count) = (Instant::now(), 1);
+        let (start, mut count, slow) = (Instant::now(), 1, SLOW.min(pace.warm_up));
+        let mut enough = 10 * slow;
         let (mut timings, mut before) = (Vec::<ProbedSample>::new(), Reading::take());
         loop {
             let (begun, sample) = (Instant::now(), self.mean_time(op, count)?);
             let (spent, after) = (begun.elapsed(), Reading::take());
             let probed = (sample, std::mem::replace(&mut before, after).worse(after));
-            if count == 1 && spent >= SLOW.min(pace.warm_up) {
+            if count == 1 && spent >= std::mem::replace(&mut enough, slow) {
                 return Some(probed);
             }
-            // The wall clock sets the count, so a program's own clock cannot make a timing last.
-            if spent < pace.slice {
+            // The wall clock sets the count, so a program's own clock cannot make a timing last. A timing may
+            // still run longer if nearly all of it was off the clock, as in a program's pipe.
+            let is_brief = 16.0 * sample.time * (count as f64) < pace.slice.as_nanos() as f64;
+            if spent < pace.slice || is_brief && spent < 8 * pace.slice {
                 count *= if 8 * spent < pace.slice { 8 } else { 2 };
             } else if begun >= start + warm_up {
                 timings.push(probed);
