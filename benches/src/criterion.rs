@@ -49,6 +49,10 @@ pub fn measure(
     results: &mut Results,
     say: impl Fn(&str),
 ) -> anyhow::Result<()> {
+    // No estimate of an earlier run may pass for this run's.
+    if home.exists() {
+        fs::remove_dir_all(home).with_context(|| format!("cannot empty {}", home.display()))?;
+    }
     let points = points.into_iter().filter(|point| point.cell(results).is_some());
     let mut cases = Vec::from_iter(points.map(|point| Estimates {
         point,
@@ -74,10 +78,6 @@ pub fn measure(
 
 /// Runs the bench once, and adds an estimate to each case.
 fn run(cases: &mut [&mut Estimates], home: &Path, level: Option<f64>) -> anyhow::Result<()> {
-    // No old estimate may pass for this run's.
-    if home.exists() {
-        fs::remove_dir_all(home).with_context(|| format!("cannot empty {}", home.display()))?;
-    }
     let mut bench = grid::command("times", cases.iter().map(|case| &case.point));
     bench.args(["--quiet", "--noplot"]).env("CRITERION_HOME", home).stdin(Stdio::null());
     bench.envs(level.map(|level| (QUIET_LEVEL, level.to_string())));

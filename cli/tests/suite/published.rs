@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ringlab_harness::results::{CORE, CrossCheck, Metric, Op, Results};
+use ringlab_harness::results::{CORE, CrossCheck, Metric, Op, Race, Results, Workload};
 use ringlab_harness::{recommend, report};
 
 use crate::{Workdir, assert_has, root};
@@ -54,11 +54,12 @@ fn whatever_it_can_recommend_has_nine_quiet_rounds_and_an_instruction_count() {
     assert!(rows.len() > 60);
     for (nodes, name) in rows {
         let cell = &results.at(nodes).unwrap().cells[&name];
-        for op in [Op::Lookup, Op::Add, Op::Remove] {
-            let (rounds, is_noisy) = (cell.times[&op].len(), cell.disturbed.contains(&op.into()));
+        let of_zones = cell.races().filter(|&race| race == Workload::ZoneReplicas.into());
+        for race in [Op::Lookup, Op::Add, Op::Remove].map(Race::Op).into_iter().chain(of_zones) {
+            let rounds = cell.rounds(race).unwrap().len();
             assert!(
-                rounds >= 9 && !is_noisy,
-                "{op} of {name} at {nodes} nodes has {rounds} rounds"
+                rounds >= 9 && !cell.disturbed.contains(&race),
+                "{race:?} of {name} at {nodes} nodes has {rounds} rounds"
             );
         }
     }

@@ -129,10 +129,7 @@ impl StageRun<'_> {
             Race::Workload(Workload::ZoneReplicas) => Op::Replicas,
             Race::Workload(_) => Op::Lookup,
         };
-        // The next keys are others than those that have just brought their cache lines in.
-        let taken = case.keys.taken;
-        case.keys = servers::keys(race).unwrap_or_else(|| self.keys.clone());
-        case.keys.taken = taken;
+        case.keys.go_on_with(servers::keys(race).unwrap_or_else(|| self.keys.clone()));
         self.gate.take(|level| case.sample(op, self.job.pace, level))
     }
 

@@ -18,7 +18,8 @@ const LOOKUPS: [Op; 6] =
 /// The operations that build or change the structure.
 const CHANGES: [Op; 3] = [Op::Add, Op::Remove, Op::Build];
 
-/// The operations that get all the rounds, since the recommendation and the first charts rest on them.
+/// The operations that get all the rounds, since the recommendation and the first charts rest on them. So do
+/// replicas over zones.
 const DECISIVE: [Op; 5] = [Op::Lookup, Op::Latency, Op::Replicas, Op::Add, Op::Remove];
 
 /// The quiet rounds of any other race.
@@ -178,6 +179,7 @@ impl BenchmarkGroup {
         match race {
             _ if is_slow && self.crates.iter().any(|known| known == name) => FEWEST_QUIET,
             Race::Op(op) if DECISIVE.contains(&op) => KEPT_ROUNDS,
+            Race::Workload(Workload::ZoneReplicas) => KEPT_ROUNDS,
             _ => FEWER_ROUNDS,
         }
     }

@@ -48,6 +48,12 @@ impl KeySet {
         (!keys.is_empty()).then(|| Self { given: Some(given.collect()), ..Self::default() })
     }
 
+    /// Takes the next keys from another set. The count goes on, so that they are not the keys that have just
+    /// brought their cache lines in.
+    pub(crate) fn go_on_with(&mut self, other: Self) {
+        *self = Self { taken: self.taken, ..other };
+    }
+
     /// The user's keys, or none if keys are generated.
     pub(crate) fn given(&self) -> &[Box<[u8]>] {
         self.given.as_deref().unwrap_or_default()

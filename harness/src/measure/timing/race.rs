@@ -71,15 +71,16 @@ impl Case {
         let most = if op.is_change() { pace.warm_up / 4 } else { pace.warm_up };
         let warm_up = self.warm_up_for(op).max(pace.slice).min(most);
         let (start, mut count, slow) = (Instant::now(), 1, SLOW.min(pace.warm_up));
-        let mut enough = 10 * slow;
+        let mut is_first = true;
         let (mut timings, mut before) = (Vec::<ProbedSample>::new(), Reading::take());
         loop {
             let (begun, sample) = (Instant::now(), self.mean_time(op, count)?);
             let (spent, after) = (begun.elapsed(), Reading::take());
             let probed = (sample, std::mem::replace(&mut before, after).worse(after));
-            if count == 1 && spent >= std::mem::replace(&mut enough, slow) {
+            if count == 1 && spent >= if is_first { 10 * slow } else { slow } {
                 return Some(probed);
             }
+            is_first = false;
             // The wall clock sets the count, so a program's own clock cannot make a timing last. A timing may
             // still run longer if nearly all of it was off the clock, as in a program's pipe.
             let is_brief = 16.0 * sample.time * (count as f64) < pace.slice.as_nanos() as f64;
