@@ -54,9 +54,11 @@ fn whatever_it_can_recommend_has_nine_quiet_rounds_and_an_instruction_count() {
     assert!(rows.len() > 60);
     for (nodes, name) in rows {
         let cell = &results.at(nodes).unwrap().cells[&name];
-        let of_zones = cell.races().filter(|&race| race == Workload::ZoneReplicas.into());
-        for race in [Op::Lookup, Op::Add, Op::Remove].map(Race::Op).into_iter().chain(of_zones) {
-            let rounds = cell.rounds(race).unwrap().len();
+        let of_ops = [Op::Lookup, Op::Add, Op::Remove].map(|op| (Race::Op(op), &cell.times[&op]));
+        let of_zones = cell.workloads.get(&Workload::ZoneReplicas);
+        let of_zones = of_zones.map(|times| (Workload::ZoneReplicas.into(), times));
+        for (race, times) in of_ops.into_iter().chain(of_zones) {
+            let rounds = times.len();
             assert!(
                 rounds >= 9 && !cell.disturbed.contains(&race),
                 "{race:?} of {name} at {nodes} nodes has {rounds} rounds"
