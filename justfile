@@ -30,7 +30,7 @@ test:
 
 # Explore the interleavings of the pool's and the policies' atomics
 loom:
-    RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir "$(scripts/target-dir)/loom" interleavings
+    RUSTFLAGS="--cfg loom" cargo test --package ringlab --lib --target-dir "$(scripts/target-dir)/loom" pool::tests
 
 # Run the library's tests on emulated ARM, and check it on the oldest Rust and for macOS, Windows and wasm32
 platforms:

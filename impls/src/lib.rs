@@ -53,6 +53,7 @@ pub mod pool;
 #[cfg(feature = "systems")]
 pub mod systems;
 
+mod algorithms;
 mod error;
 mod hashing;
 mod members;
@@ -61,29 +62,30 @@ mod members;
 pub mod nodes_file;
 mod placement;
 mod registry;
-mod schemes;
-mod search;
+mod routing;
 #[cfg(feature = "serde")]
 mod snapshot;
 mod support;
 mod vector;
 
+pub use algorithms::anchor::Anchor;
+pub use algorithms::core::jump::Jump;
+pub use algorithms::core::maglev::{Maglev, MaglevOptions};
+pub use algorithms::core::ring::{BTreeRing, RingOptions, SimdRing, SortedRing};
+pub use algorithms::jumpback::JumpBack;
+pub use algorithms::modulo::Modulo;
+pub use algorithms::multi_probe::{MultiProbe, MultiProbeOptions};
+pub use algorithms::rendezvous::Rendezvous;
+pub use algorithms::rendezvous_table::{RendezvousTable, RendezvousTableOptions};
+pub use algorithms::slot_table::{SlotTable, SlotTableOptions};
 pub use error::Error;
 pub use hashing::{Key, KeyBytes, KeyHash, key};
 pub use members::node::Node;
 pub use members::{Change, Members};
-pub use placement::{Balance, Cursor, Guarantees, Movement, Placement, Preference};
+pub use placement::{Balance, Guarantees, Movement, Placement};
 pub use pool::Pool;
 pub use registry::{AnyPlacement, Scheme};
-pub use schemes::anchor::Anchor;
-pub use schemes::jump::Jump;
-pub use schemes::jumpback::JumpBack;
-pub use schemes::maglev::{Maglev, MaglevOptions};
-pub use schemes::modulo::Modulo;
-pub use schemes::multi_probe::{MultiProbe, MultiProbeOptions};
-pub use schemes::rendezvous::Rendezvous;
-pub use schemes::ring::{BTreeRing, RingOptions, SimdRing, SortedRing};
-pub use schemes::slots::{RendezvousTable, RendezvousTableOptions, SlotTable, SlotTableOptions};
+pub use routing::{Cursor, Preference};
 #[cfg(feature = "serde")]
 pub use snapshot::Snapshot;
 pub use vector::VectorPath;
@@ -91,19 +93,20 @@ pub use vector::VectorPath;
 /// What ringlab's other crates share. It is no promise to anyone else.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::algorithms::shared::numbered::only_last_leaves;
     pub use crate::analysis::migration::{FlowTotals, Identities};
-    pub use crate::analysis::replicas::Route;
+    pub use crate::analysis::replicas::{Route, uniform_ranges};
+    pub use crate::analysis::shares::standard_error;
     pub use crate::analysis::tuning::{Tuning, tune};
-    pub use crate::analysis::wrapper::{in_own_space, keeps_owners};
     pub use crate::members::serving::ServingCounts;
-    pub use crate::placement::layout::{Layout, RangeStream};
-    pub use crate::placement::outage_rows::OutageRows;
-    pub use crate::placement::preference::{
-        DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES, first as first_accepted,
+    pub use crate::placement::internals::{
+        Internals, InternalsMut, Part, all_up, prefetch_answers, range_stream, serving_counts,
     };
-    pub use crate::placement::{Marks, all_up};
+    pub use crate::placement::layout::RangeStream;
+    pub use crate::placement::wrapper::OwnMethods;
     pub use crate::registry::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
-    pub use crate::schemes::numbered::only_last_leaves;
+    pub use crate::routing::order::{DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES};
+    pub use crate::routing::shortcuts::first as first_accepted;
     #[cfg(feature = "serde")]
     pub use crate::snapshot::{File as SnapshotFile, member::Member as SnapshotMember};
     pub use crate::support::text;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::ensure;
 use ringlab::Placement;
 use ringlab::analysis::sample_keys;
+use ringlab::internal::prefetch_answers;
 
 use super::Placed;
 
@@ -86,7 +87,7 @@ impl Placed {
         };
         let hashes =
             keys.iter().map(|key| hash(key.as_ref())).collect::<anyhow::Result<Vec<u64>>>()?;
-        [1, replicas].into_iter().for_each(|count| ring.__prefetch_answers(&hashes, count));
+        [1, replicas].into_iter().for_each(|count| prefetch_answers(ring, &hashes, count));
         health()
     }
 }

@@ -3,9 +3,8 @@
 use std::ops::RangeInclusive;
 
 use ringlab::Placement;
-use ringlab::analysis::{
-    Flow, Migration, RangeCopy, ReplicaMoves, Space, sample_keys, standard_error,
-};
+use ringlab::analysis::{Flow, Migration, RangeCopy, ReplicaMoves, Space, sample_keys};
+use ringlab::internal::standard_error;
 use ringlab::internal::{FlowTotals, Route};
 
 use super::machines;
@@ -36,11 +35,10 @@ impl Transfers {
         let Migration { moved, minimum, flows, ranges, samples, .. } =
             match has_program(before, after) {
                 true => Migration::of_keys(before.answers(), after.answers(), text_keys(samples)),
-                false => Migration::matched(
+                false => machines::identities(before, after).migration(
                     &before.placement,
                     &after.placement,
                     samples,
-                    machines::identities(before, after),
                 ),
             };
         let (space, ranges) = ranges.unzip();

@@ -28,8 +28,7 @@ impl<'a> Explainer<'a> {
     /// Lays the ring out once.
     pub fn new(placed: &'a Placed) -> anyhow::Result<Self> {
         let unfiltered = unfiltered(placed)?;
-        let ranges = unfiltered
-            .__range_stream()
+        let ranges = ringlab::internal::range_stream(&unfiltered)
             .map(|stream| (stream.space.clone(), stream.points().collect()));
         let down = placed.nodes.iter().enumerate();
         let down = down

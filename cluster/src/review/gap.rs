@@ -1,6 +1,6 @@
 //! The longest stretch between two points of a ring.
 
-use ringlab::Placement;
+use ringlab::internal::range_stream;
 
 use crate::input::Placed;
 
@@ -8,7 +8,7 @@ use crate::input::Placed;
 /// It is not sought while most nodes are down.
 pub fn largest_gap(placed: &Placed) -> Option<(f64, usize)> {
     let stream =
-        placed.samples_in_outage().is_none().then(|| placed.placement.__range_stream())??;
+        placed.samples_in_outage().is_none().then(|| range_stream(&placed.placement))??;
     let (size, mut points) = (stream.space.last as f64 + 1.0, stream.points());
     let (first, first_owner) = points.next()?;
     let mut previous = first as f64;

@@ -25,7 +25,7 @@ pub use traffic::Traffic;
 pub use tuning::{tuning, weight_factor};
 pub use zones::{label_remarks, smallest_zone};
 
-use ringlab::analysis::{Space, has_uniform_ranges};
+use ringlab::analysis::Space;
 
 /// A position as its system writes it: Cassandra's are signed.
 pub fn position(space: &Space, position: u64) -> i128 {

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use ringlab::Placement;
 use ringlab::analysis::{Migration, sample_keys};
+use ringlab::internal::range_stream;
 use ringlab::internal::{RangeStream, all_up, first_accepted};
 
-use super::has_uniform_ranges;
 use super::quirks::fails_over_in_order;
 use crate::input::{Failover, Placed};
 
@@ -74,8 +74,10 @@ fn record(flows: &mut [Flow], successors: &mut [Successors]) {
 
 /// The ranges, if all the keys of each have one successor, and reading them all is cheap.
 fn uniform_ranges(placed: &Placed) -> Option<RangeStream<'_>> {
-    let is_usable = has_uniform_ranges(&placed.placement) && placed.samples_in_outage().is_none();
-    is_usable.then(|| placed.placement.__range_stream())?
+    placed
+        .samples_in_outage()
+        .is_none()
+        .then(|| ringlab::internal::uniform_ranges(&placed.placement))?
 }
 
 /// The node that has a hash, and the one that would have it if that failed too.
@@ -111,7 +113,7 @@ fn in_order(placed: &Placed, nodes: Range<usize>, flows: &mut Vec<Flow>) {
 }
 
 fn by_rebuilding(placed: &Placed) -> Option<Vec<Flow>> {
-    let ranges = placed.placement.__range_stream()?.ranges().count();
+    let ranges = range_stream(&placed.placement)?.ranges().count();
     if ranges.saturating_mul(placed.nodes.len()) > MOST_WORK {
         return None;
     }

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use ringlab::internal::Internals;
 use ringlab::{Node, Placement};
 
 use super::ring::Ring;
@@ -71,7 +72,7 @@ impl External for Program {
             (0..WATCHED).map(|key| ring.hash_key(format!("key-{key}").as_bytes())).collect();
         let owners = |request: Option<&str>| {
             request.into_iter().try_for_each(|request| ring.mark(request, failed)).ok()?;
-            ring.__prefetch_answers(&hashes, 1);
+            ring.prefetch_answers(&hashes, 1);
             let name = |hash: &u64| ring.members().get(ring.index_of_hash(*hash)?).map(Node::name);
             hashes.iter().map(name).collect::<Option<Vec<&str>>>()
         };

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use ringlab::internal::{Internals, Part};
 use ringlab::{Change, Error, Guarantees, KeyHash, Members, Node, Placement};
 
 use super::process::{LONGEST, NoAnswer, Process, Reply};
@@ -382,20 +383,51 @@ impl Placement for Ring {
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
         let known = || self.line().owners.get(&hash).copied();
         known().or_else(|| {
-            self.__prefetch_answers(&[hash], 1);
+            self.prefetch_answers(&[hash], 1);
             known()
         })
     }
 
     fn replicas_of_hash(&self, hash: u64, indexes: &mut [usize]) -> usize {
         let count = self.askable(indexes.len());
-        self.__prefetch_answers(&[hash], count);
+        self.prefetch_answers(&[hash], count);
         let known = self.line().replicas.get(&(hash, count)).cloned();
         let known = known.unwrap_or_else(|| Vec::from_iter(self.index_of_hash(hash)));
         indexes.iter_mut().zip(known).map(|(place, index)| *place = index).count()
     }
 
-    fn __prefetch_answers(&self, hashes: &[u64], replicas: usize) {
+    fn __internals(&self, part: Part) -> Option<&dyn Internals> {
+        (part == Part::Order).then_some(self)
+    }
+
+    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
+        self.program.state().last_change = None;
+        let mut members = self.members.clone();
+        let index = members.apply(change)?;
+        if !self.guarantees().any_removal {
+            ringlab::internal::only_last_leaves(&self.members, change)?;
+        }
+        match change {
+            Change::Remove(_) => {}
+            // A weight that is the same is no change, and nothing is sent.
+            Change::SetWeight(_, weight) if self.members[index].weight() == *weight => {
+                return Ok(index);
+            }
+            _ => admit(&self.program, &members[index], members[index].weight())?,
+        }
+        let before = std::mem::replace(&mut self.members, members);
+        let done = self.send(change, index, before.len());
+        self.forget();
+        done.map(|()| index).inspect_err(|_| self.members = before)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+}
+
+impl Internals for Ring {
+    fn prefetch_answers(&self, hashes: &[u64], replicas: usize) {
         let count = self.askable(replicas);
         let replicas =
             Some(count).filter(|&count| count > 1 && self.program.0.handshake.offers("replicas"));
@@ -439,31 +471,6 @@ impl Placement for Ring {
                     .extend(answers.filter_map(|(&hash, all)| Some((hash, *all.first()?)))),
             }
         }
-    }
-
-    fn apply(&mut self, change: &Change) -> Result<usize, Error> {
-        self.program.state().last_change = None;
-        let mut members = self.members.clone();
-        let index = members.apply(change)?;
-        if !self.guarantees().any_removal {
-            ringlab::internal::only_last_leaves(&self.members, change)?;
-        }
-        match change {
-            Change::Remove(_) => {}
-            // A weight that is the same is no change, and nothing is sent.
-            Change::SetWeight(_, weight) if self.members[index].weight() == *weight => {
-                return Ok(index);
-            }
-            _ => admit(&self.program, &members[index], members[index].weight())?,
-        }
-        let before = std::mem::replace(&mut self.members, members);
-        let done = self.send(change, index, before.len());
-        self.forget();
-        done.map(|()| index).inspect_err(|_| self.members = before)
-    }
-
-    fn heap_bytes(&self) -> usize {
-        0
     }
 }
 

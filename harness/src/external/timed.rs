@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use ringlab::internal::Internals;
 use ringlab::{Error, KeyHash, Node, Placement};
 
 use super::process::Reply;
@@ -32,7 +33,7 @@ pub(super) fn prepare(program: &Program, nodes: &[Node]) -> anyhow::Result<Case>
     let (mut keys, start) = (KeySet::default(), Instant::now());
     while keys.taken < WARM_UP.0 && start.elapsed() < WARM_UP.1 {
         let (batch, _) = keys.take(16 + keys.taken);
-        ring.__prefetch_answers(&Vec::from_iter(batch.iter().map(|key| ring.hash_key(key))), 1);
+        ring.prefetch_answers(&Vec::from_iter(batch.iter().map(|key| ring.hash_key(key))), 1);
     }
     let unknown_node = program.state().unknown_node.clone();
     unknown_node.into_iter().for_each(|said| program.fail(format!("gave a wrong answer: {said}")));

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use minijinja::HtmlEscape;
+use ringlab::internal::range_stream;
 use ringlab::{AnyPlacement, Placement};
 
 use super::svg::Pen;
@@ -15,7 +16,7 @@ const SLICES: usize = 1440;
 
 /// The owner in the middle of each slice. A scheme without a layout has its hashes laid round it.
 fn owners(placed: &AnyPlacement) -> Vec<Option<usize>> {
-    let size = u128::from(placed.__range_stream().map_or(u64::MAX, |stream| stream.space.last)) + 1;
+    let size = u128::from(range_stream(placed).map_or(u64::MAX, |stream| stream.space.last)) + 1;
     let middle = |slice: usize| (size * (2 * slice as u128 + 1) / (2 * SLICES as u128)) as u64;
     (0..SLICES).map(|slice| placed.index_of_hash(middle(slice))).collect()
 }
@@ -70,7 +71,7 @@ impl Figure {
                 r#"<path class="{class} arc" data-scheme="{name}" d="{path}"><title>{name}</title></path>"#
             );
         }
-        let space = |of: &AnyPlacement| of.__range_stream().map(|stream| stream.space);
+        let space = |of: &AnyPlacement| range_stream(of).map(|stream| stream.space);
         let (ours, count) = (space(placed), text::count(SLICES));
         let mut finding = match &ours {
             Some(space) => {

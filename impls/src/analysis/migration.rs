@@ -1,6 +1,8 @@
-use super::{Overlap, Space, ideal_shares, sample_keys, standard_error};
+use super::shares::{ideal_shares, standard_error};
+use super::{Overlap, Space, sample_keys};
 use crate::Placement;
 use crate::hashing::mix::WordMap;
+use crate::placement::internals::range_stream;
 
 /// What moves when one placement gives way to another. Nodes are matched by name.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +49,17 @@ impl Identities {
         let old = before.members().iter().zip(members.len()..);
         let old = old.map(|(node, own)| members.index_of(node.name()).unwrap_or(own));
         Self { old: old.collect(), new: (0..members.len()).collect() }
+    }
+
+    /// As [`Migration::between`], with nodes matched in this way.
+    pub fn migration<A, B>(self, before: &A, after: &B, samples: usize) -> Migration
+    where
+        A: Placement + ?Sized,
+        B: Placement + ?Sized,
+    {
+        Migration::exact(before, after, FlowTotals::new(self.clone())).unwrap_or_else(|| {
+            Migration::counted(before, after, sample_keys(samples), FlowTotals::new(self))
+        })
     }
 
     /// The share that can stay where it is, when shares by index go from `old` to `new`.
@@ -119,19 +132,7 @@ impl Migration {
         A: Placement + ?Sized,
         B: Placement + ?Sized,
     {
-        Self::matched(before, after, samples, Identities::by_name(before, after))
-    }
-
-    /// The same, where names alone do not say which nodes stay.
-    #[doc(hidden)]
-    pub fn matched<A, B>(before: &A, after: &B, samples: usize, identities: Identities) -> Self
-    where
-        A: Placement + ?Sized,
-        B: Placement + ?Sized,
-    {
-        Self::exact(before, after, FlowTotals::new(identities.clone())).unwrap_or_else(|| {
-            Self::counted(before, after, sample_keys(samples), FlowTotals::new(identities))
-        })
+        Identities::by_name(before, after).migration(before, after, samples)
     }
 
     fn exact(
@@ -139,7 +140,7 @@ impl Migration {
         after: &(impl Placement + ?Sized),
         mut totals: FlowTotals,
     ) -> Option<Self> {
-        let (old, new) = (before.__range_stream()?, after.__range_stream()?);
+        let (old, new) = (range_stream(before)?, range_stream(after)?);
         let space = old.space.clone();
         let mut ranges: Vec<Overlap> = Vec::new();
         for next in old.overlay(new)? {

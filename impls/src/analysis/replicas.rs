@@ -3,8 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::migration::{FlowTotals, Identities};
-use super::{Flow, Space, has_uniform_ranges, sample_keys};
-use crate::placement;
+use super::{Flow, Space, sample_keys};
+use crate::placement::internals::{self, all_up, has_mark};
+use crate::placement::layout::RangeStream;
+use crate::routing::spreads_over_zones;
 use crate::{Node, Placement};
 
 /// The index of the node that gives a copy, if any can, and of the one that gains it.
@@ -52,8 +54,14 @@ pub struct ReplicaMoves<'a, A: ?Sized, B: ?Sized> {
 
 /// Whether a node is marked or listed as down.
 fn is_down(placement: &(impl Placement + ?Sized), index: usize) -> bool {
-    placement.members()[index].is_down()
-        || placement.__marks().is_some_and(|marks| marks.has_mark(index))
+    placement.members()[index].is_down() || has_mark(placement, index)
+}
+
+/// A placement's ranges, if all the keys of a range have the same replicas. A table that draws its replicas and
+/// spreads them over zones does not promise that.
+pub fn uniform_ranges<P: Placement + ?Sized>(placement: &P) -> Option<RangeStream<'_>> {
+    let is_uniform = placement.guarantees().stable_replicas || !spreads_over_zones(placement);
+    is_uniform.then(|| internals::range_stream(placement))?
 }
 
 impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
@@ -61,24 +69,6 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
     /// [`Epoch::replica_moves`](crate::pool::Epoch::replica_moves), which knows its marks.
     pub fn new(before: &'a A, after: &'a B, replicas: usize) -> Self {
         Self::matched(before, after, replicas, Identities::by_name(before, after))
-    }
-
-    /// The same, where names alone do not say which nodes stay.
-    #[doc(hidden)]
-    pub fn matched(before: &'a A, after: &'a B, replicas: usize, identities: Identities) -> Self {
-        let sets =
-            [before.members(), after.members()].map(|side| vec![0; replicas.min(side.len())]);
-        let is_down_after = |&same: &usize| same < after.members().len() && is_down(after, same);
-        let down = identities.old.iter().enumerate();
-        let down = down.map(|(index, same)| is_down(before, index) || is_down_after(same));
-        Self { before, after, down: Some(down.collect()), identities, sets, routes: Vec::new() }
-    }
-
-    /// Follows requests in place of data: where each goes before and after, fallback nodes included.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn of_requests(self) -> Self {
-        Self { down: None, ..self }
     }
 
     /// Each copy of a key that has to be made: its source, unless no holder is up, and its target.
@@ -108,15 +98,10 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
     /// replicas. The rings and the rendezvous table do; Maglev and the slot table do without zones.
     pub fn ranges(&mut self) -> Option<(Space, Vec<RangeCopy>)> {
         let (before, after, few) = (self.before, self.after, self.sets[1].len());
-        let counts_holders = self.down.is_some();
-        let old = match placement::all_up(before).filter(|_| counts_holders) {
-            Some(all_up) => has_uniform_ranges(all_up).then(|| all_up.__range_stream()),
-            None => has_uniform_ranges(before).then(|| before.__range_stream()),
-        }??;
-        let new = match placement::all_up(after).filter(|_| counts_holders) {
-            Some(all_up) => has_uniform_ranges(all_up).then(|| all_up.__range_stream()),
-            None => has_uniform_ranges(after).then(|| after.__range_stream()),
-        }??;
+        let [old, new] =
+            [all_up(before), all_up(after)].map(|up| up.filter(|_| self.down.is_some()));
+        let old = old.map_or_else(|| uniform_ranges(before), uniform_ranges)?;
+        let new = new.map_or_else(|| uniform_ranges(after), uniform_ranges)?;
         let (space, mut copies) = (old.space.clone(), Vec::<RangeCopy>::new());
         for range in old.overlay(new)?.map(|overlap| overlap.range) {
             let routes = self.routes_of_hashes([*range.end(); 2]).iter();
@@ -134,9 +119,28 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
         }
         Some((space, copies))
     }
+}
+
+/// For ringlab's other crates, and no promise to anyone else.
+#[doc(hidden)]
+impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
+    /// As [`Self::new`], where names alone do not say which nodes stay.
+    pub fn matched(before: &'a A, after: &'a B, replicas: usize, identities: Identities) -> Self {
+        let sets =
+            [before.members(), after.members()].map(|side| vec![0; replicas.min(side.len())]);
+        let is_down_after = |&same: &usize| same < after.members().len() && is_down(after, same);
+        let down = identities.old.iter().enumerate();
+        let down = down.map(|(index, same)| is_down(before, index) || is_down_after(same));
+        Self { before, after, down: Some(down.collect()), identities, sets, routes: Vec::new() }
+    }
+
+    /// Follows requests in place of data: where each goes before and after, fallback nodes included.
+    #[must_use]
+    pub fn of_requests(self) -> Self {
+        Self { down: None, ..self }
+    }
 
     /// [`Self::of_key`] by index, given the key as each side takes it.
-    #[doc(hidden)]
     pub fn routes(&mut self, [old, new]: [&[u8]; 2]) -> &[Route] {
         self.routes_of_hashes([self.before.hash_key(old), self.after.hash_key(new)])
     }
@@ -144,10 +148,10 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
     fn routes_of_hashes(&mut self, hashes: [u64; 2]) -> &[Route] {
         fn holders<'s>(
             placement: &(impl Placement + ?Sized),
-            (hash, all_up): (u64, bool),
+            (hash, counts_holders): (u64, bool),
             set: &'s mut [usize],
         ) -> &'s [usize] {
-            let found = match placement::all_up(placement).filter(|_| all_up) {
+            let found = match all_up(placement).filter(|_| counts_holders) {
                 Some(all_up) => all_up.replicas_of_hash(hash, set),
                 None => placement.replicas_of_hash(hash, set),
             };

@@ -1,6 +1,7 @@
-use super::{has_uniform_ranges, ideal_shares, sample_keys, standard_error};
+use super::replicas::uniform_ranges;
+use super::sample_keys;
 use crate::Placement;
-use crate::placement;
+use crate::placement::internals;
 
 /// Each node's share of the keys, beside what its weight asks for.
 ///
@@ -45,13 +46,11 @@ impl Shares {
         replicas: usize,
         samples: usize,
     ) -> Self {
-        if let Some(all_up) = placement::all_up(placement) {
+        if let Some(all_up) = internals::all_up(placement) {
             return Self::of_replicas(all_up, replicas, samples);
         }
         let nodes = placement.members().len();
-        let Some(ranges) =
-            has_uniform_ranges(placement).then(|| placement.__range_stream()).flatten()
-        else {
+        let Some(ranges) = uniform_ranges(placement) else {
             return Self::of_replicas_of_keys(placement, replicas, sample_keys(samples));
         };
         let (mut shares, mut set) = (vec![0.0; nodes], vec![0; replicas.min(nodes)]);
@@ -136,6 +135,18 @@ impl Shares {
         let serving = self.ideal.iter().filter(|&&ideal| ideal > 0.0);
         root_mean_square(serving.map(|&ideal| standard_error(ideal, self.samples) / ideal))
     }
+}
+
+/// Each node's weight as a fraction of all weight.
+pub(super) fn ideal_shares<P: Placement + ?Sized>(placement: &P) -> Vec<f64> {
+    let weights = (0..placement.members().len()).map(|index| placement.effective_weight(index));
+    let total: f64 = weights.clone().sum();
+    weights.map(|weight| if weight > 0.0 { weight / total } else { 0.0 }).collect()
+}
+
+/// The standard error of a fraction that was counted over `samples` keys.
+pub fn standard_error(fraction: f64, samples: Option<usize>) -> f64 {
+    samples.map_or(0.0, |samples| (fraction * (1.0 - fraction) / samples.max(1) as f64).sqrt())
 }
 
 fn root_mean_square(values: impl Iterator<Item = f64>) -> f64 {

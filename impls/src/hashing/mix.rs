@@ -28,6 +28,14 @@ pub(crate) fn last_scaled_to(place: usize, size: usize) -> u64 {
     (((place as u128 + 1) << 64).div_ceil(size as u128) - 1) as u64
 }
 
+/// The first `count` keys of the sample that figures are drawn from: 16 random bytes each.
+pub fn sample_keys(count: usize) -> impl ExactSizeIterator<Item = [u8; 16]> + Clone {
+    (0..count).map(|key| {
+        let half = |half: u64| u128::from(word(0, 2 * key as u64 + half));
+        (half(1) << 64 | half(0)).to_le_bytes()
+    })
+}
+
 /// A map that is cheap to hash into. It has no defence against flooding, so keep it to bounded
 /// sizes or to keys of our own making.
 pub(crate) type WordMap<V> = HashMap<u64, V, BuildHasherDefault<WordHasher>>;

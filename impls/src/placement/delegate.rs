@@ -36,9 +36,11 @@
 macro_rules! delegate {
     (self.$field:tt $(, except $($method:ident),+)? $(,)?) => {
         $crate::__forward!(
-            @except $field [members] [guarantees] [hash_key] [index_of_hash] [apply] [heap_bytes];
+            @except $field [members] [guarantees] [hash_key] [index_of_hash index_hash_batch] [apply] [heap_bytes] [replicas_of_hash];
             $($($method)+)?
         );
+        $crate::__forward!(self => self.$field; distance history set_vector_path);
+        $crate::__forward!(@derive $field, $crate::internal::OwnMethods(&[$($(stringify!($method)),+)?]));
     };
 }
 
@@ -48,106 +50,84 @@ macro_rules! delegate {
 macro_rules! __forward {
     ($this:ident => $inner:expr; $($method:ident)*) => { $($crate::__forward!(@$method $this $inner);)* };
     (@all $this:ident $inner:expr) => {
-        $crate::__forward!($this => $inner; reads set_vector_path apply take_down_nodes);
+        $crate::__forward!($this => $inner; reads set_vector_path apply);
+        $crate::__forward!(@mut $this $inner, __internals_mut(part: $crate::internal::Part) -> Option<&mut dyn $crate::internal::InternalsMut>);
     };
     (@reads $this:ident $inner:expr) => {
         $crate::__forward!($this => $inner; members guarantees hash_key index_of_hash heap_bytes);
-        $crate::__forward!($this => $inner; distance history prefetch weights order ranges replicas);
-    };
-    (@members $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, members() -> &$crate::Members); };
-    (@guarantees $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, guarantees() -> $crate::Guarantees); };
-    (@hash_key $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, hash_key(key: &[u8]) -> u64); };
-    (@index_of_hash $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, index_of_hash(hash: u64) -> Option<usize>); };
-    (@heap_bytes $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, heap_bytes() -> usize); };
-    (@distance $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, distance(hash: u64, index: usize) -> u64); };
-    (@prefetch $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, __prefetch_answers(hashes: &[u64], replicas: usize) -> ()); };
-    (@weights $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, effective_weight(index: usize) -> f64); };
-    (@take_down_nodes $this:ident $inner:expr) => { $crate::__forward!(@mut $this $inner, __take_down_nodes() -> Vec<usize>); };
-    (@set_vector_path $this:ident $inner:expr) => { $crate::__forward!(@mut $this $inner, set_vector_path(path: $crate::VectorPath) -> ()); };
-    (@apply $this:ident $inner:expr) => {
-        $crate::__forward!(@mut $this $inner, apply(change: &$crate::Change) -> ::core::result::Result<usize, $crate::Error>);
-        $crate::__forward!(@mut $this $inner, __set_members(wanted: &$crate::Members) -> ::core::result::Result<(), $crate::Error>);
+        $crate::__forward!($this => $inner; distance history effective_weight index_hash_batch replicas_of_hash);
+        $crate::__forward!(@fn $this $inner, candidate(hash: u64, cursor: &mut $crate::Cursor) -> Option<usize>);
+        $crate::__forward!(@fn $this $inner, exact_shares() -> Option<Vec<f64>>);
+        $crate::__forward!(@fn $this $inner, layout() -> Option<$crate::analysis::Layout>);
+        $crate::__forward!(@fn $this $inner, __internals(part: $crate::internal::Part) -> Option<&dyn $crate::internal::Internals>);
     };
     (@history $this:ident $inner:expr) => {
         $crate::__forward!(@fn $this $inner, build_order() -> Vec<usize>);
         $crate::__forward!(@fn $this $inner, vacancies() -> &[u32]);
     };
-    (@order $this:ident $inner:expr) => {
-        $crate::__forward!(@fn $this $inner, candidate(hash: u64, at: &mut $crate::Cursor) -> Option<usize>);
-        $crate::__forward!(@fn $this $inner, __first_candidates(hash: u64, indexes: &mut [usize]) -> bool);
-        $crate::__forward!(@fn $this $inner, index_hash_batch(hashes: &[u64], owners: &mut [usize]) -> usize);
-        $crate::__forward!(@fn $this $inner, exact_shares() -> Option<Vec<f64>>);
-    };
-    (@ranges $this:ident $inner:expr) => {
-        $crate::__forward!(@fn $this $inner, layout() -> Option<$crate::internal::Layout>);
-        $crate::__forward!(@fn $this $inner, __range_stream() -> Option<$crate::internal::RangeStream<'_>>);
-    };
-    (@replicas $this:ident $inner:expr) => {
-        $crate::__forward!(@fn $this $inner, replicas_of_hash(hash: u64, indexes: &mut [usize]) -> usize);
-        $crate::__forward!(@fn $this $inner, __serving_counts() -> $crate::internal::ServingCounts<'_>);
-        $crate::__forward!(@fn $this $inner, __stored_replica(hash: u64, column: usize) -> Option<usize>);
-        $crate::__forward!(@fn $this $inner, __marks() -> Option<&dyn $crate::internal::Marks>);
-        $crate::__forward!(@fn $this $inner, __outage_rows() -> Option<&dyn $crate::internal::OutageRows>);
-    };
-
-    // Each of the six required methods has a bracket, which is emptied if the wrapper writes that method.
-    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt; members $($rest:ident)*) => { $crate::__forward!(@except $field [] $b $c $d $e $f; $($rest)*); };
-    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt; guarantees $($rest:ident)*) => { $crate::__forward!(@except $field $a [] $c $d $e $f; $($rest)*); };
-    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt; hash_key $($rest:ident)*) => { $crate::__forward!(@except $field $a $b [] $d $e $f; $($rest)*); };
-    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt; index_of_hash $($rest:ident)*) => { $crate::__forward!(@except $field $a $b $c [] $e $f; $($rest)*); };
-    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt; apply $($rest:ident)*) => { $crate::__forward!(@except $field $a $b $c $d [] $f; $($rest)*); };
-    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt; heap_bytes $($rest:ident)*) => { $crate::__forward!(@except $field $a $b $c $d $e []; $($rest)*); };
-    (@except $field:tt [$($members:ident)?] [$($promises:ident)?] [$($hash:ident)?] [$($owner:ident)?] $([$($other:ident)?])*;) => {
-        $crate::__forward!(self => self.$field; $($members)? $($promises)? $($hash)? $($owner)? $($($other)?)*);
-        $crate::__forward!(self => self.$field; distance history prefetch set_vector_path take_down_nodes);
-        $crate::__forward!(@derive weights $field [$($members)?]);
-        $crate::__forward!(@derive order $field [$($owner)?]);
-        $crate::__forward!(@derive ranges $field [$($hash)?] [$($owner)?]);
-        $crate::__forward!(@derive replicas $field [$($members)?] [$($promises)?] [$($owner)?]);
-    };
-    (@except $field:tt $([$($method:ident)?])*; $other:ident $($rest:ident)*) => {
-        compile_error!(concat!(stringify!($other), " is not one of the six required methods of Placement"));
-    };
-
-    // A group is forwarded only if all the methods that it derives from are.
-    (@derive $group:ident $field:tt $([$source:ident])*) => { $crate::__forward!(self => self.$field; $group); };
-    (@derive weights $field:tt []) => {
-        fn effective_weight(&self, index: usize) -> f64 {
-            match $crate::Placement::members(self).get(index) {
-                own if own == self.$field.members().get(index) => self.$field.effective_weight(index),
-                own => own.filter(|node| !node.is_down()).map_or(0.0, $crate::Node::weight),
-            }
-        }
-    };
-    (@derive order $field:tt []) => {
-        fn candidate(&self, hash: u64, at: &mut $crate::Cursor) -> Option<usize> {
-            let inner = self.$field.candidate(hash, at);
-            if at.step() == 0 { $crate::Placement::index_of_hash(self, hash) } else { inner }
-        }
-
-        fn exact_shares(&self) -> Option<Vec<f64>> {
-            self.$field.exact_shares().filter(|_| $crate::internal::keeps_owners(self, |at| self.$field.index_of_hash(at)))
-        }
-    };
-    (@derive ranges $field:tt $($source:tt)*) => {
-        fn layout(&self) -> Option<$crate::internal::Layout> {
-            self.__range_stream()?.into_layout()
-        }
-
-        fn __range_stream(&self) -> Option<$crate::internal::RangeStream<'_>> {
-            let ranges = self.$field.__range_stream()?;
-            let is_kept = $crate::internal::keeps_owners(self, |at| self.$field.index_of_hash(at));
-            is_kept.then(|| $crate::internal::in_own_space(self, ranges, |key| self.$field.hash_key(key)))
-        }
-    };
-    // The trait's defaults derive the rest from the wrapper's own methods.
-    (@derive $group:ident $field:tt $($source:tt)*) => {};
-
+    (@members $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, members() -> &$crate::Members); };
+    (@guarantees $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, guarantees() -> $crate::Guarantees); };
+    (@hash_key $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, hash_key(key: &[u8]) -> u64); };
+    (@index_of_hash $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, index_of_hash(hash: u64) -> Option<usize>); };
+    (@apply $this:ident $inner:expr) => { $crate::__forward!(@mut $this $inner, apply(change: &$crate::Change) -> ::core::result::Result<usize, $crate::Error>); };
+    (@heap_bytes $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, heap_bytes() -> usize); };
+    (@distance $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, distance(hash: u64, index: usize) -> u64); };
+    (@effective_weight $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, effective_weight(index: usize) -> f64); };
+    (@index_hash_batch $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, index_hash_batch(hashes: &[u64], owners: &mut [usize]) -> usize); };
+    (@replicas_of_hash $this:ident $inner:expr) => { $crate::__forward!(@fn $this $inner, replicas_of_hash(hash: u64, indexes: &mut [usize]) -> usize); };
+    (@set_vector_path $this:ident $inner:expr) => { $crate::__forward!(@mut $this $inner, set_vector_path(path: $crate::VectorPath) -> ()); };
     (@fn $this:ident $inner:expr, $method:ident($($argument:ident: $type:ty),*) -> $output:ty) => {
         #[inline(always)]
         fn $method(&$this, $($argument: $type),*) -> $output { $inner.$method($($argument),*) }
     };
     (@mut $this:ident $inner:expr, $method:ident($($argument:ident: $type:ty),*) -> $output:ty) => {
         fn $method(&mut $this, $($argument: $type),*) -> $output { $inner.$method($($argument),*) }
+    };
+
+    // The rest serves `delegate!`. Each method that a wrapper writes empties its own bracket, and that of the
+    // replicas if they derive from it. The trait's defaults then derive them from the wrapper's own methods.
+    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt $g:tt; members $($rest:ident)*) => { $crate::__forward!(@except $field [] $b $c $d $e $f []; $($rest)*); };
+    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt $g:tt; guarantees $($rest:ident)*) => { $crate::__forward!(@except $field $a [] $c $d $e $f []; $($rest)*); };
+    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt $g:tt; hash_key $($rest:ident)*) => { $crate::__forward!(@except $field $a $b [] $d $e $f $g; $($rest)*); };
+    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt $g:tt; index_of_hash $($rest:ident)*) => { $crate::__forward!(@except $field $a $b $c [] $e $f []; $($rest)*); };
+    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt $g:tt; apply $($rest:ident)*) => { $crate::__forward!(@except $field $a $b $c $d [] $f $g; $($rest)*); };
+    (@except $field:tt $a:tt $b:tt $c:tt $d:tt $e:tt $f:tt $g:tt; heap_bytes $($rest:ident)*) => { $crate::__forward!(@except $field $a $b $c $d $e [] $g; $($rest)*); };
+    (@except $field:tt $([$($method:ident)*])*;) => { $crate::__forward!(self => self.$field; $($($method)*)*); };
+    (@except $field:tt $([$($method:ident)*])*; $other:ident $($rest:ident)*) => {
+        compile_error!(concat!(stringify!($other), " is not one of the six required methods of Placement"));
+    };
+    (@derive $field:tt, $own:expr) => {
+        #[inline]
+        fn effective_weight(&self, index: usize) -> f64 {
+            let node = $crate::Placement::members(self).get(index);
+            match $own.has("members") && node != self.$field.members().get(index) {
+                true => node.filter(|node| !node.is_down()).map_or(0.0, $crate::Node::weight),
+                false => self.$field.effective_weight(index),
+            }
+        }
+
+        #[inline(always)]
+        fn candidate(&self, hash: u64, cursor: &mut $crate::Cursor) -> Option<usize> {
+            let inner = self.$field.candidate(hash, cursor);
+            if $own.has("index_of_hash") && cursor.step() == 0 { $crate::Placement::index_of_hash(self, hash) } else { inner }
+        }
+
+        fn exact_shares(&self) -> Option<Vec<f64>> {
+            self.$field.exact_shares().filter(|_| $own.keep_owners(self, |hash| self.$field.index_of_hash(hash)))
+        }
+
+        fn layout(&self) -> Option<$crate::analysis::Layout> {
+            let layout = self.$field.layout().filter(|_| $own.keep_owners(self, |hash| self.$field.index_of_hash(hash)))?;
+            Some($own.in_own_space(self, layout, |key| self.$field.hash_key(key)))
+        }
+
+        #[inline(always)]
+        fn __internals(&self, part: $crate::internal::Part) -> Option<&dyn $crate::internal::Internals> {
+            self.$field.__internals(part).filter(|_| $own.keep(part))
+        }
+
+        fn __internals_mut(&mut self, part: $crate::internal::Part) -> Option<&mut dyn $crate::internal::InternalsMut> {
+            self.$field.__internals_mut(part).filter(|_| $own.keep(part))
+        }
     };
 }

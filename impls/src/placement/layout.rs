@@ -101,6 +101,12 @@ impl Layout {
         (self.space == other.space).then(|| overlay(self.ranges(), other.ranges()))
     }
 
+    /// The same ranges in another space, so that they are not compared with those of this one.
+    pub(super) fn renamed(mut self, suffix: &str) -> Self {
+        self.space.name += suffix;
+        self
+    }
+
     pub(crate) fn into_stream(mut self) -> Option<RangeStream<'static>> {
         self.ends.truncate(self.ends.len() - usize::from(self.wraps));
         RangeStream::new(
@@ -191,13 +197,3 @@ fn overlay(
         Some(Overlap { range: start..=end, from, to })
     })
 }
-
-/// Writes `Placement::layout` for a type that streams its ranges.
-macro_rules! layout_from_ranges {
-    () => {
-        fn layout(&self) -> Option<$crate::internal::Layout> {
-            self.__range_stream()?.into_layout()
-        }
-    };
-}
-pub(crate) use layout_from_ranges;

@@ -1,29 +1,26 @@
-//! The trait, and the preference order that every scheme gets from it.
+//! The public trait, which joins an algorithm to routing.
 
-mod counts_version;
 mod delegate;
 mod guarantees;
-mod internal;
+pub(crate) mod internals;
 pub(crate) mod layout;
-pub(crate) mod outage_rows;
 mod pointers;
-pub(crate) mod preference;
+mod routed;
 mod set_members;
+pub(crate) mod wrapper;
 
 use std::fmt;
 
 pub(crate) use crate::__forward as forward;
-pub(crate) use counts_version::CountsVersion;
 pub use guarantees::{Balance, Guarantees, Movement};
-pub use internal::{Marks, all_up};
-pub use preference::{Cursor, Preference};
+pub(crate) use internals::own_internals;
 pub(crate) use set_members::changes_to;
 
 use crate::hashing::mix;
-use crate::members::serving::ServingCounts;
-use crate::placement::layout::{Layout, RangeStream};
-use crate::placement::outage_rows::OutageRows;
-use crate::{Change, Error, Members, Node, VectorPath};
+use crate::routing::{order::REHASHES, shortcuts};
+use crate::{Change, Cursor, Error, Members, Node, Preference, VectorPath};
+use internals::{Internals, InternalsMut, Part};
+use layout::Layout;
 
 /// A rule that places keys on nodes.
 ///
@@ -177,7 +174,7 @@ pub trait Placement {
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
         match cursor.step() {
             0 => self.index_of_hash(hash),
-            step @ 1..preference::REHASHES => self.index_of_hash(mix::word(!hash, step)),
+            step @ 1..REHASHES => self.index_of_hash(mix::word(!hash, step)),
             _ => None,
         }
     }
@@ -203,7 +200,7 @@ pub trait Placement {
     /// [`Placement::replicas`] for a hash that the caller already has. Returns how many it wrote.
     #[inline]
     fn replicas_of_hash(&self, hash: u64, indexes: &mut [usize]) -> usize {
-        preference::fill(self, hash, indexes)
+        shortcuts::fill(self, hash, indexes)
     }
 
     /// The weight that a node's share should follow: 0 exactly if it cannot serve, or is no member.
@@ -215,12 +212,12 @@ pub trait Placement {
 
     /// Who owns each range of hashes, for a scheme that has ranges and a node that can serve.
     fn layout(&self) -> Option<Layout> {
-        None
+        self.__internals(Part::Ranges)?.range_stream()?.into_layout()
     }
 
     /// Each node's exact share of the hashes, by index, if that can be computed.
     fn exact_shares(&self) -> Option<Vec<f64>> {
-        Some(self.__range_stream()?.shares(self.members().len()))
+        Some(internals::range_stream(self)?.shares(self.members().len()))
     }
 
     /// The order in which to list the nodes so that a fresh build places keys as this one does.
@@ -236,7 +233,18 @@ pub trait Placement {
     /// Chooses the instruction set, for a scheme that has vector paths. Answers do not change.
     fn set_vector_path(&mut self, _path: VectorPath) {}
 
-    internal::internal_methods!();
+    // Only ringlab's own crates call or write these two. The `__` keeps them from taking a user's name.
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __internals(&self, _part: Part) -> Option<&dyn Internals> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn __internals_mut(&mut self, _part: Part) -> Option<&mut dyn InternalsMut> {
+        None
+    }
 }
 
 /// What `Debug` says of a placement, whatever its size: its options, its first names and its heap.

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire};
 use std::sync::{Arc, PoisonError, Weak};
 
 use super::Health;
-use crate::placement::CountsVersion;
+use crate::routing::CountsVersion;
 use crate::support::sync::{AtomicUsize, Mutex};
 use crate::{Change, Error, Placement, Preference};
 

@@ -2,10 +2,14 @@ use std::fmt;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::outage_table::OutageTable;
 use crate::members::serving::{Accuracy, Counters, ServingCounts};
-use crate::placement::layout::{RangeStream, layout_from_ranges};
-use crate::placement::{CountsVersion, Marks, all_up, forward, preference};
+use crate::placement::internals::{self, Internals, InternalsMut, Marks, Part, serving_counts};
+use crate::placement::layout::RangeStream;
+use crate::placement::{forward, own_internals};
+use crate::routing::order::DOWN_MISSES_BEFORE_CHECK;
+use crate::routing::outage_rows::OutageRows;
+use crate::routing::outage_table::OutageTable;
+use crate::routing::{self, CountsVersion, shortcuts};
 use crate::support::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
 use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 
@@ -59,7 +63,7 @@ impl<P: Placement> Health<P> {
     /// given as down. A real system's scheme keeps its own rule for such nodes, and they get no mark.
     pub fn new(mut placement: P) -> Self {
         let mut down = vec![false; placement.members().len()];
-        for index in placement.__take_down_nodes() {
+        for index in internals::take_down_nodes(&mut placement) {
             down.get_mut(index).into_iter().for_each(|mark| *mark = true);
         }
         let this = Self::with_marks(placement, down);
@@ -89,7 +93,7 @@ impl<P: Placement> Health<P> {
     }
 
     fn with_marks(inner: P, down: Vec<bool>) -> Self {
-        let is_fixed = inner.__serving_counts().is_fixed();
+        let is_fixed = serving_counts(&inner).is_fixed();
         let mut this = Self {
             accuracy: if is_fixed { Accuracy::WithMarks } else { Accuracy::AtMost },
             inner,
@@ -181,21 +185,26 @@ impl<P: Placement> Health<P> {
         self.update_outage_table(&marked);
     }
 
+    #[inline(always)]
+    fn inner_outage_rows(&self) -> Option<&dyn OutageRows> {
+        self.inner.__internals(Part::Order)?.outage_rows()
+    }
+
     fn update_outage_table(&self, marked: &[usize]) {
-        if let Some(scheme) = self.inner.__outage_rows().filter(|_| !marked.is_empty()) {
-            self.outage.update(scheme, &self.marks(), marked);
+        if let Some(scheme) = self.inner_outage_rows().filter(|_| !marked.is_empty()) {
+            self.outage.update(scheme, &self.flags(), marked);
         }
     }
 
     /// Fills an outage table that is still empty, if any node is down.
     fn start_outage_table(&self) {
-        if !self.all_up() && self.inner.__outage_rows().is_some() {
+        if !self.all_up() && self.inner_outage_rows().is_some() {
             let down = (0..self.down.len()).filter(|&index| self.is_down(index));
             self.update_outage_table(&down.collect::<Vec<_>>());
         }
     }
 
-    fn marks(&self) -> Vec<bool> {
+    fn flags(&self) -> Vec<bool> {
         self.down.iter().map(|down| down.load(Relaxed)).collect()
     }
 
@@ -267,14 +276,13 @@ impl<P: Placement> Health<P> {
 
     #[cold]
     fn draws_none_up(&self) -> bool {
-        self.inner
-            .__serving_counts()
+        serving_counts(&self.inner)
             .never_draws((0..self.down.len()).filter(|&index| !self.is_down(index)))
     }
 
     #[inline(never)]
     fn search_replicas(&self, hash: u64, indexes: &mut [usize]) -> usize {
-        preference::fill(self, hash, indexes)
+        shortcuts::fill(self, hash, indexes)
     }
 
     #[inline(never)]
@@ -286,7 +294,7 @@ impl<P: Placement> Health<P> {
         // repeated if it finds nothing while marks change.
         while self.up_nodes() > 0 {
             let seen = CountsVersion::now(self);
-            let found = preference::first(&self.inner, hash, |index| !self.is_down(index));
+            let found = shortcuts::first(&self.inner, hash, |index| !self.is_down(index));
             if found.is_some() || seen.holds(self) {
                 return found;
             }
@@ -297,11 +305,11 @@ impl<P: Placement> Health<P> {
 
 impl<P: Placement> Marks for Health<P> {
     fn unmarked(&self) -> &dyn Placement {
-        all_up(&self.inner).unwrap_or(&self.inner)
+        internals::all_up(&self.inner).unwrap_or(&self.inner)
     }
 
     fn has_mark(&self, index: usize) -> bool {
-        self.is_down(index) || self.inner.__marks().is_some_and(|inner| inner.has_mark(index))
+        self.is_down(index) || internals::has_mark(&self.inner, index)
     }
 }
 
@@ -318,12 +326,13 @@ impl<P: Placement + Clone> Clone for Health<P> {
         let inner = self.inner.clone();
         let _marking = self.marking.lock().unwrap_or_else(PoisonError::into_inner);
         let outage = if self.all_up() { OutageTable::default() } else { self.outage.clone() };
-        Self { outage, ..Self::with_marks(inner, self.marks()) }
+        Self { outage, ..Self::with_marks(inner, self.flags()) }
     }
 }
 
 impl<P: Placement> Placement for Health<P> {
     forward!(self => self.inner; members guarantees hash_key distance history set_vector_path);
+    own_internals!();
 
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
@@ -341,24 +350,11 @@ impl<P: Placement> Placement for Health<P> {
             if self.outage.replicas(hash, indexes) {
                 return indexes.len();
             }
-        } else if self.inner.__outage_rows().is_some() {
+        } else if self.inner_outage_rows().is_some() {
             // Such a scheme's own replicas are those that its candidates give, and it finds them sooner.
             return self.inner.replicas_of_hash(hash, indexes);
         }
-        preference::via_copy(indexes, |indexes| self.search_replicas(hash, indexes))
-    }
-
-    #[inline(always)]
-    fn __first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
-        self.all_up() && self.inner.__first_candidates(hash, indexes)
-    }
-
-    #[inline]
-    fn __stored_replica(&self, hash: u64, column: usize) -> Option<usize> {
-        match self.all_up() {
-            true => self.inner.__stored_replica(hash, column),
-            false => self.outage.replica(hash, column),
-        }
+        shortcuts::via_copy(indexes, |indexes| self.search_replicas(hash, indexes))
     }
 
     /// Marks survive a change. A newcomer that is [listed as down](crate::Node::with_down) joins
@@ -385,7 +381,7 @@ impl<P: Placement> Placement for Health<P> {
         self.outage = OutageTable::default();
         self.start_outage_table();
         // Under any other rule, one node's change may have altered the weights of the rest.
-        if self.inner.__serving_counts().accuracy != Accuracy::ByWeight {
+        if serving_counts(&self.inner).accuracy != Accuracy::ByWeight {
             self.recount();
             return Ok(index);
         }
@@ -400,21 +396,6 @@ impl<P: Placement> Placement for Health<P> {
         Ok(index)
     }
 
-    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
-        self.inner.__set_members(wanted)?;
-        self.inner.__take_down_nodes();
-        self.down = wanted.iter().map(|_| AtomicBool::new(false)).collect();
-        self.down_count.store(0, Relaxed);
-        self.outage = OutageTable::default();
-        self.recount();
-        self.mark_as_listed(wanted)
-    }
-
-    #[inline]
-    fn __marks(&self) -> Option<&dyn Marks> {
-        Some(self)
-    }
-
     fn heap_bytes(&self) -> usize {
         self.inner.heap_bytes()
             + bytes_of(&self.down)
@@ -423,18 +404,8 @@ impl<P: Placement> Placement for Health<P> {
     }
 
     #[inline(always)]
-    fn __serving_counts(&self) -> ServingCounts<'_> {
-        let (own, inner) = (self.version.load(Acquire), self.inner.__serving_counts());
-        ServingCounts {
-            version: own.wrapping_add(inner.version),
-            held: inner.held,
-            ..ServingCounts::new(&self.up, self.accuracy)
-        }
-    }
-
-    #[inline(always)]
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
-        let long = cursor.step() + preference::DOWN_MISSES_BEFORE_CHECK;
+        let long = cursor.step() + DOWN_MISSES_BEFORE_CHECK;
         loop {
             let index = self.inner.candidate(hash, cursor)?;
             if self.all_up() || !self.is_down(index) {
@@ -465,23 +436,66 @@ impl<P: Placement> Placement for Health<P> {
         if self.is_down(index) { 0.0 } else { self.inner.effective_weight(index) }
     }
 
-    layout_from_ranges!();
-
-    fn __range_stream(&self) -> Option<RangeStream<'_>> {
-        if self.all_up() {
-            return self.inner.__range_stream();
-        }
-        // Only on a ring do all the keys of a range have one preference order.
-        let stream =
-            self.inner.guarantees().stable_replicas.then(|| self.inner.__range_stream())??;
-        let successor = |(end, _): (u64, usize)| Some((end, self.index_of_hash(end)?));
-        RangeStream::new(stream.space.clone(), stream.points().filter_map(successor))
-    }
-
     fn exact_shares(&self) -> Option<Vec<f64>> {
         match self.all_up() {
             true => self.inner.exact_shares(),
-            false => Some(self.__range_stream()?.shares(self.down.len())),
+            false => Some(self.range_stream()?.shares(self.down.len())),
         }
+    }
+}
+
+impl<P: Placement> Internals for Health<P> {
+    #[inline(always)]
+    fn serving_counts(&self) -> ServingCounts<'_> {
+        let (own, inner) = (self.version.load(Acquire), serving_counts(&self.inner));
+        ServingCounts {
+            version: own.wrapping_add(inner.version),
+            held: inner.held,
+            ..ServingCounts::new(&self.up, self.accuracy)
+        }
+    }
+
+    #[inline(always)]
+    fn first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        self.all_up() && routing::Candidates::first_candidates(&self.inner, hash, indexes)
+    }
+
+    #[inline]
+    fn stored_replica(&self, hash: u64, column: usize) -> Option<usize> {
+        match self.all_up() {
+            true => routing::Candidates::stored_replica(&self.inner, hash, column),
+            false => self.outage.replica(hash, column),
+        }
+    }
+
+    #[inline]
+    fn marks(&self) -> Option<&dyn Marks> {
+        Some(self)
+    }
+
+    fn range_stream(&self) -> Option<RangeStream<'_>> {
+        if self.all_up() {
+            return internals::range_stream(&self.inner);
+        }
+        // Only on a ring do all the keys of a range have one preference order.
+        let stream = self
+            .inner
+            .guarantees()
+            .stable_replicas
+            .then(|| internals::range_stream(&self.inner))??;
+        let successor = |(end, _): (u64, usize)| Some((end, self.index_of_hash(end)?));
+        RangeStream::new(stream.space.clone(), stream.points().filter_map(successor))
+    }
+}
+
+impl<P: Placement> InternalsMut for Health<P> {
+    fn set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        internals::set_members(&mut self.inner, wanted)?;
+        internals::take_down_nodes(&mut self.inner);
+        self.down = wanted.iter().map(|_| AtomicBool::new(false)).collect();
+        self.down_count.store(0, Relaxed);
+        self.outage = OutageTable::default();
+        self.recount();
+        self.mark_as_listed(wanted)
     }
 }

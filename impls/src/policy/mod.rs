@@ -18,7 +18,6 @@ mod bounded;
 mod health;
 mod hot;
 mod live;
-mod outage_table;
 mod quorum;
 mod regions;
 mod shard;

@@ -1,7 +1,6 @@
 use super::Health;
 use crate::members::serving::Counters;
-use crate::placement::CountsVersion;
-use crate::placement::preference::{self, spreads_over_zones};
+use crate::routing::{CountsVersion, shortcuts, spreads_over_zones};
 use crate::{Placement, Preference};
 
 /// One of the nodes that a [sloppy quorum](Health::sloppy_quorum) sends to.
@@ -121,7 +120,7 @@ impl<P: Placement> Health<P> {
                 break;
             }
             let fits = |index: usize| !self.is_down(index) && is_new(index, &replicas[..filled]);
-            let Some(index) = preference::first(self.inner(), hash, fits) else { break };
+            let Some(index) = shortcuts::first(self.inner(), hash, fits) else { break };
             replicas[filled].index = index;
             filled += 1;
         }

@@ -1,4 +1,5 @@
 use super::Health;
+use crate::placement::internals::serving_counts;
 use crate::{Error, Placement, limits};
 
 /// The most regions. A lookup keeps a count for each on the stack.
@@ -59,7 +60,7 @@ impl Regions {
         };
         // Knowing what each region can give ends the walk early when one is short or absent.
         let mut wanted = [0_u32; MOST_REGIONS];
-        let counts = placement.__serving_counts().exact();
+        let counts = serving_counts(placement).exact();
         for (zone, nodes) in members.zones().groups().iter().enumerate() {
             if let Some(at) = region_of(nodes[0] as usize) {
                 let room = (self.0[at].1 - wanted[at]) as usize;

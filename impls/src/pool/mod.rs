@@ -3,13 +3,13 @@
 mod changes;
 mod down;
 mod epoch;
-#[cfg(all(test, loom))]
-mod interleavings;
 mod pick;
 mod replicas;
 mod side;
 #[cfg(feature = "serde")]
 mod snapshots;
+#[cfg(all(test, loom))]
+mod tests;
 
 pub use epoch::Epoch;
 pub use pick::{Pick, Picker};

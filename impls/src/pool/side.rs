@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::epoch::Side;
 use super::pick::Member;
+use crate::placement::internals;
 use crate::policy::BoundedLoads;
 use crate::{Error, Members, Node, Placement};
 
@@ -29,7 +30,7 @@ impl<T, P: Placement> Side<T, P> {
     }
 
     fn follows_a_system(&self) -> bool {
-        self.health().inner().__serving_counts().follows_a_system()
+        internals::serving_counts(self.health().inner()).follows_a_system()
     }
 
     /// Whether giving it this list would change nothing.
@@ -52,7 +53,7 @@ impl<T, P: Placement> Side<T, P> {
         P: Clone,
     {
         let mut placement = self.health().inner().clone();
-        placement.__set_members(wanted)?;
+        internals::set_members(&mut placement, wanted)?;
         Ok(self.followed_by(placement, Some(wanted), &[self], value))
     }
 

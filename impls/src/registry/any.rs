@@ -3,6 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use super::{Scheme, Visitor};
+use crate::placement::internals::{self, InternalsMut, Part};
 use crate::placement::{forward, summary};
 use crate::policy::Health;
 use crate::{Change, Error, Members, Node, Placement};
@@ -169,7 +170,7 @@ impl AnyPlacement {
         nodes: impl IntoIterator<Item = impl Into<Node>>,
     ) -> Result<Self, Error> {
         let mut next = self.clone();
-        next.__set_members(&Members::new(nodes)?).map(|()| next)
+        next.set_members(&Members::new(nodes)?).map(|()| next)
     }
 
     /// Its scheme. The options hold `anchor`'s history, as `vacancies`. That of `slot-table` is too
@@ -211,7 +212,18 @@ impl Placement for AnyPlacement {
         self.inner.apply(change)
     }
 
-    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+    #[inline]
+    fn index_of(&self, key: impl AsRef<[u8]>) -> Option<usize> {
+        self.inner.index_of_key(key.as_ref())
+    }
+
+    fn __internals_mut(&mut self, _: Part) -> Option<&mut dyn InternalsMut> {
+        Some(self)
+    }
+}
+
+impl InternalsMut for AnyPlacement {
+    fn set_members(&mut self, wanted: &Members) -> Result<(), Error> {
         match (&self.inner, wanted.iter().any(Node::is_down) && !self.scheme.is_system()) {
             (Inner::Bare(bare), true) => self.inner = Inner::listed(bare.clone()),
             (Inner::Listed { health, .. }, false) => {
@@ -222,17 +234,12 @@ impl Placement for AnyPlacement {
         if let Inner::Listed { is_routed, .. } = &mut self.inner {
             *is_routed = true;
         }
-        self.inner.__set_members(wanted)
+        internals::set_members(&mut *self.inner, wanted)
     }
 
-    fn __take_down_nodes(&mut self) -> Vec<usize> {
+    fn take_down_nodes(&mut self) -> Vec<usize> {
         let Inner::Listed { health, is_routed } = &mut self.inner else { return Vec::new() };
         *is_routed = false;
         (0..health.members().len()).filter(|&index| health.is_down(index)).collect()
-    }
-
-    #[inline]
-    fn index_of(&self, key: impl AsRef<[u8]>) -> Option<usize> {
-        self.inner.index_of_key(key.as_ref())
     }
 }

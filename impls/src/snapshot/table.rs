@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::member::field;
+use crate::placement::internals::range_stream;
 use crate::registry::Quirk;
 use crate::{AnyPlacement, Node, Placement, Scheme};
 
@@ -32,7 +33,7 @@ impl Table {
     /// `None` for a scheme that keeps no table, or if no node can serve.
     pub(super) fn of(placement: &AnyPlacement) -> Option<Self> {
         let keeps = placement.scheme().has(Quirk::KeepsItsTable);
-        let stream = keeps.then(|| placement.all_up().__range_stream())??;
+        let stream = keeps.then(|| range_stream(placement.all_up()))??;
         let by_name = placement.members().by_name();
         let mut places = vec![0; by_name.len()];
         (0_u64..).zip(by_name).for_each(|(place, &index)| places[index as usize] = place);

@@ -5,8 +5,9 @@ use xxhash_rust::xxh64::xxh64;
 use super::search::TokenRing;
 use super::system::{Rules, System, system_type};
 use super::{Labels, tagged, total_weight, weighted, whole_weights};
+use crate::algorithms::core::maglev::{self, Permutation};
+use crate::algorithms::shared::owners::Owners;
 use crate::placement::layout::Space;
-use crate::schemes::table::{self, Permutation, Table};
 use crate::support::setters;
 use crate::{Balance, Error, Guarantees, KeyHash, Members, Movement, Node, VectorPath, limits};
 
@@ -197,18 +198,18 @@ impl Rules for EnvoyRingOptions {
 }
 
 impl Rules for EnvoyMaglevOptions {
-    type Search = Table;
+    type Search = Owners;
 
-    fn place(&self, members: &Members) -> Result<(Table, Vec<f64>), Error> {
+    fn place(&self, members: &Members) -> Result<(Owners, Vec<f64>), Error> {
         let size = limits::check("slots", self.table_size as f64, MOST_SLOTS)?;
-        table::check_size(size, members.len().min(size))?;
+        maglev::check_size(size, members.len().min(size))?;
         let (weights, total) = hosts_in_use(members)?;
         let in_use = members.by_name().iter().filter(|&&index| weights[index as usize] > 0.0);
         let permutations = in_use.map(|&index| {
             let words = [0, 1].map(|seed| xxh64(members[index as usize].name().as_bytes(), seed));
             Permutation::new(index, words, weights[index as usize] / total, size)
         });
-        Ok((table::populate(size, members.len(), permutations.collect()), weights))
+        Ok((maglev::populate(size, members.len(), permutations.collect()), weights))
     }
 
     #[inline(always)]
@@ -224,7 +225,7 @@ impl Rules for EnvoyMaglevOptions {
         // With hosts down, one change can cross the panic threshold and bring them all back.
         let movement = match members.iter().any(Node::is_down) {
             true => Movement::Unbounded,
-            false => table::movement(members.len(), self.table_size),
+            false => maglev::movement(members.len(), self.table_size),
         };
         let balance = Balance::Slots(self.table_size as u32);
         Guarantees { agreement: true, movement, balance, ..weighted() }

@@ -7,8 +7,8 @@ use super::crc::crc32;
 use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
 use super::{weighted, whole_weights};
+use crate::algorithms::core::ring::Point;
 use crate::placement::layout::Space;
-use crate::search::Point;
 use crate::support::setters;
 use crate::{Balance, Error, Guarantees, Members, Movement, Node, VectorPath, limits};
 

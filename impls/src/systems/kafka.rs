@@ -1,7 +1,7 @@
 use super::system::{Rules, System, system_type};
+use crate::algorithms::shared::numbered::only_last_leaves;
+use crate::algorithms::shared::owners::Owners;
 use crate::placement::layout::Space;
-use crate::schemes::numbered::only_last_leaves;
-use crate::schemes::table::Table;
 use crate::{Balance, Change, Error, Guarantees, Members, VectorPath};
 
 /// Kafka's default partitioner for keyed records: murmur2, modulo the number of partitions.
@@ -22,10 +22,10 @@ system_type!(Kafka);
 struct Topic;
 
 impl Rules for Topic {
-    type Search = Table;
+    type Search = Owners;
 
-    fn place(&self, members: &Members) -> Result<(Table, Vec<f64>), Error> {
-        Ok((Table::of(members.listed(), members.len()), vec![1.0; members.len()]))
+    fn place(&self, members: &Members) -> Result<(Owners, Vec<f64>), Error> {
+        Ok((Owners::of(members.listed(), members.len()), vec![1.0; members.len()]))
     }
 
     #[inline(always)]

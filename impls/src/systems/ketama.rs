@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
 use super::{Labels, TwemproxyHash, split_port, tagged, total_weight, weighted, whole_weights};
+use crate::algorithms::core::ring::Point;
 use crate::hashing::md5;
 use crate::placement::layout::Space;
-use crate::search::Point;
 use crate::support::setters;
 use crate::{Error, Guarantees, Members, Node, VectorPath, limits};
 

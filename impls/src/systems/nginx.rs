@@ -2,8 +2,8 @@ use super::crc::{crc32, slice};
 use super::search::{Continuum, listed_first};
 use super::system::{Rules, System, system_type};
 use super::{split_port, weighted, whole_weights};
+use crate::algorithms::core::ring::{Point, Store};
 use crate::placement::layout::Space;
-use crate::search::Point;
 use crate::{Balance, Error, Guarantees, Members, Movement, VectorPath, limits};
 
 /// nginx's `hash $key consistent`, as of 1.22.1.

@@ -3,8 +3,8 @@ use std::collections::HashMap;
 use super::crc::crc16;
 use super::system::{Rules, System, system_type};
 use super::tagged;
+use crate::algorithms::shared::owners::Owners;
 use crate::placement::layout::Space;
-use crate::schemes::table::Table;
 use crate::{Balance, Error, Guarantees, Members, VectorPath, limits};
 
 /// Redis Cluster's hash slots, as of 7.0.15.
@@ -87,16 +87,16 @@ fn as_created(members: &Members) -> Result<Vec<u32>, Error> {
 }
 
 impl Rules for Cluster {
-    type Search = Table;
+    type Search = Owners;
 
     // A master has weight only if it has a slot.
     const MAY_LEAVE_OUT: bool = false;
 
-    fn place(&self, members: &Members) -> Result<(Table, Vec<f64>), Error> {
+    fn place(&self, members: &Members) -> Result<(Owners, Vec<f64>), Error> {
         let owners = if has_slots(members) { as_given(members)? } else { as_created(members)? };
         let mut weights = vec![0.0; members.len()];
         owners.iter().for_each(|&owner| weights[owner as usize] = 1.0);
-        Ok((Table::of(&owners, members.len()), weights))
+        Ok((Owners::of(&owners, members.len()), weights))
     }
 
     #[inline(always)]

@@ -4,8 +4,9 @@
 use std::cmp::Ordering;
 use std::fmt::Debug;
 
-use crate::schemes::table::Table;
-use crate::search::{Point, lines::Lines, wide::Wide};
+use crate::algorithms::core::ring::simd::Lines;
+use crate::algorithms::core::ring::{Point, Store};
+use crate::algorithms::shared::{owners::Owners, wide::Wide};
 use crate::{Cursor, Members, VectorPath, bytes_of};
 
 pub(super) trait Search: Clone + Debug {
@@ -63,7 +64,7 @@ impl Search for Continuum {
 
     #[inline(always)]
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
-        (cursor.step() < self.count as u64).then(|| self.lines.walk(hash as u32, cursor))
+        (cursor.step() < self.count as u64).then(|| self.lines.walk(hash as u32, cursor))?
     }
 
     fn last(&self) -> Option<u64> {
@@ -79,7 +80,7 @@ impl Search for Continuum {
     }
 
     fn owners(&self, hashes: &[u64], owners: &mut [usize]) -> usize {
-        self.lines.owners(hashes, owners, |hash| hash as u32)
+        self.lines.owners_by(hashes, owners, |hash| hash as u32)
     }
 
     fn set_path(&mut self, path: VectorPath) {
@@ -141,7 +142,7 @@ impl Search for TokenRing {
 }
 
 /// A hash's slot is its remainder.
-impl Search for Table {
+impl Search for Owners {
     #[inline(always)]
     fn owner(&self, hash: u64) -> Option<usize> {
         self.get(slot(self, hash)?)
@@ -149,23 +150,23 @@ impl Search for Table {
 
     #[inline]
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
-        Table::candidate(self, slot(self, hash)?, cursor)
+        Owners::candidate(self, slot(self, hash)?, cursor)
     }
 
     fn last(&self) -> Option<u64> {
-        (self.len() as u64).checked_sub(1)
+        (self.slots as u64).checked_sub(1)
     }
 
     fn points(&self) -> impl Iterator<Item = (u64, usize)> {
-        (0..).zip(Table::owners(self))
+        (0..).zip(self.iter())
     }
 
     fn heap_bytes(&self) -> usize {
-        Table::heap_bytes(self)
+        Owners::heap_bytes(self)
     }
 }
 
 #[inline(always)]
-fn slot(table: &Table, hash: u64) -> Option<usize> {
-    hash.checked_rem(table.len() as u64).map(|slot| slot as usize)
+fn slot(table: &Owners, hash: u64) -> Option<usize> {
+    hash.checked_rem(table.slots as u64).map(|slot| slot as usize)
 }

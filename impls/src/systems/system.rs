@@ -4,8 +4,9 @@ use std::fmt::Debug;
 
 use super::search::Search;
 use crate::members::serving::{Accuracy, Counters, ServingCounts};
-use crate::placement::layout::{RangeStream, Space, layout_from_ranges};
-use crate::placement::summary;
+use crate::placement::internals::{Internals, InternalsMut};
+use crate::placement::layout::{RangeStream, Space};
+use crate::placement::{own_internals, summary};
 use crate::{Change, Cursor, Error, Guarantees, Members, Placement, VectorPath, bytes_of};
 
 /// How one system, with its options, places keys.
@@ -82,14 +83,11 @@ impl<R: Rules> System<R> {
 }
 
 impl<R: Rules> Placement for System<R> {
+    own_internals!();
+
     #[inline]
     fn members(&self) -> &Members {
         &self.members
-    }
-
-    #[inline(always)]
-    fn __serving_counts(&self) -> ServingCounts<'_> {
-        ServingCounts { held: &self.held, ..ServingCounts::new(&self.serving, Accuracy::BySystem) }
     }
 
     #[inline]
@@ -113,11 +111,6 @@ impl<R: Rules> Placement for System<R> {
         self.rebuild(members).map(|()| index)
     }
 
-    /// A real system reads its whole list again, in the order given and with its own rule for down nodes.
-    fn __set_members(&mut self, wanted: &Members) -> Result<(), Error> {
-        self.rebuild(wanted.clone())
-    }
-
     fn heap_bytes(&self) -> usize {
         let own = self.search.heap_bytes() + bytes_of(&self.weights) + self.serving.heap_bytes();
         self.members.heap_bytes() + bytes_of(&self.held) + own
@@ -138,16 +131,28 @@ impl<R: Rules> Placement for System<R> {
         self.weights.get(index).copied().unwrap_or(0.0)
     }
 
-    layout_from_ranges!();
-
-    fn __range_stream(&self) -> Option<RangeStream<'_>> {
-        let last = self.search.last().filter(|_| self.rules.fills_its_space())?;
-        RangeStream::new(self.rules.space(last), self.search.points())
-    }
-
     fn set_vector_path(&mut self, path: VectorPath) {
         self.path = path;
         self.search.set_path(path);
+    }
+}
+
+impl<R: Rules> Internals for System<R> {
+    #[inline(always)]
+    fn serving_counts(&self) -> ServingCounts<'_> {
+        ServingCounts { held: &self.held, ..ServingCounts::new(&self.serving, Accuracy::BySystem) }
+    }
+
+    fn range_stream(&self) -> Option<RangeStream<'_>> {
+        let last = self.search.last().filter(|_| self.rules.fills_its_space())?;
+        RangeStream::new(self.rules.space(last), self.search.points())
+    }
+}
+
+impl<R: Rules> InternalsMut for System<R> {
+    /// A real system reads its whole list again, in the order given and with its own rule for down nodes.
+    fn set_members(&mut self, wanted: &Members) -> Result<(), Error> {
+        self.rebuild(wanted.clone())
     }
 }
 

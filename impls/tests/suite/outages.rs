@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 
 use ringlab::internal::ServingCounts;
+use ringlab::internal::{Internals, Part, serving_counts};
 use ringlab::policy::{BoundedLoads, Health, Regions, Replica};
 use ringlab::{Change, Cursor, Error, Guarantees, Members, Node, Placement, Rendezvous, SimdRing};
 
@@ -65,8 +66,14 @@ impl<P: Placement> Placement for Counted<P> {
     fn effective_weight(&self, index: usize) -> f64 {
         self.inner.effective_weight(index)
     }
-    fn __serving_counts(&self) -> ServingCounts<'_> {
-        if self.informed { self.inner.__serving_counts() } else { ServingCounts::UNKNOWN }
+    fn __internals(&self, _: Part) -> Option<&dyn Internals> {
+        self.informed.then_some(self)
+    }
+}
+
+impl<P: Placement> Internals for Counted<P> {
+    fn serving_counts(&self) -> ServingCounts<'_> {
+        serving_counts(&self.inner)
     }
 }
 

@@ -1,6 +1,7 @@
 //! Whether a cluster keeps within the user's limits, and what that verdict leaves out.
 
-use ringlab::analysis::{Shares, standard_error};
+use ringlab::analysis::Shares;
+use ringlab::internal::standard_error;
 use ringlab_cluster::review;
 
 use super::Findings;

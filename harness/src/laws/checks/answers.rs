@@ -1,6 +1,7 @@
 //! A record of a placement's answers, with which its answers after a change are compared.
 
 use ringlab::analysis::Layout;
+use ringlab::internal::prefetch_answers;
 use ringlab::{Node, Placement};
 
 /// The number of replicas that are compared before and after a change.
@@ -30,8 +31,8 @@ impl Answers {
         replicated: usize,
         layout: Option<Layout>,
     ) -> Self {
-        placement.__prefetch_answers(&hashes[..replicated.min(hashes.len())], REPLICAS);
-        placement.__prefetch_answers(&hashes, 1);
+        prefetch_answers(placement, &hashes[..replicated.min(hashes.len())], REPLICAS);
+        prefetch_answers(placement, &hashes, 1);
         let replicas = |&hash: &u64| {
             let mut indexes = [0; REPLICAS];
             let found = placement.replicas_of_hash(hash, &mut indexes).min(REPLICAS);

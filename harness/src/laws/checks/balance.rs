@@ -1,6 +1,7 @@
 //! The law of balance: each node's share of the keys stays within the bound that the scheme's theory gives.
 
 use ringlab::analysis::Shares;
+use ringlab::internal::prefetch_answers;
 use ringlab::{Balance, Placement};
 
 use crate::laws::checks::bounds::{self, LOG_FALSE_ALARM_RATE, NodeSet, divergence};
@@ -139,7 +140,7 @@ pub(crate) fn count(placement: &dyn Placement, mut all: impl Iterator<Item = u64
         if hashes.is_empty() {
             break;
         }
-        placement.__prefetch_answers(&hashes, 1);
+        prefetch_answers(placement, &hashes, 1);
         for &hash in &hashes {
             counts[placement.index_of_hash(hash).map_or(nobody, |index| index.min(nobody))] += 1;
         }

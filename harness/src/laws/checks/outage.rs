@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use ringlab::internal::{DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES, ServingCounts};
+use ringlab::internal::{Internals, Part, serving_counts};
 use ringlab::policy::Health;
 use ringlab::{Balance, Change, Cursor, Error, Placement};
 
@@ -36,7 +37,7 @@ impl<'a> Metered<'a> {
 }
 
 impl Placement for Metered<'_> {
-    ringlab::__forward!(self => self.inner; members guarantees hash_key index_of_hash heap_bytes distance weights);
+    ringlab::__forward!(self => self.inner; members guarantees hash_key index_of_hash heap_bytes distance effective_weight);
 
     fn apply(&mut self, _: &Change) -> Result<usize, Error> {
         Err(Error::Shared)
@@ -52,8 +53,15 @@ impl Placement for Metered<'_> {
         is_within.then(|| self.inner.candidate(hash, cursor))?
     }
 
-    fn __serving_counts(&self) -> ServingCounts<'_> {
-        self.inner.__serving_counts()
+    fn __internals(&self, _: Part) -> Option<&dyn Internals> {
+        Some(self)
+    }
+}
+
+/// It passes on no shortcut that would spare a walk.
+impl Internals for Metered<'_> {
+    fn serving_counts(&self) -> ServingCounts<'_> {
+        serving_counts(self.inner)
     }
 }
 
@@ -121,7 +129,7 @@ fn allowance(pool: &Pool<'_>) -> [Work; 2] {
     let listed = if promised.even_failover { 0 } else { placement.members().len() };
     // Only ringlab's own schemes can tell a walk who holds no slot. The default order runs its course.
     let is_blind =
-        !placement.__serving_counts().is_known() && serving(placement).any(|at| chances[at] == 0.0);
+        !serving_counts(placement).is_known() && serving(placement).any(|at| chances[at] == 0.0);
     let wasted = if is_blind { REHASHES } else { 0 };
 
     // The order has a stage that takes any node, and with zones one before it that takes new zones.

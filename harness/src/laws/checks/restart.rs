@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
+use ringlab::internal::prefetch_answers;
 use ringlab::internal::text::percent;
 use ringlab::{Node, Placement};
 
@@ -28,7 +29,7 @@ pub(crate) fn nodes() -> Vec<Node> {
 /// The owners of some keys, as a letter for each.
 pub(crate) fn owners(placement: &dyn Placement) -> String {
     let hashes: Vec<u64> = Style::Sequential.hashes(placement, 0, KEYS).collect();
-    placement.__prefetch_answers(&hashes, 1);
+    prefetch_answers(placement, &hashes, 1);
     let name =
         |hash: &u64| placement.members().get(placement.index_of_hash(*hash)?).map(Node::name);
     hashes.iter().map(|hash| name(hash).unwrap_or("?")).collect()

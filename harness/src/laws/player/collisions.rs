@@ -7,6 +7,7 @@
 use std::ops::ControlFlow::{self, Continue};
 use std::time::{Duration, Instant};
 
+use ringlab::internal::prefetch_answers;
 use ringlab::{Change, Movement, Node, Placement};
 
 use super::Player;
@@ -29,7 +30,7 @@ const BYSTANDERS: usize = 30;
 fn owners(placement: &dyn Placement, keys: std::ops::Range<u32>) -> Vec<Option<&str>> {
     let hashes: Vec<u64> =
         keys.map(|key| placement.hash_key(format!("key-{key}").as_bytes())).collect();
-    placement.__prefetch_answers(&hashes, 1);
+    prefetch_answers(placement, &hashes, 1);
     let name =
         |hash: &u64| placement.members().get(placement.index_of_hash(*hash)?).map(Node::name);
     hashes.iter().map(name).collect()

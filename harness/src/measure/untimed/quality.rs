@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use ringlab::analysis::{Migration, Shares};
 use ringlab::internal::{Quirk, rebalanced};
+use ringlab::internal::{prefetch_answers, range_stream};
 use ringlab::{Change, Movement, Node, Placement, Scheme};
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
@@ -167,7 +168,7 @@ impl<'a> NameSet<'a> {
             .map(move |key| xxh3_128_with_seed(&key.to_le_bytes(), seed).to_le_bytes());
         for placement in asked.iter().filter(|_| self.subject.program.is_some()) {
             let hashes = Vec::from_iter(keys.clone().map(|key| placement.hash_key(&key)));
-            placement.__prefetch_answers(&hashes, 1);
+            prefetch_answers(placement, &hashes, 1);
         }
         keys
     }
@@ -198,7 +199,7 @@ impl<'a> NameSet<'a> {
         } else {
             self.samples / 2
         };
-        let migration = match before.__range_stream().and(after.__range_stream()) {
+        let migration = match range_stream(before).and(range_stream(after)) {
             Some(_) => Migration::between(before, after, self.samples),
             None => Migration::of_keys(before, after, self.keys(few, &[before, after])),
         };
