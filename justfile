@@ -14,7 +14,8 @@ bench-full:
 
 # Measure the project's own goals, or those whose names hold FILTER
 goals filter="":
-    cargo run --release --bin goals -- "$1"
+    cargo bench --no-run --bench times --bench instructions
+    "$(scripts/target-dir)/release/goals" "$1"
 
 # Run `compare` twice, or take two results FILES: fail if they disagree, or `--baseline` misses a slower lookup
 rerun *files:

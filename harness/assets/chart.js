@@ -1,12 +1,17 @@
 // @ts-check
-// Draws the main chart. Its figures and their texts come ready from the page's data.
+// Draws every line chart. Lines are named in place, so that no reader depends on colour.
 
-/** @typedef {{name: string, value: number, text: string, note: string}} Point */
-/** @typedef {{id: string, label: string, colour: string, dashed: boolean, chosen: boolean, points: (Point | null)[]}} Series */
-/** @typedef {{title: string, unit: string, sizes: number[], nodes: number, series: Series[]}} Plot */
+/** @typedef {{x: number, y: number, words?: string}} Mark A point with words gets a dot that shows them. */
+/** @typedef {{id: string, label: string, colour: string, dashed: boolean, chosen: boolean, points: Mark[]}} Series */
+/** @typedef {{label: string, unit: string, is_logarithmic: boolean, ticks?: number[]}} Axis */
+/** @typedef {{title: string, x: Axis, y: Axis, series: Series[], events: [number, string][], asked?: number, hasLegend?: boolean}} Plot */
+/** @typedef {[{name: string, class: string}, [number, number][]]} StoredSeries */
 
 /** @type {Record<string, string[]>} */
-const SUFFIXES = { time: [" ns", " µs", " ms", " s"], bytes: [" B", " kB", " MB", " GB"], count: ["", "k", "M", "G"] };
+const SUFFIXES = { time: [" ns", " µs", " ms", " s"], bytes: [" B", " kB", " MB", " GB"], count: ["", "k", "M", "G"], ratio: ["×", "k×", "M×", "G×"] };
+
+/** A line with more points than this is a curve, whose points get no dots. */
+const MOST_DOTS = 20;
 
 /**
  * @param {number} value
@@ -14,32 +19,36 @@ const SUFFIXES = { time: [" ns", " µs", " ms", " s"], bytes: [" B", " kB", " MB
  * @returns {string}
  */
 function tickText(value, unit) {
-  if (unit === "fraction") return `+${Number((100 * value).toPrecision(3))}%`;
+  if (!SUFFIXES[unit]) return `${unit === "excess" ? "+" : ""}${Number((100 * value).toPrecision(3))}%`;
+  if (unit === "count" && value >= 1000 && value < 1e5) return value.toLocaleString("en");
   const step = Math.min(3, Math.max(0, Math.floor(Math.log10(value) / 3 + 1e-9)));
   return Number((value / 1000 ** step).toPrecision(3)) + SUFFIXES[unit][step];
 }
 
 /**
- * The upright axis: its ticks, and how far up a value is, from 0 to 1. It is logarithmic except for fractions.
+ * An axis's ticks at round numbers, and how far along it a value is, from 0 to 1.
+ * @param {Axis} axis
  * @param {number[]} values
- * @param {string} unit
+ * @param {number} room The margin at each end of a logarithmic axis, in decades.
+ * @param {number} most The most ticks that there is room for.
  * @returns {{ticks: number[], along: (value: number) => number}}
  */
-function axis(values, unit) {
-  if (unit === "fraction") {
-    const high = 1.05 * Math.max(0.01, ...values);
-    const power = 10 ** Math.floor(Math.log10(high / 6));
-    const step = power * ([1, 2, 5].find((times) => high / (times * power) <= 6) ?? 10);
-    return { ticks: Array.from({ length: Math.floor(high / step) + 1 }, (_, at) => at * step), along: (value) => value / high };
+function scale({ is_logarithmic, ticks: given }, values, room, most) {
+  if (!is_logarithmic) {
+    const high = 1.04 * values.reduce((a, b) => Math.max(a, b), 0.01);
+    const power = 10 ** Math.floor(Math.log10(high / most));
+    const step = power * ([1, 2, 5].find((times) => high / (times * power) <= most) ?? 10);
+    return { ticks: Array.from({ length: Math.floor(high / step) + 1 }, (_, tick) => tick * step), along: (value) => value / high };
   }
-  const logs = values.filter((value) => value > 0).map(Math.log10);
-  const [low, high] = logs.length ? [Math.min(...logs) - 0.17, Math.max(...logs) + 0.17] : [0, 1];
-  const multiples = high - low > 4 ? [1] : high - low > 2.4 ? [1, 3] : [1, 2, 5];
-  const decades = Array.from({ length: Math.min(30, Math.ceil(high - low) + 2) }, (_, at) => 10 ** (Math.floor(low) + at));
+  const logs = (given ?? values).filter((value) => value > 0).map(Math.log10);
+  const [low, high] = logs.length ? [Math.min(...logs) - room, Math.max(...logs) + room] : [0, 1];
   /** @type {(value: number) => number} */
   const along = (value) => Math.max(0, (Math.log10(value) - low) / (high - low));
-  const ticks = decades.flatMap((decade) => multiples.map((times) => times * decade));
-  return { ticks: ticks.filter((tick) => along(tick) > 0 && along(tick) <= 1), along };
+  const decades = Array.from({ length: Math.min(30, Math.ceil(high - low) + 2) }, (_, decade) => 10 ** (Math.floor(low) + decade));
+  const choices = [[1, 2, 5], [1, 3], [1]].map((multiples) => decades
+    .flatMap((decade) => multiples.map((times) => times * decade))
+    .filter((tick) => along(tick) > 0 && along(tick) <= 1));
+  return { ticks: given ?? choices.find((ticks) => ticks.length <= most) ?? choices[2], along };
 }
 
 /**
@@ -97,47 +106,89 @@ function explainOnHover(tip, mark, words, { x, y, width }) {
  * @param {Plot} plot
  * @returns {void}
  */
-function drawChart(frame, { title, unit, sizes, nodes, series }) {
+function drawChart(frame, { title, x: xAxis, y: yAxis, series, events, asked, hasLegend }) {
   const width = frame.clientWidth;
-  // Where there is no room to name the lines in place, the legend names them.
-  const isLabelled = width > 520 && series.length <= 18;
+  // Where there is no room to name the lines in place, a legend may name them.
+  const isLabelled = !hasLegend || (width > 520 && series.length <= 18);
   const longest = Math.max(0, ...series.map(({ label }) => label.length));
-  const [left, right, top, foot] = [54, width - (isLabelled ? Math.min(285, 7.6 * longest + 24) : 24), 10, 310];
-  const { ticks, along } = axis(series.flatMap(({ points }) => points.flatMap((point) => (point ? [point.value] : []))), unit);
-  const span = Math.log(sizes[sizes.length - 1] / sizes[0]);
-  /** @type {(size: number) => number} */
-  const xOf = (size) => left + 12 + (right - left - 12) * (span ? Math.log(size / sizes[0]) / span : 0.5);
+  const right = width - (isLabelled ? Math.min(285, 0.45 * width, 7.6 * longest + 24) : 24);
+  const [left, top, foot] = [54, yAxis.label ? 26 : 10, 310];
+  const marks = series.flatMap(({ points }) => points);
+  const across = scale(xAxis, marks.map(({ x }) => x), 0.09, Math.max(2, Math.floor((right - left) / 70)));
+  const up = scale(yAxis, marks.map(({ y }) => y), 0.17, 7);
   /** @type {(value: number) => number} */
-  const yOf = (value) => foot - (foot - top) * along(value);
+  const xOf = (value) => left + (right - left) * across.along(value);
+  /** @type {(value: number) => number} */
+  const yOf = (value) => foot - (foot - top) * up.along(value);
 
   const tip = Object.assign(document.createElement("div"), { className: "tip", hidden: true, role: "tooltip" });
   frame.replaceChildren(tip);
   const svg = shape(frame, "svg", { viewBox: `0 0 ${width} ${foot + 42}`, role: "group", "aria-label": title });
-  shape(svg, "rect", { class: "asked", x: xOf(nodes) - 11, y: top, width: 22, height: foot - top, rx: 4 });
-  for (const tick of ticks) {
+  if (asked) shape(svg, "rect", { class: "asked", x: xOf(asked) - 11, y: top, width: 22, height: foot - top, rx: 4 });
+  for (const tick of up.ticks) {
     shape(svg, "line", { class: "grid", x1: left, x2: right, y1: yOf(tick), y2: yOf(tick) });
-    shape(svg, "text", { class: "muted", x: left - 6, y: yOf(tick) + 4, "text-anchor": "end" }, tickText(tick, unit));
+    shape(svg, "text", { class: "muted", x: left - 6, y: yOf(tick) + 4, "text-anchor": "end" }, tickText(tick, yAxis.unit));
   }
-  for (const size of sizes) {
-    shape(svg, "text", { class: "muted", x: xOf(size), y: foot + 18, "text-anchor": "middle" }, size.toLocaleString("en"));
+  for (const tick of across.ticks) {
+    shape(svg, "text", { class: "muted", x: xOf(tick), y: foot + 18, "text-anchor": "middle" }, tickText(tick, xAxis.unit));
   }
-  shape(svg, "text", { class: "muted", x: (left + right) / 2, y: foot + 37, "text-anchor": "middle" }, "nodes");
+  shape(svg, "text", { class: "muted", x: (left + right) / 2, y: foot + 37, "text-anchor": "middle" }, xAxis.label);
+  shape(svg, "text", { class: "muted", x: 0, y: 12 }, yAxis.label);
+  // An event is named at the end that the curves are further from, and neighbours take turns at two heights.
+  const runsLow = 2 * marks.filter(({ y }) => up.along(y) < 0.25).length > marks.length;
+  events.forEach(([x, label], turn) => {
+    const inset = 12 + 14 * (turn % 2);
+    shape(svg, "line", { class: "muted dashed", x1: xOf(x), x2: xOf(x), y1: top, y2: foot });
+    shape(svg, "text", { class: "muted", x: xOf(x) + 4, y: runsLow ? top + inset : foot + 6 - inset }, label);
+  });
 
   const ends = series.flatMap(({ id, label, colour, dashed, chosen, points }) => {
     const group = shape(svg, "g", { "data-line": id, class: chosen ? "chosen" : "", style: `color:${colour}` });
-    const drawn = points.flatMap((point, at) => (point ? [{ point, size: sizes[at], x: xOf(sizes[at]), y: yOf(point.value) }] : []));
-    shape(group, "polyline", { class: dashed ? "dashed" : "series", points: drawn.map(({ x, y }) => `${x},${y}`).join(" ") });
-    for (const { point, size, x, y } of drawn) {
-      const words = `${point.name} at ${size.toLocaleString("en")} nodes: ${point.text}${point.note && ` (${point.note})`}`;
+    const drawn = points.map(({ x, y, words }) => ({ words, x: xOf(x), y: yOf(y) }));
+    const style = dashed ? "dashed" : drawn.length > MOST_DOTS ? "curve" : "series";
+    shape(group, "polyline", { class: style, points: drawn.map(({ x, y }) => `${x},${y}`).join(" ") });
+    for (const { words, x, y } of drawn) {
+      if (!words) continue;
       const mark = shape(group, "circle", { cx: x, cy: y, r: 4, tabindex: 0, role: "img", "aria-label": words });
       explainOnHover(tip, mark, words, { x, y, width });
     }
     return drawn.slice(-1).map(({ x, y }) => ({ group, label, x, y }));
   });
   ends.sort((a, b) => a.y - b.y);
-  spreadOut(isLabelled ? ends.map(({ y }) => y) : [], foot).forEach((level, at) => {
-    const { group, label, x, y } = ends[at];
+  spreadOut(isLabelled ? ends.map(({ y }) => y) : [], foot).forEach((level, place) => {
+    const { group, label, x, y } = ends[place];
     shape(group, "polyline", { opacity: 0.35, points: `${x + 7},${y} ${right + 7},${y} ${right + 16},${level}` });
-    shape(group, "text", { x: right + 19, y: level + 4 }, label);
+    const name = shape(group, "text", { x: right + 19, y: level + 4 }, label);
+    name.addEventListener("pointerenter", () => group.classList.add("pointed"));
+    name.addEventListener("pointerleave", () => group.classList.remove("pointed"));
   });
+}
+
+/**
+ * Calls `draw` whenever a frame gets another width, as it does when its topic is opened.
+ * @param {HTMLElement} frame
+ * @param {() => void} draw
+ * @returns {void}
+ */
+function onResize(frame, draw) {
+  let width = frame.clientWidth;
+  new ResizeObserver(() => {
+    if (width === frame.clientWidth || !frame.clientWidth) return;
+    width = frame.clientWidth;
+    requestAnimationFrame(draw);
+  }).observe(frame);
+}
+
+for (const frame of all("[data-chart]")) {
+  /** @type {{x: Axis, y: Axis, series: StoredSeries[], events: [number, string][]}} */
+  const chart = JSON.parse(frame.dataset.chart ?? "");
+  const series = chart.series.map(([{ name, class: shade }, points]) => {
+    const dashed = shade.includes("dashed");
+    const hasDots = !dashed && points.length <= MOST_DOTS;
+    const marks = points.map(([x, y]) => ({ x, y, words: hasDots ? `${name} at ${tickText(x, chart.x.unit)}: ${tickText(y, chart.y.unit)}` : "" }));
+    return { id: name, label: name, colour: `var(--${dashed ? "muted" : shade})`, dashed, chosen: false, points: marks };
+  });
+  const draw = () => drawChart(frame, { ...chart, series, title: frame.previousElementSibling?.textContent ?? "" });
+  if (frame.clientWidth) draw();
+  onResize(frame, draw);
 }

@@ -1,5 +1,5 @@
 // @ts-check
-// The page reads without its scripts. This one keeps the page's state in its address, sorts tables and opens topics.
+// The page reads without its scripts, but for its charts. This one keeps the page's state in its address, sorts tables and opens topics.
 "use strict";
 
 /**

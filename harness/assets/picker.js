@@ -1,6 +1,7 @@
 // @ts-check
 // Shows the answer, the chart and the tables for the question in the address. `picker/states.rs` worked each one out.
 
+/** @typedef {{name: string, value: number, text: string, note: string}} Point */
 /** @typedef {{id: string, label: string, class: string, is_featured: boolean, peak: string | null, points: Record<string, (Point | null)[]>}} Line */
 /**
  * @typedef {{parts: string[], texts: string[], lists: number[][], views: Record<string, number[]>, variants: string[],
@@ -117,15 +118,21 @@ function showChart(data, view, { nodes, peak }, added) {
   const toSeries = ({ id, label, class: shade, points }) => {
     const dashed = shade.includes("dashed");
     const colour = dashed ? "var(--muted)" : shade ? `var(--${shade})` : id === chosen ? "var(--c0)" : spareColour(spare++);
-    return { id, label, colour, dashed, chosen: id === chosen, points: points[metric] };
+    const marks = data.sizes.flatMap((x, place) => {
+      const point = points[metric][place];
+      return point ? [{ x, y: point.value, words: `${point.name} at ${x.toLocaleString("en")} nodes: ${point.text}${point.note && ` (${point.note})`}` }] : [];
+    });
+    return { id, label, colour, dashed, chosen: id === chosen, points: marks };
   };
   const series = [...drawn, ...extra].map(toSeries);
   const title = inputs("chart").find((input) => input.checked)?.dataset.note ?? "";
   byId("chart-note").textContent = title;
-  drawChart(byId("frame"), { title, unit: data.units[metric], sizes: data.sizes, nodes: Number(nodes), series });
+  const x = { label: "nodes", unit: "count", is_logarithmic: true, ticks: data.sizes };
+  const y = { label: "", unit: data.units[metric], is_logarithmic: data.units[metric] !== "excess" };
+  drawChart(byId("frame"), { title, x, y, series, events: [], asked: Number(nodes), hasLegend: true });
 
   byId("legend").replaceChildren(...series.map(({ id, label, colour, chosen, points }, at) => {
-    const remark = points.every((point) => !point) ? " (not measured)" : chosen ? " (recommended)" : "";
+    const remark = !points.length ? " (not measured)" : chosen ? " (recommended)" : "";
     const item = document.createElement("li");
     item.append(Object.assign(document.createElement("i"), { className: "dot" }), label + remark);
     item.style.setProperty("--shade", colour);
@@ -214,10 +221,5 @@ Promise.all([byId("data"), ...all(".other-sizes")].map(unpack)).then(([json, ...
   for (const element of all(".scripted")) element.hidden = false;
   byId("controls").removeAttribute("disabled");
   render();
-  let width = byId("frame").clientWidth;
-  new ResizeObserver(() => {
-    if (width === byId("frame").clientWidth) return;
-    width = byId("frame").clientWidth;
-    requestAnimationFrame(render);
-  }).observe(byId("frame"));
+  onResize(byId("frame"), render);
 });

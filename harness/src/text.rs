@@ -45,11 +45,6 @@ pub fn duration(nanoseconds: f64) -> String {
     scaled(nanoseconds, &["ns", "µs", "ms", "s"])
 }
 
-/// A count in thousands or millions: `250k`.
-pub fn compact(value: f64) -> String {
-    scaled(value, &["", "k", "M", "G"]).replace(' ', "")
-}
-
 /// Bytes in the decimal unit that suits them.
 pub fn bytes(bytes: f64) -> String {
     scaled(bytes, &["B", "kB", "MB", "GB", "TB", "PB"])

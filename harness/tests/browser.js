@@ -208,9 +208,9 @@ check("a point gives its value on hover and on focus", {}, async (page) => {
   const time = await page.locator("#comparison tr[data-scheme=jump]:visible td").nth(1).evaluate((cell) => cell.firstChild.textContent);
   for (const [reach, leave] of [[() => point.hover(), () => page.mouse.move(0, 0)], [() => point.focus(), () => page.keyboard.press("Escape")]]) {
     await reach();
-    assert.ok((await page.locator(".tip").innerText()).startsWith(`jump at 100 nodes: ${time}`));
+    assert.ok((await page.locator("#frame .tip").innerText()).startsWith(`jump at 100 nodes: ${time}`));
     await leave();
-    assert.ok(await page.locator(".tip").isHidden());
+    assert.ok(await page.locator("#frame .tip").isHidden());
   }
 });
 
@@ -258,7 +258,7 @@ check("tables sort both ways", {}, async (page) => {
   }
 });
 
-test("without scripts it shows the same answer and tables, and a chart", async () => {
+test("without scripts it shows the same answer and tables, and the figures of the chart", async () => {
   const texts = [];
   for (const javaScriptEnabled of [true, false]) {
     await faultsOf({ javaScriptEnabled }, async (page) => {
@@ -278,6 +278,14 @@ check("on a phone the question comes first, nothing overflows, and it turns dark
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   const background = await page.evaluate(() => getComputedStyle(document.body).backgroundColor);
   assert.ok(background.match(/\d+/g).every((channel) => channel < 50), background);
+});
+
+check("every chart is drawn inside its frame, with no value that is no number", {}, async (page) => {
+  await page.evaluate(() => document.querySelectorAll(".topic").forEach((topic) => { topic.open = true; }));
+  await page.waitForFunction(() => Array.from(document.querySelectorAll("[data-chart]")).every((frame) => frame.querySelector("polyline")));
+  const charts = await page.locator("[data-chart] svg").evaluateAll((all) => all.map((svg) => [svg.innerHTML, svg.getBBox().width - svg.clientWidth]));
+  assert.ok(charts.length >= 9);
+  for (const [drawn, overflow] of charts) assert.ok(!/NaN|Infinity|undefined/.test(drawn) && overflow <= 1, drawn);
 });
 
 check("no link in the folder is dead, and the folder is small", {}, async (page) => {
@@ -300,11 +308,12 @@ test("it works from a static host, under a path, with criterion's plots", async 
   await new Promise((listening) => server.listen(0, "127.0.0.1", listening));
   const work = async (page) => {
     await page.click("#criterion-and-callgrind > summary");
+    await page.locator("#criterion-and-callgrind svg").nth(3).waitFor();
     const plots = await page.locator("#criterion-and-callgrind svg").all();
     assert.equal(plots.length, 4);
     for (const plot of plots) {
       // Each line is named in place, in type that can be read.
-      const labels = await plot.locator("text[data-scheme]").evaluateAll((all) => all.map((label) => label.getBoundingClientRect().height));
+      const labels = await plot.locator("[data-line] text").evaluateAll((all) => all.map((label) => label.getBoundingClientRect().height));
       assert.ok(labels.length === 5 && labels.every((height) => height >= 11), String(labels));
     }
   };

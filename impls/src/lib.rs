@@ -96,7 +96,7 @@ pub mod internal {
     pub use crate::algorithms::shared::numbered::only_last_leaves;
     pub use crate::analysis::migration::{FlowTotals, Identities};
     pub use crate::analysis::replicas::{Route, uniform_ranges};
-    pub use crate::analysis::shares::standard_error;
+    pub use crate::analysis::shares::{chance_excess, standard_error, sure_peak};
     pub use crate::analysis::tuning::{Tuning, tune};
     pub use crate::members::serving::ServingCounts;
     pub use crate::placement::internals::{

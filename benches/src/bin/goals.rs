@@ -8,7 +8,8 @@ use ringlab_benches::goals;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> anyhow::Result<()> {
-    let implementations = ringlab_benches::implementations();
-    let goals = goals::measure(&implementations, &std::env::args().nth(1).unwrap_or_default())?;
-    Ok(write!(stdout(), "{}", goals::table(&goals))?)
+    ringlab_harness::measure::serve(|_| goals::implementations());
+    let filter = std::env::args().nth(1).unwrap_or_default();
+    let table = goals::measure(&filter, &mut |_, _, what| eprintln!("== {what}"))?;
+    Ok(write!(stdout(), "{table}")?)
 }

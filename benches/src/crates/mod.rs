@@ -160,5 +160,6 @@ pub fn heap_bytes(name: &str, nodes: &[Node], allocated: fn() -> usize) -> anyho
 
 /// The `maglev` crate as its first example has it, hashing with SipHash.
 pub(crate) fn maglev_by_default() -> Implementation {
-    implementation::<adapters::Maglev<std::hash::DefaultHasher>>()
+    let with_siphash = implementation::<adapters::Maglev<std::hash::DefaultHasher>>();
+    Implementation::timed("maglev-crate with its SipHash", move |nodes| with_siphash.prepare(nodes))
 }

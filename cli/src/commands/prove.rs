@@ -111,6 +111,7 @@ impl Prove {
             time_limit,
             surveys: true,
             fails_fast: self.fail_fast,
+            only_random: None,
             replay,
         };
         let bar = crate::progress::bar();

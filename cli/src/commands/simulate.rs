@@ -102,7 +102,7 @@ impl Simulate {
 }
 
 fn publish(simulation: &Simulation, folder: &Folder) -> anyhow::Result<()> {
-    let mut section = report::simulation_section(simulation)?;
+    let mut section = report::simulation_section(simulation);
     let mut page = Page::new(
         std::mem::replace(&mut section.title, "Over time".to_owned()),
         std::mem::take(&mut section.text),

@@ -125,6 +125,6 @@ fn balance_names_a_size_for_a_cluster_that_has_outgrown_its_table() {
         assert!(number(&dir.json(&at(slots / 8.0))["peak"]) > 1.1);
         assert_has(&dir.ok(&at(slots)), &["needs no more slots"]);
         assert_has(&dir.ok(&format!("{} --target-peak 1", at(128.0))), &["no size reaches"]);
-        assert_has(&dir.run(&at(128.0), 0).1, &["too small", "slots=16384"]);
+        assert_has(&dir.run(&at(128.0), 0).1, &["too small", &format!("slots={slots} would")]);
     }
 }

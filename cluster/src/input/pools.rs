@@ -3,8 +3,8 @@
 use anyhow::bail;
 use ringlab::internal::text;
 
-/// An upstream, a backend, a cluster or a group.
-pub(super) struct Pool<T> {
+/// One pool of a file: an upstream, a backend, a cluster or a group.
+pub(super) struct ListedPool<T> {
     pub(super) name: String,
     /// Whether it hashes keys in any way, modelled or not.
     pub(super) hashes: bool,
@@ -14,11 +14,11 @@ pub(super) struct Pool<T> {
 /// The pool that was asked for, the only one, or the only one that hashes, which is then noted.
 /// `kind` is the system's word for a pool.
 pub(super) fn choose<T>(
-    mut pools: Vec<Pool<T>>,
+    mut pools: Vec<ListedPool<T>>,
     asked: Option<&str>,
     kind: &str,
     notes: &mut Vec<String>,
-) -> anyhow::Result<Pool<T>> {
+) -> anyhow::Result<ListedPool<T>> {
     let named: Vec<usize> =
         (0..pools.len()).filter(|&at| asked.is_none_or(|asked| pools[at].name == asked)).collect();
     let hashing: Vec<usize> = named.iter().copied().filter(|&at| pools[at].hashes).collect();

@@ -5,6 +5,8 @@ use ringlab::internal::text::{count, figure, some};
 use ringlab::limits::MAX_POINTS;
 use ringlab::{Node, Scheme};
 
+use super::tuning::{USUAL_PEAK, affordable};
+
 /// With fewer points a node's share deviates by over a sixth.
 const FEWEST_POINTS: f64 = 36.0;
 
@@ -28,9 +30,9 @@ pub fn sizing<'a>(scheme: &Scheme, nodes: impl Iterator<Item = &'a Node>) -> Vec
             let notes = [weights.few_points(vnodes as f64), weights.many_points(vnodes as f64)];
             notes.into_iter().flatten().map(|note| format!("in {scheme} {note}")).collect()
         }
-        (Kind::Table, _, Some(slots)) => {
-            Vec::from_iter(weights.few_slots(slots).map(|note| format!("in {scheme} {note}")))
-        }
+        (Kind::Table, _, Some(slots)) => Vec::from_iter(
+            weights.few_slots(scheme, slots).map(|note| format!("in {scheme} {note}")),
+        ),
         _ => Vec::new(),
     }
 }
@@ -86,12 +88,15 @@ impl Weights<'_> {
         })
     }
 
-    fn few_slots(&self, slots: usize) -> Option<String> {
+    fn few_slots(&self, scheme: &Scheme, slots: usize) -> Option<String> {
         let names = self.names_under(FEWEST_SLOTS * self.total / slots as f64)?;
-        let enough = (100.0 * self.total / self.lightest).log2().ceil().exp2();
-        let remedy = match enough <= MAX_POINTS as f64 {
-            true => format!("slots={enough} would give each 100, and move keys"),
-            false => "no table is large enough, but rendezvous needs none".to_owned(),
+        let nodes = Vec::from_iter(self.nodes.iter().copied().cloned());
+        let remedy = match affordable(scheme, &nodes, USUAL_PEAK) {
+            Some(tuning) => format!(
+                "slots={} would keep the peak within {USUAL_PEAK}, and move keys",
+                tuning.value
+            ),
+            None => "no table is large enough, but rendezvous needs none".to_owned(),
         };
         Some(format!(
             "the table is too small for {names}: the fair share is under {FEWEST_SLOTS} slots; {remedy}"

@@ -1,7 +1,7 @@
 //! What would bring a cluster's peak-to-average load down to a target.
 
 use ringlab::analysis::Shares;
-use ringlab::internal::{Kind, Quirk, Tuning, tune};
+use ringlab::internal::{Kind, Quirk, Tuning, sure_peak, tune};
 use ringlab::limits::MAX_POINTS;
 use ringlab::{Node, Scheme};
 
@@ -11,16 +11,23 @@ use crate::input::Placed;
 /// schemes with neither `vnodes` nor `slots` is answered for `simd-ring`. `None` for a real system, which
 /// cannot take such advice, and if no table is large enough.
 pub fn tuning(placed: &Placed, shares: &Shares, target: f64) -> Option<Tuning> {
-    // A sampled peak stands up to five standard errors too high, and no ring is perfect.
-    let misses =
-        shares.peak() - 5.0 * shares.noise() > target && target > 1.0 && placed.external.is_none();
+    // No ring is perfect, so none reaches a target of 1.
+    let misses = sure_peak(shares) > target && target > 1.0 && placed.external.is_none();
     let kind = misses.then(|| placed.scheme.entry().kind).filter(|&kind| kind != Kind::System)?;
     let scheme =
         if let Kind::Ring | Kind::Table = kind { placed.scheme.clone() } else { Scheme::default() };
+    affordable(&scheme, &placed.nodes, target)
+}
+
+/// The peak that advice aims at, unless the user names another.
+pub const USUAL_PEAK: f64 = 1.1;
+
+/// The least size of a scheme that keeps these nodes within a peak, unless that is a table too large to build.
+pub(super) fn affordable(scheme: &Scheme, nodes: &[Node], peak: f64) -> Option<Tuning> {
     // Stored replicas multiply a table's size.
     let most = (MAX_POINTS / scheme.number("replicas").unwrap_or(1)) as u64;
-    let tuning = tune(&scheme, &placed.nodes, target, Tuning::MOST_POINTS);
-    tuning.filter(|tuning| kind != Kind::Table || tuning.value <= most)
+    let tuning = tune(scheme, nodes, peak, Tuning::MOST_POINTS)?;
+    (scheme.entry().kind != Kind::Table || tuning.value <= most).then_some(tuning)
 }
 
 /// For a real system whose points grow with its weights: the least power of two by which every weight can be

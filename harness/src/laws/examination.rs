@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
+use std::str::FromStr;
 use std::time::{Duration, Instant};
 
 use ringlab::{Error, KeyHash, Node, Placement};
@@ -10,11 +11,13 @@ use ringlab::{Error, KeyHash, Node, Placement};
 use crate::laws::checks::restart::{self, SecondProcess};
 use crate::laws::history::directed::Phase;
 use crate::laws::player::Scope;
-use crate::laws::trial::{SEED, setting};
 use crate::laws::{Failure, History, Law, Outcome, Outcomes, Proof, Trial};
 
 /// The environment variable with the effort of [`prove`], which is otherwise 1.
 const EFFORT: &str = "RINGLAB_EFFORT";
+
+/// The environment variable with the seed of the first history, which is otherwise 0.
+const SEED: &str = "RINGLAB_SEED";
 
 /// The part of a time limit that is kept for shrinking, once there is something to shrink.
 const SHRINKING: f64 = 0.2;
@@ -35,6 +38,8 @@ pub struct Examination {
     pub surveys: bool,
     /// Whether the first violation of a declared law ends the test.
     pub fails_fast: bool,
+    /// The number of random histories to play, in place of all the usual ones.
+    pub only_random: Option<u64>,
     /// The one history to play, in place of all the others.
     pub replay: Option<History>,
 }
@@ -65,9 +70,7 @@ pub fn prove<P: Placement + 'static>(
         return Ok(());
     }
     trial = trial.restarted_with(this_test(), call);
-    let (seed, effort) = (setting(SEED).unwrap_or(0), setting(EFFORT).unwrap_or(1));
-    let examination =
-        Examination { seed, effort, replay: trial.wanted_replay(), ..Examination::default() };
+    let examination = Examination { effort: setting(EFFORT).unwrap_or(1), ..trial.usual() };
     let outcomes = trial.examine(&examination, &mut |_, _| {});
     eprintln!("{outcomes}");
     for (failure, example) in outcomes.violations() {
@@ -77,8 +80,12 @@ pub fn prove<P: Placement + 'static>(
             example.remarks().join(" ")
         );
     }
-    let first = outcomes.violations().next().map(|(failure, _)| failure.clone());
-    first.map_or(Ok(()), |failure| Err(failure.into()))
+    outcomes.into_result().map(drop)
+}
+
+fn setting<T: FromStr>(variable: &str) -> Option<T> {
+    let text = std::env::var(variable).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("{variable} must be a whole number, not {text:?}")))
 }
 
 /// The arguments that run only the test that this thread is running, if it is running one.
@@ -99,9 +106,45 @@ pub(super) struct Log {
 }
 
 impl Trial<'_> {
+    /// Plays random histories and deep ones, and shrinks the first that breaks a declared law.
+    ///
+    /// An effort of 1 takes a few seconds for a scheme that scores every node. Time and samples
+    /// grow in proportion to it.
+    ///
+    /// # Errors
+    /// The first law that is broken, with a shrunk history that breaks it.
+    pub fn prove(&self, effort: u32) -> Result<Proof, Box<Failure>> {
+        self.first_failure(Examination { effort, ..self.usual() })
+    }
+
+    /// Plays `cases` seeded histories, and shrinks the first that breaks a declared law.
+    ///
+    /// # Errors
+    /// The first law that is broken, with a shrunk history that breaks it.
+    pub fn quickcheck(&self, cases: u64) -> Result<(), Box<Failure>> {
+        self.first_failure(Examination { only_random: Some(cases), ..self.usual() }).map(drop)
+    }
+
+    /// An examination with the seed and the history that the environment asks for.
+    fn usual(&self) -> Examination {
+        Examination {
+            seed: setting(SEED).unwrap_or(0),
+            replay: self.wanted_replay(),
+            ..Examination::default()
+        }
+    }
+}
+
+/// For ringlab's other crates, and no promise to anyone else.
+#[doc(hidden)]
+impl Trial<'_> {
+    /// [`Trial::examine`], as far as the first violation.
+    pub fn first_failure(&self, how: Examination) -> Result<Proof, Box<Failure>> {
+        self.examine(&Examination { fails_fast: true, ..how }, &mut |_, _| {}).into_result()
+    }
+
     /// Says which arguments start this program again so that it makes the same trial, after `earlier` other
     /// ones. In a process that was started so, this prints the scheme's answers and exits.
-    #[doc(hidden)]
     #[must_use]
     pub fn restarted_with(mut self, arguments: Option<Vec<OsString>>, earlier: usize) -> Self {
         if SecondProcess::wanted().is_some() {
@@ -115,10 +158,13 @@ impl Trial<'_> {
 
     /// Tests every law, and shrinks a history for each declared one that is violated. `progress` is told the
     /// fraction that is done, and what comes next.
-    #[doc(hidden)]
     pub fn examine(&self, how: &Examination, progress: &mut dyn FnMut(f64, &str)) -> Outcomes {
         let (start, mut log) = (Instant::now(), Log::default());
-        let scope = if how.surveys { Scope::All } else { Scope::AllDeclared };
+        let scope = match how {
+            Examination { surveys: true, .. } => Scope::All,
+            Examination { fails_fast: true, .. } => Scope::Declared,
+            _ => Scope::AllDeclared,
+        };
         let is_declared = |law: &Law| law.is_declared(&self.guarantees());
         let is_stopped = |log: &Log| how.fails_fast && log.violations.keys().any(is_declared);
         let phases = self.phases(how);
@@ -205,23 +251,22 @@ impl Trial<'_> {
                 vec![History { budget: history.budget.or(Some(1 << 32)), ..history.clone() }];
             return vec![(Phase { name: "the history", share: 1.0, histories }, None)];
         }
-        let effort = how.effort.max(1);
+        let (effort, seed) = (how.effort.max(1), how.seed);
+        let histories = self
+            .random_histories(seed, how.only_random.unwrap_or(self.cases() * u64::from(effort)));
+        let random = (Phase { name: "random histories", share: 3.0, histories }, Some(seed));
+        if how.only_random.is_some() {
+            return vec![random];
+        }
         let scaled = |Phase { name, share, histories }| {
             let histories =
                 histories.into_iter().map(|history| self.with_scaled_budget(history)).collect();
             (Phase { name, share, histories }, None)
         };
-        let directed = self.directed().phases(how.seed, effort, &self.given_nodes);
+        let directed = self.directed().phases(seed, effort, &self.given_nodes);
         let mut phases: Vec<_> = directed.into_iter().map(scaled).collect();
-        let histories = self
-            .random_histories(how.seed, self.cases() * u64::from(effort))
-            .map(|at| at.0)
-            .collect();
         // The basic cases and the user's own cluster come first.
-        phases.insert(
-            1 + usize::from(!self.given_nodes.is_empty()),
-            (Phase { name: "random histories", share: 3.0, histories }, Some(how.seed)),
-        );
+        phases.insert(1 + usize::from(!self.given_nodes.is_empty()), random);
         phases
     }
 

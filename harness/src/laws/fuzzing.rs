@@ -56,7 +56,7 @@ pub fn fuzz(history: &History) -> Result<(), Box<Failure>> {
         let others = (1..trials.len())
             .map(|turn| &trials[(usize::from(first) * 7 + turn * 3) % trials.len()][0]);
         for trial in wanted.iter().rev().chain(others) {
-            if trial.attempt(history)?.is_some() {
+            if trial.attempt(history)? {
                 break;
             }
         }

@@ -21,24 +21,24 @@ mod verdict;
 
 use std::fmt;
 
-#[doc(hidden)]
-pub use examination::Examination;
 pub use examination::prove;
 pub use fuzzing::fuzz;
-#[doc(hidden)]
-pub use fuzzing::{count as count_work, work_done};
 pub use history::History;
 #[cfg(feature = "timing")]
 pub(crate) use player::subject::Subject;
 pub use trial::Trial;
 #[cfg(feature = "timing")]
 pub(crate) use trial::{External, Interruption};
-#[doc(hidden)]
-pub use verdict::counterexample::Counterexample;
 pub use verdict::failure::Failure;
-#[doc(hidden)]
-pub use verdict::outcomes::{Outcome, Outcomes};
 pub use verdict::proof::Proof;
+// These are for ringlab's other crates, and are no promise to anyone else.
+#[doc(hidden)]
+pub use {
+    examination::Examination,
+    fuzzing::{count as count_work, work_done},
+    verdict::counterexample::Counterexample,
+    verdict::outcomes::{Outcome, Outcomes},
+};
 
 use ringlab::{Balance, Guarantees, Movement};
 use serde::{Deserialize, Serialize};
@@ -78,8 +78,11 @@ pub enum Law {
 }
 
 impl Law {
-    /// The first eight laws. Its length is part of its type, so [`Law::all`] has the later ones too.
-    pub const ALL: [Self; 8] = [
+    /// The first eight laws. Its length is part of its type, so it lacks the later ones.
+    #[deprecated(note = "use `Law::all`, which has every law")]
+    pub const ALL: [Self; 8] = *Self::EVERY.first_chunk().unwrap();
+
+    const EVERY: [Self; 13] = [
         Self::Membership,
         Self::MinimalMovement,
         Self::Agreement,
@@ -88,26 +91,12 @@ impl Law {
         Self::Balance,
         Self::SameAnswers,
         Self::AtomicChange,
+        Self::EveryByte,
+        Self::EvenFailover,
+        Self::BoundedWork,
+        Self::Repeatability,
+        Self::Weights,
     ];
-
-    const EVERY: [Self; 13] = {
-        let [a, b, c, d, e, f, g, h] = Self::ALL;
-        [
-            a,
-            b,
-            c,
-            d,
-            e,
-            f,
-            g,
-            h,
-            Self::EveryByte,
-            Self::EvenFailover,
-            Self::BoundedWork,
-            Self::Repeatability,
-            Self::Weights,
-        ]
-    };
 
     /// Every law.
     pub fn all() -> impl Iterator<Item = Self> + Clone {

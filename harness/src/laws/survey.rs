@@ -9,7 +9,7 @@ use crate::laws::examination::Log;
 use crate::laws::history::{Bulk, Focus, Step, directed};
 use crate::laws::player::Scope;
 
-use crate::laws::{Counterexample, Failure, History, Law, Trial};
+use crate::laws::{Counterexample, History, Law, Trial};
 
 /// The time that an external program gets for each part of a survey, and for each counterexample.
 const PROGRAMS_TIME: (Duration, Duration) = (Duration::from_secs(8), Duration::from_secs(2));
@@ -17,6 +17,8 @@ const PROGRAMS_TIME: (Duration, Duration) = (Duration::from_secs(8), Duration::f
 /// The budget of one small history, in the cost model's units.
 const SMALL_BUDGET: u64 = 500_000;
 
+/// For ringlab's other crates, and no promise to anyone else.
+#[doc(hidden)]
 impl Trial<'_> {
     /// Histories that are small and use xxh3, so that any crate can play them.
     fn small_histories(&self, cases: u64) -> impl Iterator<Item = History> {
@@ -29,7 +31,6 @@ impl Trial<'_> {
 
     /// Each law that could be tried on `cases` random histories and some directed ones, with a counterexample
     /// if it was violated.
-    #[doc(hidden)]
     pub fn survey(&self, cases: u64) -> BTreeMap<Law, Option<Counterexample>> {
         // The narrow hashes of `prove` show collisions in the schemes of the registry, for far less work.
         let directed = directed::survey(&self.directed(), !self.is_registered);
@@ -75,14 +76,14 @@ impl Trial<'_> {
     }
 
     /// The first of the random histories that moves any key needlessly, whatever excess the scheme declares.
-    #[doc(hidden)]
     pub fn needless_move(&self, cases: u64) -> Option<Counterexample> {
         let scope = Scope::StrictMovement;
         self.set_deadline(self.is_external().then_some(PROGRAMS_TIME.0));
-        let failure =
-            |history| self.failure_of(self.playthrough(&self.with_scaled_budget(history), scope)?);
-        let is_movement = |failure: &Failure| failure.law == Law::MinimalMovement;
-        let found = self.small_histories(cases).filter_map(failure).find(is_movement)?;
+        let mut log = Log::default();
+        let found = self.small_histories(cases).find_map(|history| {
+            self.play_into(&mut log, &self.with_scaled_budget(history), None, scope);
+            log.violations.remove(&Law::MinimalMovement)
+        })?;
         Some(self.describe(&self.shrunk(found, scope), scope))
     }
 }

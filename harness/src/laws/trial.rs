@@ -2,7 +2,6 @@
 
 use std::cell::{Cell, OnceCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::str::FromStr;
 use std::time::{Duration, Instant};
 
 use quickcheck::{Arbitrary, Gen};
@@ -10,6 +9,7 @@ use ringlab::internal::{Kind, Quirk};
 use ringlab::{Error, Guarantees, KeyHash, Node, Placement, Scheme};
 
 use crate::laws::checks::restart::SecondProcess;
+use crate::laws::examination::Log;
 use crate::laws::history::directed::DirectedHistories;
 use crate::laws::history::keys::{KeyList, Style};
 use crate::laws::history::{CostlyCheck, Member, Names, Step};
@@ -32,9 +32,6 @@ const WRAPPERS_LAWS: [Law; 4] =
 
 /// The environment variable with a scheme's name and a history. That scheme then plays only that history.
 pub(crate) const REPLAY: &str = "RINGLAB_REPLAY";
-
-/// The environment variable with the seed of the first history, which is otherwise 0.
-pub(super) const SEED: &str = "RINGLAB_SEED";
 
 /// Why an external program did not answer.
 #[cfg_attr(not(feature = "timing"), allow(dead_code))]
@@ -100,11 +97,6 @@ pub struct Trial<'a> {
     has_down_nodes: OnceCell<bool>,
 }
 
-pub(super) fn setting<T: FromStr>(variable: &str) -> Option<T> {
-    let text = std::env::var(variable).ok()?;
-    Some(text.parse().unwrap_or_else(|_| panic!("{variable} must be a whole number, not {text:?}")))
-}
-
 impl<'a> Trial<'a> {
     /// Tests whatever `build` makes from nodes and a hash.
     pub fn new<P: Placement + 'static>(
@@ -148,34 +140,10 @@ impl<'a> Trial<'a> {
         }
     }
 
-    /// The same, but a scheme whose option `hash` is not the default keeps that hash. The laws
-    /// otherwise bring narrow hashes of their own, to force collisions.
-    #[doc(hidden)]
-    pub fn with_its_own_hash(scheme: &Scheme) -> Result<Self, Error> {
-        let (scheme, _) = (scheme.clone(), scheme.build(["a"])?);
-        Ok(match scheme.option("hash") == scheme.plain().option("hash") {
-            true => Self::of(&scheme),
-            false => Self {
-                is_system: scheme.is_system(),
-                ..Self::new(&scheme.to_string(), move |nodes, _| scheme.build(nodes))
-            },
-        })
-    }
-
     /// Leaves out laws that have no meaning for this scheme.
     #[must_use]
     pub fn without(self, exempt: &[Law]) -> Self {
         Self { exempt: exempt.to_vec(), ..self }
-    }
-
-    /// Also tests it on the user's own nodes and keys.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_cluster(self, given_nodes: Vec<Node>, mut given_keys: Vec<Box<[u8]>>) -> Self {
-        // Counts are judged as if the keys were independent, which a repeated key is not.
-        let mut seen = std::collections::HashSet::new();
-        given_keys.retain(|key| seen.insert(key.clone()));
-        Self { given_nodes, given_keys, ..self }
     }
 
     /// Says that it is another process, behind a wrapper.
@@ -251,29 +219,6 @@ impl<'a> Trial<'a> {
         }
     }
 
-    /// Plays random histories and then deep ones, and shrinks the first that breaks a declared law.
-    ///
-    /// An effort of 1 takes a few seconds for a scheme that scores every node. Time and samples
-    /// grow in proportion to it.
-    ///
-    /// # Errors
-    /// The first law that is broken, with a shrunk history that breaks it.
-    pub fn prove(&self, effort: u32) -> Result<Proof, Box<Failure>> {
-        self.prove_from(setting(SEED).unwrap_or(0), effort)
-    }
-
-    /// [`Trial::prove`] from this seed.
-    #[doc(hidden)]
-    pub fn prove_from(&self, seed: u64, effort: u32) -> Result<Proof, Box<Failure>> {
-        let effort = effort.max(1);
-        let phases = self.directed().phases(seed, effort, &self.given_nodes);
-        self.run(
-            seed,
-            self.cases() * u64::from(effort),
-            phases.into_iter().flat_map(|phase| phase.histories),
-        )
-    }
-
     pub(crate) fn rescales_points(&self) -> bool {
         self.external.as_ref().is_some_and(|program| program.rescales_points())
     }
@@ -298,18 +243,17 @@ impl<'a> Trial<'a> {
         history
     }
 
-    /// Random histories, each with its seed.
-    pub(super) fn random_histories(
-        &self,
-        first: u64,
-        cases: u64,
-    ) -> impl Iterator<Item = (History, u64)> {
-        (0..cases).map(move |case| first.wrapping_add(case)).map(|seed| {
-            let mut history = self.with_scaled_budget(self.history_of(seed));
+    /// Random histories, whose seeds count up from `first`.
+    pub(super) fn random_histories(&self, first: u64, cases: u64) -> Vec<History> {
+        let history = |case: u64| {
+            let history = self.with_scaled_budget(self.history_of(first.wrapping_add(case)));
             // The budget always covers some builds, however expensive the scheme is.
-            history.budget = history.budget.map(|budget| budget.max(30 * self.least() as u64));
-            (history, seed)
-        })
+            History {
+                budget: history.budget.map(|budget| budget.max(30 * self.least() as u64)),
+                ..history
+            }
+        };
+        (0..cases).map(history).collect()
     }
 
     /// The history that the environment asks this scheme to play alone.
@@ -317,13 +261,6 @@ impl<'a> Trial<'a> {
         let replay = std::env::var(REPLAY).ok()?;
         let history = replay.strip_prefix(&format!("{} ", self.name))?;
         Some(history.parse().unwrap_or_else(|error| panic!("{REPLAY}: {error:#}")))
-    }
-
-    /// Plays a history that a failure printed, within what a machine can do.
-    #[doc(hidden)]
-    pub fn replay(&self, history: &History) -> Result<Proof, Box<Failure>> {
-        let history = History { budget: history.budget.or(Some(1 << 32)), ..history.clone() };
-        Ok(self.conclude(&[self.attempt(&history)?.unwrap_or_default()]))
     }
 
     pub(super) fn conclude(&self, parts: &[Proof]) -> Proof {
@@ -334,40 +271,12 @@ impl<'a> Trial<'a> {
         Proof { tried_down, exempt, ..proof }
     }
 
-    /// Plays `cases` seeded histories, and shrinks the first that breaks a declared law.
-    ///
-    /// # Errors
-    /// The first law that is broken, with a shrunk history that breaks it.
-    pub fn quickcheck(&self, cases: u64) -> Result<(), Box<Failure>> {
-        self.run(setting(SEED).unwrap_or(0), cases, std::iter::empty()).map(drop)
-    }
-
-    fn run(
-        &self,
-        first: u64,
-        cases: u64,
-        planned: impl Iterator<Item = History>,
-    ) -> Result<Proof, Box<Failure>> {
-        let mut parts = Vec::new();
-        let mut play = |history: &History| self.attempt(history).map(|part| parts.extend(part));
-        if let Some(history) = self.wanted_replay() {
-            play(&history)?;
-        } else {
-            for (history, seed) in self.random_histories(first, cases) {
-                play(&history)
-                    .map_err(|failure| Box::new(Failure { seed: Some(seed), ..*failure }))?;
-            }
-            planned.into_iter().try_for_each(|history| play(&self.with_scaled_budget(history)))?;
-        }
-        Ok(self.conclude(&parts))
-    }
-
     /// Plays one history, and shrinks it if it breaks a declared law.
     ///
     /// # Errors
     /// The first law that is broken, with a shrunk history that breaks it.
     pub fn play(&self, history: &History) -> Result<(), Box<Failure>> {
-        if self.attempt(history)?.is_none() {
+        if !self.attempt(history)? {
             // Its budget does not cover this scheme, so a little of it is played without.
             let (start, steps) = (history.start.iter().take(3), history.steps.iter());
             let steps = steps
@@ -379,25 +288,14 @@ impl<'a> Trial<'a> {
         Ok(())
     }
 
-    /// The same, but gives `None` and plays nothing if the history's budget does not cover a start.
-    pub(crate) fn attempt(&self, history: &History) -> Result<Option<Proof>, Box<Failure>> {
-        let Some(mut outcome) = self.playthrough(history, Scope::Declared) else { return Ok(None) };
-        let (proof, leads) = (outcome.proof.clone(), std::mem::take(&mut outcome.leads));
-        leads.iter().try_for_each(|lead| self.attempt(lead).map(drop))?;
-        self.failure_of(outcome)
-            .map_or(Ok(Some(proof)), |failure| Err(self.shrunk(failure, Scope::Declared).into()))
-    }
-
-    /// The last violation of a playthrough, if it had any.
-    pub(super) fn failure_of(&self, mut outcome: LawRecorder<'_>) -> Option<Failure> {
-        let (law, detail) = outcome.broken.pop()?;
-        Some(Failure {
-            scheme: self.name.clone(),
-            law,
-            detail,
-            seed: None,
-            history: outcome.played,
-        })
+    /// The same, but it plays nothing and returns false if the history's budget does not cover a start.
+    pub(super) fn attempt(&self, history: &History) -> Result<bool, Box<Failure>> {
+        let mut log = Log::default();
+        self.play_into(&mut log, history, None, Scope::Declared);
+        match log.violations.pop_first() {
+            Some((_, failure)) => Err(self.shrunk(failure, Scope::Declared).into()),
+            None => Ok(!log.proofs.is_empty()),
+        }
     }
 
     /// Gives `None` if the history's budget does not cover a start, or if time ran out.
@@ -446,5 +344,31 @@ impl<'a> Trial<'a> {
         }
         fuzzing::count(recorder.proof.steps, recorder.proof.checks.iter().sum());
         (outcome.unwrap_or(true) && !self.was_cut_short.get()).then_some(recorder)
+    }
+}
+
+/// For ringlab's other crates, and no promise to anyone else.
+#[doc(hidden)]
+impl Trial<'_> {
+    /// As [`Trial::of`], but a scheme whose option `hash` is not the default keeps that hash. The laws
+    /// otherwise bring narrow hashes of their own, to force collisions.
+    pub fn with_its_own_hash(scheme: &Scheme) -> Result<Self, Error> {
+        let (scheme, _) = (scheme.clone(), scheme.build(["a"])?);
+        Ok(match scheme.option("hash") == scheme.plain().option("hash") {
+            true => Self::of(&scheme),
+            false => Self {
+                is_system: scheme.is_system(),
+                ..Self::new(&scheme.to_string(), move |nodes, _| scheme.build(nodes))
+            },
+        })
+    }
+
+    /// Also tests it on the user's own nodes and keys.
+    #[must_use]
+    pub fn with_cluster(self, given_nodes: Vec<Node>, mut given_keys: Vec<Box<[u8]>>) -> Self {
+        // Counts are judged as if the keys were independent, which a repeated key is not.
+        let mut seen = std::collections::HashSet::new();
+        given_keys.retain(|key| seen.insert(key.clone()));
+        Self { given_nodes, given_keys, ..self }
     }
 }

@@ -25,13 +25,13 @@ pub use implementation::Implementation;
 pub use noise::gate::NoiseGate;
 pub(crate) use process::VARIABLE as JOB_VARIABLE;
 pub use process::serve;
-pub use run::{Progress, estimate, run};
+pub use run::{Progress, estimate, run, time};
 pub use setup::keys::{Key, KeySet};
 pub use setup::settings::RunSettings;
-pub use setup::workload::{mixed, nodes};
+pub use setup::workload::nodes;
 pub use timing::case::{Case, TimedCode};
 pub use timing::changes::Changing;
 pub use timing::loops::{LookupLoop, chained, independent};
-pub use timing::race::{Pace, race};
+pub use timing::race::Pace;
 
 pub use crate::results::Op;

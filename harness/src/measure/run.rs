@@ -12,7 +12,7 @@ use crate::measure::noise::round_log::{KEPT_ROUNDS, RoundLog};
 use crate::measure::process::job::{self, Job};
 use crate::measure::setup::group::BenchmarkGroup;
 use crate::measure::untimed::{self, Done, Task};
-use crate::measure::{Implementation, RunSettings, machine, process};
+use crate::measure::{Implementation, Op, RunSettings, machine, process};
 use crate::results::{Profile, Results};
 
 /// The most extra processes that repeat the samples for which the machine was noisy.
@@ -20,6 +20,9 @@ const MOST_REPEATS: usize = 20;
 
 /// The fewest processes that a run starts, however long they take.
 const FEWEST_PROCESSES: usize = 5;
+
+/// The steps that a run reports: its tuning, its rounds and its end.
+const STEPS: usize = KEPT_ROUNDS + 2;
 
 /// The nodes of the cluster from whose samples the length of a large run is estimated.
 const PILOT_NODES: usize = 5000;
@@ -65,7 +68,6 @@ pub fn run(
     settings: &RunSettings,
     progress: &mut Progress<'_>,
 ) -> anyhow::Result<Results> {
-    let (start, total) = (Instant::now(), KEPT_ROUNDS + 2);
     for (at, implementation) in implementations.iter().enumerate() {
         let (name, mut earlier) = (implementation.name(), implementations[..at].iter());
         anyhow::ensure!(
@@ -79,37 +81,39 @@ pub fn run(
             "an implementation cannot be called {name:?}: a name is not empty, and has no colon"
         );
     }
-    progress(0, total, "tuning");
-    let mut run = Run::new(implementations, settings);
-    let (mut tasks, mut processes) = (run.tasks(), 0);
-    while processes < KEPT_ROUNDS + MOST_REPEATS
-        && (start.elapsed() < settings.budget || processes < FEWEST_PROCESSES)
-    {
-        let job = run.job(processes);
-        if job.stages.is_empty() {
-            break;
-        }
-        processes += 1;
-        let again = if processes > KEPT_ROUNDS { ", since the machine was noisy" } else { "" };
-        progress(processes.min(KEPT_ROUNDS), total, &format!("process {processes}{again}"));
-        run.perform(&job)?;
-        // The untimed tasks all end by the fifth process, so the time limit need not allow for them.
-        let share = tasks.len().div_ceil(FEWEST_PROCESSES.saturating_sub(processes) + 1);
-        run.between_processes(tasks.drain(..share).collect())?;
-    }
-    progress(KEPT_ROUNDS + 1, total, "finishing");
-    run.between_processes(tasks)?;
-    Ok(run.finish(processes))
+    let start = Instant::now();
+    progress(0, STEPS, "tuning");
+    let complete = |nodes: &Vec<_>| BenchmarkGroup::complete(implementations, nodes, settings);
+    let of_lookups = |&nodes| BenchmarkGroup::of_lookups(implementations, nodes);
+    let mut groups = vec![BenchmarkGroup::of_hashes()];
+    groups.extend(settings.clusters.iter().map(complete));
+    groups.extend(settings.lookup_sizes.iter().map(of_lookups));
+    groups.sort_by_key(|group| group.nodes.len());
+    let run = Run::new(implementations, groups, settings);
+    let tasks = run.tasks();
+    run.drive(tasks, start, progress)
+}
+
+/// Takes only times, in the same rounds: of each implementation's operation, on that many equal nodes.
+pub fn time(
+    cases: &[(Implementation, Op, usize)],
+    settings: &RunSettings,
+    progress: &mut Progress<'_>,
+) -> anyhow::Result<Results> {
+    let implementations = Vec::from_iter(cases.iter().map(|(of, ..)| of.clone()));
+    Run::new(&implementations, BenchmarkGroup::of_cases(cases), settings).drive(
+        Vec::new(),
+        Instant::now(),
+        progress,
+    )
 }
 
 impl<'a> Run<'a> {
-    fn new(implementations: &'a [Implementation], settings: &'a RunSettings) -> Self {
-        let complete = |nodes: &Vec<_>| BenchmarkGroup::complete(implementations, nodes, settings);
-        let of_lookups = |&nodes| BenchmarkGroup::of_lookups(implementations, nodes);
-        let mut groups = vec![BenchmarkGroup::of_hashes()];
-        groups.extend(settings.clusters.iter().map(complete));
-        groups.extend(settings.lookup_sizes.iter().map(of_lookups));
-        groups.sort_by_key(|group| group.nodes.len());
+    fn new(
+        implementations: &'a [Implementation],
+        groups: Vec<BenchmarkGroup>,
+        settings: &'a RunSettings,
+    ) -> Self {
         let mut results =
             Results::new(machine::describe(), settings.workload.clone(), settings.question.clone());
         results.histories = settings.histories;
@@ -126,6 +130,34 @@ impl<'a> Run<'a> {
             variants: Vec::new(),
             results,
         }
+    }
+
+    /// Starts timing processes until every race has its quiet rounds, with the tasks between them.
+    fn drive(
+        mut self,
+        mut tasks: Vec<Task>,
+        start: Instant,
+        progress: &mut Progress<'_>,
+    ) -> anyhow::Result<Results> {
+        let mut processes = 0;
+        while processes < KEPT_ROUNDS + MOST_REPEATS
+            && (start.elapsed() < self.settings.budget || processes < FEWEST_PROCESSES)
+        {
+            let job = self.job(processes);
+            if job.stages.is_empty() {
+                break;
+            }
+            processes += 1;
+            let again = if processes > KEPT_ROUNDS { ", since the machine was noisy" } else { "" };
+            progress(processes.min(KEPT_ROUNDS), STEPS, &format!("process {processes}{again}"));
+            self.perform(&job)?;
+            // The untimed tasks all end by the fifth process, so the time limit need not allow for them.
+            let share = tasks.len().div_ceil(FEWEST_PROCESSES.saturating_sub(processes) + 1);
+            self.between_processes(tasks.drain(..share).collect())?;
+        }
+        progress(KEPT_ROUNDS + 1, STEPS, "finishing");
+        self.between_processes(tasks)?;
+        Ok(self.finish(processes))
     }
 
     /// The untimed tasks, in an order that mixes cheap ones with expensive ones.

@@ -1,6 +1,6 @@
 //! How an implementation and its figures are shown in a table.
 
-use super::svg::Pen;
+use super::chart::Pen;
 use super::{Entry, Table, nodes};
 use crate::results::{CORE, Family, Metric, Profile, Results, Size};
 use crate::text;

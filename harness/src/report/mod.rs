@@ -3,7 +3,6 @@
 //! `picker` is the top of the page: the form, the answer and the chart. `sections` is the evidence below it.
 //! `publish` writes the page with the files that it links to, and `summary` is what a terminal shows.
 
-mod axis;
 mod cells;
 mod chart;
 mod page;
@@ -13,7 +12,6 @@ mod ring;
 mod scorecard;
 mod sections;
 pub mod summary;
-mod svg;
 mod table;
 
 pub use page::{Figure, Page, Section};
@@ -51,7 +49,7 @@ pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Pag
             .filter_map(|warning| warning(results)),
     );
     let view = picker::View::new(results, &results.question);
-    page.sections = sections::all(results, &view)?;
+    page.sections = sections::all(results, &view);
     page.picker = Some(picker::Picker::new(results, &view)?);
     if let Some(baseline) = baseline {
         page.warnings.extend(sections::changes::warning(results, baseline));

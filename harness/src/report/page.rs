@@ -8,6 +8,7 @@ use minijinja::Environment;
 use serde::Serialize;
 
 use super::Table;
+use super::chart::Chart;
 use super::picker::Picker;
 use crate::output::Folder;
 
@@ -73,7 +74,9 @@ impl Section {
 pub struct Figure {
     pub(super) title: String,
     pub(super) finding: String,
-    pub(super) svg: String,
+    pub(super) chart: Option<Chart>,
+    /// A picture that is no chart.
+    pub(super) svg: Option<String>,
 }
 
 impl Page {

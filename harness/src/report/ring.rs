@@ -7,7 +7,7 @@ use minijinja::HtmlEscape;
 use ringlab::internal::range_stream;
 use ringlab::{AnyPlacement, Placement};
 
-use super::svg::Pen;
+use super::chart::Pen;
 use super::{Entry, Figure, Table};
 use crate::text;
 
@@ -96,7 +96,7 @@ impl Figure {
             r#"<svg viewBox="0 0 480 320" role="img" aria-label="{label}">{body}<text class="centre" x="240" y="158">{nodes}</text><text class="centre muted" x="240" y="180">{}</text></svg>"#,
             placed.scheme().name()
         );
-        Self { title: title.to_owned(), finding, svg }
+        Self { title: title.to_owned(), finding, chart: None, svg: Some(svg) }
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use super::svg::Pen;
+use super::chart::Pen;
 use crate::laws::{Counterexample, Law};
 use crate::results::Interval;
 use crate::text;

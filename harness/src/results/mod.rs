@@ -5,7 +5,6 @@
 mod cross_check;
 mod family;
 mod file;
-mod goal;
 mod interval;
 mod metric;
 mod op;
@@ -19,7 +18,6 @@ use serde::{Deserialize, Serialize};
 
 pub use cross_check::CrossCheck;
 pub use family::Family;
-pub use goal::{Goal, Target};
 pub use interval::Interval;
 pub use metric::Metric;
 pub use op::{Op, Race, Workload};
@@ -57,8 +55,8 @@ pub struct Results {
     pub hashes: Vec<HashRecord>,
     /// The ring's balance against its points.
     pub vnodes: Vec<VnodeRecord>,
-    /// Races with a target, which no page shows.
-    pub goals: Vec<Goal>,
+    /// What earlier releases stored of `just goals`. It is kept as it is, and no page shows it.
+    goals: Vec<serde_json::Value>,
     /// The scenarios that ship.
     pub simulations: Vec<Simulation>,
     /// The machine's state while times were taken. It is `None` in a file from before the noise probe, whose
@@ -186,7 +184,7 @@ pub struct Profile {
     /// Whether it meets [`Need::ZoneReplicas`]. That stands apart so that earlier releases can read the file.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub spreads_over_zones: bool,
-    /// The laws of [`Law::ALL`], declared and observed.
+    /// The laws up to [`Law::AtomicChange`], declared and observed.
     pub laws: BTreeMap<Law, LawRecord>,
     /// The other laws. They stand apart because a reader of version 1 may know only those eight.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]

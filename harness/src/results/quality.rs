@@ -70,11 +70,10 @@ impl Spread {
     }
 
     /// The highest load that was seen, less what sampling could explain.
-    pub fn sure_peak(&self) -> f64 {
+    pub fn sure_peak(&self, nodes: usize) -> f64 {
         match (self.samples, self.worst) {
             (None, Some(worst)) => worst.peak,
-            // The second term is the tail of a count of few keys.
-            _ => self.peak - 5.0 * self.noise - 6.0 * self.noise.powi(2),
+            _ => self.peak - ringlab::internal::chance_excess(self.noise, nodes),
         }
     }
 }

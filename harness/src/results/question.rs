@@ -128,6 +128,24 @@ pub struct Question {
 
 #[cfg(feature = "timing")]
 impl Question {
+    /// What was asked, in a sentence.
+    pub fn sentence(&self) -> String {
+        let nodes = text::nodes(self.nodes);
+        if let Some(system) = &self.system {
+            return format!("The question: {nodes}, placed exactly like {system}.");
+        }
+        let needs: Vec<&str> = self.needs.iter().map(|need| need.noun()).collect();
+        let needs =
+            if needs.is_empty() { "no particular need".to_owned() } else { text::list(&needs) };
+        let peak =
+            self.max_peak.map(|peak| format!("; no node with over {peak} times its fair share"));
+        format!(
+            "The question: {nodes}; {needs}{}; {} matters most.",
+            peak.unwrap_or_default(),
+            self.priority
+        )
+    }
+
     /// Whether a request asks for several nodes.
     pub(crate) fn needs_replicas(&self) -> bool {
         [Need::Replicas, Need::ZoneReplicas].iter().any(|need| self.needs.contains(need))

@@ -3,17 +3,17 @@
 //! `scripts/interface.py` writes the file of each release. The other modules cover what it cannot see.
 
 #[rustfmt::skip]
-#[allow(dead_code, unused, clippy::all)]
+#[allow(dead_code, deprecated, unused, clippy::all)]
 #[path = "23d37b2.rs"]
 mod release_23d37b2;
 
 #[rustfmt::skip]
-#[allow(dead_code, unused, clippy::all)]
+#[allow(dead_code, deprecated, unused, clippy::all)]
 #[path = "d5cb262.rs"]
 mod release_d5cb262;
 
 #[rustfmt::skip]
-#[allow(dead_code, unused, clippy::all)]
+#[allow(dead_code, deprecated, unused, clippy::all)]
 #[path = "0f3baa1.rs"]
 mod release_0f3baa1;
 

@@ -66,7 +66,7 @@ fn outages_keep_the_laws_when_one_node_has_nearly_all_the_weight() {
         let scheme: Scheme = scheme.parse().unwrap();
         for zones in ["zones:0", "zones:4", "zones:2 spread:skewed", "zones:1 spread:single"] {
             let history = format!("{zones} crowd:100 with:9*1 with:8*1000000{outages}");
-            Trial::of(&scheme).replay(&history.parse().unwrap()).unwrap();
+            Trial::of(&scheme).first_failure(crate::replay(&history.parse().unwrap())).unwrap();
         }
     }
 }
@@ -79,9 +79,12 @@ fn a_crc_clumps_patterned_keys_and_only_its_own_system_is_excused() {
     ] {
         let (scheme, history): (Scheme, History) =
             (name.parse().unwrap(), history.parse().unwrap());
-        assert!(Trial::of(&scheme).replay(&history).unwrap().checks(Law::Balance) > 0);
+        assert!(
+            Trial::of(&scheme).first_failure(crate::replay(&history)).unwrap().checks(Law::Balance)
+                > 0
+        );
         let stranger = Trial::new("stranger", |nodes, _| scheme.build(nodes));
-        let failure = stranger.replay(&history).unwrap_err().to_string();
+        let failure = stranger.first_failure(crate::replay(&history)).unwrap_err().to_string();
         // Shrinking would have made the keys random ones, if those showed it too.
         assert!(failure.contains("for a fair share of") && failure.contains("*path'"), "{failure}");
     }
@@ -90,7 +93,8 @@ fn a_crc_clumps_patterned_keys_and_only_its_own_system_is_excused() {
 #[test]
 fn a_replay_does_not_blame_the_promises_for_what_its_history_left_out() {
     let trial = Trial::of(&"rendezvous".parse().unwrap());
-    let text = trial.replay(&"crowd:3 keys:4".parse().unwrap()).unwrap().to_string();
+    let text =
+        trial.first_failure(crate::replay(&"crowd:3 keys:4".parse().unwrap())).unwrap().to_string();
     assert!(text.contains(" over one history\n") && !text.contains("promise"), "{text}");
     assert!(text.contains("not tried:  minimal movement"), "{text}");
 }

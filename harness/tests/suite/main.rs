@@ -22,3 +22,8 @@ fn inputs(target: &str) -> Vec<Vec<u8>> {
     assert!(!inputs.is_empty());
     inputs
 }
+
+/// Plays only this history.
+fn replay(history: &ringlab_harness::laws::History) -> ringlab_harness::laws::Examination {
+    ringlab_harness::laws::Examination { replay: Some(history.clone()), ..Default::default() }
+}

@@ -85,7 +85,11 @@ fn with_no_time_nothing_passes_for_tested() {
 fn a_ring_that_ignores_names_is_not_blamed_for_the_same_luck_many_times() {
     let history = "focus:0 distribution:weighted*10402".parse().unwrap();
     assert!(
-        Trial::of(&"haproxy".parse().unwrap()).replay(&history).unwrap().checks(Law::Balance) > 0
+        Trial::of(&"haproxy".parse().unwrap())
+            .first_failure(crate::replay(&history))
+            .unwrap()
+            .checks(Law::Balance)
+            > 0
     );
 }
 
@@ -110,7 +114,7 @@ fn no_statistical_check_fires_on_sound_rings_over_hundreds_of_seeds() {
                 .unwrap();
         let own = (seed % 4 == 0).then(|| textbook(seed as u64, None));
         for trial in own.iter().chain([&others[seed % 6]]) {
-            assert!(trial.replay(&history).unwrap().checks(Law::Balance) > 0);
+            assert!(trial.first_failure(crate::replay(&history)).unwrap().checks(Law::Balance) > 0);
         }
     }
 }
@@ -127,7 +131,9 @@ fn a_whole_test_passes_sound_rings_over_hundreds_of_seeds() {
                 0 => textbook(seed, None),
                 other => Trial::of(&schemes[other as usize % 4].parse().unwrap()),
             };
-            trial.prove_from(1000 * seed, 1).unwrap();
+            trial
+                .first_failure(Examination { seed: 1000 * seed, ..Examination::default() })
+                .unwrap();
         }
     };
     std::thread::scope(|scope| (scope.spawn(|| work(0)), work(1)).1);

@@ -96,17 +96,28 @@ fn best_of_many(
     admit: impl Fn(u32, u32) -> bool,
 ) -> (u32, usize) {
     let (mut scores, mut starts) = ([0_u32; LANES], [0_u32; LANES]);
-    let last = low_seeds.len() - LANES;
     let high_seeds = &high_seeds[..low_seeds.len()];
+    let (lows, rest) = low_seeds.as_chunks::<LANES>();
+    macro_rules! scan {
+        ($low:expr, $high:expr, $start:expr) => {
+            for lane in 0..LANES {
+                let score = score(hash, $low[lane], $high[lane]);
+                let score = if admit(score, $start + lane as u32) { score } else { 0 };
+                starts[lane] = if score > scores[lane] { $start } else { starts[lane] };
+                scores[lane] = scores[lane].max(score);
+            }
+        };
+    }
+    let mut start = 0;
+    for (low, high) in lows.iter().zip(high_seeds.as_chunks::<LANES>().0) {
+        scan!(low, high, start);
+        start += LANES as u32;
+    }
     // The last vector overlaps the one before, in place of a scalar tail.
-    for start in (0..low_seeds.len()).step_by(LANES).map(|start| start.min(last)) {
-        let (low, high) = (&low_seeds[start..start + LANES], &high_seeds[start..start + LANES]);
-        for lane in 0..LANES {
-            let score = score(hash, low[lane], high[lane]);
-            let score = if admit(score, (start + lane) as u32) { score } else { 0 };
-            starts[lane] = if score > scores[lane] { start as u32 } else { starts[lane] };
-            scores[lane] = scores[lane].max(score);
-        }
+    if let (Some(low), Some(high), [_, ..]) =
+        (low_seeds.last_chunk::<LANES>(), high_seeds.last_chunk::<LANES>(), rest)
+    {
+        scan!(low, high, (low_seeds.len() - LANES) as u32);
     }
     let (best, first) = path.first_highest(&scores, &starts);
     (best, first as usize)

@@ -149,6 +149,22 @@ pub fn standard_error(fraction: f64, samples: Option<usize>) -> f64 {
     samples.map_or(0.0, |samples| (fraction * (1.0 - fraction) / samples.max(1) as f64).sqrt())
 }
 
+/// How far chance alone can put the fullest of `nodes` over its true load, in one sample of a thousand. `noise` is
+/// the standard error of one node's load. This is Bernstein's bound, whose second term is for counts of few keys.
+pub fn chance_excess(noise: f64, nodes: usize) -> f64 {
+    let odds = 2.0 * (1000.0 * nodes.max(1) as f64).ln();
+    odds.sqrt() * noise + odds / 3.0 * noise * noise
+}
+
+/// The highest load that sampling cannot explain. It is the peak itself if the shares are exact.
+pub fn sure_peak(shares: &Shares) -> f64 {
+    let sure = |(index, &fair): (usize, &f64)| {
+        let noise = standard_error(shares.shares[index].max(fair), shares.samples) / fair;
+        Some(shares.load(index)? - chance_excess(noise, shares.ideal.len()))
+    };
+    shares.ideal.iter().enumerate().filter_map(sure).fold(0.0, f64::max)
+}
+
 fn root_mean_square(values: impl Iterator<Item = f64>) -> f64 {
     let (sum, count) = values.fold((0.0, 0_usize), |(sum, count), at| (sum + at * at, count + 1));
     (sum / count.max(1) as f64).sqrt()

@@ -34,10 +34,15 @@ struct Details {
 }
 
 impl Node {
-    /// This node, listed as up or down as `list` has the same machine: the same name at the same address.
+    /// Whether two nodes have the same name at the same address.
+    pub(crate) fn is_same_machine(&self, other: &Self) -> bool {
+        self.name() == other.name() && self.address() == other.address()
+    }
+
+    /// This node, listed as up or down as `list` has the same machine.
     pub(crate) fn listed_as_in(&self, list: &super::Members) -> Self {
         let namesake = list.index_of(self.name()).map(|index| &list[index]);
-        let same = namesake.filter(|namesake| namesake.address() == self.address());
+        let same = namesake.filter(|namesake| namesake.is_same_machine(self));
         self.clone().with_down(same.unwrap_or(self).is_down())
     }
 

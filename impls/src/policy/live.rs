@@ -1,3 +1,5 @@
+#![allow(deprecated, reason = "this file implements what is deprecated")]
+
 use std::sync::{Arc, Mutex, PoisonError};
 
 use arc_swap::{ArcSwap, Cache};
@@ -15,6 +17,7 @@ use crate::{Error, Node, Placement};
 /// writer publishes. A [`Pool`](crate::Pool) loses none.
 ///
 /// ```
+/// # #![allow(deprecated)]
 /// use ringlab::policy::Live;
 /// use ringlab::{Placement, SimdRing};
 ///
@@ -32,6 +35,7 @@ use crate::{Error, Node, Placement};
 /// assert!(live.publish(1, SimdRing::new(["a"])?).is_err());
 /// # Ok::<(), ringlab::Error>(())
 /// ```
+#[deprecated(note = "use `Pool`, which also keeps marks and loads through a change")]
 #[derive(Debug)]
 pub struct Live<P>(Arc<ArcSwap<View<P>>>, Arc<Mutex<Retired<View<P>>>>);
 

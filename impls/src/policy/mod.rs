@@ -5,14 +5,13 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | route a service's requests, with health, loads and changes together | [`Pool`](crate::Pool) |
+//! | route a service's requests, with health, loads and live changes of members | [`Pool`](crate::Pool) |
 //! | give each tenant a few of the nodes | [`shuffle_shard`] |
 //! | route round nodes that are down | [`Health`] |
 //! | keep a write's copies while their nodes are down | [`Health::sloppy_quorum`] |
 //! | cap each node's requests in flight | [`BoundedLoads`] |
 //! | spread one key that is too much for a node | [`HotKeys`] |
 //! | keep copies in each region, and read the nearest | [`Regions`] |
-//! | change members while other threads look up | [`Live`] |
 
 mod bounded;
 mod health;
@@ -25,6 +24,7 @@ mod shard;
 pub use bounded::{BoundedLoads, Slot};
 pub use health::Health;
 pub use hot::{HotKeys, HotKeysOptions};
+#[allow(deprecated)]
 pub use live::{Live, Owners, Reader, View};
 pub use quorum::Replica;
 pub use regions::Regions;

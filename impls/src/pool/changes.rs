@@ -84,9 +84,11 @@ impl<T, P: Placement> Pool<T, P> {
             let new = Member::new(&side.members[index].node, value);
             let with_value = |side: &Side<T, P>| {
                 let member = |old: &Arc<Member<T>>| {
-                    let is_same =
-                        old.node.name() == name && old.node.address() == new.node.address();
-                    if is_same { new.as_node(&old.node) } else { old.clone() }
+                    if old.node.is_same_machine(&new.node) {
+                        new.as_node(&old.node)
+                    } else {
+                        old.clone()
+                    }
                 };
                 Side { members: side.members.iter().map(member).collect(), ..side.clone() }
             };

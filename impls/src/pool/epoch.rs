@@ -97,6 +97,11 @@ impl<T, P: Placement> Side<T, P> {
         self.health().members().index_of(name)
     }
 
+    /// A name that has another address here is another machine.
+    pub(super) fn index_of_machine(&self, node: &Node) -> Option<usize> {
+        self.index_of(node.name()).filter(|&index| self.members[index].node.is_same_machine(node))
+    }
+
     #[inline(always)]
     pub(super) fn hash(&self, key: impl Key) -> u64 {
         key.with_bytes(
@@ -133,13 +138,11 @@ impl<T, P: Placement> Side<T, P> {
         order: impl Iterator<Item = usize>,
         retry: Option<Box<Retry>>,
     ) -> Option<Pick<T>> {
-        // A name that has another address here is another machine.
-        let index_here = |node: &Node| {
-            self.index_of(node.name())
-                .filter(|&at| self.members[at].node.address() == node.address())
-        };
-        let left_out: HashSet<usize> =
-            retry.iter().flat_map(|retry| &retry.tried).filter_map(index_here).collect();
+        let left_out: HashSet<usize> = retry
+            .iter()
+            .flat_map(|retry| &retry.tried)
+            .filter_map(|node| self.index_of_machine(node))
+            .collect();
         let mut order = order.filter(|index| {
             !left_out.contains(index) && self.health().effective_weight(*index) > 0.0
         });

@@ -89,9 +89,7 @@ impl<T, P: Placement> Side<T, P> {
             let own = loads.health().node(index);
             let node =
                 listed.and_then(|listed| listed.get(listed.index_of(own.name())?)).unwrap_or(&own);
-            let mut namesakes =
-                known.iter().filter_map(|side| Some(&side.members[side.index_of(node.name())?]));
-            match namesakes.find(|old| old.node.address() == node.address()) {
+            match known.iter().find_map(|side| side.members.get(side.index_of_machine(node)?)) {
                 Some(old) => old.as_node(node),
                 None => Member::new(node, value(node)),
             }

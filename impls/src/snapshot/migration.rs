@@ -19,24 +19,6 @@ impl Snapshot {
         }
     }
 
-    /// Sets the side before a migration. A node that is on both sides is down there if it is down here.
-    #[doc(hidden)]
-    pub fn with_previous(self, before: &Self) -> Result<Self, Error> {
-        let mut before = Self { epoch: self.epoch, previous: None, ..before.clone() };
-        // A real system may place keys differently when a node is down.
-        if !before.scheme.is_system() {
-            let here = Members::new(&self.nodes)?;
-            let nodes = Vec::from_iter(before.nodes.iter().map(|node| node.listed_as_in(&here)));
-            if nodes != before.nodes {
-                // A new fingerprint must not pass off damage as sound.
-                before.build()?;
-                let unchecked = Self { nodes, fingerprint: None, ..before };
-                before = Self::of(&unchecked.build()?, self.epoch)?;
-            }
-        }
-        Ok(Self { previous: Some(Box::new(before)), ..self })
-    }
-
     /// During a migration, the members before it. They have this snapshot's epoch.
     pub fn previous(&self) -> Option<&Self> {
         self.previous.as_deref()
@@ -58,9 +40,29 @@ impl Snapshot {
         let epoch = self.epoch.checked_add(1).ok_or_else(|| invalid("no epoch is left"))?;
         Ok(Self { epoch, ..before.clone() })
     }
+}
+
+/// For ringlab's other crates, and no promise to anyone else.
+#[doc(hidden)]
+impl Snapshot {
+    /// Sets the side before a migration. A node that is on both sides is down there if it is down here.
+    pub fn with_previous(self, before: &Self) -> Result<Self, Error> {
+        let mut before = Self { epoch: self.epoch, previous: None, ..before.clone() };
+        // A real system may place keys differently when a node is down.
+        if !before.scheme.is_system() {
+            let here = Members::new(&self.nodes)?;
+            let nodes = Vec::from_iter(before.nodes.iter().map(|node| node.listed_as_in(&here)));
+            if nodes != before.nodes {
+                // A new fingerprint must not pass off damage as sound.
+                before.build()?;
+                let unchecked = Self { nodes, fingerprint: None, ..before };
+                before = Self::of(&unchecked.build()?, self.epoch)?;
+            }
+        }
+        Ok(Self { previous: Some(Box::new(before)), ..self })
+    }
 
     /// Refuses this as the successor of `stored` if hosts would refuse it, or would lose track of data.
-    #[doc(hidden)]
     pub fn ensure_follows(&self, stored: &Self) -> Result<(), Error> {
         let is_finish = stored.previous.is_some() && *self == stored.finished();
         if self.epoch <= stored.epoch && !is_finish {

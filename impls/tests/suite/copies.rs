@@ -1,4 +1,5 @@
 //! The copies of a change, the pool's migrations, and who pays for a change.
+#![allow(deprecated, reason = "`Live` is still promised")]
 
 use std::sync::Mutex;
 use std::thread::{self, ThreadId};

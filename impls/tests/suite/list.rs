@@ -1,4 +1,5 @@
 //! Schemes by name and placements behind pointers, as a service would use them.
+#![allow(deprecated, reason = "`Live` is still promised")]
 
 use std::sync::Arc;
 

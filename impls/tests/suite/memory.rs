@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use allocation_counter::measure;
 use ringlab::analysis::Migration;
-use ringlab::{Node, Placement, SimdRing, SortedRing};
+use ringlab::{Node, Placement, RendezvousTable, RendezvousTableOptions, SimdRing, SortedRing};
 
 use crate::{keys, nodes, schemes};
 
@@ -60,5 +60,19 @@ fn a_ring_grown_and_shrunk_equals_a_fresh_one_in_under_twice_its_memory() {
     for node in &all[..1490] {
         ring.remove(node.name()).unwrap();
         check(&ring);
+    }
+}
+
+#[test]
+fn a_ring_takes_under_eight_bytes_a_point_and_a_table_little_more_than_its_rows() {
+    for count in [100, 1000, 10_000] {
+        assert!(SimdRing::new(nodes(count)).unwrap().heap_bytes() <= 8 * 160 * count);
+    }
+    for (count, width, replicas) in [(99, 1, 1), (99, 1, 3), (999, 2, 1), (999, 2, 3)] {
+        let zoned = nodes(count).into_iter().zip(["x", "y", "z"].iter().cycle());
+        let options = RendezvousTableOptions::default().with_replicas(replicas);
+        let table =
+            RendezvousTable::with_options(zoned.map(|(node, zone)| node.with_zone(*zone)), options);
+        assert!(2 * table.unwrap().heap_bytes() <= 3 * width * (replicas << 18));
     }
 }

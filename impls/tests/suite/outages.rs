@@ -1,4 +1,4 @@
-//! What lookups cost and promise while nodes are down. Steps are counted; `just goals outage` times them.
+//! What lookups cost and promise while nodes are down. Steps are counted; `just goals down` times them.
 
 use std::cell::Cell;
 use std::collections::BTreeSet;

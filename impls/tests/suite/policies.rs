@@ -1,4 +1,5 @@
 //! What the policies' laws in `ringlab-harness` cannot show one step at a time: threads, spread and cooling.
+#![allow(deprecated, reason = "`Live` is still promised")]
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;

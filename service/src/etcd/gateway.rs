@@ -14,25 +14,13 @@ use serde_json::{Value, json};
 use tokio::time::timeout;
 
 use super::fault::{Fault, code, in_full};
+use super::tls::Access;
 use crate::Error;
 
 const TO_CONNECT: Duration = Duration::from_secs(1);
 
 /// A snapshot's own limit, in Base64, and some more.
 pub(super) const MOST_BYTES: usize = 96 << 20;
-
-/// How to reach a cluster.
-#[derive(Clone, Default)]
-pub(super) struct Access {
-    /// Each as `host:port`.
-    pub(super) members: Vec<String>,
-    pub(super) is_tls: bool,
-    /// PEM. The system's authorities count if there is none.
-    pub(super) authority: Option<Vec<u8>>,
-    /// A certificate and its key, as PEM.
-    pub(super) identity: Option<[Vec<u8>; 2]>,
-    pub(super) login: Option<[String; 2]>,
-}
 
 pub(super) struct Gateway {
     pub(super) access: Access,

@@ -20,7 +20,8 @@ use tokio::time::{Instant, sleep, timeout};
 
 use crate::Error;
 use changes::Changes;
-use gateway::{Access, Gateway};
+use gateway::Gateway;
+use tls::Access;
 
 /// How long one member has for one answer.
 const REQUEST_TIMEOUT: Duration = Duration::from_secs(3);

@@ -1,4 +1,4 @@
-//! Setting up TLS, and saying what to do when it fails.
+//! The credentials for a cluster, setting up TLS with them, and saying what to do when that fails.
 
 use std::error::Error;
 use std::sync::Arc;
@@ -9,7 +9,18 @@ use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls::sign::{CertifiedKey, SingleCertAndKey};
 use rustls::{CertificateError, ClientConfig, InconsistentKeys, RootCertStore};
 
-use super::gateway::Access;
+/// How to reach a cluster.
+#[derive(Clone, Default)]
+pub(super) struct Access {
+    /// Each as `host:port`.
+    pub(super) members: Vec<String>,
+    pub(super) is_tls: bool,
+    /// PEM. The system's authorities count if there is none.
+    pub(super) authority: Option<Vec<u8>>,
+    /// A certificate and its key, as PEM.
+    pub(super) identity: Option<[Vec<u8>; 2]>,
+    pub(super) login: Option<[String; 2]>,
+}
 
 fn certificates(pem: &[u8]) -> Result<Vec<CertificateDer<'static>>, Box<dyn Error>> {
     let found = CertificateDer::pem_slice_iter(pem).collect::<Result<Vec<_>, _>>()?;

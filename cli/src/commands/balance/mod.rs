@@ -95,7 +95,7 @@ impl Balance {
         let findings = progress::during("finding the shares", || {
             placed.take_sample(replicas)?;
             let (shares, target) =
-                (placed.shares(), self.target_peak.or(self.max_peak).unwrap_or(1.1));
+                (placed.shares(), self.target_peak.or(self.max_peak).unwrap_or(review::USUAL_PEAK));
             anyhow::Ok(Findings {
                 traffic: self.keys.as_deref().map(|path| traffic(&placed, path)).transpose()?,
                 copies: (replicas > 1).then(|| (replicas, placed.shares_of_copies(replicas))),

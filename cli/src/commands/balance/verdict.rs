@@ -1,25 +1,10 @@
 //! Whether a cluster keeps within the user's limits, and what that verdict leaves out.
 
 use ringlab::analysis::Shares;
-use ringlab::internal::standard_error;
+use ringlab::internal::sure_peak;
 use ringlab_cluster::review;
 
 use super::Findings;
-
-/// By chance, one of a million even nodes is this many standard errors over in one run of a thousand.
-const STANDARD_ERRORS: f64 = 6.0;
-
-/// The highest load that sampling cannot explain. It is the peak itself if the shares are exact.
-fn sure_peak(shares: &Shares) -> f64 {
-    let sure = |index: usize| {
-        let (share, fair) = (shares.shares[index], shares.ideal[index]);
-        Some(
-            shares.load(index)?
-                - STANDARD_ERRORS * standard_error(share.max(fair), shares.samples) / fair,
-        )
-    };
-    (0..shares.shares.len()).filter_map(sure).fold(0.0, f64::max)
-}
 
 #[derive(Default)]
 pub(super) struct Verdict {

@@ -6,7 +6,7 @@ use std::net::{IpAddr, SocketAddr};
 use anyhow::{Context, anyhow, ensure};
 use ringlab::Node;
 
-use crate::input::pools::{Pool, choose};
+use crate::input::pools::{ListedPool, choose};
 use crate::input::tree::Tree;
 use crate::input::{Cluster, Hints, at_line};
 use ringlab::nodes_file::columns::whole;
@@ -55,7 +55,7 @@ pub(super) fn read(objects: &[&Tree], hints: Hints<'_>) -> anyhow::Result<Cluste
     let mut cluster = Cluster::default();
     let pools = services
         .into_iter()
-        .map(|(key, content)| Pool { name: name(key), hashes: true, content })
+        .map(|(key, content)| ListedPool { name: name(key), hashes: true, content })
         .collect::<Vec<_>>();
     ensure!(!pools.is_empty(), "its service has no endpoints");
     let asked = hints.pool.filter(|_| pools.len() > 1);

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use anyhow::{Context, bail, ensure};
 use ringlab::limits::MAX_NODES;
 
-use crate::input::pools::{Pool, choose};
+use crate::input::pools::{ListedPool, choose};
 use crate::input::tree::{self, Tree};
 use crate::input::{Cluster, Hints, at_line, code_lines};
 use ringlab::nodes_file::columns::{Columns, Field, field_of};
@@ -192,7 +192,7 @@ impl Inventory {
         let with_hosts = names.iter().filter(|name| !self.groups[*name].hosts.is_empty()).count();
         self.group("all").children.extend(names.clone());
         names.extend((!names.iter().any(|name| name == "all")).then(|| "all".to_owned()));
-        let pools = names.into_iter().map(|name| Pool { name, hashes: true, content: () });
+        let pools = names.into_iter().map(|name| ListedPool { name, hashes: true, content: () });
         let (mut cluster, asked) =
             (Cluster::default(), hints.pool.or((with_hosts <= 1).then_some("all")));
         let chosen = choose(pools.collect(), asked, "group", &mut cluster.notes)?.name;

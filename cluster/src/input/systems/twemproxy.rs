@@ -4,7 +4,7 @@ use anyhow::{Context, anyhow, ensure};
 use ringlab::Node;
 
 use super::{among, code_lines, scheme_of, unmodelled};
-use crate::input::pools::{Pool, choose};
+use crate::input::pools::{ListedPool, choose};
 use crate::input::tree::{self, Tree, Value};
 use crate::input::{Cluster, Failover, Hints, at_line, ensure_rendered};
 use ringlab::nodes_file::columns::whole;
@@ -25,7 +25,7 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
         .iter()
         .flat_map(Tree::entries)
         .filter(|(_, pool)| pool.get("servers").is_some());
-    let pools = pools.map(|(name, content)| Pool {
+    let pools = pools.map(|(name, content)| ListedPool {
         name: name.to_owned(),
         hashes: content.text_at("distribution") != Some("random"),
         content,

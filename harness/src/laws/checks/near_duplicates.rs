@@ -2,50 +2,14 @@
 
 use ringlab::{Node, Placement};
 
+use crate::laws::history::cases::{Kind, NearDuplicates};
 use crate::laws::history::keys::scatter;
-use crate::laws::history::words;
 use crate::laws::player::subject::Build;
 use crate::laws::{Verdict, require};
 
 /// A law is broken only if this many pairs all collide. If each does so half of the time, which is
 /// far more than any sound hash gives, that is one chance in 10^12.
 const PAIRS: u64 = 40;
-
-words! {
-    /// How the two texts of a pair differ. Each kind catches one way in which code can lose a byte.
-    Kind {
-        /// In the byte at one place.
-        Byte = "byte",
-        Case = "case",
-        /// In one letter that is not ASCII.
-        Accent = "accent",
-        /// In the top bit of a byte, which for a key leaves it no longer UTF-8.
-        HighBit = "high-bit",
-        /// In one byte, which is not UTF-8 in either.
-        Invalid = "invalid",
-        /// In a byte that follows a zero.
-        AfterZero = "after-zero",
-        /// One has a zero at its end.
-        Padded = "padded",
-        /// One has a space at its end.
-        Trailing = "trailing",
-        /// One has a space at its start.
-        Leading = "leading",
-        /// In the order of two neighbouring bytes.
-        Swapped = "swapped",
-        /// In the order of two bytes that are eight apart, and so in one place of two words.
-        Shuffled = "shuffled",
-    }
-}
-
-/// Describes pairs of texts that differ only slightly, and all in the same way.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct NearDuplicates {
-    pub(crate) kind: Kind,
-    pub(crate) length: u32,
-    /// Where they differ, for [`Kind::Byte`].
-    pub(crate) at: u32,
-}
 
 impl NearDuplicates {
     /// The pairs vary in all that the kind leaves open, since a CRC that misses a difference

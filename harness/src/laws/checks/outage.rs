@@ -65,9 +65,12 @@ impl Internals for Metered<'_> {
     }
 }
 
-pub(crate) type Pool<'a> = Health<Metered<'a>>;
+pub(crate) type MeteredHealth<'a> = Health<Metered<'a>>;
 
-pub(crate) fn with_down(inner: &dyn Placement, is_down: impl Fn(usize) -> bool) -> Pool<'_> {
+pub(crate) fn with_down(
+    inner: &dyn Placement,
+    is_down: impl Fn(usize) -> bool,
+) -> MeteredHealth<'_> {
     let pool = Health::new(Metered::new(inner));
     let down = inner.members().iter().enumerate().filter(|(index, _)| is_down(*index));
     // They are members, so this is not refused.
@@ -77,7 +80,7 @@ pub(crate) fn with_down(inner: &dyn Placement, is_down: impl Fn(usize) -> bool) 
 
 /// Marks nodes down as `number` selects: one node, one zone, a random half, all but two, all but one zone,
 /// or all.
-pub(crate) fn outage_of(placement: &dyn Placement, number: u32) -> Pool<'_> {
+pub(crate) fn outage_of(placement: &dyn Placement, number: u32) -> MeteredHealth<'_> {
     let (members, pick) = (placement.members(), number as usize / 8);
     let one = pick % members.len().max(1);
     with_down(placement, |index| match number % 8 {
@@ -107,7 +110,7 @@ fn chances(placement: &dyn Placement, theory: &Theory) -> Vec<f64> {
 /// the rarest thing that it needs, which is its last replica or a zone. It then makes the library's stated
 /// number of further draws before it checks whether anything is left to find. It must not wait for a
 /// node that holds no slot.
-fn allowance(pool: &Pool<'_>) -> [Work; 2] {
+fn allowance(pool: &MeteredHealth<'_>) -> [Work; 2] {
     let (placement, promised) = (pool.inner().inner, pool.guarantees());
     let chances = chances(placement, &Theory::of(placement));
     let mut up: Vec<f64> = serving(pool).map(|index| chances[index]).collect();
@@ -148,7 +151,7 @@ fn allowance(pool: &Pool<'_>) -> [Work; 2] {
     })
 }
 
-pub(crate) fn bounded_work(pool: &Pool<'_>, hashes: &[u64]) -> Verdict {
+pub(crate) fn bounded_work(pool: &MeteredHealth<'_>, hashes: &[u64]) -> Verdict {
     let (allowed, meter) = (allowance(pool), pool.inner());
     for &hash in hashes {
         for (allowed, what) in allowed.into_iter().zip(["a lookup", "three replicas"]) {

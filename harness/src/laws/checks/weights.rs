@@ -5,8 +5,8 @@ use ringlab::{Balance, Change, Node};
 
 use crate::laws::Verdict;
 use crate::laws::checks::balance;
+use crate::laws::history::cases::WeightCase;
 use crate::laws::history::keys::Style;
-use crate::laws::history::words;
 use crate::laws::player::subject::Build;
 
 /// A case is tried under other names until it has passed once more than it has failed, or has failed this
@@ -16,18 +16,6 @@ const FAILURES: i32 = 13;
 
 /// A node with nine tenths of the weight must get this much of the keys.
 const LEAST_HEAVY_SHARE: f64 = 0.65;
-
-words! {
-    /// A cluster of two nodes, the first of them heavy.
-    WeightCase {
-        Built = "built",
-        Raised = "raised",
-        Lowered = "lowered",
-        Hundred = "hundred",
-        Thousand = "thousand",
-        Hundredth = "hundredth",
-    }
-}
 
 impl WeightCase {
     /// The weights that it is built with, and those that it is then given.

@@ -3,8 +3,8 @@
 
 use ringlab::{Balance, Guarantees, Node};
 
-use crate::laws::checks::near_duplicates::{Kind, NearDuplicates};
-use crate::laws::checks::weights::WeightCase;
+use crate::laws::history::cases::WeightCase;
+use crate::laws::history::cases::{Kind, NearDuplicates};
 use crate::laws::history::keys::{KeyList, Style, scatter};
 use crate::laws::history::population::Population;
 use crate::laws::history::{

@@ -5,9 +5,9 @@ use quickcheck::Gen;
 use ringlab::limits::MAX_WEIGHT;
 
 use super::{Bulk, CostlyCheck, Focus, HASHES, History, Member, Names, Spread, Step, Weights};
-use crate::laws::checks::near_duplicates::{Kind, NearDuplicates};
-use crate::laws::checks::weights::WeightCase;
 use crate::laws::fuzzing::{PADDING, padded};
+use crate::laws::history::cases::WeightCase;
+use crate::laws::history::cases::{Kind, NearDuplicates};
 use crate::laws::history::keys::{KeyList, Style};
 use crate::laws::history::population::Population;
 

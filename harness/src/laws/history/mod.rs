@@ -1,5 +1,6 @@
 //! Histories: drawn by quickcheck or decoded from a fuzzer's bytes, and written as one line.
 
+pub(super) mod cases;
 mod cluster;
 pub(super) mod directed;
 mod draw;
@@ -13,8 +14,8 @@ pub(crate) use cluster::{FIRST_FILLER, Names, Spread, Weights};
 use ringlab::KeyHash;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::laws::checks::near_duplicates::NearDuplicates;
-use crate::laws::checks::weights::WeightCase;
+use crate::laws::history::cases::NearDuplicates;
+use crate::laws::history::cases::WeightCase;
 use crate::laws::history::keys::{KeyList, Style};
 use crate::laws::history::population::Population;
 

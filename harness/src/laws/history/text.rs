@@ -6,7 +6,7 @@ use std::str::FromStr;
 use anyhow::{Context, bail};
 
 use super::{Bulk, CostlyCheck, Focus, HASHES, History, Member, Step};
-use crate::laws::checks::near_duplicates::NearDuplicates;
+use crate::laws::history::cases::NearDuplicates;
 
 impl fmt::Display for History {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

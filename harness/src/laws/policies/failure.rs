@@ -3,13 +3,13 @@
 use ringlab::policy::{Health, Regions, Replica};
 use ringlab::{Node, Placement};
 
-use super::{Episode, Pool, REGIONS};
+use super::{AnyHealth, Episode, REGIONS};
 use crate::laws::checks::answers::Answers;
 use crate::laws::checks::outage::with_down;
 use crate::laws::{Verdict, checks, require};
 
 /// Calls `check` before any node is down, and after each of the first steps has toggled one.
-fn while_failing(episode: &Episode, check: impl Fn(&Pool, &str) -> Verdict) -> Verdict {
+fn while_failing(episode: &Episode, check: impl Fn(&AnyHealth, &str) -> Verdict) -> Verdict {
     let pool = Health::new(episode.build()?);
     check(&pool, "key")?;
     episode.steps(16).try_for_each(|step| {

@@ -1,4 +1,5 @@
 //! Live membership, one step at a time. The library's own tests race it on threads.
+#![allow(deprecated, reason = "`Live` is still promised")]
 
 use ringlab::policy::Live;
 use ringlab::{Node, Placement};

@@ -50,7 +50,7 @@ struct Step {
     operand: u8,
 }
 
-type Pool = Health<AnyPlacement>;
+type AnyHealth = Health<AnyPlacement>;
 
 impl Episode {
     fn decode(input: &[u8]) -> arbitrary::Result<Self> {
@@ -98,7 +98,7 @@ impl Episode {
 
     /// Makes the node that a step names leave, or join again, or take another weight. The first
     /// node stays as it is, so that one can always serve. A scheme may refuse the change.
-    fn change(&self, step: Step, pool: &Pool) -> Option<Change> {
+    fn change(&self, step: Step, pool: &AnyHealth) -> Option<Change> {
         let node = self.nodes[1..].get(usize::from(step.operand) % self.nodes.len())?;
         Some(match pool.members().index_of(node.name()) {
             None => Change::Insert(node.clone().with_down(step.action >= 224)),
@@ -120,7 +120,7 @@ impl Step {
     }
 
     /// Marks the node that this step names down, or up if it was down. Returns its index.
-    fn toggle(self, pool: &Pool) -> Result<usize, String> {
+    fn toggle(self, pool: &AnyHealth) -> Result<usize, String> {
         let index = usize::from(self.operand) % pool.members().len();
         let name = pool.members()[index].name();
         let marked = if pool.is_down(index) { pool.mark_up(name) } else { pool.mark_down(name) };

@@ -55,6 +55,12 @@ impl Outcomes {
         })
     }
 
+    /// The first violation, or else what was done.
+    pub(crate) fn into_result(self) -> Result<Proof, Box<Failure>> {
+        let first = self.violations().next().map(|(failure, _)| Box::new(failure.clone()));
+        first.map_or(Ok(self.proof), Err)
+    }
+
     /// How far the shares of equal nodes were from even, and what the declared theory gives.
     pub fn deviation(&self) -> Option<(f64, Option<f64>)> {
         self.proof.deviation.figures()

@@ -130,6 +130,14 @@ impl Implementation {
         })
     }
 
+    /// Enters loops that are only timed, and are no placement that could be tested.
+    pub fn timed(
+        name: &str,
+        prepare: impl Fn(&[Node]) -> anyhow::Result<Case> + Send + Sync + 'static,
+    ) -> Self {
+        Self::of_loops(Profile::new(name, Family::LowerBound, ""), prepare)
+    }
+
     fn of_loops(
         profile: Profile,
         prepare: impl Fn(&[Node]) -> anyhow::Result<Case> + Send + Sync + 'static,

@@ -1,5 +1,7 @@
 //! Chooses which implementations are timed on which operation, for one cluster.
 
+use std::collections::BTreeMap;
+
 use ringlab::internal::{self, SnapshotMember};
 use ringlab::{Node, Scheme};
 
@@ -69,6 +71,23 @@ impl BenchmarkGroup {
 
     pub(crate) fn of_changes(implementations: &[Implementation], nodes: &[Node]) -> Self {
         Self::new(nodes.to_vec(), CHANGES.map(|op| (op.into(), names(implementations))).into())
+    }
+
+    /// A group for each number of nodes among these cases.
+    pub(crate) fn of_cases(cases: &[(Implementation, Op, usize)]) -> Vec<Self> {
+        let mut by_size = BTreeMap::<usize, BTreeMap<Race, Vec<String>>>::new();
+        for (of, op, nodes) in cases {
+            by_size
+                .entry(*nodes)
+                .or_default()
+                .entry(Race::Op(*op))
+                .or_default()
+                .push(of.name().to_owned());
+        }
+        by_size
+            .into_iter()
+            .map(|(nodes, races)| Self::new(workload::nodes(nodes), Vec::from_iter(races)))
+            .collect()
     }
 
     pub(crate) fn complete(

@@ -14,7 +14,7 @@ pub fn nodes(count: usize) -> Vec<Node> {
 }
 
 /// An invented cluster of weights 1, 2 and 4.
-pub fn mixed(count: usize) -> Vec<Node> {
+pub(crate) fn mixed(count: usize) -> Vec<Node> {
     let weights = [1, 2, 4].into_iter().cycle();
     nodes(count).into_iter().zip(weights).map(|(node, weight)| node.with_weight(weight)).collect()
 }

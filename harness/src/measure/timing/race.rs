@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::measure::noise::probe::Reading;
-use crate::measure::{Case, NoiseGate, Op};
+use crate::measure::{Case, Op};
 
 /// A sample is the median of this many timings in a row, since any one of them may include an interrupt.
 const TIMINGS: usize = 3;
@@ -50,18 +50,6 @@ pub(crate) fn order(count: usize, round: usize) -> Vec<usize> {
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_by_key(|&index| xxh3_64_with_seed(&(index as u64).to_le_bytes(), round as u64));
     order
-}
-
-/// Nanoseconds for one operation, for each case in each round; nothing for one that cannot run.
-pub fn race(cases: &mut [(&mut Case, Op)], rounds: usize, pace: Pace) -> Vec<Vec<f64>> {
-    let (mut times, mut gate) =
-        (vec![Vec::new(); cases.len()], NoiseGate::new(None, pace.patience));
-    for index in (0..rounds).flat_map(|round| order(times.len(), round)).collect::<Vec<usize>>() {
-        let (case, op) = &mut cases[index];
-        let probed = gate.take(|level| case.sample(*op, pace, level));
-        times[index].extend(probed.map(|(sample, _)| sample.time));
-    }
-    times
 }
 
 impl Case {

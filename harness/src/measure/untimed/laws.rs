@@ -32,7 +32,8 @@ pub(super) fn survey(of: &Implementation, histories: u64) -> Profile {
             law.is_declared(&promised) && !(is_process_local && law == Law::Repeatability);
         (law, LawRecord { declared, held: held(law) })
     };
-    let (laws, further_laws) = Law::all().map(record).partition(|(law, _)| Law::ALL.contains(law));
+    let (laws, further_laws) =
+        Law::all().map(record).partition(|(law, _)| *law <= Law::AtomicChange);
     let even = Some(promised.balance == Balance::Exact && held(Law::Balance) == Some(true));
     let mut counterexamples: BTreeMap<_, _> =
         found.into_iter().filter_map(|(law, example)| Some((law, example?))).collect();

@@ -304,7 +304,10 @@ mod tests {
     fn an_even_scheme_is_never_given_a_deviation_however_few_keys_are_sampled() {
         for (nodes, lookup) in [(2, 10.0), (10, 10.0), (100, 1e3), (5000, 10.0), (5000, 1e4)] {
             let spread = cell("jumpback", nodes, lookup).spread.unwrap();
-            assert!(spread.resolved(nodes).is_none() && spread.sure_peak() < 1.0, "{spread:?}");
+            assert!(
+                spread.resolved(nodes).is_none() && spread.sure_peak(nodes) < 1.0,
+                "{spread:?}"
+            );
         }
     }
 }

@@ -3,12 +3,9 @@
 use serde::Serialize;
 
 use super::{View, is_featured};
-use crate::report::axis::Axis;
-use crate::report::chart::{Chart, Series, Style};
-use crate::report::svg::Pen;
-use crate::report::{Figure, cells};
+use crate::report::chart::Pen;
+use crate::report::{Entry, Table, cells, nodes};
 use crate::results::{Family, Metric, Op, Profile, Results, Size};
-use crate::text;
 
 /// A figure that the chart can show.
 pub(super) struct Charted {
@@ -121,21 +118,18 @@ pub(in crate::report) fn drawn<'a, 'p>(
     chosen.into_iter().chain(lines.iter().filter(is_other)).collect()
 }
 
-/// The chart of lookups as a fixed picture.
-pub(super) fn figure(results: &Results, view: &View<'_>) -> anyhow::Result<Figure> {
-    let (lines, lookup) = (all(results, view.question.max_peak), &CHARTED[0]);
-    let mut spare = [0, 6, 7, 8, 9].into_iter().cycle();
-    let series = |line: &Line<'_>| {
-        let point = |(size, row): (&Size, &Option<&Profile>)| {
-            Some((size.nodes as f64, lookup.metric.of(size, (*row)?)?))
+/// The time of a lookup at each size, for the lines that the page's chart starts with.
+pub fn lookups(results: &Results) -> Table {
+    let view = View::new(results, &results.question);
+    let columns = results.askable_sizes().map(|size| nodes(size.nodes));
+    let mut table = cells::table("The time of one lookup, hashing included", columns);
+    for line in drawn(&all(results, results.question.max_peak), &view) {
+        let entry = |(size, row): (&Size, &Option<&Profile>)| match row {
+            Some(row) => cells::entry(Metric::time(Op::Lookup), size, row),
+            None => Entry::unranked("–"),
         };
-        let shade = cells::shade(&line.id).or_else(|| spare.next()).unwrap_or_default();
-        let points = results.askable_sizes().zip(&line.rows).filter_map(point).collect();
-        Series { pen: Pen::shade(&line.label, shade), style: Style::Line, points }
-    };
-    let series: Vec<Series> = drawn(&lines, view).into_iter().map(series).collect();
-    let times = series.iter().flat_map(|series| &series.points).map(|(_, time)| time.middle);
-    let x = Axis::log("nodes", results.askable_sizes().map(|at| at.nodes as f64), text::figure);
-    let chart = Chart { x, y: Axis::log("time for a key", times, text::duration), series };
-    chart.figure(lookup.label, lookup.note.to_owned())
+        let times = results.askable_sizes().zip(&line.rows).map(entry);
+        table.push(std::iter::once(Entry::text(&line.label)).chain(times));
+    }
+    table
 }

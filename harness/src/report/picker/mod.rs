@@ -10,7 +10,7 @@ mod view;
 
 use serde::Serialize;
 
-use super::{Figure, Table, summary};
+use super::Table;
 use crate::results::{Family, Need, Priority, Question, Results, Size};
 use crate::text;
 pub(super) use view::{View, is_featured};
@@ -33,8 +33,7 @@ pub(super) struct Picker {
     asked: String,
     /// The answer to `question`, for a reader without the script.
     shown: view::Parts,
-    /// The chart of lookups for that reader, and its figures for Markdown.
-    chart: Figure,
+    /// The figures of the chart of lookups, for that reader and for Markdown.
     lookups: Table,
     /// What the script needs, as JSON.
     data: String,
@@ -78,10 +77,9 @@ impl Picker {
             systems: systems(results).cloned().collect(),
             metrics: metrics.map(|at| (at.id.to_owned(), at.label.to_owned(), at.note)).collect(),
             question: results.question.clone(),
-            asked: summary::question(&results.question),
+            asked: results.question.sentence(),
             shown: view.parts(&lines::all(results, results.question.max_peak)),
-            chart: lines::figure(results, view)?,
-            lookups: summary::lookups(results),
+            lookups: lines::lookups(results),
             data: states::json(results)?,
         })
     }

@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::lines::{self, Line};
 use super::{View, peaks, spelt, systems};
 use crate::report::cells;
+use crate::report::chart::Unit;
 use crate::results::{Metric, Priority, Profile, Question, Results, Size};
 
 /// `page.js` declares the same fields. Views repeat their texts, and their lists of them, so each is
@@ -14,15 +15,15 @@ use crate::results::{Metric, Priority, Profile, Question, Results, Size};
 #[derive(Default, Serialize)]
 struct Data<'a> {
     parts: Vec<&'static str>,
-    texts: Pool<String>,
-    lists: Pool<Vec<usize>>,
+    texts: Interner<String>,
+    lists: Interner<Vec<usize>>,
     /// By `nodes/peak/needs/priority`, or `nodes/peak/system`: a list for each of `parts`.
     views: BTreeMap<String, Vec<usize>>,
     /// The names of the tuned variants, which tables show only when a view compares them.
     variants: Vec<&'a str>,
     sizes: Vec<usize>,
     /// The unit of each figure that the chart can show.
-    units: BTreeMap<&'static str, &'static str>,
+    units: BTreeMap<&'static str, Unit>,
     lines: Vec<Plotted<'a>>,
 }
 
@@ -44,15 +45,16 @@ struct Point {
     note: String,
 }
 
+/// Stores each distinct item once, and gives its index.
 #[derive(Default, Serialize)]
 #[serde(transparent)]
-struct Pool<T> {
+struct Interner<T> {
     items: Vec<T>,
     #[serde(skip)]
     places: BTreeMap<T, usize>,
 }
 
-impl<T: Clone + Ord> Pool<T> {
+impl<T: Clone + Ord> Interner<T> {
     fn index(&mut self, item: T) -> usize {
         *self.places.entry(item).or_insert_with_key(|item| {
             self.items.push(item.clone());
@@ -115,12 +117,12 @@ fn plotted<'a>(results: &Results, line: Line<'a>, peak: Option<String>) -> Plott
     }
 }
 
-fn unit(metric: Metric) -> &'static str {
+fn unit(metric: Metric) -> Unit {
     match metric {
-        Metric::Time(_) => "time",
-        Metric::Bytes => "bytes",
-        Metric::Fullest | Metric::Deviation => "fraction",
-        _ => "count",
+        Metric::Time(_) => Unit::Time,
+        Metric::Bytes => Unit::Bytes,
+        Metric::Fullest | Metric::Deviation => Unit::Excess,
+        _ => Unit::Count,
     }
 }
 

@@ -1,9 +1,6 @@
 //! How evenly keys are shared: by scheme, by a ring's points, and by hash.
 
-use crate::report::axis::Axis;
-use crate::report::chart::{Chart, Series, Style};
-
-use crate::report::svg::Pen;
+use crate::report::chart::{Axis, Chart, Pen, Unit};
 use crate::report::{Entry, Figure, Section, Table, cells, nodes};
 use crate::results::{HashRecord, Interval, Metric, Results, Spread, VnodeRecord};
 use crate::text;
@@ -16,12 +13,12 @@ fn basis(spread: Spread) -> Entry {
         .with_note(keys.unwrap_or_else(|| "exact".to_owned()))
 }
 
-pub(super) fn section(results: &Results) -> anyhow::Result<Section> {
+pub(super) fn section(results: &Results) -> Section {
     let text = "A node's share depends on the nodes' names, so several sets of names were tried. Each figure is the mean \
         over the sets, and the small one is the worst. The shares of rings and tables are computed exactly. \
         The others are sampled, and the sample's own noise is taken out of the deviation.";
     let mut section = Section::new("Balance", text);
-    section.figures = by_vnodes(&results.vnodes)?;
+    section.figures = by_vnodes(&results.vnodes);
     section.tables = super::by_size(results, |size| {
         let columns = ["Deviation", "Fullest node", "Emptiest node", "Sets of names"];
         let mut table =
@@ -40,72 +37,43 @@ pub(super) fn section(results: &Results) -> anyhow::Result<Section> {
         table.add_bars(&[1]);
         table
     });
-
-    Ok(section.folded("The fullest and emptiest node, over many sets of names."))
+    section.folded("The fullest and emptiest node, over many sets of names.")
 }
 
-fn by_vnodes(records: &[VnodeRecord]) -> anyhow::Result<Vec<Figure>> {
-    let Some(last) = records.last() else { return Ok(Vec::new()) };
-    let theory = |at: &VnodeRecord| {
-        ((at.nodes as f64 - 1.0) / (f64::from(at.vnodes) * at.nodes as f64 + 1.0)).sqrt()
+fn by_vnodes(records: &[VnodeRecord]) -> Vec<Figure> {
+    let Some(last) = records.last() else { return Vec::new() };
+    let theory = |ring: &VnodeRecord| {
+        ((ring.nodes as f64 - 1.0) / (f64::from(ring.vnodes) * ring.nodes as f64 + 1.0)).sqrt()
     };
-    let series = |pen: Pen, style: Style, value: &dyn Fn(&VnodeRecord) -> f64| {
-        let points = records.iter().map(|at| (f64::from(at.vnodes), Interval::exact(value(at))));
-        Series { pen, style, points: points.collect() }
+    let series = |pen: Pen, value: fn(&VnodeRecord) -> f64| {
+        (pen, Vec::from_iter(records.iter().map(|ring| (f64::from(ring.vnodes), value(ring)))))
     };
-    let x = Axis::log(
-        "points for each node (vnodes)",
-        records.iter().map(|at| f64::from(at.vnodes)),
-        text::figure,
-    );
-    let gap =
-        records.iter().map(|at| (at.spread.deviation / theory(at) - 1.0).abs()).fold(0.0, f64::max);
-    let deviation = Chart {
-        x: x.clone(),
-        y: Axis::log(
-            "deviation of shares, exact",
-            records.iter().map(|at| at.spread.deviation),
-            text::percent,
-        ),
-        series: vec![
-            series(Pen::muted("theory"), Style::Reference, &theory),
-            series(
-                Pen::shade("simd-ring", cells::shade("simd-ring").unwrap_or(0)),
-                Style::Line,
-                &|at| at.spread.deviation,
-            ),
-        ],
-    };
-    let extremes = Chart {
-        x,
-        y: Axis::linear(
-            "share over fair share, exact",
-            records.iter().map(|at| at.spread.peak),
-            text::times,
-        ),
-        series: vec![
-            series(Pen::shade("fullest node", 7), Style::Line, &|at| at.spread.peak),
-            series(Pen::shade("emptiest node", 6), Style::Line, &|at| at.spread.minimum),
-            series(Pen::muted("even"), Style::Reference, &|_| 1.0),
-        ],
-    };
-    let usual = records.iter().find(|at| at.vnodes == 160).unwrap_or(last);
-    let peaks = [usual, last].map(|at| {
-        format!("{} at {} points", text::times(at.spread.peak), text::count(at.vnodes as usize))
+    let x = Axis::log("points for each node (vnodes)", Unit::Count);
+    let chart = |y: Axis, series: Vec<_>| Chart { x, y, series, events: Vec::new() };
+    let ring = Pen::shade("simd-ring", cells::shade("simd-ring").unwrap_or(0));
+    let deviation =
+        vec![series(Pen::muted("theory"), theory), series(ring, |ring| ring.spread.deviation)];
+    let extremes = vec![
+        series(Pen::shade("fullest node", 7), |ring| ring.spread.peak),
+        series(Pen::shade("emptiest node", 6), |ring| ring.spread.minimum),
+        series(Pen::muted("even"), |_| 1.0),
+    ];
+    let gaps = records.iter().map(|ring| (ring.spread.deviation / theory(ring) - 1.0).abs());
+    let gap = text::percent(gaps.fold(0.0, f64::max));
+    let usual = records.iter().find(|ring| ring.vnodes == 160).unwrap_or(last);
+    let peaks = [usual, last].map(|ring| {
+        format!("{} at {} points", text::times(ring.spread.peak), text::count(ring.vnodes as usize))
     });
-    Ok(vec![
-        deviation.figure(
+    vec![
+        chart(Axis::log("deviation of shares, exact", Unit::Fraction), deviation).figure(
             format!("A ring's balance against its points, {}", nodes(last.nodes)),
-            format!(
-                "The ring is never more than {} from theory, which is about 1/√points.",
-                text::percent(gap)
-            ),
-        )?,
-        extremes.figure(
+            format!("The ring is never more than {gap} from theory, which is about 1/√points."),
+        ),
+        chart(Axis::linear("share over fair share, exact", Unit::Ratio), extremes).figure(
             "Its fullest and emptiest node",
             format!("Over its fair share, the fullest node has {}.", text::list(&peaks)),
-        )?,
-    ])
+        ),
+    ]
 }
 
 pub(super) fn hashes(results: &Results) -> Section {

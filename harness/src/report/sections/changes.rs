@@ -1,7 +1,7 @@
 //! One run against an earlier one.
 
 use crate::baseline::{self, Comparison, Verdict};
-use crate::report::svg::Pen;
+use crate::report::chart::Pen;
 use crate::report::{Entry, Mark, Section, Table, cells, nodes};
 use crate::results::{METHOD, Machine, Metric, Results};
 use crate::text;

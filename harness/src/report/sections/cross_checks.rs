@@ -1,9 +1,8 @@
 //! criterion's estimates and Callgrind's counts, which run the same loops as the side-by-side benchmark.
 
-use crate::report::axis::Axis;
-use crate::report::chart::{Chart, Series, Style};
+use crate::report::chart::{Axis, Chart, Unit};
 use crate::report::{Entry, Figure, Section, Table, cells, nodes};
-use crate::results::{CORE, CrossCheck, Interval, Metric, Op, Profile, Results, Size};
+use crate::results::{CORE, CrossCheck, Metric, Op, Profile, Results, Size};
 use crate::text;
 
 /// Two times that are closer than this ratio are drawn on top of each other, so a chart does not rank them.
@@ -53,7 +52,7 @@ fn contradicts(size: &Size, op: Op, name: &str) -> bool {
 }
 
 /// criterion's times of the core implementations, in the colours of the page's main chart.
-fn figure(results: &Results, op: Op) -> anyhow::Result<Option<Figure>> {
+fn figure(results: &Results, op: Op) -> Option<Figure> {
     let (mut series, mut left_out) = (Vec::new(), Vec::new());
     for profile in CORE.into_iter().filter_map(|name| results.profile(name)) {
         let mut points = Vec::new();
@@ -62,27 +61,23 @@ fn figure(results: &Results, op: Op) -> anyhow::Result<Option<Figure>> {
                 Some(_) if contradicts(size, op, &profile.name) => {
                     left_out.push(format!("{} at {}", profile.name, nodes(size.nodes)));
                 }
-                time => points.extend(time.map(|&time| (size.nodes as f64, Interval::exact(time)))),
+                time => points.extend(time.map(|&time| (size.nodes as f64, time))),
             }
         }
-        series.push(Series { pen: cells::pen(profile), style: Style::Line, points });
+        series.push((cells::pen(profile), points));
     }
-    let points = || series.iter().flat_map(|series| &series.points);
-    if points().next().is_none() {
-        return Ok(None);
-    }
-    let x = Axis::log("nodes", points().map(|&(nodes, _)| nodes), text::figure);
-    let y = Axis::log("time, by criterion", points().map(|(_, time)| time.middle), text::duration);
+    series.iter().find(|(_, points)| !points.is_empty())?;
+    let (x, y) = (Axis::log("nodes", Unit::Count), Axis::log("time, by criterion", Unit::Time));
     let finding = match left_out.is_empty() {
         true => "criterion ranks no pair against our own times.".to_owned(),
         false => {
             format!("Left out, since criterion's order is not ours: {}.", text::list(&left_out))
         }
     };
-    Chart { x, y, series }.figure(Metric::time(op).label(), finding).map(Some)
+    Some(Chart { x, y, series, events: Vec::new() }.figure(Metric::time(op).label(), finding))
 }
 
-pub(super) fn section(results: &Results) -> anyhow::Result<Section> {
+pub(super) fn section(results: &Results) -> Section {
     let text = "criterion is a benchmark library that times each case alone, with samples of its own. Its times \
         check ours: the small figure is its time over ours. Callgrind counts instructions in a simulated \
         processor without AVX-512. Both run the same loops as our own timing, here with default options.";
@@ -91,9 +86,8 @@ pub(super) fn section(results: &Results) -> anyhow::Result<Section> {
     tables.extend(super::by_size(results, |size| {
         table(results, size, "Instructions for one operation", count)
     }));
-    let figures = results.cross_checked_ops().filter_map(|op| figure(results, op).transpose());
-    let figures = figures.collect::<anyhow::Result<Vec<Figure>>>()?;
+    let figures = results.cross_checked_ops().filter_map(|op| figure(results, op));
     let gist = CrossCheck::of(results)
         .map_or("Instructions, as Callgrind counts them.".to_owned(), CrossCheck::sentence);
-    Ok(Section::new("criterion and Callgrind", text).with(figures, tables).folded(gist))
+    Section::new("criterion and Callgrind", text).with(figures, tables).folded(gist)
 }

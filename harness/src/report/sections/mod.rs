@@ -21,7 +21,7 @@ use super::picker::View;
 use super::{Section, Table};
 use crate::results::{Results, Size};
 
-pub(super) fn all(results: &Results, view: &View<'_>) -> anyhow::Result<Vec<Section>> {
+pub(super) fn all(results: &Results, view: &View<'_>) -> Vec<Section> {
     let mut sections = vec![
         comparison::section(results, view),
         correctness::section(results, view),
@@ -29,15 +29,15 @@ pub(super) fn all(results: &Results, view: &View<'_>) -> anyhow::Result<Vec<Sect
         workloads::section(results),
         costs::lookups(results),
         costs::resizing(results),
-        balance::section(results)?,
+        balance::section(results),
         movement::section(results),
         balance::hashes(results),
     ];
     for (simulation, number) in results.simulations.iter().zip(1..) {
-        let section = simulation_section(simulation)?.folded(&simulation.title);
+        let section = simulation_section(simulation).folded(&simulation.title);
         sections.push(Section { title: format!("Simulation {number}"), ..section });
     }
-    sections.extend([cross_checks::section(results)?, provenance::machine(results)]);
+    sections.extend([cross_checks::section(results), provenance::machine(results)]);
     for section in &mut sections {
         section.tables.retain(|table| !table.rows.is_empty());
         for table in section.tables.iter_mut().filter(|at| at.only_at == Some(view.question.nodes))
@@ -46,7 +46,7 @@ pub(super) fn all(results: &Results, view: &View<'_>) -> anyhow::Result<Vec<Sect
         }
     }
     sections.retain(|section| !section.figures.is_empty() || !section.tables.is_empty());
-    Ok(sections)
+    sections
 }
 
 /// A table for each size that the reader can choose, shown only at that size.

@@ -1,11 +1,8 @@
 //! Cache tiers over time.
 
-use crate::report::axis::Axis;
-use crate::report::chart::{Chart, Series, Style};
-
-use crate::report::svg::{Pen, SHADES};
+use crate::report::chart::{Axis, Chart, Pen, SHADES, Unit};
 use crate::report::{Entry, Figure, Section, Table, cells, nodes};
-use crate::results::{Interval, Outcome, Simulation, Trajectory};
+use crate::results::{Outcome, Simulation, Trajectory};
 use crate::text;
 
 /// A run that is named after one of the five core implementations has its shade. The others take those
@@ -32,72 +29,51 @@ pub fn simulation_table(simulation: &Simulation) -> Table {
 
 fn chart(
     simulation: &Simulation,
-    unit: &str,
-    format: fn(f64) -> String,
+    label: &'static str,
+    unit: Unit,
     of: fn(&Trajectory) -> Vec<f64>,
 ) -> Chart {
-    let time = |window: usize| (window as f64 + 0.5) * simulation.window as f64;
-    let curves = simulation.runs.iter().enumerate().map(|(at, run)| Series {
-        pen: pen(simulation, at),
-        style: Style::Curve,
-        points: of(run)
-            .into_iter()
-            .enumerate()
-            .map(|(at, value)| (time(at), Interval::exact(value)))
-            .collect(),
-    });
-    let events = simulation.events.iter().take(8).map(|event| Series {
-        pen: Pen::muted(&event.label),
-        style: Style::Event,
-        points: vec![(event.at as f64, Interval::exact(0.0))],
-    });
+    let times = || (0..).map(|window| (f64::from(window) + 0.5) * simulation.window as f64);
+    let curve = |(place, run): (usize, &Trajectory)| {
+        let values = of(run).into_iter().map(|value| text::round(value, 4));
+        (pen(simulation, place), times().zip(values).collect())
+    };
+    let events = simulation.events.iter().take(8);
     Chart {
-        x: Axis::linear("requests", [simulation.requests as f64].into_iter(), text::compact),
-        y: Axis::linear(unit, simulation.runs.iter().flat_map(of), format),
-        series: curves.chain(events).collect(),
+        x: Axis::linear("requests", Unit::Count),
+        y: Axis::linear(label, unit),
+        series: simulation.runs.iter().enumerate().map(curve).collect(),
+        events: events
+            .map(|event| (event.at as f64, text::printable(&event.label).into_owned()))
+            .collect(),
     }
 }
 
-/// Each run's figure, as `a 1, b 2 and c 3`.
-fn each(simulation: &Simulation, figure: impl Fn(&Trajectory) -> String) -> String {
-    text::list(
-        &simulation
-            .runs
-            .iter()
-            .map(|run| format!("{} for {}", figure(run), run.name))
-            .collect::<Vec<_>>(),
-    )
-}
-
-fn figures(of: &Simulation) -> anyhow::Result<Vec<Figure>> {
-    let misses = |run: &Trajectory| run.hit_rate.iter().map(|rate| 1000.0 * (1.0 - rate)).collect();
-    let origin = |run: &Trajectory| match of.surge(run) {
+fn figures(of: &Simulation) -> [Figure; 3] {
+    let each_run = |figure: &dyn Fn(&Trajectory) -> String| {
+        text::list(&Vec::from_iter(
+            of.runs.iter().map(|run| format!("{} for {}", figure(run), run.name)),
+        ))
+    };
+    let lowest = each_run(&|run| text::percent(of.lowest_hit_rate(run)));
+    let busiest = each_run(&|run| text::times(of.busiest(run)));
+    let origin = each_run(&|run| match of.surge(run) {
         Some(surge) => text::times(surge),
         None => format!("{} a thousand", text::figure(1000.0 * (1.0 - of.lowest_hit_rate(run)))),
-    };
-    Ok(vec![
-        chart(of, "requests answered from a cache", text::percent, |run| run.hit_rate.clone())
-            .figure(
-                "Hit rate",
-                format!(
-                    "At its lowest it is {}.",
-                    each(of, |run| text::percent(of.lowest_hit_rate(run)))
-                ),
-            )?,
-        chart(of, "requests to the origin, of each 1,000", text::figure, misses).figure(
-            "Load on the origin",
-            format!("From its level before, it peaks at {}.", each(of, origin)),
-        )?,
-        chart(of, "its requests over its fair share", text::times, |run| run.busiest.clone())
-            .figure(
-                "The busiest node",
-                format!("It peaks at {}.", each(of, |run| text::times(of.busiest(run)))),
-            )?,
-    ])
+    });
+    let misses = |run: &Trajectory| run.hit_rate.iter().map(|rate| 1000.0 * (1.0 - rate)).collect();
+    [
+        chart(of, "requests answered from a cache", Unit::Fraction, |run| run.hit_rate.clone())
+            .figure("Hit rate", format!("At its lowest it is {lowest}.")),
+        chart(of, "requests to the origin, of each 1,000", Unit::Count, misses)
+            .figure("Load on the origin", format!("From its level before, it peaks at {origin}.")),
+        chart(of, "its requests over its fair share", Unit::Ratio, |run| run.busiest.clone())
+            .figure("The busiest node", format!("It peaks at {busiest}.")),
+    ]
 }
 
 /// A scenario's charts and its table.
-pub fn simulation_section(simulation: &Simulation) -> anyhow::Result<Section> {
+pub fn simulation_section(simulation: &Simulation) -> Section {
     let text = format!(
         "This simulates {} that cache the keys most recently used, with the same random requests for every run. \
         A request that misses goes to the origin, which is the store behind the caches. Each point counts {} \
@@ -106,6 +82,5 @@ pub fn simulation_section(simulation: &Simulation) -> anyhow::Result<Section> {
         text::count(simulation.window as usize),
         text::figure(98.0 / (simulation.window.max(1) as f64).sqrt())
     );
-    let (figures, tables) = (figures(simulation)?, vec![simulation_table(simulation)]);
-    Ok(Section { figures, tables, ..Section::new(&simulation.title, text) })
+    Section::new(&simulation.title, text).with(figures(simulation), [simulation_table(simulation)])
 }

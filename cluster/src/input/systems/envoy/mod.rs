@@ -12,7 +12,7 @@ use std::collections::HashSet;
 use anyhow::{Context, anyhow};
 
 use super::{among, code_lines, scheme_of};
-use crate::input::pools::{Pool, choose};
+use crate::input::pools::{ListedPool, choose};
 use crate::input::tree::{self, Tree};
 use crate::input::{Cluster, Hints, at_line};
 
@@ -40,7 +40,7 @@ fn is_not_in_force(key: &str) -> bool {
 }
 
 /// A file's clusters, and its lists of hosts that stand apart from them.
-fn find(documents: &[Tree]) -> (Vec<Pool<&Tree>>, Vec<&Tree>) {
+fn find(documents: &[Tree]) -> (Vec<ListedPool<&Tree>>, Vec<&Tree>) {
     let (mut clusters, mut assignments) = (Vec::new(), Vec::new());
     for document in documents {
         document.walk(&mut |above, tree| {
@@ -58,7 +58,7 @@ fn find(documents: &[Tree]) -> (Vec<Pool<&Tree>>, Vec<&Tree>) {
     let running: HashSet<String> =
         clusters.iter().filter(|(_, is_given)| !is_given).map(|(tree, _)| name(tree)).collect();
     clusters.retain(|(tree, is_given)| !is_given || !running.contains(&name(tree)));
-    let pool = |(content, _)| Pool {
+    let pool = |(content, _)| ListedPool {
         name: name(content),
         hashes: balancer::scheme(content).is_ok(),
         content,
@@ -78,7 +78,7 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
 }
 
 fn read_cluster(
-    pool: &Pool<&Tree>,
+    pool: &ListedPool<&Tree>,
     documents: &[Tree],
     apart: &[&Tree],
     hints: Hints<'_>,

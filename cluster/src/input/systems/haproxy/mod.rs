@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 use anyhow::{Context, anyhow, bail, ensure};
 
 use super::{REMOVE, code_lines, rewrites, scheme_of, spills, unknown, unmodelled};
-use crate::input::pools::{Pool, choose};
+use crate::input::pools::{ListedPool, choose};
 use crate::input::request::{Part, Uri};
 use crate::input::{Cluster, Hints, at_line, ensure_rendered};
 use syntax::{Kind, Line, Section};
@@ -34,7 +34,7 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
     };
     let pools = sections.iter().enumerate().filter(|(_, at)| serves(at));
     let pools =
-        pools.map(|(content, at)| Pool { name: at.name.clone(), hashes: at.hashes, content });
+        pools.map(|(content, at)| ListedPool { name: at.name.clone(), hashes: at.hashes, content });
     let at = choose(pools.collect(), hints.pool, "backend", &mut cluster.notes)?.content;
     let (name, lines) = (&sections[at].name, syntax::with_defaults(&sections, at)?);
 

@@ -9,7 +9,7 @@ pub(super) use files::heading;
 use anyhow::{Context, bail, ensure};
 
 use super::{REMOVE, among, code_lines, is_prompt, rewrites, scheme_of, unmodelled};
-use crate::input::pools::{Pool, choose};
+use crate::input::pools::{ListedPool, choose};
 use crate::input::request::{Header, Key, Part};
 use crate::input::{Cluster, Hints, at_line};
 use servers::Server;
@@ -37,7 +37,7 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
             // What is included may hold the method.
             let hashes =
                 content.iter().any(|at| at.words[0].contains("hash") || at.words[0] == "include");
-            pools.push(Pool { name, hashes, content });
+            pools.push(ListedPool { name, hashes, content });
         }
     }
     ensure!(
@@ -52,7 +52,8 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
         }
     }
     let mut cluster = Cluster { scheme: scheme_of("nginx", &[])?, ..Cluster::default() };
-    let Pool { name, content, .. } = choose(pools, hints.pool, "upstream", &mut cluster.notes)?;
+    let ListedPool { name, content, .. } =
+        choose(pools, hints.pool, "upstream", &mut cluster.notes)?;
     let mut upstream = Upstream::default();
     for directive in files::expand(content, &files, &mut cluster)? {
         let line = directive.line;
