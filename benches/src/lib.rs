@@ -29,7 +29,7 @@ pub fn named(name: &str) -> anyhow::Result<Implementation> {
         return Ok(Implementation::of(scheme));
     }
     let all = implementations();
-    all.iter().find(|at| at.name() == name).cloned().ok_or_else(|| {
+    all.iter().find(|known| known.name() == name).cloned().ok_or_else(|| {
         let advice = text::suggest(name, all.iter().map(Implementation::name));
         anyhow::anyhow!("no implementation is called {name:?}; {advice}")
     })
@@ -41,7 +41,7 @@ pub fn chosen(grid: &Grid) -> anyhow::Result<Vec<Implementation>> {
     let mut chosen: Vec<Implementation> = Vec::new();
     for name in names {
         let next = named(name)?;
-        chosen.extend(chosen.iter().all(|at| at.name() != next.name()).then_some(next));
+        chosen.extend(chosen.iter().all(|known| known.name() != next.name()).then_some(next));
     }
     Ok(chosen)
 }

@@ -89,7 +89,7 @@ impl Race {
         for nodes in &self.plan.clusters {
             let members = ringlab::Members::new(nodes)?;
             ensure!(
-                members.iter().any(|at| at.weight() > 0.0 && !at.is_down()),
+                members.iter().any(|node| node.weight() > 0.0 && !node.is_down()),
                 "no node can serve"
             );
         }

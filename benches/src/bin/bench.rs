@@ -60,9 +60,11 @@ fn main() -> anyhow::Result<()> {
         () => (if full { Grid::Full } else { Grid::Short }, PathBuf::from("reports")),
     };
     let mut implementations = ringlab_benches::chosen(&grid)?;
-    if implementations.iter().all(|at| at.family() != Family::LowerBound) {
+    if implementations.iter().all(|implementation| implementation.family() != Family::LowerBound) {
         implementations.extend(
-            Implementation::all().into_iter().filter(|at| at.family() == Family::LowerBound),
+            Implementation::all()
+                .into_iter()
+                .filter(|implementation| implementation.family() == Family::LowerBound),
         );
     }
     let (folder, home, start) =

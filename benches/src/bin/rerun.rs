@@ -35,7 +35,8 @@ fn planted(first: &Results, second: &Results, name: &str) -> Vec<Verdict> {
         cell.counts.clear();
     }
     let lookups = baseline::compare(&slower, first).into_iter();
-    let lookups = lookups.filter(|at| at.name == name && at.metric == Metric::time(Op::Lookup));
+    let lookups =
+        lookups.filter(|figure| figure.name == name && figure.metric == Metric::time(Op::Lookup));
     lookups.map(|comparison| comparison.verdict).collect()
 }
 
@@ -80,13 +81,15 @@ fn main() -> anyhow::Result<()> {
     let arguments = Arguments::parse();
     let (first, second) = (read(&arguments.first)?, read(&arguments.second)?);
     let all = baseline::compare(&second, &first);
-    let count = |wanted: fn(&Comparison) -> bool| all.iter().filter(|at| wanted(at)).count();
+    let count =
+        |wanted: fn(&Comparison) -> bool| all.iter().filter(|figure| wanted(figure)).count();
     let say = |what: &str, part: usize, whole: usize| {
         println!("{what}: {part} of {whole} ({})", percent(part as f64 / whole.max(1) as f64));
     };
-    let marked = Vec::from_iter(all.iter().filter(|at| matches!(at.verdict, Verdict::Changed(_))));
-    let times = count(|at| matches!(at.metric, Metric::Time(_)));
-    let doubtful = count(|at| at.verdict == Verdict::InDoubt);
+    let marked =
+        Vec::from_iter(all.iter().filter(|figure| matches!(figure.verdict, Verdict::Changed(_))));
+    let times = count(|figure| matches!(figure.metric, Metric::Time(_)));
+    let doubtful = count(|figure| figure.verdict == Verdict::InDoubt);
     let held = count(|Comparison { metric, figures: [old, new], verdict, .. }| {
         let compared = matches!(metric, Metric::Time(_)) && *verdict != Verdict::InDoubt;
         compared && (old.low..=old.high).contains(&new.middle)
@@ -101,8 +104,10 @@ fn main() -> anyhow::Result<()> {
 
     let pairs = pairs(&first, &second);
     let reversed: Vec<&Pair> = pairs.iter().filter(|pair| pair.is_reversed()).collect();
-    let apart =
-        pairs.iter().flat_map(|pair| pair.ratios).filter(|at| at.middle.max(1.0 / at.middle) > 1.3);
+    let apart = pairs
+        .iter()
+        .flat_map(|pair| pair.ratios)
+        .filter(|ratio| ratio.middle.max(1.0 / ratio.middle) > 1.3);
     say("pairs that the runs rank both ways", reversed.len(), pairs.len());
     for Pair { name, ratios: [first, second] } in &reversed {
         println!("  {name}: {:.2}, then {:.2}", first.middle, second.middle);
@@ -133,10 +138,14 @@ fn main() -> anyhow::Result<()> {
     let setbacks = baseline::setbacks(&second, &first);
     setbacks.iter().for_each(|setback| println!("{}", setback.what));
 
-    let found: Vec<Verdict> =
-        second.implementations().flat_map(|at| planted(&first, &second, &at.name)).collect();
-    let caught =
-        found.iter().filter(|at| matches!(at, Verdict::Changed(ratio) if *ratio > 1.0)).count();
+    let found: Vec<Verdict> = second
+        .implementations()
+        .flat_map(|profile| planted(&first, &second, &profile.name))
+        .collect();
+    let caught = found
+        .iter()
+        .filter(|verdict| matches!(verdict, Verdict::Changed(ratio) if *ratio > 1.0))
+        .count();
     let judged = found.iter().filter(|&&verdict| verdict != Verdict::InDoubt).count();
     say("lookups marked when made 1.5× slower", caught, found.len());
     say("the same, of those that can be compared", caught, judged);

@@ -113,7 +113,8 @@ fn of_template(command: &'static str) -> Job {
 /// Each with its name. A crate and an npm package are both called `hashring`.
 fn jobs() -> Vec<(String, Job)> {
     let libraries = LIBRARIES.iter().map(|library| (library.name.to_owned(), of_library(library)));
-    let crates = ringlab_benches::crates::all().map(|at| (at.name().to_owned(), of_crate(at)));
+    let crates = ringlab_benches::crates::all()
+        .map(|library| (library.name().to_owned(), of_crate(library)));
     libraries
         .chain(crates)
         .chain(TEMPLATES.map(|(name, command)| (name.to_owned(), of_template(command))))
@@ -145,8 +146,10 @@ fn main() -> anyhow::Result<()> {
             .collect::<anyhow::Result<Vec<_>>>()
     })?;
     let done: BTreeMap<usize, _> = done.into_iter().flatten().collect();
-    let errors: Vec<String> =
-        done.values().filter_map(|at| Some(format!("{:#}", at.as_ref().err()?))).collect();
+    let errors: Vec<String> = done
+        .values()
+        .filter_map(|outcome| Some(format!("{:#}", outcome.as_ref().err()?)))
+        .collect();
     ensure!(errors.is_empty(), "\n{}", errors.join("\n"));
     if wanted.is_empty() {
         let scored: Vec<Scored> = done.into_values().flatten().flatten().collect();

@@ -77,8 +77,10 @@ impl<const V2: bool> OtherCrate for Pingora<V2> {
 
     fn build(members: &[Member], _: bool) -> Self {
         let address = |id: u64| SocketAddrV4::new(((id >> 16) as u32).into(), id as u16);
-        let buckets: Vec<Bucket> =
-            members.iter().map(|at| Bucket::new(address(at.id).into(), at.weight)).collect();
+        let buckets: Vec<Bucket> = members
+            .iter()
+            .map(|member| Bucket::new(address(member.id).into(), member.weight))
+            .collect();
         Self(Continuum::new_with_version(
             &buckets,
             if V2 { Version::V2 { point_multiple: 160 } } else { Version::V1 },

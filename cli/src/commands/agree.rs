@@ -100,7 +100,7 @@ impl Agree {
 
     fn print(names: &[String], found: &[Disagreement]) -> anyhow::Result<()> {
         let mut out = terminal::stdout();
-        let name = |at: usize| printable(&names[at]);
+        let name = |side: usize| printable(&names[side]);
         for (at, found) in found.iter().enumerate() {
             let (ours, first, basis) = (name(at + 1), name(0), terminal::basis(found.samples));
             if found.hash_other_things {

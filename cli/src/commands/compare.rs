@@ -89,7 +89,7 @@ impl Compare {
         let mut implementations = Implementation::all();
         for scheme in self.scheme {
             scheme.build(Vec::<Node>::new()).with_context(|| format!("--scheme {scheme}"))?;
-            if implementations.iter().all(|at| at.name() != scheme.to_string()) {
+            if implementations.iter().all(|entered| entered.name() != scheme.to_string()) {
                 implementations.push(Implementation::of(scheme));
             }
         }
@@ -196,8 +196,10 @@ fn file_name(path: &Path) -> String {
 fn print(results: &Results, page: &Path) -> anyhow::Result<()> {
     let mut out = terminal::stdout();
     writeln!(out, "Measured with the {} code.", results.machine.vector_path)?;
-    let tables: Vec<_> =
-        report::summary::comparison(results).into_iter().filter(|at| !at.rows.is_empty()).collect();
+    let tables: Vec<_> = report::summary::comparison(results)
+        .into_iter()
+        .filter(|table| !table.rows.is_empty())
+        .collect();
     let key =
         "Fullest node: how far it is over its fair share. Keys moved: over the least possible.";
     terminal::report(&mut out, &tables, &[key.to_owned()], None)?;

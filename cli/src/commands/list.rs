@@ -22,8 +22,11 @@ impl List {
             let (about, promised) = (scheme.entry(), scheme.build(["node"])?.guarantees());
             let meets = Need::all().map(|need| if need.is_met(&promised) { "yes" } else { "-" });
             abilities.push([about.name].into_iter().chain(meets).map(Entry::text));
-            let settings: Vec<String> =
-                about.settings.iter().map(|at| format!("{}={}", at.name, at.default)).collect();
+            let settings: Vec<String> = about
+                .settings
+                .iter()
+                .map(|setting| format!("{}={}", setting.name, setting.default))
+                .collect();
             options.push([about.name, about.summary, &settings.join(",")].map(Entry::text));
         }
         let mut out = terminal::stdout();

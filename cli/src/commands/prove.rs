@@ -100,7 +100,8 @@ impl Prove {
             self.nodes.is_some() || !needs_nodes,
             "--replay: this history is of your own nodes; give --nodes"
         );
-        let program = self.external.as_deref().map(|at| self.timeout.start(at)).transpose()?;
+        let program =
+            self.external.as_deref().map(|command| self.timeout.start(command)).transpose()?;
         let (name, trial) = self.trial(program.as_ref())?;
 
         let effort = self.effort.get().into();
@@ -215,7 +216,7 @@ impl Prove {
         };
         let failures: Vec<Value> = outcomes.violations().map(failure).collect();
         let proof = failures.is_empty().then_some(&outcomes.proof);
-        let is_declared = |at: &Outcome| !matches!(at, Outcome::NotOffered(_));
+        let is_declared = |outcome: &Outcome| !matches!(outcome, Outcome::NotOffered(_));
         let checks = |(law, outcome): &(Law, Outcome)| json!({"law": law, "checks": if is_declared(outcome) { outcomes.proof.checks(*law) } else { 0 }});
         json!({
             "version": 1,

@@ -19,10 +19,12 @@ pub(super) fn choose<T>(
     kind: &str,
     notes: &mut Vec<String>,
 ) -> anyhow::Result<ListedPool<T>> {
-    let named: Vec<usize> =
-        (0..pools.len()).filter(|&at| asked.is_none_or(|asked| pools[at].name == asked)).collect();
-    let hashing: Vec<usize> = named.iter().copied().filter(|&at| pools[at].hashes).collect();
-    let names = |of: &[usize]| of.iter().take(200).map(|&at| &*pools[at].name).collect::<Vec<_>>();
+    let named: Vec<usize> = (0..pools.len())
+        .filter(|&index| asked.is_none_or(|asked| pools[index].name == asked))
+        .collect();
+    let hashing: Vec<usize> = named.iter().copied().filter(|&index| pools[index].hashes).collect();
+    let names =
+        |of: &[usize]| of.iter().take(200).map(|&index| &*pools[index].name).collect::<Vec<_>>();
     match (&named[..], &hashing[..], asked) {
         (&[only], ..) => Ok(pools.swap_remove(only)),
         (_, &[only], _) => {

@@ -61,9 +61,9 @@ pub struct Hints<'a> {
 impl Hints<'_> {
     /// The addresses given for a host, if any. The last word counts.
     pub(super) fn addresses(&self, host: &str, port: u16) -> &[IpAddr] {
-        let fits = |at: &&Resolved| {
-            at.host.trim_end_matches('.').eq_ignore_ascii_case(host.trim_end_matches('.'))
-                && at.port.is_none_or(|own| own == port)
+        let fits = |entry: &&Resolved| {
+            entry.host.trim_end_matches('.').eq_ignore_ascii_case(host.trim_end_matches('.'))
+                && entry.port.is_none_or(|own| own == port)
         };
         self.resolved.iter().rfind(fits).map_or(&[], |found| &found.addresses)
     }

@@ -126,7 +126,7 @@ impl Tree {
 /// Whether a key is `name`, or its camel case: `lbPolicy` for `lb_policy`.
 pub(super) fn is_spelling(key: &str, name: &str) -> bool {
     let camel = name.split('_').enumerate().flat_map(|(word, letters)| {
-        let first = move |at: usize| word > 0 && at == 0;
+        let first = move |place: usize| word > 0 && place == 0;
         letters
             .bytes()
             .enumerate()

@@ -42,27 +42,33 @@ fn settings(first: &Placed, other: &Placed) -> Vec<String> {
     let mut differences = Vec::new();
     let mut compare = |what: &str, [theirs, ours]: [Option<String>; 2]| {
         if ours != theirs {
-            let [theirs, ours] = [theirs, ours].map(|at| at.unwrap_or_else(|| "none".to_owned()));
+            let [theirs, ours] =
+                [theirs, ours].map(|value| value.unwrap_or_else(|| "none".to_owned()));
             differences.push(format!("{what}: {ours}, not {theirs}"));
         }
     };
     let both = [first, other];
     compare(
         "scheme",
-        both.map(|at| {
-            Some(at.external.as_ref().map_or(at.scheme.name(), |program| &program.name).to_owned())
+        both.map(|side| {
+            Some(
+                side.external
+                    .as_ref()
+                    .map_or(side.scheme.name(), |program| &program.name)
+                    .to_owned(),
+            )
         }),
     );
-    let options = both.iter().flat_map(|at| at.scheme.options()).map(|(name, _)| name);
-    let shared =
-        options.filter(|name| both.iter().all(|at| at.external.is_none() && at.scheme.takes(name)));
+    let options = both.iter().flat_map(|side| side.scheme.options()).map(|(name, _)| name);
+    let shared = options
+        .filter(|name| both.iter().all(|side| side.external.is_none() && side.scheme.takes(name)));
     for name in shared.collect::<BTreeSet<_>>() {
         let value =
-            |at: &Placed| at.scheme.options().find(|set| set.0 == name).map(|set| set.1.into());
+            |side: &Placed| side.scheme.options().find(|set| set.0 == name).map(|set| set.1.into());
         compare(name, both.map(value));
     }
-    if both.iter().all(|at| at.epoch.is_some()) {
-        compare("epoch", both.map(|at| at.epoch.map(|epoch| epoch.to_string())));
+    if both.iter().all(|side| side.epoch.is_some()) {
+        compare("epoch", both.map(|side| side.epoch.map(|epoch| epoch.to_string())));
     }
     differences
 }
@@ -70,7 +76,11 @@ fn settings(first: &Placed, other: &Placed) -> Vec<String> {
 fn members(first: &Placed, other: &Placed) -> Vec<String> {
     let find = |of: &Placed, node: &Node| of.placement.members().index_of(node.name());
     let only = |of: &Placed, not: &Placed| -> Vec<String> {
-        of.nodes.iter().filter(|at| find(not, at).is_none()).map(|at| at.name().into()).collect()
+        of.nodes
+            .iter()
+            .filter(|node| find(not, node).is_none())
+            .map(|node| node.name().into())
+            .collect()
     };
     let mut lists =
         vec![("members missing", only(first, other)), ("members extra", only(other, first))];
@@ -103,7 +113,7 @@ fn members(first: &Placed, other: &Placed) -> Vec<String> {
         .placement
         .build_order()
         .into_iter()
-        .filter(|&at| find(other, &first.nodes[at]).is_some());
+        .filter(|&index| find(other, &first.nodes[index]).is_some());
     if !order.eq(theirs) && !other.answers().guarantees().agreement {
         differences.push("order: the members are listed in another order".to_owned());
     }

@@ -42,8 +42,10 @@ impl Transfers {
                 ),
             };
         let (space, ranges) = ranges.unzip();
-        let ranges =
-            ranges.into_iter().flatten().map(|at| (at.range, (Some(at.from), Some(at.to))));
+        let ranges = ranges
+            .into_iter()
+            .flatten()
+            .map(|overlap| (overlap.range, (Some(overlap.from), Some(overlap.to))));
         let (flows, ranges, minimum) = (routed(flows), ranges.collect(), Some(minimum));
         Self { total: moved, affected: moved, flows, space, ranges, samples, minimum }
     }

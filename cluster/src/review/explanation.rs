@@ -63,8 +63,8 @@ impl<'a> Explainer<'a> {
         let (here, count) = (space.position(hash), points.len());
         let next = points.partition_point(|point| point.0 < here) % count;
         let along = text::percent(space.share(&RangeInclusive::new(0, here)));
-        let describe = |at: usize| {
-            let (end, owner) = points[at % count];
+        let describe = |place: usize| {
+            let (end, owner) = points[place % count];
             format!("{}, of {}", position(space, end), self.unfiltered.members()[owner].name())
         };
         vec![
@@ -82,7 +82,7 @@ impl<'a> Explainer<'a> {
         let (nodes, members) = (&self.placed.nodes, self.placed.placement.members());
         let (mut cursor, mut met, mut lines) = (Cursor::default(), Vec::new(), Vec::new());
         let taken = |index: usize| {
-            let place = chosen.iter().position(|&at| at == index).unwrap_or_default();
+            let place = chosen.iter().position(|&replica| replica == index).unwrap_or_default();
             let role =
                 if place == 0 { "the owner".to_owned() } else { format!("replica {}", place + 1) };
             format!("{}: {role}", nodes[index].name())
@@ -111,8 +111,9 @@ impl<'a> Explainer<'a> {
         let (node, serves) = (&nodes[index], self.placed.placement.effective_weight(index) > 0.0);
         let site = |node: &'a Node| (node.region(), node.zone());
         let neighbour = met.iter().find(|&&other| site(&nodes[other]) == site(node));
-        let awaited =
-            chosen.iter().any(|at| !met.contains(at) && nodes[*at].region() == node.region());
+        let awaited = chosen
+            .iter()
+            .any(|replica| !met.contains(replica) && nodes[*replica].region() == node.region());
         match (neighbour, node.zone()) {
             _ if met.contains(&index) => "already a replica".to_owned(),
             _ if !serves && node.is_down() => "down".to_owned(),

@@ -53,7 +53,8 @@ fn by_name_and_address(before: &Placed, after: &Placed) -> Identities {
         *number = new[after.machine(index)].unwrap_or(index);
     }
     for (index, number) in identities.old.iter_mut().enumerate() {
-        let (address, namesake) = (before.machine(index), Some(*number).filter(|&at| at < count));
+        let (address, namesake) =
+            (before.machine(index), Some(*number).filter(|&known| known < count));
         *number = match namesake {
             _ if is_known(address) => new[address].unwrap_or(*number),
             Some(at) if !is_known(after.machine(at)) => identities.new[at],

@@ -149,7 +149,7 @@ impl Trial<'_> {
     pub fn restarted_with(mut self, arguments: Option<Vec<OsString>>, earlier: usize) -> Self {
         if SecondProcess::wanted().is_some() {
             let placement = (self.build)(restart::nodes(), KeyHash::XXH3).ok();
-            SecondProcess::answer(placement.as_deref().map(|at| at as _));
+            SecondProcess::answer(placement.as_deref().map(|built| built as _));
         }
         self.second_process =
             arguments.map(|arguments| SecondProcess { arguments, trial: earlier });
@@ -169,7 +169,7 @@ impl Trial<'_> {
         let is_stopped = |log: &Log| how.fails_fast && log.violations.keys().any(is_declared);
         let phases = self.phases(how);
         let shares: Vec<f64> = phases.iter().map(|(phase, _)| phase.share).collect();
-        let share_from = |at: usize| shares[at..].iter().sum::<f64>();
+        let share_from = |phase: usize| shares[phase..].iter().sum::<f64>();
         let left = |part: f64| {
             how.time_limit.map(|limit| limit.mul_f64(part).saturating_sub(start.elapsed()))
         };

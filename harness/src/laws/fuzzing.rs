@@ -19,7 +19,7 @@ pub(crate) const PADDING: usize = 128;
 pub(crate) fn padded(input: &[u8]) -> (u64, Vec<u8>) {
     let digest = xxh3_64(input);
     let padding: [_; PADDING / 8] =
-        std::array::from_fn(|at| scatter(digest, at as u64).to_le_bytes());
+        std::array::from_fn(|word| scatter(digest, word as u64).to_le_bytes());
     (digest, [input, padding.as_flattened()].concat())
 }
 

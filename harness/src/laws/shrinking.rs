@@ -56,8 +56,8 @@ impl Trial<'_> {
             let explicit = best
                 .explicit
                 .take()
-                .map(|at| split_keys(at).0)
-                .filter(|at| at.to_string() != history.to_string());
+                .map(|explicit| split_keys(explicit).0)
+                .filter(|explicit| explicit.to_string() != history.to_string());
             let mut candidates = std::mem::take(&mut best.leads)
                 .into_iter()
                 .chain(explicit)

@@ -206,7 +206,7 @@ impl<'a> Trial<'a> {
             (self.build)(nodes, KeyHash::XXH3).is_ok_and(|placement| {
                 let mut owners = Style::Random.map(64, |key| placement.index_of_key(key));
                 placement.members().first().is_some_and(Node::is_down)
-                    && (placement.effective_weight(0) > 0.0 || owners.all(|at| at != Some(0)))
+                    && (placement.effective_weight(0) > 0.0 || owners.all(|owner| owner != Some(0)))
             })
         })
     }

@@ -117,7 +117,8 @@ impl<'a> Run<'a> {
         let mut results =
             Results::new(machine::describe(), settings.workload.clone(), settings.question.clone());
         results.histories = settings.histories;
-        results.schemes = implementations.iter().map(|at| at.profile.clone()).collect();
+        results.schemes =
+            implementations.iter().map(|implementation| implementation.profile.clone()).collect();
         let allowed =
             |of: &Implementation| Some((of.name().to_owned(), of.program.as_ref()?.time_left()));
         let time_left = implementations.iter().filter_map(allowed).collect();
@@ -208,7 +209,10 @@ impl<'a> Run<'a> {
     /// The implementations that are of the registry, tuned or not.
     fn schemes(&self) -> impl Iterator<Item = &Scheme> {
         let variants = self.groups.iter().flat_map(|group| &group.variants);
-        self.implementations.iter().chain(variants).filter_map(|at| at.scheme.as_ref())
+        self.implementations
+            .iter()
+            .chain(variants)
+            .filter_map(|implementation| implementation.scheme.as_ref())
     }
 
     fn perform(&mut self, job: &Job) -> anyhow::Result<()> {
@@ -218,7 +222,7 @@ impl<'a> Run<'a> {
                 *left = left.saturating_sub(outcome.spent.get(name).copied().unwrap_or_default());
             }
             for BenchmarkGroup { size, .. } in
-                self.groups.iter_mut().filter(|at| at.size.nodes == outcome.nodes)
+                self.groups.iter_mut().filter(|group| group.size.nodes == outcome.nodes)
             {
                 for (name, &bytes) in outcome.bytes.iter().filter(|_| job.number == 0) {
                     let implementation = self.implementations.iter().find(|of| of.name() == name);
@@ -237,7 +241,8 @@ impl<'a> Run<'a> {
         for done in untimed::perform(tasks, &self.groups, self.settings)? {
             match done {
                 Done::Laws(profile) => {
-                    let same = self.results.schemes.iter_mut().find(|at| at.name == profile.name);
+                    let same =
+                        self.results.schemes.iter_mut().find(|known| known.name == profile.name);
                     match same {
                         Some(same) => *same = profile,
                         None => self.variants.push(profile),

@@ -16,8 +16,9 @@ pub(super) type Excluded<'a> = Vec<(&'a Profile, String)>;
 /// What a question about this size and peak compares: each implementation as it was given, and each
 /// variant that was tuned to the peak and measured.
 pub fn rows<'a>(results: &'a Results, size: &Size, peak: Option<f64>) -> Vec<&'a Profile> {
-    let variants = results.schemes.iter().filter(|at| at.variant_of.is_some());
-    let tuned = variants.filter(|at| size.cells.contains_key(&at.name) && is_tuned(size, peak, at));
+    let variants = results.schemes.iter().filter(|profile| profile.variant_of.is_some());
+    let tuned = variants
+        .filter(|profile| size.cells.contains_key(&profile.name) && is_tuned(size, peak, profile));
     results.implementations().chain(tuned).collect()
 }
 
@@ -98,7 +99,8 @@ fn uneven(size: &Size, peak: f64, profile: &Profile) -> Option<String> {
 /// Drops each one that overloads a node, if another does not.
 fn drop_overloaded<'a>(size: &Size, fits: &mut Vec<&'a Profile>, excluded: &mut Excluded<'a>) {
     let all = fits.clone();
-    let within = |most: f64| all.iter().filter(move |at| peak_over(size, at, most).is_none());
+    let within =
+        |most: f64| all.iter().filter(move |profile| peak_over(size, profile, most).is_none());
     fits.retain(|&profile| {
         let worst = within(WORST_PEAK).next().map(|_| WORST_PEAK);
         let variant = within(HIGH_PEAK).find(|other| other.base_name() == profile.base_name());
@@ -112,8 +114,11 @@ fn drop_overloaded<'a>(size: &Size, fits: &mut Vec<&'a Profile>, excluded: &mut 
 
 /// An implementation's peak, if that is over `most` by more than sampling could explain.
 pub(super) fn peak_over(size: &Size, profile: &Profile, most: f64) -> Option<String> {
-    let spread =
-        size.cells.get(&profile.name)?.spread.filter(|at| at.sure_peak(size.nodes) > most)?;
+    let spread = size
+        .cells
+        .get(&profile.name)?
+        .spread
+        .filter(|spread| spread.sure_peak(size.nodes) > most)?;
     Some(match spread.worst.filter(|_| spread.samples.is_none()) {
         Some(worst) => {
             format!("overloads its fullest node by up to {}", text::percent(worst.peak - 1.0))

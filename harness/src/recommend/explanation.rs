@@ -24,13 +24,14 @@ pub(super) fn of(
         reasons.extend(runner_up(rule, winner, others));
         reasons.extend(ruled_out(rule, winner, excluded));
     }
-    let users =
-        results.implementations().filter(|at| at.user_entry.is_some() && at.name != winner.name);
+    let users = results
+        .implementations()
+        .filter(|profile| profile.user_entry.is_some() && profile.name != winner.name);
     reasons.extend(users.map(|own| {
         let objection = excluded
             .iter()
-            .find(|at| at.0.name == own.name)
-            .map(|at| format!("does not fit: it {}", at.1));
+            .find(|entry| entry.0.name == own.name)
+            .map(|entry| format!("does not fit: it {}", entry.1));
         let time = describe(Metric::time(Op::Lookup), size, own);
         format!(
             "Your {} (lookup: {time}) {}.",
@@ -105,7 +106,8 @@ fn differ(a: &Profile, b: &Profile) -> bool {
 }
 
 fn runner_up(rule: &Rule<'_>, winner: &Profile, others: &[&Profile]) -> Option<String> {
-    let rivals: Vec<&Profile> = others.iter().copied().filter(|at| differ(at, winner)).collect();
+    let rivals: Vec<&Profile> =
+        others.iter().copied().filter(|profile| differ(profile, winner)).collect();
     let rival = rule.pick(&rivals)?;
     Some(format!(
         "The runner-up is {} ({}).",
@@ -117,14 +119,16 @@ fn runner_up(rule: &Rule<'_>, winner: &Profile, others: &[&Profile]) -> Option<S
 /// The two best that would have won or tied, and what each of them lacks.
 fn ruled_out(rule: &Rule<'_>, winner: &Profile, excluded: &Excluded<'_>) -> Vec<String> {
     let Rule { size, priority, .. } = *rule;
-    let is_rival =
-        |at: &Profile| at.family != Family::System && at.bounds_movement() && differ(at, winner);
-    let is_as_good =
-        |at: &Profile| priority.of(size, at).is_some() && !priority.beats(size, winner, at);
+    let is_rival = |profile: &Profile| {
+        profile.family != Family::System && profile.bounds_movement() && differ(profile, winner)
+    };
+    let is_as_good = |profile: &Profile| {
+        priority.of(size, profile).is_some() && !priority.beats(size, winner, profile)
+    };
     let mut rivals: Vec<_> =
-        excluded.iter().filter(|at| is_rival(at.0) && is_as_good(at.0)).collect();
+        excluded.iter().filter(|rival| is_rival(rival.0) && is_as_good(rival.0)).collect();
     rivals.sort_by(|a, b| priority.cost(size, a.0).total_cmp(&priority.cost(size, b.0)));
-    let second = rivals.iter().find(|at| differ(at.0, rivals[0].0));
+    let second = rivals.iter().find(|rival| differ(rival.0, rivals[0].0));
     let sentence = |&&(rival, ref objection): &&(&Profile, String)| {
         let does = if priority.beats(size, rival, winner) { "does better" } else { "does as well" };
         format!("{} {does} on {}, but {objection}.", rival.name, noun(priority))
@@ -136,26 +140,27 @@ fn loss(size: &Size, by: Metric, winner: &Profile, others: &[&Profile]) -> Optio
     by.of(size, winner)?;
     let better = others.iter().filter(|other| by.beats(size, other, winner));
     let best = better.min_by(|a, b| by.cost(size, a).total_cmp(&by.cost(size, b)))?;
-    let [ours, theirs] = [winner, best].map(|at| describe(by, size, at));
+    let [ours, theirs] = [winner, best].map(|profile| describe(by, size, profile));
     Some(format!("{}: {ours}, against {theirs} for {}.", by.label(), best.name))
 }
 
 /// What a user of the winner should know, whatever the others do.
 fn caveats(results: &Results, size: &Size, question: &Question, winner: &Profile) -> Vec<String> {
     let cell = size.cells.get(&winner.name);
-    let spread = cell.and_then(|cell| cell.spread).filter(|at| at.samples.is_none());
-    let starves = spread.filter(|at| at.minimum < 0.5).map(|at| {
-        format!("Its emptiest node gets {} of its fair share.", text::percent(at.minimum))
+    let spread = cell.and_then(|cell| cell.spread).filter(|spread| spread.samples.is_none());
+    let starves = spread.filter(|spread| spread.minimum < 0.5).map(|spread| {
+        format!("Its emptiest node gets {} of its fair share.", text::percent(spread.minimum))
     });
     // A user who named a peak has accepted it, unless a real system left no choice.
     let is_warned = question.max_peak.is_none() || winner.family == Family::System;
     let overloads = peak_over(size, winner, HIGH_PEAK).filter(|_| is_warned);
     let is_table = winner.family.is_own()
-        && ["slots=", "table_size="].iter().any(|at| winner.spec.contains(at));
+        && ["slots=", "table_size="].iter().any(|option| winner.spec.contains(option));
     let fixed =
         is_table.then_some("A table never resizes, so ask about the most nodes that you expect.");
     let mut cells = results.sizes.iter().flat_map(|size| size.cells.values());
-    let is_untimed = cells.any(Cell::has_workloads) && cell.is_some_and(|at| !at.has_workloads());
+    let is_untimed =
+        cells.any(Cell::has_workloads) && cell.is_some_and(|cell| !cell.has_workloads());
     let untimed = is_untimed
         .then_some("It was not timed with weights, an outage or other keys at this size.");
     let overloads = overloads.map(|fault| format!("It {fault}."));

@@ -71,8 +71,9 @@ impl<'a> Rule<'a> {
             (Need::ZoneReplicas, Metric::Time(Workload::ZoneReplicas.into())),
             (Need::Replicas, Metric::time(Op::Replicas)),
         ];
-        let is_timed =
-            |by: Metric| fits.iter().all(|at| at.is_self_timed() || by.of(size, at).is_some());
+        let is_timed = |by: Metric| {
+            fits.iter().all(|profile| profile.is_self_timed() || by.of(size, profile).is_some())
+        };
         let needed =
             by_need.into_iter().find(|&(need, by)| question.needs.contains(&need) && is_timed(by));
         let speed = needed.map_or(Metric::time(Op::Lookup), |(_, by)| by);

@@ -76,10 +76,13 @@ pub(super) fn fill<'a>(
 
 /// A row for each implementation with its default options, and a column for each size.
 pub(super) fn over_sizes(metric: Metric, results: &Results) -> Table {
-    let is_measured = |size: &&Size| untuned(results).any(|at| metric.of(size, at).is_some());
+    let is_measured =
+        |size: &&Size| untuned(results).any(|profile| metric.of(size, profile).is_some());
     let sizes: Vec<&Size> = results.sizes.iter().filter(is_measured).collect();
     let caption = format!("{} by cluster size, with default options", metric.label());
     let mut table = table(caption, sizes.iter().map(|size| nodes(size.nodes)));
-    fill(&mut table, untuned(results), |of| sizes.iter().map(|at| entry(metric, at, of)).collect());
+    fill(&mut table, untuned(results), |of| {
+        sizes.iter().map(|size| entry(metric, size, of)).collect()
+    });
     table.folded()
 }

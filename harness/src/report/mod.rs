@@ -97,9 +97,13 @@ pub fn out_of_time(results: &Results) -> Option<String> {
 /// Names the programs that reported their own times, if there are any.
 pub fn self_timed(results: &Results) -> Option<String> {
     let timed = |name: &str| {
-        results.sizes.iter().any(|at| at.cells.get(name).is_some_and(|at| !at.times.is_empty()))
+        results
+            .sizes
+            .iter()
+            .any(|size| size.cells.get(name).is_some_and(|cell| !cell.times.is_empty()))
     };
-    let programs = results.schemes.iter().filter(|at| at.is_self_timed() && timed(&at.name));
+    let programs =
+        results.schemes.iter().filter(|profile| profile.is_self_timed() && timed(&profile.name));
     let names: Vec<&String> = programs.map(|profile| &profile.name).collect();
     (!names.is_empty()).then(|| {
         format!(

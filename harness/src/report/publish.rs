@@ -39,7 +39,9 @@ pub fn publish(
 fn write_results(results: &Results, folder: &Folder) -> anyhow::Result<String> {
     let (json, usual) = (results.to_json()?, folder.path().join("results.json"));
     let name = match fs::read_to_string(&usual) {
-        Ok(text) if text == json || Results::from_json(&text).is_ok_and(|at| at == *results) => {
+        Ok(text)
+            if text == json || Results::from_json(&text).is_ok_and(|stored| stored == *results) =>
+        {
             return Ok("results.json".to_owned());
         }
         Err(_) if !usual.exists() => "results.json".to_owned(),

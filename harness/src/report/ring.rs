@@ -49,7 +49,7 @@ fn arcs(radius: f64, wanted: impl Fn(usize) -> bool) -> String {
 /// A node keeps the shade of its place in `first`; newcomers take those after.
 fn pen(first: &AnyPlacement, of: &AnyPlacement, index: usize) -> Pen {
     let known = |index: usize| first.members().index_of(of.members()[index].name());
-    let earlier = || (0..index).rev().take(64).filter(|&at| known(at).is_none()).count();
+    let earlier = || (0..index).rev().take(64).filter(|&other| known(other).is_none()).count();
     Pen::shade(
         of.members()[index].name(),
         known(index).unwrap_or_else(|| first.members().len() + earlier()),

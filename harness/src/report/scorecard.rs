@@ -26,17 +26,17 @@ pub struct Scored {
 
 /// The page for these libraries. `seconds` is the time that each was given.
 pub fn scorecard(libraries: &[Scored], seconds: u64) -> Page {
-    let faulty = libraries.iter().filter(|at| at.outcomes.violations().next().is_some()).count();
+    let faulty =
+        libraries.iter().filter(|library| library.outcomes.violations().next().is_some()).count();
     let lede = format!(
         "ringlab tested {} implementations from other projects, each for at most {seconds} seconds, and found a fault in {faulty}.",
         libraries.len()
     );
     let mut page = Page::new("Do real hash rings keep their promises?", lede);
     let was_tried = |law: &Law| {
-        libraries
-            .iter()
-            .flat_map(|at| &at.outcomes.laws)
-            .any(|at| at.0 == *law && matches!(at.1, Outcome::NoViolation | Outcome::Violated(..)))
+        libraries.iter().flat_map(|library| &library.outcomes.laws).any(|found| {
+            found.0 == *law && matches!(found.1, Outcome::NoViolation | Outcome::Violated(..))
+        })
     };
     let laws: Vec<Law> = Law::all().filter(was_tried).collect();
     let columns = std::iter::once("Library".to_owned()).chain(laws.iter().map(Law::to_string));
@@ -52,7 +52,7 @@ pub fn scorecard(libraries: &[Scored], seconds: u64) -> Page {
         let marks = outcomes
             .laws
             .iter()
-            .filter(|at| laws.contains(&at.0))
+            .filter(|found| laws.contains(&found.0))
             .map(|(law, outcome)| entry(library, *law, outcome));
         let (seen, theory) = outcomes.deviation().unzip();
         let theory = theory.flatten().map(|theory| format!("theory {}", text::percent(theory)));

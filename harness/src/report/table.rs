@@ -135,8 +135,10 @@ impl Table {
 
     /// Draws these columns' values as bars from zero, all on one scale.
     pub fn add_bars(&mut self, columns: &[usize]) {
-        let cells =
-            self.rows.iter().flat_map(|row| columns.iter().map(|&at| row.entries.get(at)?.value));
+        let cells = self
+            .rows
+            .iter()
+            .flat_map(|row| columns.iter().map(|&column| row.entries.get(column)?.value));
         let longest = cells.flatten().fold(f64::MIN_POSITIVE, f64::max);
         for (at, entry) in self.rows.iter_mut().flat_map(|row| row.entries.iter_mut().enumerate()) {
             if columns.contains(&at) {
@@ -162,7 +164,8 @@ impl fmt::Display for Table {
     /// Aligned text, with bars and without notes.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const BAR: usize = 24;
-        let column = |at: usize| self.rows.iter().filter_map(move |row| row.entries.get(at));
+        let column =
+            |column: usize| self.rows.iter().filter_map(move |row| row.entries.get(column));
         let shapes = self.columns.iter().enumerate().map(|(at, heading)| {
             let width =
                 column(at).map(|entry| entry.text.width()).fold(heading.width(), usize::max);

@@ -46,7 +46,9 @@ impl Results {
             self.at(asked).is_some(),
             "it has no measurements at {asked} nodes, which it asks about"
         );
-        let is_positive = self.conditions.is_none_or(|at| at.clock > 0.0 && at.crowding > 0.0);
+        let is_positive = self
+            .conditions
+            .is_none_or(|conditions| conditions.clock > 0.0 && conditions.crowding > 0.0);
         ensure!(is_positive, "a reading of its noise probe is not positive");
         for size in &self.sizes {
             ensure!(size.peaks().len() <= 8, "it is tuned to over 8 peaks at one size");

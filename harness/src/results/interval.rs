@@ -54,8 +54,9 @@ impl Interval {
         ratios.sort_unstable_by(f64::total_cmp);
         let (count, last) = (ratios.len(), ratios.len().checked_sub(1)?);
         let signs = Binomial::new(0.5, count as u64).ok()?;
-        let outside =
-            (1..count / 2).take_while(|&at| at == 1 || signs.cdf(at as u64) <= 0.025).count();
+        let outside = (1..count / 2)
+            .take_while(|&outside| outside == 1 || signs.cdf(outside as u64) <= 0.025)
+            .count();
         // The geometric mean makes the ratio of b to a the exact inverse of that of a to b.
         let middle = (ratios[last / 2] * ratios[count / 2]).sqrt();
         let margin = 1.0 + RATIO_MARGIN / (count as f64).sqrt();
@@ -97,7 +98,8 @@ fn reach(values: &[f64]) -> Option<f64> {
     let t = StudentsT::new(0.0, 1.0, count - 1.0).ok()?.inverse_cdf(0.975);
     let deviation = values.iter().map(|value| value.ln()).std_dev();
     // A median varies π/2 times as much as a mean, and there are two of them.
-    Some((t * deviation * (std::f64::consts::PI / count).sqrt()).exp()).filter(|at| at.is_finite())
+    Some((t * deviation * (std::f64::consts::PI / count).sqrt()).exp())
+        .filter(|factor| factor.is_finite())
 }
 
 /// How many of `count` values an interval can leave out at each end.
@@ -106,7 +108,7 @@ fn reach(values: &[f64]) -> Option<f64> {
 /// the rerun's median then has the negative hypergeometric distribution.
 fn spare(count: usize) -> usize {
     let (all, half) = (count as f64, count.div_ceil(2));
-    let none_before = (0..half).map(|at| (all - at as f64) / (2.0 * all - at as f64));
+    let none_before = (0..half).map(|drawn| (all - drawn as f64) / (2.0 * all - drawn as f64));
     let (half, mut chance) = (half as f64, none_before.product::<f64>());
     let mut at_most = chance;
     let fits = |before: &usize| {
@@ -147,15 +149,17 @@ mod tests {
 
     #[test]
     fn an_interval_holds_the_median_of_a_rerun_and_is_no_wider_than_that_takes() {
-        let draw = |at: usize| {
-            let bytes = xxhash_rust::xxh3::xxh3_64(&at.to_le_bytes()).to_le_bytes();
-            1e4 + bytes.into_iter().map(f64::from).sum::<f64>() + at as f64 * 1e-9 % 1e-3
+        let draw = |number: usize| {
+            let bytes = xxhash_rust::xxh3::xxh3_64(&number.to_le_bytes()).to_le_bytes();
+            1e4 + bytes.into_iter().map(f64::from).sum::<f64>() + number as f64 * 1e-9 % 1e-3
         };
         for (count, most) in
             [(3, 0.98), (5, 0.98), (7, 0.98), (9, 0.98), (15, 0.99), (31, 0.98), (101, 0.97)]
         {
             let run = |run: usize| {
-                Interval::of_median(&Vec::from_iter((0..count).map(|at| draw(run * count + at))))
+                Interval::of_median(&Vec::from_iter(
+                    (0..count).map(|number| draw(run * count + number)),
+                ))
             };
             let held = (0..4000).filter(|pair| {
                 let (first, second) = (run(2 * pair).unwrap(), run(2 * pair + 1).unwrap());

@@ -151,7 +151,7 @@ impl Metric {
         ours == theirs
             || match self {
                 Self::Time(race) => {
-                    size.ratio(race, &a.name, &b.name).is_some_and(|at| at.is_tie())
+                    size.ratio(race, &a.name, &b.name).is_some_and(|ratio| ratio.is_tie())
                 }
                 Self::Fullest | Self::Deviation => (ours - theirs).abs() <= 0.01,
                 Self::Moved => (ours - theirs).abs() <= 0.05,

@@ -96,12 +96,14 @@ impl Results {
 
     /// The implementations that the run was given: not the variants that it tuned, nor the lower bound.
     pub fn implementations(&self) -> impl Iterator<Item = &Profile> + Clone {
-        self.schemes.iter().filter(|at| at.variant_of.is_none() && at.family != Family::LowerBound)
+        self.schemes
+            .iter()
+            .filter(|profile| profile.variant_of.is_none() && profile.family != Family::LowerBound)
     }
 
     /// The sizes that a question can ask about.
     pub fn askable_sizes(&self) -> impl Iterator<Item = &Size> + Clone {
-        self.sizes.iter().filter(|at| at.is_complete() || at.nodes == self.question.nodes)
+        self.sizes.iter().filter(|size| size.is_complete() || size.nodes == self.question.nodes)
     }
 
     /// The needs that a reader can ask about: replicas across zones only if those were timed at every size.
@@ -111,7 +113,7 @@ impl Results {
             size.cells.values().any(|cell| cell.workloads.contains_key(&Workload::ZoneReplicas))
         };
         let has_zones = self.question.needs.contains(&Need::ZoneReplicas)
-            || self.schemes.iter().any(|at| at.spreads_over_zones)
+            || self.schemes.iter().any(|profile| profile.spreads_over_zones)
                 && self.askable_sizes().all(is_timed);
         Need::all().filter(move |&need| need != Need::ZoneReplicas || has_zones)
     }
@@ -308,8 +310,9 @@ impl Profile {
 
     /// The laws that it declares, and was seen to break.
     pub fn broken_laws(&self) -> impl Iterator<Item = Law> {
-        Law::all()
-            .filter(|&law| self.law(law).is_some_and(|at| at.declared && at.held == Some(false)))
+        Law::all().filter(|&law| {
+            self.law(law).is_some_and(|record| record.declared && record.held == Some(false))
+        })
     }
 }
 

@@ -98,7 +98,7 @@ macro_rules! spelt {
             fn from_str(word: &str) -> anyhow::Result<Self> {
                 let words: Vec<String> = $all.map(|known| known.to_string()).collect();
                 let at = words.iter().position(|known| known.eq_ignore_ascii_case(word.trim()));
-                at.and_then(|at| $all.nth(at)).ok_or_else(|| {
+                at.and_then(|place| $all.nth(place)).ok_or_else(|| {
                     let advice = text::suggest(word, words.iter().map(String::as_str));
                     anyhow::anyhow!("unknown {} {word:?}; {advice}", $noun)
                 })

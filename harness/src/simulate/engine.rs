@@ -75,7 +75,7 @@ impl<'a> Simulator<'a> {
                 }
                 None => start,
             };
-            let stop = self.next_event().map_or(window_end, |at| at.min(window_end));
+            let stop = self.next_event().map_or(window_end, |time| time.min(window_end));
             let now;
             (now, keys) = keys.split_at((stop - self.played).min(keys.len() as u64) as usize);
             let now: Vec<&[u8]> = now

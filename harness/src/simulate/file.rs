@@ -214,7 +214,7 @@ impl Checker<'_> {
                     text::suggest(word, ["plain", "bounded", "spread", "replicate"].into_iter());
                 bail!(
                     "line {}: unknown policy {word:?}; {advice}",
-                    run.policy.as_ref().map_or(line, |at| self.line(at.span()))
+                    run.policy.as_ref().map_or(line, |policy| self.line(policy.span()))
                 );
             }
         };
@@ -236,7 +236,7 @@ impl Checker<'_> {
 
     fn time(&self, table: &Spanned<EventTable>) -> anyhow::Result<u64> {
         let at = table.get_ref().get("at");
-        let time = at.and_then(|at| at.get_ref().as_integer()?.try_into().ok());
+        let time = at.and_then(|value| value.get_ref().as_integer()?.try_into().ok());
         self.at(
             at.map_or(table.span(), Spanned::span),
             time.context("an event needs `at`, a whole number of requests"),

@@ -130,8 +130,9 @@ impl Tier {
 
     /// Ends a window. Returns its hit rate, and the busiest node's requests over its fair share.
     pub(super) fn close_window(&mut self) -> [f64; 2] {
-        let weights: Vec<f64> =
-            (0..self.servers.len()).map(|at| self.router.health().effective_weight(at)).collect();
+        let weights: Vec<f64> = (0..self.servers.len())
+            .map(|index| self.router.health().effective_weight(index))
+            .collect();
         let (whole, requests) =
             (weights.iter().sum::<f64>(), std::mem::take(&mut self.requests).max(1) as f64);
         let loads = self.servers.iter_mut().zip(&weights).map(|(server, &weight)| {

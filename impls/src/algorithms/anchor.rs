@@ -250,8 +250,8 @@ impl Placement for Anchor {
         let index = Weights::Equal.apply(&mut self.members, change)?;
         self.follow_change(change, index);
         debug_assert_eq!(self.buckets.len(), self.members.len() + self.vacancies.len());
-        debug_assert!(self.bucket_of.get(index).is_none_or(|&at| {
-            matches!(self.buckets[at as usize], Bucket { size: 0, link } if link as usize == index)
+        debug_assert!(self.bucket_of.get(index).is_none_or(|&bucket| {
+            matches!(self.buckets[bucket as usize], Bucket { size: 0, link } if link as usize == index)
         }));
         Ok(index)
     }

@@ -127,7 +127,7 @@ impl MultiProbe {
                     points
                         .positions_mut()
                         .iter_mut()
-                        .for_each(|at| *at += u64::from(*at as u32 >= rank));
+                        .for_each(|point| *point += u64::from(*point as u32 >= rank));
                 }
                 words.for_each(
                     #[inline(always)]
@@ -137,7 +137,7 @@ impl MultiProbe {
                     points
                         .positions_mut()
                         .iter_mut()
-                        .for_each(|at| *at -= u64::from(*at as u32 > rank));
+                        .for_each(|point| *point -= u64::from(*point as u32 > rank));
                 }
             },
         );
@@ -232,7 +232,7 @@ impl Placement for MultiProbe {
         let name = self.members.get(index).map_or("", Node::name);
         let words = self.options.hash.words(name, self.options.vnodes as usize);
         let from_probes =
-            |word: u64| self.probes(hash).map(move |at| (word & POSITION).wrapping_sub(at));
+            |word: u64| self.probes(hash).map(move |probe| (word & POSITION).wrapping_sub(probe));
         words.flat_map(from_probes).fold(u64::MAX, u64::min)
     }
 

@@ -239,7 +239,8 @@ impl Rendezvous {
     ) -> Option<(u32, usize)> {
         let (low, high) = (&self.low_seeds[places.clone()], &self.high_seeds[places.clone()]);
         let (limit, passed) = (last.0, (last.1 - places.start) as u32);
-        let admit = move |score: u32, at: u32| (score < limit) | (score == limit) & (at > passed);
+        let admit =
+            move |score: u32, place: u32| (score < limit) | (score == limit) & (place > passed);
         if low.len() >= LANES {
             let (score, at) = self.path.run(
                 #[inline(always)]
@@ -284,7 +285,9 @@ impl Rendezvous {
         };
         for &(ref places, weight) in &self.classes {
             if places.len() < LANES || !passed.is_finite() {
-                places.clone().for_each(|at| _ = offer(self.score_at(hash, at), at, weight));
+                places
+                    .clone()
+                    .for_each(|place| _ = offer(self.score_at(hash, place), place, weight));
                 continue;
             }
             // Start just above the score that would cost as much as `last` does.
@@ -345,7 +348,9 @@ impl Placement for Rendezvous {
             (step, _) => {
                 if step >= SCANS && !cursor.non_allocating && cursor.queue.is_empty() {
                     cursor.queue = (0..self.indexes.len() as u32).collect();
-                    cursor.queue.sort_by_cached_key(|&at| Reverse(self.rank(hash, at as usize)));
+                    cursor
+                        .queue
+                        .sort_by_cached_key(|&place| Reverse(self.rank(hash, place as usize)));
                     cursor.queue.truncate(self.indexes.len() - step);
                 }
                 match cursor.queue.pop() {

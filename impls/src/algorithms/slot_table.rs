@@ -200,11 +200,13 @@ impl SlotTable {
             self.held.push(slots as u32);
         }
         let quota = |index: usize| quotas.get(index).copied().unwrap_or(0);
-        let mut surplus: Vec<u32> =
-            (0..self.held.len()).map(|at| self.held[at].saturating_sub(quota(at))).collect();
+        let mut surplus: Vec<u32> = (0..self.held.len())
+            .map(|index| self.held[index].saturating_sub(quota(index)))
+            .collect();
         let by_name = self.members.by_name().iter().map(|&index| index as usize);
-        let takers =
-            by_name.flat_map(|at| repeat_n(at, quota(at).saturating_sub(self.held[at]) as usize));
+        let takers = by_name.flat_map(|index| {
+            repeat_n(index, quota(index).saturating_sub(self.held[index]) as usize)
+        });
         let mut order = scattered(slots, keys);
         with_cells!(&mut self.owners.cells, |cells| {
             for taker in takers {
@@ -351,8 +353,9 @@ mod tests {
             let slots = 1 + mix::word(seed, 99) as usize % 500;
             let expected = plain_quotas(&weights, slots);
             for scale in [1.0, 1024.0, f64::from_bits(1)] {
-                let node =
-                    |at: usize| Node::new(at.to_string()).with_weight(weights[at] as f64 * scale);
+                let node = |index: usize| {
+                    Node::new(index.to_string()).with_weight(weights[index] as f64 * scale)
+                };
                 let members = Members::new((0..weights.len()).map(node)).unwrap();
                 assert_eq!(quotas(&members, slots), expected, "{weights:?} × {scale}");
             }

@@ -92,7 +92,7 @@ impl FlowTotals {
     /// Returns whether this is a move.
     pub fn add(&mut self, from: Option<usize>, to: Option<usize>, amount: f64) -> bool {
         let Identities { old, new } = &self.identities;
-        let stays = from.map(|at| old.get(at)) == to.map(|at| new.get(at));
+        let stays = from.map(|index| old.get(index)) == to.map(|index| new.get(index));
         if !stays {
             let [from, to] = [from, to].map(|end| end.map_or(0, |index| index as u64 + 1));
             *self.flows.entry(from << 32 | to).or_default() += amount;

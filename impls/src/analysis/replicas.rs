@@ -79,7 +79,7 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
         let (old, new) = (self.before.members(), self.after.members());
         self.routes([key.as_ref(); 2])
             .iter()
-            .filter_map(|&(from, to)| Some((from.and_then(|at| old.get(at)), new.get(to?)?)))
+            .filter_map(|&(from, to)| Some((from.and_then(|index| old.get(index)), new.get(to?)?)))
     }
 
     /// The copies from node to node, largest flow first, as counted on `samples` keys. The shares are

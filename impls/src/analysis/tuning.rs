@@ -103,7 +103,8 @@ impl TunedOption {
 pub fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most_points: usize) -> Option<Tuning> {
     let kind = TunedOption::of(scheme)?;
     let nodes: Vec<Node> = nodes.iter().map(|node| node.clone().with_down(false)).collect();
-    let mut weights: Vec<f64> = nodes.iter().map(Node::weight).filter(|&at| at > 0.0).collect();
+    let mut weights: Vec<f64> =
+        nodes.iter().map(Node::weight).filter(|&weight| weight > 0.0).collect();
     weights.sort_unstable_by(f64::total_cmp);
     let total: f64 = weights.iter().sum();
     let risk = |value: f64| -> f64 {
@@ -135,9 +136,12 @@ pub fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most_points: usize) -> O
 mod tests {
     use super::*;
     fn cluster(count: usize, weights: &[u8], set: usize) -> Vec<Node> {
-        let name =
-            |at: usize| format!("10.0.{}.{}:{}", (at + 1) / 256, (at + 1) % 256, 11211 + set);
-        (0..count).map(|at| Node::new(name(at)).with_weight(weights[at % weights.len()])).collect()
+        let name = |number: usize| {
+            format!("10.0.{}.{}:{}", (number + 1) / 256, (number + 1) % 256, 11211 + set)
+        };
+        (0..count)
+            .map(|number| Node::new(name(number)).with_weight(weights[number % weights.len()]))
+            .collect()
     }
 
     #[test]
@@ -152,7 +156,9 @@ mod tests {
                 tune(&name.parse().unwrap(), &cluster(count, weights, 0), peak, 1_000_000).unwrap();
             let misses = |scheme: &Scheme| {
                 let built = (0..100).map(|set| scheme.build(cluster(count, weights, set)));
-                Vec::from_iter(built.map(|at| Shares::of(&at.unwrap(), 0).peak() > peak))
+                Vec::from_iter(
+                    built.map(|placement| Shares::of(&placement.unwrap(), 0).peak() > peak),
+                )
             };
             let count = |misses: Vec<bool>| misses.into_iter().filter(|&miss| miss).count();
             assert!(raced && !misses(&tuned)[0] && count(misses(&tuned)) <= 10, "{tuned}");
@@ -165,7 +171,7 @@ mod tests {
     fn odd_clusters_and_peaks_get_an_answer() {
         let tuned = |name: &str, nodes: &[Node], peak| {
             tune(&name.parse().unwrap(), nodes, peak, 1_000_000)
-                .map(|at| (at.scheme.to_string(), at.is_tried))
+                .map(|tuning| (tuning.scheme.to_string(), tuning.is_tried))
         };
         let (one, many) = (cluster(1, &[1], 0), cluster(10_000, &[1], 0));
         assert_eq!(tuned("simd-ring", &one, 1.1), Some(("simd-ring:vnodes=1".into(), true)));

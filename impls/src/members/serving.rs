@@ -24,7 +24,8 @@ fn add(counter: &AtomicU32, step: i32) -> u32 {
 
 impl Counters {
     pub(crate) fn new(zones: &Zones, serves: impl Fn(usize) -> bool) -> Self {
-        let count = |group: &Vec<u32>| group.iter().filter(|&&at| serves(at as usize)).count();
+        let count =
+            |group: &Vec<u32>| group.iter().filter(|&&index| serves(index as usize)).count();
         Self::of(zones.groups().iter().map(|group| count(group) as u32))
     }
 

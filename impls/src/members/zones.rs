@@ -70,7 +70,7 @@ impl Zones {
             self.groups.swap_remove(zone);
             self.by_label.retain(|&other| other != zone as u32);
             if let Some(moved) =
-                self.by_label.iter_mut().find(|at| **at as usize == self.groups.len())
+                self.by_label.iter_mut().find(|zone| **zone as usize == self.groups.len())
             {
                 *moved = zone as u32;
             }

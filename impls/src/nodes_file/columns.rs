@@ -92,7 +92,9 @@ impl Columns {
         let mut fields = vec![None; headings.len()];
         for (field, words) in HEADINGS {
             let of_kind = |own: bool| {
-                (0..found.len()).filter(|&at| found[at] == Some((field, own))).collect::<Vec<_>>()
+                (0..found.len())
+                    .filter(|&column| found[column] == Some((field, own)))
+                    .collect::<Vec<_>>()
             };
             let own = of_kind(true);
             match (if own.is_empty() { of_kind(false) } else { own }).as_slice() {

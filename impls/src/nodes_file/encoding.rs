@@ -34,8 +34,9 @@ pub fn decode(bytes: &[u8]) -> anyhow::Result<Decoded> {
     let marked = marked_encoding(bytes)?;
     let (encoding, mark) = marked.unwrap_or((UTF_8, 0));
     let bytes = &bytes[mark..];
-    let line_at =
-        |text: &[u8], at: usize| 1 + text[..at].iter().filter(|&&byte| byte == b'\n').count();
+    let line_at = |text: &[u8], offset: usize| {
+        1 + text[..offset].iter().filter(|&&byte| byte == b'\n').count()
+    };
     let (text, legacy_line) = match encoding
         .decode_without_bom_handling_and_without_replacement(bytes)
     {

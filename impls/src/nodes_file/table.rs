@@ -30,7 +30,7 @@ pub fn without_comments(text: &str) -> String {
     for line in text.lines() {
         let start = trim(line);
         let trailing = [" # ", "\t# "].iter().filter_map(|mark| line.find(mark)).min();
-        let trailing = trailing.filter(|&at| line[..at].matches('"').count() % 2 == 0);
+        let trailing = trailing.filter(|&offset| line[..offset].matches('"').count() % 2 == 0);
         // `#` can also head a column of row numbers.
         let numbered = start.starts_with("#,") || start.starts_with("#;");
         if !start.starts_with('#') || numbered && start.contains(char::is_alphabetic) {
@@ -50,8 +50,9 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord)
     // Reading from memory cannot fail, and a flexible reader finds no fault with any text.
     let rows = reader.into_records().flatten().map(move |row| {
         // The reader's position is from before the empty lines that it skipped.
-        let (line, byte) =
-            row.position().map_or((0, 0), |at| (at.line() as usize, at.byte() as usize));
+        let (line, byte) = row
+            .position()
+            .map_or((0, 0), |position| (position.line() as usize, position.byte() as usize));
         let line = line + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
         let cells = row.iter().map(trim).filter(|cell| delimiter != b' ' || !cell.is_empty());
         // The reader sees no quotes in `a, "b"`, because of the space.
@@ -81,7 +82,8 @@ fn find_header(text: &str) -> Option<Header> {
         // A CSV reader takes longer to set up than to read a line, so most lines are spared one.
         let is_name =
             |cell: &str| matches!(field_of(cell), Some((Field::Name | Field::Address, _)));
-        let may_head = |&at: &u8| line.contains('"') || line.split(char::from(at)).any(is_name);
+        let may_head =
+            |&delimiter: &u8| line.contains('"') || line.split(char::from(delimiter)).any(is_name);
         for delimiter in DELIMITERS.into_iter().filter(may_head) {
             let Some((_, row)) = rows(line, delimiter).next() else { continue };
             let known: Vec<(Field, bool)> = row.iter().filter_map(field_of).collect();
@@ -115,12 +117,12 @@ fn read_table(text: &str, header: Header) -> anyhow::Result<NodeList> {
             .map(|(line, row)| (line + header.line - 1, row))
     };
     let headings = body().next().unwrap_or_default().1;
-    let numeric = |at: usize| {
+    let numeric = |column: usize| {
         let mut ids = body()
             .skip(1)
-            .filter(|(_, row)| row.get(at).is_some_and(|id| !id.is_empty()))
+            .filter(|(_, row)| row.get(column).is_some_and(|id| !id.is_empty()))
             .peekable();
-        ids.peek().is_none() || ids.any(|(_, row)| row[at].parse::<u32>().is_ok())
+        ids.peek().is_none() || ids.any(|(_, row)| row[column].parse::<u32>().is_ok())
     };
     let (mut columns, mut notes) = Columns::new(&headings.iter().collect::<Vec<_>>(), numeric)
         .with_context(|| format!("line {}", header.line))?;

@@ -18,7 +18,8 @@ pub(crate) fn changes_to<P: Placement + ?Sized>(
 ) -> Result<Vec<Change>, Error> {
     wanted.ensure_some_weight()?;
     let members = placement.members();
-    let as_wanted = |index: usize| wanted.index_of(members[index].name()).map(|at| &wanted[at]);
+    let as_wanted =
+        |index: usize| wanted.index_of(members[index].name()).map(|place| &wanted[place]);
     let stays = |index: usize| as_wanted(index).is_some_and(|node| can_stay(&members[index], node));
     let (order, promised) = (placement.build_order(), placement.guarantees());
     // Whether a node's keys follow from its place in the list.

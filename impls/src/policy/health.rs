@@ -362,7 +362,8 @@ impl<P: Placement> Placement for Health<P> {
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {
         let members = self.members();
         let before = members.index_of(change.name());
-        let before = before.map(|at| (members.zones().zone_of(at), self.effective_weight(at)));
+        let before =
+            before.map(|index| (members.zones().zone_of(index), self.effective_weight(index)));
         let index = match change {
             Change::Insert(node) => {
                 let index = self.inner.insert(node.clone().with_down(false))?;

@@ -159,7 +159,8 @@ impl HotKeys {
     /// low by at most a quarter of the threshold.
     pub fn hottest(&self) -> Vec<(&[u8], f64)> {
         let hot = self.counters.values().filter(|counter| counter.count >= self.bar());
-        let shares = hot.filter_map(|at| Some((&**at.key.as_ref()?, at.count / self.seen)));
+        let shares =
+            hot.filter_map(|counter| Some((&**counter.key.as_ref()?, counter.count / self.seen)));
         let mut shares: Vec<(&[u8], f64)> = shares.collect();
         shares.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(b.0)));
         shares

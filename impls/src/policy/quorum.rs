@@ -81,8 +81,9 @@ impl<P: Placement> Health<P> {
         let (zones, zoned) = (self.members().zones(), spreads_over_zones(self));
         let mut filled = up;
         if zoned {
-            filled =
-                self.extend(hash, seen, replicas, filled, Counters::zones, |at| zones.zone_of(at));
+            filled = self.extend(hash, seen, replicas, filled, Counters::zones, |index| {
+                zones.zone_of(index)
+            });
         }
         filled = self.extend(hash, seen, replicas, filled, Counters::nodes, |index| index);
 
@@ -113,9 +114,11 @@ impl<P: Placement> Health<P> {
         group: impl Fn(usize) -> usize,
     ) -> usize {
         while filled < replicas.len() {
-            let is_new =
-                |index: usize, to: &[Replica]| to.iter().all(|at| group(at.index) != group(index));
-            let covered = (0..filled).filter(|&at| is_new(replicas[at].index, &replicas[..at]));
+            let is_new = |index: usize, to: &[Replica]| {
+                to.iter().all(|replica| group(replica.index) != group(index))
+            };
+            let covered =
+                (0..filled).filter(|&place| is_new(replicas[place].index, &replicas[..place]));
             if seen.count(self, &groups).is_some_and(|(groups, _)| groups <= covered.count()) {
                 break;
             }

@@ -65,7 +65,7 @@ impl Regions {
             if let Some(at) = region_of(nodes[0] as usize) {
                 let room = (self.0[at].1 - wanted[at]) as usize;
                 let serving =
-                    nodes.iter().filter(|&&at| placement.effective_weight(at as usize) > 0.0);
+                    nodes.iter().filter(|&&index| placement.effective_weight(index as usize) > 0.0);
                 wanted[at] += match counts {
                     Some(counts) => counts.in_zone(zone).min(room),
                     None => serving.take(room).count(),
@@ -74,8 +74,8 @@ impl Regions {
         }
         let total: u32 = wanted[..self.0.len()].iter().sum();
         let taken = placement.preference(key).filter(move |&index| {
-            let room = region_of(index).filter(|&at| wanted[at] > 0);
-            room.inspect(|&at| wanted[at] -= 1).is_some()
+            let room = region_of(index).filter(|&region| wanted[region] > 0);
+            room.inspect(|&region| wanted[region] -= 1).is_some()
         });
         taken.take(total as usize)
     }

@@ -11,7 +11,8 @@ use crate::{Error, Node, Placement, Pool, Rendezvous, RendezvousTable, Rendezvou
 fn cluster(zoned: bool) -> (Rendezvous, Vec<String>) {
     let node = |name| if zoned { Node::new(name).with_zone(name) } else { Node::new(name) };
     let placement = Rendezvous::new(["a", "b", "c"].map(node)).unwrap();
-    let order = placement.preference("key").map(|at| placement.members()[at].name().to_owned());
+    let order =
+        placement.preference("key").map(|index| placement.members()[index].name().to_owned());
     let order = order.collect();
     (placement, order)
 }
@@ -71,7 +72,7 @@ fn an_order_has_every_node_that_stays_up() {
                 move || pool.mark_down(&owner)
             });
             let found: Vec<&str> =
-                pool.preference("key").map(|at| pool.members()[at].name()).collect();
+                pool.preference("key").map(|index| pool.members()[index].name()).collect();
             assert!(order[1..].iter().all(|name| found.contains(&name.as_str())), "{found:?}");
             writer.join().unwrap().unwrap();
         });

@@ -80,7 +80,10 @@ impl Options {
         found.map(|&(_, value)| value).ok_or_else(|| {
             Error::option(
                 name,
-                format!("unknown value {text:?}; {}", suggest(text, of.iter().map(|at| at.0))),
+                format!(
+                    "unknown value {text:?}; {}",
+                    suggest(text, of.iter().map(|choice| choice.0))
+                ),
             )
         })
     }
@@ -115,7 +118,9 @@ impl Options {
         let (slots, hash) = (self.number("slots")?, self.hash()?);
         let options = SlotTableOptions::default().with_slots(slots).with_hash(hash);
         match self.table.as_deref().filter(|table| table.len() == slots) {
-            Some(table) => SlotTable::restore(nodes, table.iter().map(|&at| at as usize), hash),
+            Some(table) => {
+                SlotTable::restore(nodes, table.iter().map(|&owner| owner as usize), hash)
+            }
             None => SlotTable::with_options(nodes, options),
         }
     }

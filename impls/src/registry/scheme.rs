@@ -57,7 +57,12 @@ impl Scheme {
     }
 
     fn of(entry: &'static Entry) -> Self {
-        Self { entry, options: Options::new(entry.settings.iter().map(|at| (at.name, at.default))) }
+        Self {
+            entry,
+            options: Options::new(
+                entry.settings.iter().map(|setting| (setting.name, setting.default)),
+            ),
+        }
     }
 }
 
@@ -107,7 +112,8 @@ impl Scheme {
 
     /// Sets an option. Its value is checked when the scheme is built.
     pub fn set(&mut self, option: &str, value: impl Into<String>) -> Result<(), Error> {
-        let (name, known) = (self.entry.name, self.entry.settings.iter().map(|at| at.name));
+        let (name, known) =
+            (self.entry.name, self.entry.settings.iter().map(|setting| setting.name));
         let Some(slot) = self.options.values.iter_mut().find(|(name, _)| *name == option) else {
             return Err(Error::InvalidScheme(match known.len() {
                 0 => format!("{name} takes no options, so {option:?} is unknown"),
@@ -145,7 +151,7 @@ impl Scheme {
 
     /// The same scheme with few points or slots, so that the laws can build it often.
     pub fn small(&self) -> Self {
-        let values = self.entry.settings.iter().map(|at| (at.name, at.small));
+        let values = self.entry.settings.iter().map(|setting| (setting.name, setting.small));
         Self { options: Options::new(values), ..*self }
     }
 
@@ -165,7 +171,10 @@ fn find(name: &str) -> Result<&'static Entry, Error> {
         Error::InvalidScheme(if NAMES.iter().any(|known| known.eq_ignore_ascii_case(name)) {
             format!("the scheme {name:?} needs ringlab's feature \"systems\"")
         } else {
-            format!("unknown scheme {name:?}; {}", suggest(name, ALL.iter().map(|at| at.name)))
+            format!(
+                "unknown scheme {name:?}; {}",
+                suggest(name, ALL.iter().map(|entry| entry.name))
+            )
         })
     })
 }

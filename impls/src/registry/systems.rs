@@ -80,7 +80,9 @@ impl Options {
 
     pub(super) fn cassandra(&self) -> Result<CassandraOptions, Error> {
         let named = self.factors()?.into_iter().filter_map(|(name, factor)| Some((name?, factor)));
-        Ok(named.fold(Default::default(), |options, at| options.with_data_centre(at.0, at.1)))
+        Ok(named.fold(Default::default(), |options, centre| {
+            options.with_data_centre(centre.0, centre.1)
+        }))
     }
 
     pub(super) fn envoy_ring(&self) -> Result<EnvoyRingOptions, Error> {

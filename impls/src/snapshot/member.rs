@@ -40,7 +40,11 @@ impl Member {
             address: node.address().map(str::to_owned),
             id: node.id(),
             tokens: node.tokens().iter().map(i64::to_string).collect(),
-            slots: node.slots().iter().map(|at| format!("{}-{}", at.start(), at.end())).collect(),
+            slots: node
+                .slots()
+                .iter()
+                .map(|range| format!("{}-{}", range.start(), range.end()))
+                .collect(),
         }
     }
 
@@ -75,7 +79,7 @@ impl Member {
             self.id.map_or(-1, i64::from)
         );
         let labels =
-            [&self.zone, &self.region, &self.address].map(|at| at.as_deref().unwrap_or(""));
+            [&self.zone, &self.region, &self.address].map(|label| label.as_deref().unwrap_or(""));
         let lists = [self.tokens.join(" "), self.slots.join(" ")];
         let fields = [&self.name, &numbers, &lists[0], &lists[1]].map(String::as_str);
         fields.into_iter().chain(labels).for_each(|text| field(sum, text));

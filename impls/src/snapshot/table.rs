@@ -69,7 +69,7 @@ impl Table {
         let owner = |slot: usize| {
             let (first, skipped) = (slot * width / 8, slot * width % 8);
             let word =
-                bytes[first..].iter().take(4).rfold(0, |word, &at| word << 8 | usize::from(at));
+                bytes[first..].iter().take(4).rfold(0, |word, &byte| word << 8 | usize::from(byte));
             let place = word >> skipped & ((1 << width) - 1);
             by_name.get(place).copied().ok_or_else(|| damaged(format!("slot {slot} has no owner")))
         };

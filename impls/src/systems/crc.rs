@@ -51,7 +51,7 @@ pub(super) fn slice<const N: usize>(crc: u32, block: &[u8; N]) -> u32 {
 mod tests {
     #[test]
     fn every_length_on_every_path_gives_the_crates_checksum() {
-        let bytes: Vec<u8> = (0..70).map(|at| crate::hashing::mix::mix(at) as u8).collect();
+        let bytes: Vec<u8> = (0..70).map(|number| crate::hashing::mix::mix(number) as u8).collect();
         for end in 0..bytes.len() {
             for path in crate::VectorPath::available() {
                 assert_eq!(

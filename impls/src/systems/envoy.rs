@@ -160,7 +160,8 @@ impl Rules for EnvoyRingOptions {
             return Err(Error::option("min_ring_size", format!("must be from 1 to {most}")));
         }
         let (weights, total) = hosts_in_use(members)?;
-        let lightest = weights.iter().filter(|&&at| at > 0.0).fold(total, |a, &b| a.min(b)) / total;
+        let lightest =
+            weights.iter().filter(|&&weight| weight > 0.0).fold(total, |a, &b| a.min(b)) / total;
         let scale = ((lightest * self.min_ring_size as f64).ceil() / lightest).min(most as f64);
 
         // Envoy's: fractions of a point carry over to the next host, so order and rounding matter.

@@ -144,7 +144,7 @@ fn base_of_address(node: &Node, with_port: bool) -> Result<u32, Error> {
 /// The number, by index, that each server's points count up from.
 fn bases(members: &Members, points: HaProxyPoints) -> Result<Vec<u32>, Error> {
     let of_addresses =
-        |with_port: bool| members.iter().map(move |at| base_of_address(at, with_port));
+        |with_port: bool| members.iter().map(move |node| base_of_address(node, with_port));
     match points {
         HaProxyPoints::Id => bases_of_ids(members, |id| id.wrapping_mul(POINTS * MOST_WEIGHT)),
         HaProxyPoints::MixedId => bases_of_ids(members, avalanche),
@@ -185,7 +185,8 @@ impl Rules for HaProxyOptions {
         let mut points = Vec::with_capacity(count);
         let (bases, order) = (bases(members, self.points)?, listed_first(members));
         for ((base, &weight), owner) in bases.into_iter().zip(&weights).zip(0..) {
-            let positions = (0..weight as u32 * POINTS).map(|at| avalanche(base.wrapping_add(at)));
+            let positions =
+                (0..weight as u32 * POINTS).map(|point| avalanche(base.wrapping_add(point)));
             points.extend(positions.map(|position| Point { position, owner }));
         }
         // Of servers that share a point, the first listed takes the keys below it and the last those above.

@@ -82,7 +82,8 @@ fn circle(
     let up = weights.iter().filter(|&&weight| weight > 0.0).count() as f32;
     // Both libraries': 32-bit floats in this order, which gives 25 equal nodes 39 digests, not 40.
     let digests = |weight: f64| (weight as f32 / total * 160.0 / 4.0 * up) as usize;
-    let count = limits::check_points(weights.iter().map(|&at| 4.0 * digests(at) as f64).sum())?;
+    let count =
+        limits::check_points(weights.iter().map(|&weight| 4.0 * digests(weight) as f64).sum())?;
     let points = members.iter().zip(weights).zip(0..).flat_map(|((node, &weight), owner)| {
         let mut labels = Labels::new(label(node), b'-');
         let positions = (0..digests(weight)).flat_map(move |_| md5_words(labels.next()));

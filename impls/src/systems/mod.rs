@@ -80,8 +80,9 @@ fn split_port(name: &str) -> Option<(&str, &str)> {
 /// What lies between the first opener and the next closer, or the whole key if nothing does.
 #[inline(always)]
 fn tagged(key: &[u8], [opener, closer]: [u8; 2]) -> &[u8] {
-    let after = key.iter().position(|&byte| byte == opener).map(|at| &key[at + 1..]);
-    let tag = after.and_then(|after| Some(&after[..after.iter().position(|&at| at == closer)?]));
+    let after = key.iter().position(|&byte| byte == opener).map(|start| &key[start + 1..]);
+    let tag =
+        after.and_then(|after| Some(&after[..after.iter().position(|&byte| byte == closer)?]));
     tag.filter(|tag| !tag.is_empty()).unwrap_or(key)
 }
 
@@ -118,6 +119,7 @@ mod tests {
     #[test]
     fn labels_count_in_decimal() {
         let mut labels = super::Labels::new("host9", b'-');
-        (0..1100).for_each(|at| assert_eq!(labels.next(), format!("host9-{at}").as_bytes()));
+        (0..1100)
+            .for_each(|number| assert_eq!(labels.next(), format!("host9-{number}").as_bytes()));
     }
 }

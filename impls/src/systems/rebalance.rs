@@ -26,13 +26,16 @@ pub fn rebalanced(cluster: &impl Placement, changes: &[Change]) -> Result<Vec<No
         |node: &Node| Master { node: node.clone(), slots: Vec::new(), stays: true, surplus: 0 };
     let mut masters: Vec<Master> = cluster.members().iter().map(master).collect();
     for slot in 0..SLOTS as u16 {
-        if let Some(owner) = cluster.index_of_hash(slot.into()).and_then(|at| masters.get_mut(at)) {
+        if let Some(owner) =
+            cluster.index_of_hash(slot.into()).and_then(|index| masters.get_mut(index))
+        {
             owner.slots.push(slot);
         }
     }
     let mut by_index: Vec<Option<Master>> = masters.into_iter().map(Some).collect();
     let listed = cluster.build_order().into_iter();
-    let mut masters: Vec<Master> = listed.filter_map(|at| by_index.get_mut(at)?.take()).collect();
+    let mut masters: Vec<Master> =
+        listed.filter_map(|index| by_index.get_mut(index)?.take()).collect();
 
     let mut members = cluster.members().clone();
     for change in changes {
@@ -41,8 +44,8 @@ pub fn rebalanced(cluster: &impl Placement, changes: &[Change]) -> Result<Vec<No
             Change::Insert(node) => masters.push(master(node)),
             Change::Remove(name) => masters
                 .iter_mut()
-                .filter(|at| at.node.name() == name)
-                .for_each(|at| at.stays = false),
+                .filter(|master| master.node.name() == name)
+                .for_each(|master| master.stays = false),
             _ => {}
         }
     }
@@ -85,7 +88,7 @@ fn find_surpluses(masters: &mut [Master], staying: usize) -> bool {
 /// one of the two has its share.
 fn move_slots(masters: &mut [Master]) {
     let mut order: Vec<usize> = (0..masters.len()).collect();
-    order.sort_by_key(|&at| masters[at].surplus);
+    order.sort_by_key(|&index| masters[index].surplus);
     let mut rest = &order[..];
     while let [taker, .., giver] = *rest {
         let count = masters[taker].surplus.abs().min(masters[giver].surplus.abs());
@@ -94,7 +97,7 @@ fn move_slots(masters: &mut [Master]) {
         masters[taker].slots.extend(slots);
         masters[taker].surplus += count;
         masters[giver].surplus -= count;
-        let [front, back] = [taker, giver].map(|at| usize::from(masters[at].surplus == 0));
+        let [front, back] = [taker, giver].map(|index| usize::from(masters[index].surplus == 0));
         if front + back == 0 {
             break;
         }

@@ -15,7 +15,8 @@ pub(super) fn count_below(line: &Line, key: i32) -> usize {
     // SAFETY: the target has NEON. Both types are 64 bytes of integers, for which any bits are valid.
     unsafe {
         let key = vdupq_n_s32(key);
-        let [a, b, c, d] = transmute::<Line, [int32x4_t; 4]>(*line).map(|at| vcltq_s32(at, key));
+        let [a, b, c, d] =
+            transmute::<Line, [int32x4_t; 4]>(*line).map(|quarter| vcltq_s32(quarter, key));
         // A lane that is below is all ones, which is −1.
         vaddvq_u32(vaddq_u32(vaddq_u32(a, b), vaddq_u32(c, d))).wrapping_neg() as usize
     }
@@ -31,8 +32,11 @@ pub(super) fn first_highest(scores: &[u32; LANES], starts: &[u32; LANES]) -> (u3
         let best =
             vmaxvq_u32(vmaxq_u32(vmaxq_u32(scores[0], scores[1]), vmaxq_u32(scores[2], scores[3])));
         // A lane with a lower score gets the greatest place.
-        let [a, b, c, d] = [0, 1, 2, 3].map(|at: usize| {
-            vornq_u32(vaddq_u32(starts[at], lanes[at]), vceqq_u32(scores[at], vdupq_n_u32(best)))
+        let [a, b, c, d] = [0, 1, 2, 3].map(|quarter: usize| {
+            vornq_u32(
+                vaddq_u32(starts[quarter], lanes[quarter]),
+                vceqq_u32(scores[quarter], vdupq_n_u32(best)),
+            )
         });
         (best, vminvq_u32(vminq_u32(vminq_u32(a, b), vminq_u32(c, d))))
     }

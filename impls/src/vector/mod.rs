@@ -190,7 +190,7 @@ mod tests {
     #[test]
     fn every_offered_path_finds_the_first_highest_lane() {
         for seed in 0..500 {
-            let draw = |at: usize| crate::hashing::mix::word(seed, at as u64);
+            let draw = |number: usize| crate::hashing::mix::word(seed, number as u64);
             let scores = std::array::from_fn(|lane| (draw(lane) % 5) as u32 * (u32::MAX / 4));
             let starts = std::array::from_fn(|lane| (draw(lane) >> 60) as u32);
             let ranked = (0..LANES).map(|lane| (!scores[lane], starts[lane] + lane as u32));
@@ -204,7 +204,7 @@ mod tests {
     #[test]
     fn every_offered_path_counts_like_a_scan() {
         let line = Line(std::array::from_fn(|lane| (lane as i32 - 8) * (1 << 28)));
-        let near_lanes = line.0.into_iter().flat_map(|at| [at.wrapping_sub(1), at, at + 1]);
+        let near_lanes = line.0.into_iter().flat_map(|lane| [lane.wrapping_sub(1), lane, lane + 1]);
         for key in near_lanes {
             let expected = line.0.iter().filter(|&&lane| lane < key).count();
             for path in VectorPath::available() {

@@ -106,8 +106,8 @@ impl Findings {
             "deviation": shares.deviation(),
             "noise": shares.noise(),
             "largest_gap": self.gap.map(|(share, owner)| json!({"share": share, "node": placed.name(Some(owner))})),
-            "tuning": self.tuning.as_ref().map(|at| {
-                json!({"target": self.target, "scheme": at.scheme.to_string(), at.option: at.value, "peak": at.peak})
+            "tuning": self.tuning.as_ref().map(|tuning| {
+                json!({"target": self.target, "scheme": tuning.scheme.to_string(), tuning.option: tuning.value, "peak": tuning.peak})
             }),
             "replication": self.copies.as_ref().map(|(replicas, copies)| {
                 json!({"replicas": replicas, "samples": copies.samples, "peak": copies.peak(), "minimum": copies.minimum(), "deviation": copies.deviation()})

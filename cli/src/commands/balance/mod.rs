@@ -132,7 +132,8 @@ impl Findings {
                 format!(", of which chance alone would give {}", text::percent(shares.noise()))
             });
             let with = |load: f64| {
-                self.placed.name((0..shares.shares.len()).find(|&at| shares.load(at) == Some(load)))
+                self.placed
+                    .name((0..shares.shares.len()).find(|&index| shares.load(index) == Some(load)))
             };
             format!(
                 "peak {:.3} ({}, the fullest node), minimum {:.3} ({}), deviation {}{}.",

@@ -101,7 +101,7 @@ impl Findings {
         let space = of.space.as_ref()?;
         Some(of.ranges.iter().map(move |(range, route)| {
             let [start, end] = [range.start(), range.end()]
-                .map(|&at| Some(review::position(space, at).to_string()));
+                .map(|&bound| Some(review::position(space, bound).to_string()));
             Row { start, end, ..self.row(*route, space.share(range)) }
         }))
     }

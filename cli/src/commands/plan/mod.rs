@@ -94,7 +94,7 @@ fn fraction(text: &str) -> anyhow::Result<f64> {
     let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
     let fraction = number.trim().parse().ok().map(|number: f64| number / whole);
     fraction
-        .filter(|at| (0.0..=1.0).contains(at))
+        .filter(|fraction| (0.0..=1.0).contains(fraction))
         .context("write a fraction up to 1, or a percentage such as 10%")
 }
 

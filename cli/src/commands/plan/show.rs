@@ -143,7 +143,9 @@ impl Findings {
             (
                 side,
                 index,
-                [0, 1].map(|of| find(of, sides[side].nodes[index].name()).map(|at| shares[of][at])),
+                [0, 1].map(|of| {
+                    find(of, sides[side].nodes[index].name()).map(|index| shares[of][index])
+                }),
             )
         };
         let mut rows: Vec<_> = nodes.map(with_shares).collect();

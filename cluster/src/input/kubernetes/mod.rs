@@ -67,8 +67,8 @@ fn without_prompts(text: &str) -> Cow<'_, str> {
     let is_filled = |line: &&str| !line.trim().is_empty();
     let ends = [lines.iter().position(is_filled), lines.iter().rposition(is_filled)];
     let prompts: Vec<usize> =
-        ends.into_iter().flatten().filter(|&at| is_prompt(lines[at])).collect();
-    prompts.iter().for_each(|&at| lines[at] = "");
+        ends.into_iter().flatten().filter(|&number| is_prompt(lines[number])).collect();
+    prompts.iter().for_each(|&number| lines[number] = "");
     if prompts.is_empty() { text.into() } else { lines.join("\n").into() }
 }
 

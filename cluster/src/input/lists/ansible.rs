@@ -260,7 +260,7 @@ fn spelt_out(pattern: &str) -> anyhow::Result<Vec<String>> {
             (Ok(first), Ok(last), ..) => (first..=last)
                 .step_by(step)
                 .take(100_001)
-                .map(|at| format!("{at:0width$}"))
+                .map(|number| format!("{number:0width$}"))
                 .collect(),
             (.., Ok(first), Ok(last)) if first.is_ascii() && last.is_ascii() => {
                 (first..=last).step_by(step).map(String::from).collect()

@@ -26,7 +26,7 @@ pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
             serde_json::from_str(only.get()).unwrap_or_default();
         let is_list = |key: &str, value: &RawValue| {
             value.get().starts_with('[')
-                && (key == "members" || field_of(key).is_some_and(|at| at.0 == Field::Name))
+                && (key == "members" || field_of(key).is_some_and(|found| found.0 == Field::Name))
         };
         let list = keys.iter().find(|(key, value)| is_list(key, value));
         // A server's report may have a name too.
@@ -62,7 +62,7 @@ pub(super) fn read(text: &str) -> anyhow::Result<Cluster> {
                     "{other} is not a node; write a name in quotes, or an object with a \"name\""
                 ),
             };
-            let is_id = |key: &str| field_of(key).is_some_and(|at| at.0 == Field::Id);
+            let is_id = |key: &str| field_of(key).is_some_and(|found| found.0 == Field::Id);
             let numeric = keys
                 .iter()
                 .zip(&cells)

@@ -78,7 +78,8 @@ impl<'a> Ring<'a> {
 
     fn take(&mut self, line: &'a str, number: usize) -> anyhow::Result<()> {
         let words: Vec<&str> = line.split_whitespace().collect();
-        let state = words.iter().rposition(|word| STATES.contains(word)).filter(|&at| at >= 2);
+        let state =
+            words.iter().rposition(|word| STATES.contains(word)).filter(|&column| column >= 2);
         match (&words[..], state, self.centre) {
             ([], ..) => {}
             _ if line.starts_with('#') || PROSE.iter().any(|start| line.starts_with(start)) => {}

@@ -34,7 +34,7 @@ pub(crate) fn nearest_plausible_share(observed: f64, samples: Option<usize>, fai
         samples as f64 * divergence(observed, truth) <= LOG_FALSE_ALARM_RATE
     };
     let nearest =
-        samples.map_or(observed, |count| furthest(observed, fair, |at| plausible(at, count)));
+        samples.map_or(observed, |count| furthest(observed, fair, |share| plausible(share, count)));
     fair.clamp(nearest - 1e-9, nearest + 1e-9)
 }
 

@@ -136,7 +136,7 @@ impl Evidence {
             return;
         }
         let mean = |of: &dyn Fn(f64, f64) -> f64| {
-            cells.iter().map(|at| of(at.1, at.2)).sum::<f64>() / cells.len() as f64
+            cells.iter().map(|cell| of(cell.1, cell.2)).sum::<f64>() / cells.len() as f64
         };
         let (odds, seen) = (
             mean(&|_, fair| 1.0 / fair - 1.0),
@@ -153,7 +153,11 @@ impl Evidence {
         });
         for &(index, got, fair) in &cells {
             let load = got / keys / fair;
-            if self.furthest.as_ref().is_none_or(|at| (load - 1.0).abs() > (at.1 - 1.0).abs()) {
+            if self
+                .furthest
+                .as_ref()
+                .is_none_or(|furthest| (load - 1.0).abs() > (furthest.1 - 1.0).abs())
+            {
                 self.furthest = Some((members[index].name().to_owned(), load));
             }
         }

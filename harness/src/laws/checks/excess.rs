@@ -49,7 +49,7 @@ mod tests {
                     MaglevOptions::default().with_table_size(251),
                 )?) as _)
             };
-        let nodes = (1..=12).map(|at| format!("10.0.0.{at}:11211").into()).collect();
+        let nodes = (1..=12).map(|number| format!("10.0.0.{number}:11211").into()).collect();
         let (old, change) =
             (Answers::of(&build(nodes).unwrap(), vec![0], 0, None), Change::Insert("new".into()));
         assert!(is_rare(&build, &old, &change, Movement::Excess((13.0_f64 / 251.0).sqrt())));

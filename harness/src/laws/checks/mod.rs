@@ -66,7 +66,7 @@ pub(crate) fn minimal_movement(
     let needless = |from: Option<&str>, to: Option<&str>| {
         from != to && from != Some(changed) && to != Some(changed)
     };
-    let strays = || (0..old.hashes.len()).filter(|&at| needless(old.owner(at), new.owner(at)));
+    let strays = || (0..old.hashes.len()).filter(|&key| needless(old.owner(key), new.owner(key)));
     let allowed = if let Movement::Excess(excess) = limit { excess } else { 0.0 };
     if allowed == 0.0
         && let Some(at) = strays().next()
@@ -76,8 +76,9 @@ pub(crate) fn minimal_movement(
     }
     let exact = old.layout.as_ref().zip(new.layout.as_ref()).and_then(|(before, after)| {
         let overlaps = before.overlay(after)?;
-        let strays = overlaps.filter(|at| needless(old.name(Some(at.from)), new.name(Some(at.to))));
-        Some(strays.map(|at| before.space().share(&at.range)).sum::<f64>())
+        let strays = overlaps
+            .filter(|overlap| needless(old.name(Some(overlap.from)), new.name(Some(overlap.to))));
+        Some(strays.map(|overlap| before.space().share(&overlap.range)).sum::<f64>())
     });
     let samples = old.hashes.len();
     let moved = exact.unwrap_or_else(|| match strays().count() as f64 / samples as f64 {
@@ -133,15 +134,16 @@ pub(crate) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Ver
             zones += 1;
         }
     }
-    let judge = |at: usize, wanted: usize, replicas: &[usize]| {
+    let judge = |key: usize, wanted: usize, replicas: &[usize]| {
         let repeats = |count: usize, group: &dyn Fn(usize) -> usize| {
             let first = &replicas[..count.min(replicas.len())];
-            (1..first.len())
-                .any(|at| first[..at].iter().any(|&other| group(other) == group(first[at])))
+            (1..first.len()).any(|place| {
+                first[..place].iter().any(|&other| group(other) == group(first[place]))
+            })
         };
         let fault = if replicas.len() != wanted.min(usable.len()) {
             "are too few or too many"
-        } else if replicas.first().copied() != now.owners[at].filter(|_| wanted > 0) {
+        } else if replicas.first().copied() != now.owners[key].filter(|_| wanted > 0) {
             "do not start with the owner"
         } else if repeats(wanted, &|index| index) {
             "repeat a node"
@@ -152,7 +154,7 @@ pub(crate) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Ver
         } else {
             return Ok(());
         };
-        let (hash, names, owner) = (now.hashes[at], now.list(replicas), who(now.owner(at)));
+        let (hash, names, owner) = (now.hashes[key], now.list(replicas), who(now.owner(key)));
         Err(format!(
             "{wanted} replicas of hash {hash:#x}, whose owner is {owner}, are {names:?}: they {fault}"
         ))
@@ -236,7 +238,8 @@ fn same_by_key(placement: &dyn Subject, owners: &mut [usize]) -> Verdict {
         let found = placement.replicas_of_hash(placement.hash_key(key), &mut replicas).min(2);
         require!(
             placement.index_of_key(key) == owner
-                && placement.locate_key(key) == owner.and_then(|at| placement.members().get(at))
+                && placement.locate_key(key)
+                    == owner.and_then(|index| placement.members().get(index))
                 && placement.replicas_of_key(key, &mut [0; 2]) == &replicas[..found],
             "the key \"{}\" and its hash get different answers",
             key.escape_ascii()

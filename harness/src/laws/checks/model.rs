@@ -62,7 +62,9 @@ impl Model {
         promised: &Guarantees,
     ) -> bool {
         let plain = |weight: f64| match promised.weights {
-            true => [1.0, 2.0, 3.0].contains(&weight) && self.0.iter().all(|at| at.weight() < 1e3),
+            true => {
+                [1.0, 2.0, 3.0].contains(&weight) && self.0.iter().all(|node| node.weight() < 1e3)
+            }
             false => weight == 1.0 && self.0.iter().all(|node| node.weight() == 1.0),
         };
         match (change, index) {

@@ -17,7 +17,7 @@ impl NearDuplicates {
     fn pair(self, number: u64) -> [Vec<u8>; 2] {
         let (length, random) = (self.length.max(1) as usize, scatter(number, self.length.into()));
         let letters =
-            std::array::from_fn::<u8, 13, _>(|at| b'a' + ((random >> (4 * at)) % 26) as u8);
+            std::array::from_fn::<u8, 13, _>(|place| b'a' + ((random >> (4 * place)) % 26) as u8);
         let mut first = letters.repeat(length / letters.len() + 2);
         first.truncate(match self.kind {
             Kind::Swapped | Kind::AfterZero => length.max(2),
@@ -111,7 +111,7 @@ pub(crate) fn keys_by_owner(
         owners.chunk_by(|a, b| a == b).all(|same| 4 * same.len() <= 3 * owners.len())
     };
     let elsewhere = |size: usize| {
-        build((1..=size).map(|at| Node::new(format!("cache-{at}"))).collect())
+        build((1..=size).map(|number| Node::new(format!("cache-{number}"))).collect())
             .is_ok_and(|other| always_meet(&*other))
     };
     require!(
@@ -155,7 +155,9 @@ mod tests {
 
     #[test]
     fn near_duplicates_differ_and_have_no_hash_tag() {
-        for (&kind, length) in Kind::ALL.iter().flat_map(|kind| (0..40).map(move |at| (kind, at))) {
+        for (&kind, length) in
+            Kind::ALL.iter().flat_map(|kind| (0..40).map(move |place| (kind, place)))
+        {
             for number in 0..PAIRS {
                 let [first, second] = NearDuplicates { kind, length, at: 7 }.pair(number);
                 assert!(first != second && !first.contains(&b'{') && !second.contains(&b'{'));

@@ -30,7 +30,7 @@ type Distance = Box<dyn Fn(u64) -> u64>;
 fn on_a_ring(hash: KeyHash, node: &Node, vnodes: u32) -> Distance {
     let count = (node.weight() * f64::from(vnodes)).round().max(1.0) as u32;
     let points: Vec<u32> =
-        (0..count).map(|at| (word(hash, node.name(), at) >> 32) as u32).collect();
+        (0..count).map(|number| (word(hash, node.name(), number) >> 32) as u32).collect();
     Box::new(move |key| {
         let ahead = points.iter().map(|point| point.wrapping_sub((key >> 32) as u32));
         ahead.min().map_or(u64::MAX, u64::from)
@@ -39,7 +39,7 @@ fn on_a_ring(hash: KeyHash, node: &Node, vnodes: u32) -> Distance {
 
 /// The bits of the time at which the node reaches the key's slot.
 fn in_a_table(hash: KeyHash, node: &Node, slots: u32) -> Distance {
-    let [first, second] = [0, 1].map(|at| mix(word(hash, node.name(), at)));
+    let [first, second] = [0, 1].map(|number| mix(word(hash, node.name(), number)));
     let (bits, weight) = (slots.ilog2(), node.weight());
     let top = !(u32::MAX >> bits);
     let fold = move |x: u32| (x ^ x >> bits.div_ceil(2)) & top;
@@ -80,8 +80,10 @@ pub(crate) fn matches_scan(now: &Answers, hash: KeyHash, balance: Balance) -> Ve
         expected.clear();
         for any_zone in [false, true] {
             for &(.., index) in &order {
-                let apart = |at: usize| any_zone || zone(&now.nodes[at]) != zone(&now.nodes[index]);
-                if expected.len() < REPLICAS && expected.iter().all(|&at| at != index && apart(at))
+                let apart =
+                    |chosen: usize| any_zone || zone(&now.nodes[chosen]) != zone(&now.nodes[index]);
+                if expected.len() < REPLICAS
+                    && expected.iter().all(|&chosen| chosen != index && apart(chosen))
                 {
                     expected.push(index);
                 }

@@ -123,16 +123,16 @@ fn allowance(pool: &MeteredHealth<'_>) -> [Work; 2] {
         sums[0] += chances[index];
         sums[1] += if pool.is_down(index) { 0.0 } else { chances[index] };
     }
-    let zoned =
-        promised.zones && placement.members().windows(2).any(|at| zone(&at[0]) != zone(&at[1]));
+    let zoned = promised.zones
+        && placement.members().windows(2).any(|pair| zone(&pair[0]) != zone(&pair[1]));
     let rarest_zone =
         zones.values().flatten().copied().filter(|&sum| sum > 0.0).fold(1.0, f64::min);
     let repeats = if let Balance::Probes { probes, .. } = promised.balance { probes } else { 1 };
     // An order that promises no spread may go through the members one by one.
     let listed = if promised.even_failover { 0 } else { placement.members().len() };
     // Only ringlab's own schemes can tell a walk who holds no slot. The default order runs its course.
-    let is_blind =
-        !serving_counts(placement).is_known() && serving(placement).any(|at| chances[at] == 0.0);
+    let is_blind = !serving_counts(placement).is_known()
+        && serving(placement).any(|index| chances[index] == 0.0);
     let wasted = if is_blind { REHASHES } else { 0 };
 
     // The order has a stage that takes any node, and with zones one before it that takes new zones.
@@ -199,8 +199,8 @@ pub(crate) fn even_failover(
     let fits: &dyn Fn(NodeSet) -> bool = match theory.balance {
         Balance::Exact => &|at| at.share == at.fair,
         // Each of its slots draws a successor.
-        Balance::Slots(slots) | Balance::Draws(slots) => &move |at| {
-            own * f64::from(slots) * divergence(at.share, at.fair) <= LOG_FALSE_ALARM_RATE
+        Balance::Slots(slots) | Balance::Draws(slots) => &move |node| {
+            own * f64::from(slots) * divergence(node.share, node.fair) <= LOG_FALSE_ALARM_RATE
         },
         // Each run of its points draws a successor for an arc of exponential length. Chernoff's bound
         // for one such draw is the square of the Bhattacharyya coefficient.

@@ -61,7 +61,8 @@ impl SecondProcess {
 
     /// Ends a second process. A test's own output is captured, so this writes past that.
     pub(crate) fn answer(placement: Option<&dyn Placement>) -> ! {
-        let written = placement.map(|at| writeln!(std::io::stdout(), "\n{MARK}{}", owners(at)));
+        let written =
+            placement.map(|built| writeln!(std::io::stdout(), "\n{MARK}{}", owners(built)));
         std::process::exit(i32::from(!matches!(written, Some(Ok(())))))
     }
 

@@ -56,9 +56,10 @@ impl WeightCase {
         let suffix = if renaming == 0 { String::new() } else { format!("-{renaming}.test") };
         let ((before, after), names) =
             (self.weights(), ["a", "b"].map(|name| format!("{name}{suffix}")));
-        let changed = (0..2).filter(|&at| before[at] != after[at]);
-        let changes = changed.map(|at| Change::SetWeight(names[at].clone(), after[at])).collect();
-        ((0..2).map(|at| Node::new(&names[at]).with_weight(before[at])).collect(), changes)
+        let changed = (0..2).filter(|&index| before[index] != after[index]);
+        let changes =
+            changed.map(|index| Change::SetWeight(names[index].clone(), after[index])).collect();
+        ((0..2).map(|index| Node::new(&names[index]).with_weight(before[index])).collect(), changes)
     }
 }
 

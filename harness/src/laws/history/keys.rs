@@ -111,6 +111,6 @@ impl Style {
 pub(crate) fn ragged(count: usize, text: &mut Vec<u8>) -> Vec<&[u8]> {
     const LONGEST: usize = 300;
     let words = 0..(count + count.min(LONGEST)).div_ceil(8) as u64;
-    text.extend(words.flat_map(|at| scatter(at, 1).to_le_bytes()));
-    (0..count).map(|at| &text[at..at + at % LONGEST]).collect()
+    text.extend(words.flat_map(|word| scatter(word, 1).to_le_bytes()));
+    (0..count).map(|start| &text[start..start + start % LONGEST]).collect()
 }

@@ -104,7 +104,8 @@ impl History {
         };
         match verb {
             "hash" => {
-                self.hash = *HASHES.iter().find(|at| at.name() == rest).context("no such hash")?
+                self.hash =
+                    *HASHES.iter().find(|known| known.name() == rest).context("no such hash")?
             }
             "zones" => self.zones = first.parse()?,
             "spread" => self.spread = first.parse()?,

@@ -59,7 +59,8 @@ impl Player<'_, '_> {
             && (self.trial.is_external() || start.elapsed() < LONGEST)
         {
             let chunk = before.len() as u32..keys.min(before.len() as u32 + CHUNK);
-            let [ours, theirs] = [&*self.placement, &*other].map(|at| owners(at, chunk.clone()));
+            let [ours, theirs] =
+                [&*self.placement, &*other].map(|side| owners(side, chunk.clone()));
             let mut pairs = chunk.zip(ours.iter().zip(&theirs));
             differing = pairs.find_map(|(key, (&a, &b))| {
                 Some((key, index_of(a.filter(|_| a != b))?, index_of(b)?))
@@ -70,7 +71,7 @@ impl Player<'_, '_> {
         if let Some((key, a, b)) = differing {
             self.lead(&[a, b], key, None);
             let bystanders =
-                (0..self.model.0.len()).filter(|at| ![a, b].contains(at)).take(BYSTANDERS);
+                (0..self.model.0.len()).filter(|index| ![a, b].contains(index)).take(BYSTANDERS);
             for (pair, leaving) in [([a, b], a), ([b, a], b), ([a, b], b), ([b, a], a)] {
                 self.lead(
                     &Vec::from_iter(pair.into_iter().chain(bystanders.clone())),

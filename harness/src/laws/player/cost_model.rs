@@ -144,7 +144,7 @@ impl CostModel {
         let elsewhere = |nodes: &[(f64, f64)], keys: usize| {
             let other = nodes
                 .iter()
-                .fold(Self::new(self.promised, false), |costs, at| costs.with(at.0, at.1));
+                .fold(Self::new(self.promised, false), |costs, nodes| costs.with(nodes.0, nodes.1));
             other.build() + keys as f64 * (other.lookup() + 3.0)
         };
         match costly {

@@ -114,7 +114,7 @@ impl<'a> LawRecorder<'a> {
             let keys =
                 if of_replicas { answers[0].replicas().count() } else { answers[0].hashes.len() };
             let violates =
-                |&at: &usize| verdict(answers.map(|all| all.only(at)).each_ref()).is_err();
+                |&key: &usize| verdict(answers.map(|all| all.only(key)).each_ref()).is_err();
             self.share = Some((0..keys).filter(violates).count() as f64 / keys as f64);
         }
         flow

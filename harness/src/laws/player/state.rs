@@ -86,7 +86,8 @@ impl Player<'_, '_> {
                     })?;
                 }
                 Err(error)
-                    if model::is_valid_refusal(&error) && nodes.iter().any(|at| at.is_down()) => {}
+                    if model::is_valid_refusal(&error)
+                        && nodes.iter().any(|node| node.is_down()) => {}
                 Err(error) => recorder
                     .record(Law::Agreement, Err(format!("a fresh build is refused: {error}")))?,
             }

@@ -34,13 +34,17 @@ pub(super) fn replicas(pool: &Pool<usize>, key: u8, count: usize) -> Verdict {
     }
     let quorum = pool.sloppy_quorum(key, count);
     let up = epoch.members().filter(|(node, _)| node.weight() > 0.0 && !pool.is_down(node.name()));
-    let stands_for = |at: &Replica<usize>| {
-        let name = at.hint().unwrap_or(at.node()).name();
-        homes.iter().any(|home| home.node().name() == name && home.is_down() == at.hint().is_some())
+    let stands_for = |replica: &Replica<usize>| {
+        let name = replica.hint().unwrap_or(replica.node()).name();
+        homes
+            .iter()
+            .any(|home| home.node().name() == name && home.is_down() == replica.hint().is_some())
     };
     require!(
         quorum.len() == count.min(up.count())
-            && quorum.iter().all(|at| stands_for(at) && !pool.is_down(at.node().name())),
+            && quorum
+                .iter()
+                .all(|replica| stands_for(replica) && !pool.is_down(replica.node().name())),
         "{key} has the quorum {quorum:?} for {homes:?}"
     );
     Ok(())
@@ -58,13 +62,14 @@ pub(super) fn moves(pool: &Pool<usize>, key: u8, count: usize) -> Verdict {
     let agrees = |home: &Replica<usize>| home.is_down() == pool.is_down(home.node().name());
     let is_system = epoch.placement().scheme().is_system();
     require!(is_system || old.iter().all(agrees), "the two sides differ on who is down in {old:?}");
-    let holders = old.iter().filter(|at| !at.is_down() && !pool.is_down(at.node().name()));
+    let holders =
+        old.iter().filter(|replica| !replica.is_down() && !pool.is_down(replica.node().name()));
     for (from, to) in copies {
         let is_near = |node: &Node| (node.region(), node.zone()) == (to.region(), to.zone());
         let has_near = holders.clone().any(|holder| is_near(holder.node()));
         let is_right = match from {
             Some(from) => {
-                holders.clone().any(|at| at.node().name() == from.name())
+                holders.clone().any(|replica| replica.node().name() == from.name())
                     && is_near(from) == has_near
             }
             None => holders.clone().count() == 0,

@@ -92,7 +92,8 @@ pub(super) fn sloppy_quorum(episode: &Episode) -> Verdict {
         let present = expected.len();
         for any_zone in [false, true] {
             for &index in order.iter().filter(|&&index| !pool.is_down(index)) {
-                let differs = |&at: &usize| at != index && (any_zone || zone(at) != zone(index));
+                let differs =
+                    |&other: &usize| other != index && (any_zone || zone(other) != zone(index));
                 if expected.len() < copies && expected.iter().all(differs) {
                     expected.push(index);
                 }
@@ -105,14 +106,15 @@ pub(super) fn sloppy_quorum(episode: &Episode) -> Verdict {
                 && found[..present].iter().all(|replica| replica.hint.is_none()),
             "{key} has {found:?}, not {expected:?}"
         );
-        let (near, far): (Vec<&Replica>, Vec<&Replica>) =
-            found[present..].iter().partition(|at| at.hint.map(zone) == Some(zone(at.index)));
+        let (near, far): (Vec<&Replica>, Vec<&Replica>) = found[present..]
+            .iter()
+            .partition(|replica| replica.hint.map(zone) == Some(zone(replica.index)));
         let one_zone = order.iter().all(|&index| zone(index) == zone(order[0]));
         for replica in near.into_iter().chain(far) {
             let place = absent.iter().position(|&home| Some(home) == replica.hint);
             let nearer = absent.iter().any(|&home| zone(home) == zone(replica.index));
-            let fits = |&at: &usize| {
-                (at == 0 || !one_zone) && (!nearer || zone(absent[at]) == zone(replica.index))
+            let fits = |&place: &usize| {
+                (place == 0 || !one_zone) && (!nearer || zone(absent[place]) == zone(replica.index))
             };
             absent.remove(place.filter(fits).ok_or_else(|| format!("{key} has hints {found:?}"))?);
         }

@@ -22,8 +22,9 @@ pub(super) fn bounded(episode: &Episode) -> Verdict {
             0 | 1 => drop(step.toggle(health)?),
             2 => {
                 _ = episode.change(step, health).map(|change| pool.apply(&change));
-                let place =
-                    |node: &Node| episode.nodes.iter().position(|at| at.name() == node.name());
+                let place = |node: &Node| {
+                    episode.nodes.iter().position(|member| member.name() == node.name())
+                };
                 places = pool.health().members().iter().filter_map(place).collect();
             }
             3..8 if !held.is_empty() => {
@@ -36,7 +37,8 @@ pub(super) fn bounded(episode: &Episode) -> Verdict {
                 let cap = |index: usize| {
                     (percent * (held.len() + 1) * weight(index)).div_ceil(100 * whole)
                 };
-                let expected = health.preference(key).find(|&at| loads[places[at]] < cap(at));
+                let expected =
+                    health.preference(key).find(|&index| loads[places[index]] < cap(index));
                 let slot = pool.acquire(key);
                 let found = slot.as_ref().map(Slot::index);
                 require!(

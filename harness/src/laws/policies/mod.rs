@@ -24,7 +24,8 @@ const REGIONS: [&str; 3] = ["eu", "us", "ap"];
 /// Each scheme with small options, and whether it takes weights. A table that stores replicas comes
 /// with three numbers of them.
 static SCHEMES: LazyLock<Vec<(Scheme, bool)>> = LazyLock::new(|| {
-    let weighted = |scheme: &Scheme| scheme.build(["node"]).is_ok_and(|at| at.guarantees().weights);
+    let weighted =
+        |scheme: &Scheme| scheme.build(["node"]).is_ok_and(|built| built.guarantees().weights);
     let storing = Scheme::all().flat_map(|scheme| ["1", "4"].map(|count| (scheme.small(), count)));
     let storing = storing
         .filter_map(|(mut scheme, count)| scheme.set("replicas", count).is_ok().then_some(scheme));

@@ -15,9 +15,9 @@ fn defined(placement: &dyn Placement, hash: u64) -> Vec<usize> {
         [true, false].into_iter().filter(|&by_zone| !by_zone || placement.guarantees().zones)
     {
         let is_new = |order: &[usize], index: usize| {
-            order
-                .iter()
-                .all(|&at| at != index && !(by_zone && zone(&members[at]) == zone(&members[index])))
+            order.iter().all(|&earlier| {
+                earlier != index && !(by_zone && zone(&members[earlier]) == zone(&members[index]))
+            })
         };
         let mut cursor = Cursor::default();
         while usable.iter().any(|&index| is_new(&order, index)) {

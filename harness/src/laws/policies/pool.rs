@@ -294,7 +294,7 @@ impl Model {
         };
         let untried = || {
             let order = health.preference(ringlab::key(request.key));
-            order.filter(|&index| !request.tried.iter().any(|at| at == name(index)))
+            order.filter(|&index| !request.tried.iter().any(|tried| tried == name(index)))
         };
         let first = untried().find(has_room).or_else(|| untried().next()).map(name);
         Ok(first.map(|name| (name.to_owned(), values[name])))

@@ -27,7 +27,8 @@ pub(super) fn shards(episode: &Episode) -> Verdict {
             whole.members()
         );
         let count = |of: &mut dyn Iterator<Item = &Node>, node: &Node| {
-            of.filter(|at| (at.region(), at.zone()) == (node.region(), node.zone())).count()
+            of.filter(|other| (other.region(), other.zone()) == (node.region(), node.zone()))
+                .count()
         };
         let taken = |node: &Node| count(&mut whole.members().iter(), node);
         let most = serving.iter().map(|node| taken(node)).max().unwrap_or(0);

@@ -85,8 +85,8 @@ impl fmt::Display for Outcomes {
         };
         write!(f, "{}: {found}", self.proof.scheme)?;
         self.laws.iter().try_for_each(|(law, outcome)| write!(f, "\n  {law:18} {outcome}"))?;
-        let [checks, histories] =
-            [self.proof.checks.iter().sum(), self.proof.histories].map(|at| count(at as usize));
+        let [checks, histories] = [self.proof.checks.iter().sum(), self.proof.histories]
+            .map(|number| count(number as usize));
         write!(
             f,
             "\n\n  played:     {histories} histor{}, with {checks} checks",

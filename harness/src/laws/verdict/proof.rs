@@ -67,7 +67,8 @@ impl Proof {
         write!(f, "\n  reached:    {largest} nodes; {changes} changes, up to {longest} in a row")?;
         let mut seen = Vec::new();
         seen.extend(
-            self.resolution.map(|at| format!("a node {:.1}% over its fair share", 100.0 * at)),
+            self.resolution
+                .map(|excess| format!("a node {:.1}% over its fair share", 100.0 * excess)),
         );
         // A fault at this rate escapes all the keys with a chance of exp(−4.61), or 1 in 100.
         let rate = (self.watched as f64 / 4.61) as usize;

@@ -10,7 +10,7 @@ const NUMBERS: [&str; 5] = ["vnodes", "slots", "replicas", "table_size", "probes
 pub(crate) fn program(scheme: &Scheme) -> Option<String> {
     let (entry, plain) = (scheme.entry(), scheme.plain());
     let given: Vec<_> =
-        scheme.options().filter(|at| !plain.options().any(|own| own == *at)).collect();
+        scheme.options().filter(|option| !plain.options().any(|own| own == *option)).collect();
     if given.is_empty() {
         return Some(entry.example.to_owned());
     }

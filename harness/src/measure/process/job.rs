@@ -67,7 +67,8 @@ pub(crate) fn perform(
     let (keys, mut gate) =
         (keys.cloned().unwrap_or_default(), NoiseGate::new(job.level, job.pace.patience));
     let perform = |stage: &Stage| {
-        let nodes: Result<Vec<Node>, String> = stage.nodes.iter().map(|at| at.node()).collect();
+        let nodes: Result<Vec<Node>, String> =
+            stage.nodes.iter().map(|member| member.node()).collect();
         let nodes = nodes.map_err(anyhow::Error::msg)?;
         let outcome = Outcome { nodes: nodes.len(), ..Outcome::default() };
         let (known, keys, gate) = (&known[..], &keys, &mut gate);
@@ -138,7 +139,7 @@ impl StageRun<'_> {
         if self.outcome.skipped.contains_key(name) {
             return Ok(None);
         }
-        let implementation = self.known.iter().find(|at| at.name() == name);
+        let implementation = self.known.iter().find(|implementation| implementation.name() == name);
         let implementation =
             implementation.with_context(|| format!("{name} was not given to `serve`"))?;
         if let Some(workload) = cluster {

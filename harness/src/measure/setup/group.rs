@@ -50,7 +50,7 @@ pub(crate) struct BenchmarkGroup {
 }
 
 fn names<'a>(implementations: impl IntoIterator<Item = &'a Implementation>) -> Vec<String> {
-    implementations.into_iter().map(|at| at.name().to_owned()).collect()
+    implementations.into_iter().map(|implementation| implementation.name().to_owned()).collect()
 }
 
 impl BenchmarkGroup {
@@ -108,14 +108,16 @@ impl BenchmarkGroup {
         let threads = (settings.threads_at == Some(nodes.len())).then_some(Op::TwoThreads);
         group.races.extend(LOOKUPS.into_iter().chain(threads).map(race));
         // Real systems are left out of the workloads: their times are ringlab's, and not the systems' own.
-        let others = implementations.iter().filter(|at| at.family() != Family::System);
+        let others = implementations
+            .iter()
+            .filter(|implementation| implementation.family() != Family::System);
         let racing = names(others.chain(&group.variants));
         // The page can ask about replicas over zones at every size, so a run with workloads times them at all.
         let has_zones = !settings.workloads_at.is_empty()
             || settings.question.needs.contains(&Need::ZoneReplicas);
         let workloads = Workload::ALL
             .into_iter()
-            .filter(|&at| has_workloads || has_zones && at == Workload::ZoneReplicas);
+            .filter(|&workload| has_workloads || has_zones && workload == Workload::ZoneReplicas);
         let (elsewhere, here): (Vec<_>, Vec<_>) = workloads
             .map(|workload| (workload.into(), racing.clone()))
             .partition(|&(race, _)| servers::own_cluster(race).is_some());
@@ -129,7 +131,8 @@ impl BenchmarkGroup {
             settings.peaks.iter().copied().chain(settings.question.max_peak).collect();
         peaks.sort_by(f64::total_cmp);
         peaks.dedup();
-        let schemes = implementations.iter().filter_map(|at| at.scheme.as_ref());
+        let schemes =
+            implementations.iter().filter_map(|implementation| implementation.scheme.as_ref());
         for scheme in schemes.filter(|scheme| **scheme == scheme.plain()) {
             let is_slower_ring = Family::of(scheme) == Family::Ring && *scheme != Scheme::default();
             for &peak in &peaks {

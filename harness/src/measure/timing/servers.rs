@@ -35,7 +35,7 @@ pub(crate) fn prepare(of: &Implementation, load: Workload, nodes: usize) -> Opti
     let zoned: Vec<Node> = zoned.map(|(node, zone)| node.with_zone(zone)).collect();
     match load {
         Workload::ZoneDown => of.scheme.as_ref()?.visit(zoned, FirstZoneDown).ok()?.ok(),
-        _ => of.promises().filter(|at| at.zones).and_then(|_| of.prepare(&zoned).ok()),
+        _ => of.promises().filter(|promised| promised.zones).and_then(|_| of.prepare(&zoned).ok()),
     }
 }
 

@@ -59,14 +59,14 @@ pub(crate) fn spread(sets: &[Shares]) -> Option<Spread> {
 /// The mean of these changes, and the worst.
 fn moved(changes: &[Moved]) -> Option<Moved> {
     (!changes.is_empty()).then(|| Moved {
-        moved: mean(changes, |at| at.moved),
-        minimum: mean(changes, |at| at.minimum),
-        needless: mean(changes, |at| at.needless),
-        error: (mean(changes, |at| at.error.powi(2)) / changes.len() as f64).sqrt(),
+        moved: mean(changes, |change| change.moved),
+        minimum: mean(changes, |change| change.minimum),
+        needless: mean(changes, |change| change.needless),
+        error: (mean(changes, |change| change.error.powi(2)) / changes.len() as f64).sqrt(),
         worst: Some(WorstMove {
             changes: changes.len(),
-            needless: most(changes, |at| at.needless / at.minimum),
-            luck: [-most(changes, |at| -at.luck()), most(changes, Moved::luck)],
+            needless: most(changes, |change| change.needless / change.minimum),
+            luck: [-most(changes, |change| -change.luck()), most(changes, Moved::luck)],
         }),
     })
 }
@@ -178,7 +178,8 @@ impl<'a> NameSet<'a> {
             apply(self.subject, &mut self.before, &change)?;
         }
         let members = self.before.members();
-        let serving = || (0..members.len()).filter(|&at| self.before.effective_weight(at) > 0.0);
+        let serving =
+            || (0..members.len()).filter(|&index| self.before.effective_weight(index) > 0.0);
         let some = &members[serving().nth((self.set * 7919 + 1) % serving().count().max(1))?];
         let node = match (joins, self.any_removal) {
             (true, _) => workload::newcomer(self.set, some),

@@ -16,8 +16,8 @@ const REPLICAS: &str = "    for &index in pool.replicas(\"user:42\", &mut [0; 3]
 pub(super) fn offered(view: &View<'_>) -> (Option<String>, Option<String>) {
     let wants_replicas = view.question.needs_replicas();
     let mut fits = view.fits_and_others().0.iter().map(|row| row.profile);
-    let found = fits.find_map(|at| Some((&at.name, program(at, wants_replicas)?)));
-    let remark = view.winner.filter(|at| at.example.is_none()).map(|winner| {
+    let found = fits.find_map(|profile| Some((&profile.name, program(profile, wants_replicas)?)));
+    let remark = view.winner.filter(|profile| profile.example.is_none()).map(|winner| {
         let other = found
             .as_ref()
             .map(|(name, _)| format!(" This is for {name}, the best other that fits."));

@@ -74,8 +74,9 @@ pub(in crate::report) fn all(results: &Results, peak: Option<f64>) -> Vec<Line<'
     let mut lines: Vec<Line<'_>> = untuned.collect();
     for (place, size) in sizes.clone().enumerate() {
         for tuning in size.tunings_for(peak) {
-            let is_measured = |at: &&Profile| size.cells.contains_key(&at.name);
-            let tuned = results.schemes.iter().filter(|at| at.split_replicas().0 == tuning.tuned);
+            let is_measured = |profile: &&Profile| size.cells.contains_key(&profile.name);
+            let tuned =
+                results.schemes.iter().filter(|profile| profile.split_replicas().0 == tuning.tuned);
             for profile in tuned.filter(is_measured) {
                 let replicas = profile.split_replicas().1.map(|option| format!(", {option}"));
                 let label = format!("{}, tuned{}", tuning.scheme, replicas.unwrap_or_default());
@@ -92,8 +93,8 @@ pub(in crate::report) fn all(results: &Results, peak: Option<f64>) -> Vec<Line<'
                 }
                 lines
                     .iter_mut()
-                    .filter(|at| at.id == id)
-                    .for_each(|at| at.rows[place] = Some(profile));
+                    .filter(|line| line.id == id)
+                    .for_each(|line| line.rows[place] = Some(profile));
             }
         }
     }
@@ -103,7 +104,7 @@ pub(in crate::report) fn all(results: &Results, peak: Option<f64>) -> Vec<Line<'
 /// The line that passes through the winner. One that is drawn anyway is preferred, and then a tuned one.
 pub(super) fn recommended<'a, 'p>(lines: &'a [Line<'p>], view: &View<'_>) -> Option<&'a Line<'p>> {
     let winner = view.winner?;
-    let is_winner = |row: &Option<&Profile>| row.is_some_and(|at| at.name == winner.name);
+    let is_winner = |row: &Option<&Profile>| row.is_some_and(|profile| profile.name == winner.name);
     let through = || lines.iter().filter(|line| line.rows.get(view.place).is_some_and(is_winner));
     through().find(|line| line.is_featured).or(through().next_back())
 }
@@ -114,7 +115,8 @@ pub(in crate::report) fn drawn<'a, 'p>(
     view: &View<'_>,
 ) -> Vec<&'a Line<'p>> {
     let chosen = recommended(lines, view);
-    let is_other = |line: &&Line<'_>| line.is_featured && chosen.is_none_or(|at| at.id != line.id);
+    let is_other =
+        |line: &&Line<'_>| line.is_featured && chosen.is_none_or(|chosen| chosen.id != line.id);
     chosen.into_iter().chain(lines.iter().filter(is_other)).collect()
 }
 

@@ -59,7 +59,10 @@ fn spelt(peak: Option<f64>) -> String {
 }
 
 fn systems(results: &Results) -> impl Iterator<Item = &String> {
-    results.implementations().filter(|at| at.family == Family::System).map(|at| &at.name)
+    results
+        .implementations()
+        .filter(|profile| profile.family == Family::System)
+        .map(|profile| &profile.name)
 }
 
 impl Picker {
@@ -75,7 +78,9 @@ impl Picker {
             needs: results.askable_needs().map(need).collect(),
             priorities: Priority::ALL.map(priority).into(),
             systems: systems(results).cloned().collect(),
-            metrics: metrics.map(|at| (at.id.to_owned(), at.label.to_owned(), at.note)).collect(),
+            metrics: metrics
+                .map(|chart| (chart.id.to_owned(), chart.label.to_owned(), chart.note))
+                .collect(),
             question: results.question.clone(),
             asked: results.question.sentence(),
             shown: view.parts(&lines::all(results, results.question.max_peak)),

@@ -76,7 +76,7 @@ pub(super) fn questions(results: &Results, max_peak: Option<f64>) -> Vec<(String
             system: None,
         };
         for (bits, priority) in (0..1 << results.askable_needs().count())
-            .flat_map(|at| Priority::ALL.map(|by| (at, by)))
+            .flat_map(|needs| Priority::ALL.map(|by| (needs, by)))
         {
             let needs = results.askable_needs().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
             let needs = needs.map(|(_, need)| need).collect();
@@ -111,7 +111,7 @@ fn plotted<'a>(results: &Results, line: Line<'a>, peak: Option<String>) -> Plott
         results.askable_sizes().zip(&line.rows).map(point).collect()
     };
     Plotted {
-        points: lines::charted(results).map(|at| (at.id, points(at.metric))).collect(),
+        points: lines::charted(results).map(|chart| (chart.id, points(chart.metric))).collect(),
         line,
         peak,
     }
@@ -128,11 +128,11 @@ fn unit(metric: Metric) -> Unit {
 
 /// The data as JSON.
 pub(super) fn json(results: &Results) -> anyhow::Result<String> {
-    let variants = results.schemes.iter().filter(|at| at.variant_of.is_some());
+    let variants = results.schemes.iter().filter(|profile| profile.variant_of.is_some());
     let mut data = Data {
-        variants: variants.map(|at| at.name.as_str()).collect(),
+        variants: variants.map(|profile| profile.name.as_str()).collect(),
         sizes: results.askable_sizes().map(|size| size.nodes).collect(),
-        units: lines::charted(results).map(|at| (at.id, unit(at.metric))).collect(),
+        units: lines::charted(results).map(|chart| (chart.id, unit(chart.metric))).collect(),
         lines: lines::all(results, None)
             .into_iter()
             .map(|line| plotted(results, line, None))

@@ -50,7 +50,7 @@ impl<'a> View<'a> {
         };
         let rows = fits.chain(others).filter_map(row).collect();
         let winner = answer.scheme.as_deref().and_then(|name| results.profile(name));
-        let place = results.askable_sizes().take_while(|at| at.nodes != question.nodes).count();
+        let place = results.askable_sizes().take_while(|size| size.nodes != question.nodes).count();
         Self { question: question.clone(), place, answer, winner, rows }
     }
 
@@ -60,7 +60,7 @@ impl<'a> View<'a> {
 
     /// The winner's name with its default options, under which its laws were tested.
     pub(in crate::report) fn tested_as(&self) -> Option<String> {
-        let name = self.winner.map(|at| at.variant_of.as_ref().unwrap_or(&at.name));
+        let name = self.winner.map(|winner| winner.variant_of.as_ref().unwrap_or(&winner.name));
         name.map(|name| crate::text::printable(name).into_owned())
     }
 
@@ -70,7 +70,8 @@ impl<'a> View<'a> {
             let Some(profile) = row.pen.as_ref().and_then(|pen| results.profile(&pen.name)) else {
                 continue;
             };
-            let is_compared = self.rows.iter().any(|at| at.profile.name == profile.name);
+            let is_compared =
+                self.rows.iter().any(|compared| compared.profile.name == profile.name);
             row.is_hidden = profile.variant_of.is_some() && !is_compared;
             row.is_chosen = self.winner.is_some_and(|winner| winner.name == profile.name);
         }
@@ -78,14 +79,14 @@ impl<'a> View<'a> {
 
     pub(super) fn parts(&self, lines: &[Line<'_>]) -> Parts {
         let name = |row: &Compared<'_>| cells::pen(row.profile).name;
-        let summary = self.winner.filter(|at| !at.summary.is_empty());
+        let summary = self.winner.filter(|winner| !winner.summary.is_empty());
         let (program, remark) = code::offered(self);
         let line = lines::recommended(lines, self).map(|line| line.id.clone());
         let (fits, others) = self.fits_and_others();
         BTreeMap::from([
-            ("scheme", Vec::from_iter(self.winner.map(|at| cells::pen(at).name))),
+            ("scheme", Vec::from_iter(self.winner.map(|winner| cells::pen(winner).name))),
             ("tested", Vec::from_iter(self.tested_as())),
-            ("summary", Vec::from_iter(summary.map(|at| format!("{}.", at.summary)))),
+            ("summary", Vec::from_iter(summary.map(|winner| format!("{}.", winner.summary)))),
             ("reasons", [&self.answer.reasons[..], &self.answer.caveats].concat()),
             ("losses", self.answer.losses.clone()),
             ("code", Vec::from_iter(program)),

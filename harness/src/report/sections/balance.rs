@@ -97,8 +97,10 @@ pub(super) fn hashes(results: &Results) -> Section {
     table.sort_by(1);
     table.add_bars(&[1]);
     table.add_bars(&[2]);
-    let resolved =
-        results.hashes.iter().filter_map(|at| Some((at, at.spread.resolved(HashRecord::NODES)?)));
+    let resolved = results
+        .hashes
+        .iter()
+        .filter_map(|hash| Some((hash, hash.spread.resolved(HashRecord::NODES)?)));
     let gist = resolved.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(hash, deviation)| {
         format!(
             "The worst balance is from {}: a deviation of {}.",

@@ -65,7 +65,9 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
     let columns = ["At", "Figure", "Before", "Expected", "After", "After over expected"];
     let mut table = cells::table("Changed beyond noise", columns);
     let comparisons = baseline::compare(results, baseline);
-    for (comparison, row) in comparisons.iter().filter_map(|at| Some((at, row(at)?))) {
+    for (comparison, row) in
+        comparisons.iter().filter_map(|comparison| Some((comparison, row(comparison)?)))
+    {
         table.push_scheme(Pen::plain(&comparison.name), row);
     }
     let mut text = format!(
@@ -87,7 +89,8 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
             changed as the other implementations' times did, so a change that slowed them all cannot be seen."
         }
     };
-    let doubtful = comparisons.iter().filter(|at| at.verdict == Verdict::InDoubt).count();
+    let doubtful =
+        comparisons.iter().filter(|comparison| comparison.verdict == Verdict::InDoubt).count();
     if doubtful > 0 && same_processor {
         text += &format!(
             " Some samples were so noisy that {} times cannot be compared.",
@@ -102,7 +105,7 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
         text += " Times were taken in different ways, and are left out.";
     }
     if results.crates_hold_names != baseline.crates_hold_names
-        && results.implementations().any(|at| at.is_crate())
+        && results.implementations().any(|profile| profile.is_crate())
     {
         text += " Other crates' memory and changes are left out, since only one run counts their nodes' names.";
     }

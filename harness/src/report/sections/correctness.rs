@@ -31,8 +31,9 @@ pub(super) fn section(results: &Results, view: &View<'_>) -> Section {
         results.histories
     );
     let others = Law::all().filter(|law| !MAIN.contains(law));
-    let others: Vec<Law> =
-        others.filter(|&law| results.schemes.iter().any(|at| at.law(law).is_some())).collect();
+    let others: Vec<Law> = others
+        .filter(|&law| results.schemes.iter().any(|profile| profile.law(law).is_some()))
+        .collect();
     let tables = [
         table(results, view, "The main laws", &MAIN),
         table(results, view, "The other laws", &others).folded(),

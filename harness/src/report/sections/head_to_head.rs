@@ -73,7 +73,7 @@ pub(super) fn section(results: &Results) -> Section {
     let tables = super::by_size(results, |size| table(results, size));
     let entries = tables.iter().flat_map(|table| &table.rows).flat_map(|row| &row.entries);
     let marks: Vec<Option<Mark>> =
-        entries.filter(|at| at.value.is_some()).map(|at| at.mark).collect();
+        entries.filter(|entry| entry.value.is_some()).map(|entry| entry.mark).collect();
     let [wins, ties, losses] = [Some(Mark::Good), None, Some(Mark::Bad)]
         .map(|mark| marks.iter().filter(|&&other| other == mark).count());
     let gist = format!(

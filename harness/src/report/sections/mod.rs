@@ -40,7 +40,8 @@ pub(super) fn all(results: &Results, view: &View<'_>) -> Vec<Section> {
     sections.extend([cross_checks::section(results), provenance::machine(results)]);
     for section in &mut sections {
         section.tables.retain(|table| !table.rows.is_empty());
-        for table in section.tables.iter_mut().filter(|at| at.only_at == Some(view.question.nodes))
+        for table in
+            section.tables.iter_mut().filter(|table| table.only_at == Some(view.question.nodes))
         {
             view.apply_to(results, table);
         }

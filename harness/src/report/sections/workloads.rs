@@ -8,7 +8,8 @@ fn table(results: &Results, size: &Size) -> Table {
     let metrics = Workload::ALL.map(|workload| Metric::Time(workload.into()));
     let columns = std::iter::once("Plain lookup".to_owned()).chain(metrics.map(Metric::label));
     let mut table = cells::table(format!("A lookup at {}", nodes(size.nodes)), columns);
-    let ran = |of: &&Profile| size.cells.get(&of.name).is_some_and(|at| !at.workloads.is_empty());
+    let ran =
+        |of: &&Profile| size.cells.get(&of.name).is_some_and(|cell| !cell.workloads.is_empty());
     cells::fill(&mut table, results.schemes.iter().filter(ran), |of| {
         let metrics = std::iter::once(Metric::time(Op::Lookup)).chain(metrics);
         metrics.map(|by| cells::entry(by, size, of)).collect()
@@ -18,7 +19,7 @@ fn table(results: &Results, size: &Size) -> Table {
 }
 
 pub(super) fn section(results: &Results) -> Section {
-    let sizes = results.sizes.iter().filter(|at| at.cells.values().any(Cell::has_workloads));
+    let sizes = results.sizes.iter().filter(|size| size.cells.values().any(Cell::has_workloads));
     let sizes: Vec<String> = sizes.map(|size| text::count(size.nodes)).collect();
     let scope = match sizes.is_empty() {
         true => "Only replicas over zones were measured.".to_owned(),

@@ -94,7 +94,7 @@ impl<T: Owner> Rows<'_, T> {
     fn write_latest_first(&self, ranks: u32) {
         let (shuffle, clocks) = (self.arrivals.shuffle, &self.arrivals.clocks);
         let mut order: Vec<usize> =
-            self.arrivals.serving().iter().rev().map(|&at| at as _).collect();
+            self.arrivals.serving().iter().rev().map(|&index| index as _).collect();
         order.sort_by_key(|&index| Reverse(shuffle.score_of_rank(clocks[index].keys, 0)));
         // Enough ranks side by side to fill the vectors, however few the nodes.
         let band = (4 * CHUNK).div_ceil(order.len());

@@ -79,7 +79,7 @@ mod tests {
     #[test]
     fn time_is_the_logarithm_and_rises_with_every_score() {
         let edges = (0..32).flat_map(|bit| [1_u32 << bit, !0 << bit]);
-        let scores = (0..u32::MAX).step_by(40_009).chain(edges.flat_map(|at| [at - 1, at]));
+        let scores = (0..u32::MAX).step_by(40_009).chain(edges.flat_map(|edge| [edge - 1, edge]));
         for score in scores.filter(|&score| score < u32::MAX) {
             let expected = -(-(f64::from(score) + 0.5) / 2_f64.powi(32)).ln_1p();
             assert!((time(score, 1.0) / expected - 1.0).abs() < 2e-6, "{score}");

@@ -263,7 +263,9 @@ impl RendezvousTable {
         let left = serving.len().checked_sub(step).filter(|&left| left > 0)?;
         if step >= SCANS && !cursor.non_allocating && cursor.queue.is_empty() {
             cursor.queue = serving.to_vec();
-            cursor.queue.sort_by_cached_key(|&at| self.arrivals.time(at as usize, slot).to_bits());
+            cursor
+                .queue
+                .sort_by_cached_key(|&index| self.arrivals.time(index as usize, slot).to_bits());
             cursor.queue.reverse();
             cursor.queue.truncate(left);
         }

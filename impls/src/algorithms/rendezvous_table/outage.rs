@@ -62,13 +62,14 @@ impl Outage<'_> {
     /// Whether the rows can be patched for the nodes that were just marked, and at less than a build's cost.
     fn is_worth_patching(&self, up: &Arrivals, marked: &[usize]) -> bool {
         let all = &self.table.arrivals;
-        let is_one_way = marked.windows(2).all(|at| self.is_down[at[0]] == self.is_down[at[1]]);
+        let is_one_way =
+            marked.windows(2).all(|pair| self.is_down[pair[0]] == self.is_down[pair[1]]);
         // A zone that comes or goes changes every row that has room for it.
         let keeps_zones = || {
             up.zones().enumerate().all(|(zone, nodes)| {
                 let here = || marked.iter().filter(|&&index| all.zone_of(index) == zone);
                 here().next().is_none()
-                    || here().filter(|&&at| !self.is_down[at]).count() < nodes.len()
+                    || here().filter(|&&node| !self.is_down[node]).count() < nodes.len()
             })
         };
         let up_rate: f64 = up.serving().iter().map(|&index| up.rate(index as usize)).sum();
@@ -91,7 +92,7 @@ impl Outage<'_> {
                         .table
                         .row(slot)
                         .take(all.serving_zones)
-                        .for_each(|at| healthy.add_new(at)),
+                        .for_each(|node| healthy.add_new(node)),
                     false => healthy.add_winners(),
                 }
                 self.first_up(&healthy, slot)
@@ -100,8 +101,8 @@ impl Outage<'_> {
                 shortlist.restart(slot);
                 let held = (0..depth).map(|column| self.rows.cell(slot * depth + column));
                 held.chain([index])
-                    .filter(|&at| !self.is_down[at])
-                    .for_each(|at| shortlist.add(at));
+                    .filter(|&node| !self.is_down[node])
+                    .for_each(|node| shortlist.add(node));
                 // The row's owner may have been moved to the front, so it says nothing of who is earliest.
                 shortlist.add_winners();
                 shortlist.write(&mut row[..depth]);
@@ -115,10 +116,11 @@ impl Outage<'_> {
     fn affected(&self, up: &Arrivals, index: usize) -> Vec<u32> {
         let (all, depth) = (&self.table.arrivals, self.table.depth);
         let (clock, zone) = (all.clocks[index], all.zone_of(index));
-        let (horizon, cell) = (self.horizons[zone], |at: usize| self.rows.cell(at));
+        let (horizon, cell) = (self.horizons[zone], |cell: usize| self.rows.cell(cell));
         if self.is_down[index] {
             return all.slots_where(clock, horizon, |slot| {
-                (0..depth).fold(false, |found, at| found | (cell(slot * depth + at) == index))
+                (0..depth)
+                    .fold(false, |found, column| found | (cell(slot * depth + column) == index))
             });
         }
         let mut slots = Vec::new();
@@ -152,7 +154,7 @@ impl Outage<'_> {
                 winners
                     .iter()
                     .filter_map(|(of, _)| of.get(slot))
-                    .for_each(|at| healthy.add_new(at));
+                    .for_each(|node| healthy.add_new(node));
                 self.first_up(&healthy, slot)
             });
             self.store(slot, &mut row[..depth], fallback.flatten());
@@ -162,7 +164,7 @@ impl Outage<'_> {
     /// Whether a slot's owner is down, and its place goes by zones.
     fn needs_fallback(&self, slot: usize) -> bool {
         self.table.arrivals.is_zoned()
-            && self.table.owners.get(slot).is_some_and(|at| self.is_down[at])
+            && self.table.owners.get(slot).is_some_and(|node| self.is_down[node])
     }
 
     /// The first of a slot's healthy winners that is up. A mark on it, or on one before it, changes the row,

@@ -89,7 +89,7 @@ impl<'a, T: Owner> Rows<'a, T> {
         rival: Rival,
         won: &mut dyn FnMut(&[u32], bool),
     ) -> usize {
-        let cell = |at: usize| self.cells[at].get().index();
+        let cell = |cell: usize| self.cells[cell].get().index();
         self.arrivals.overtake((index, horizon), (rival, self.depth), cell, won)
     }
 
@@ -159,7 +159,9 @@ impl<'a, T: Owner> Rows<'a, T> {
     /// Writes the node that arrives after the one in the column before, and returns its time.
     pub(super) fn scan(&self, slot: usize, column: usize) -> f64 {
         let row = self.row(slot);
-        let next = self.arrivals.next(slot, column.checked_sub(1).map(|at| row[at].get().index()));
+        let next = self
+            .arrivals
+            .next(slot, column.checked_sub(1).map(|earlier| row[earlier].get().index()));
         debug_assert!(next.is_some(), "a row is no longer than the nodes that can serve");
         row[column].set(T::of(next.unwrap_or_default()));
         self.arrivals.time(row[column].get().index(), slot)

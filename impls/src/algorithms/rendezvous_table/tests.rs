@@ -7,7 +7,7 @@ use crate::policy::Health;
 fn by_zone(table: &RendezvousTable, order: &[usize]) -> Vec<usize> {
     let mut seen = std::collections::HashSet::new();
     let (first, others): (Vec<usize>, Vec<usize>) =
-        order.iter().partition(|&&at| seen.insert(table.members[at].zone()));
+        order.iter().partition(|&&index| seen.insert(table.members[index].zone()));
     [first, others].concat()
 }
 
@@ -48,7 +48,9 @@ fn check(table: &RendezvousTable, context: &str) {
             &table.arrivals
         )
         .horizons());
-        for zone in table.arrivals.serving().iter().map(|&at| table.arrivals.zone_of(at as usize)) {
+        for zone in
+            table.arrivals.serving().iter().map(|&index| table.arrivals.zone_of(index as usize))
+        {
             assert!(least[zone] <= table.horizons[zone], "{context}: zone {zone}");
         }
     }
@@ -166,10 +168,11 @@ fn the_outage_table_is_that_of_a_scan_after_every_mark() {
             for slot in 0..slots {
                 // The first node of the healthy order that is up, and then the order of the nodes that are up.
                 let mut order = plain_order(table, slot);
-                let owner = by_zone(table, &order).into_iter().find(|&at| !health.is_down(at));
-                order.retain(|&at| !health.is_down(at));
+                let owner =
+                    by_zone(table, &order).into_iter().find(|&index| !health.is_down(index));
+                order.retain(|&index| !health.is_down(index));
                 let mut expected = by_zone(table, &order);
-                expected.sort_by_key(|&at| Some(at) != owner);
+                expected.sort_by_key(|&index| Some(index) != owner);
                 check_slot(&health, (slot, slots), &expected, &format!("seed {seed}, turn {turn}"));
             }
         }

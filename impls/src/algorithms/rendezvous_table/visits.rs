@@ -106,10 +106,10 @@ impl Arrivals {
                         ([keys[0][at], keys[1][at], keys[2][at]], paces[at]) =
                             (theirs.keys, theirs.rough_pace);
                     }
-                    let scores = |at: usize| {
-                        let theirs =
-                            shuffle.score([keys[0][at], keys[1][at], keys[2][at]], slots[at]);
-                        (shuffle.score_of_rank(clock.keys, start + at as u32), theirs)
+                    let scores = |place: usize| {
+                        let theirs = shuffle
+                            .score([keys[0][place], keys[1][place], keys[2][place]], slots[place]);
+                        (shuffle.score_of_rank(clock.keys, start + place as u32), theirs)
                     };
                     let mut tied = false;
                     if self.even {

@@ -49,7 +49,8 @@ impl Wide {
     pub(crate) fn edit(&mut self, position: u64, is_added: bool) {
         let cell = (position >> self.shift) as usize;
         let start = self.directory[cell] as usize;
-        let at = start + self.positions[start..].iter().take_while(|&&at| at < position).count();
+        let at =
+            start + self.positions[start..].iter().take_while(|&&point| point < position).count();
         match is_added {
             true => self.positions.insert(at, position),
             false => _ = self.positions.remove(at),
@@ -75,7 +76,8 @@ impl Wide {
     pub(crate) fn find(&self, position: u64) -> usize {
         let start = self.directory[(position >> self.shift) as usize] as usize;
         let window = &self.positions[start..start + WINDOW];
-        let mut at = start + window.iter().map(|&at| usize::from(at < position)).sum::<usize>();
+        let mut at =
+            start + window.iter().map(|&point| usize::from(point < position)).sum::<usize>();
         if window[WINDOW - 1] < position {
             at = self.find_in_crowd(position);
         }
@@ -87,7 +89,7 @@ impl Wide {
         let cell = (position >> self.shift) as usize;
         let start = self.directory[cell] as usize;
         let end = self.directory.get(cell + 1).map_or(self.positions().len(), |&end| end as usize);
-        start + self.positions[start..end].partition_point(|&at| at < position)
+        start + self.positions[start..end].partition_point(|&point| point < position)
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
@@ -103,13 +105,16 @@ mod tests {
     #[test]
     fn finds_what_a_scan_finds() {
         for (len, squeeze) in (0..40).flat_map(|len| [(len, 0), (len, 58)]) {
-            let mut points: Vec<u64> = (0..len).map(|at| mix::word(len, at) >> squeeze).collect();
+            let mut points: Vec<u64> =
+                (0..len).map(|number| mix::word(len, number) >> squeeze).collect();
             points.extend((len % 3 == 1).then_some(u64::MAX));
             points.sort_unstable();
             let wide = Wide::new(points.clone());
-            let near = points.iter().flat_map(|at| [at.wrapping_sub(1), *at, at.wrapping_add(1)]);
+            let near = points
+                .iter()
+                .flat_map(|point| [point.wrapping_sub(1), *point, point.wrapping_add(1)]);
             for position in near.chain([0, u64::MAX]) {
-                let expected = points.iter().position(|&at| at >= position).unwrap_or(0);
+                let expected = points.iter().position(|&point| point >= position).unwrap_or(0);
                 assert_eq!(wide.find(position), expected);
             }
         }

@@ -93,7 +93,7 @@ impl Rules for CassandraOptions {
             let missing = if node.tokens().is_empty() { DERIVED_TOKENS } else { 0 };
             let derived = (0..missing).map(|_| token::of(labels.next()));
             points.extend(
-                derived.chain(node.tokens().iter().copied()).map(|at| (position(at), index)),
+                derived.chain(node.tokens().iter().copied()).map(|token| (position(token), index)),
             );
         }
         points.sort_unstable();

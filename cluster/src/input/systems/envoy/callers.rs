@@ -23,7 +23,7 @@ pub(super) fn read(
 ) -> anyhow::Result<&'static str> {
     let (callers, filters) = find(documents, name);
     let (redis, others): (Vec<_>, Vec<_>) =
-        callers.iter().partition(|at| at.tree.get("prefix_routes").is_some());
+        callers.iter().partition(|caller| caller.tree.get("prefix_routes").is_some());
     if let Some((first, rest)) = redis.split_first() {
         let found = redis_keys(first.tree, name, cluster)?;
         for other in rest.iter().chain(&others) {
@@ -79,7 +79,7 @@ fn find<'a>(documents: &'a [Tree], name: &str) -> (Vec<Caller<'a>>, Vec<&'a Tree
         let mut is_named = (key == "route" || is_proxy) && {
             let weighted = tree.get("weighted_clusters/clusters").map_or(&[][..], Tree::items);
             tree.text_at("cluster") == Some(name)
-                || weighted.iter().any(|at| at.text_at("name") == Some(name))
+                || weighted.iter().any(|cluster| cluster.text_at("name") == Some(name))
         };
         // Redis's routes, and the UDP proxy's.
         for routes in [tree.get("prefix_routes"), tree.get("matcher").filter(|_| is_proxy)]
@@ -126,7 +126,7 @@ fn redis_keys(
             .map_or(&[][..], Tree::items)
             .iter()
             .chain(route.get("read_command_policy"));
-        let is_ours = side.clone().any(|at| at.text_at("cluster") == Some(name));
+        let is_ours = side.clone().any(|policy| policy.text_at("cluster") == Some(name));
         if let (None, Some(reads)) = (&elsewhere, route.get("read_command_policy")) {
             cluster
                 .note(reads.line, "under `read_command_policy` only writes come to this cluster");

@@ -38,8 +38,10 @@ pub(super) fn runtime_threshold(
                 .iter()
                 .any(|word| key.contains(word));
         if key == THRESHOLD {
-            let number =
-                value.text().and_then(|text| text.parse::<f64>().ok()).filter(|at| *at >= 0.0);
+            let number = value
+                .text()
+                .and_then(|text| text.parse::<f64>().ok())
+                .filter(|number| *number >= 0.0);
             threshold =
                 Some(number.ok_or_else(|| {
                     at_line(value.line, anyhow!("`{key}` is not a number from 0"))

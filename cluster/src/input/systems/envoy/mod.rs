@@ -94,8 +94,9 @@ fn read_cluster(
     let kind = scalars::choice(config, "type", balancer::TYPES)?;
     let names = [config.text_at("eds_cluster_config/service_name"), Some(&*pool.name)];
     let is_dump = documents.iter().any(|document| document.get("configs").is_some());
-    let listed =
-        |name: &str| apart.iter().copied().find(|at| at.text_at("cluster_name") == Some(name));
+    let listed = |name: &str| {
+        apart.iter().copied().find(|assignment| assignment.text_at("cluster_name") == Some(name))
+    };
     let found = names.into_iter().flatten().find_map(listed).filter(|_| is_dump || kind == "EDS");
     let own = config.get("load_assignment").filter(|_| !among("EDS ORIGINAL_DST", kind));
     // It sorts them by locality, though, and a ring depends on their order.

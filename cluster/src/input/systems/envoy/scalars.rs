@@ -100,7 +100,7 @@ pub(super) fn choice(tree: &Tree, path: &str, names: &'static str) -> anyhow::Re
         Scalar::Text(text) if text.parse::<u8>().is_err() => {
             names.split(' ').find(|name| name.eq_ignore_ascii_case(&text))
         }
-        other => names.split(' ').nth(as_number(other).filter(|at| *at >= 0.0)? as usize),
+        other => names.split(' ').nth(as_number(other).filter(|number| *number >= 0.0)? as usize),
     };
     let kind = format!("one of {}", names.replace(" -", "").replace(' ', ", "));
     Ok(field(tree, path, &kind, read)?.or(names.split(' ').next()).unwrap_or_default())

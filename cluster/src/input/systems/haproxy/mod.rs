@@ -28,9 +28,12 @@ pub(super) fn recognise(text: &str) -> bool {
 pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
     let (sections, mut cluster) = (syntax::sections(text)?, Cluster::default());
     // A `listen` without servers, such as a statistics page, is no pool.
-    let serves = |at: &Section| {
-        matches!(at.kind, Kind::Backend | Kind::Listen)
-            && at.lines.iter().any(|line| matches!(line.keyword(), "server" | "server-template"))
+    let serves = |section: &Section| {
+        matches!(section.kind, Kind::Backend | Kind::Listen)
+            && section
+                .lines
+                .iter()
+                .any(|line| matches!(line.keyword(), "server" | "server-template"))
     };
     let pools = sections.iter().enumerate().filter(|(_, at)| serves(at));
     let pools =
@@ -148,8 +151,8 @@ impl<'a> Backend<'a> {
             [method, ..] => method != "source" && !method.starts_with("rdp-cookie"),
             [] => false,
         };
-        let is_whole =
-            sections[at].parent != Ok(None) || sections.iter().any(|at| at.kind == Kind::Global);
+        let is_whole = sections[at].parent != Ok(None)
+            || sections.iter().any(|section| section.kind == Kind::Global);
         let fallback = format!(
             "HAProxy cannot hash by `{}` and falls back to round robin",
             cluster.key.setting
@@ -197,22 +200,24 @@ impl<'a> Backend<'a> {
 /// Notes what the backend, and each frontend that leads to it, does to a key.
 fn note_the_way_in(sections: &[Section], backend: usize, cluster: &mut Cluster) {
     let name = &sections[backend].name;
-    let leads_here = |at: &Section| {
-        let uses = at
+    let leads_here = |section: &Section| {
+        let uses = section
             .lines
             .iter()
             .filter(|line| line.keyword() == "use_backend")
             .filter_map(|line| line.words.get(1));
-        matches!(at.kind, Kind::Frontend | Kind::Listen)
-            && uses.chain(&at.default_backend).any(|to| to == name || to.contains("%["))
+        matches!(section.kind, Kind::Frontend | Kind::Listen)
+            && uses.chain(&section.default_backend).any(|to| to == name || to.contains("%["))
     };
     let mut way = BTreeSet::new();
-    for mut at in (0..sections.len()).filter(|&at| at == backend || leads_here(&sections[at])) {
+    for mut at in
+        (0..sections.len()).filter(|&index| index == backend || leads_here(&sections[index]))
+    {
         while let (true, Ok(Some(parent))) = (way.insert(at), &sections[at].parent) {
             at = *parent;
         }
     }
-    for line in way.into_iter().flat_map(|at| &sections[at].lines) {
+    for line in way.into_iter().flat_map(|index| &sections[index].lines) {
         if let Some(action) = balance::rewriter(line, &cluster.key) {
             cluster.note(line.number, rewrites(action));
         }
@@ -221,7 +226,9 @@ fn note_the_way_in(sections: &[Section], backend: usize, cluster: &mut Cluster) 
         };
         match cluster.key.part {
             Part::Uri(Uri { path_only: false, .. })
-                if has(|word| word == "ssl" || word.split(',').any(|at| at == "h2")) =>
+                if has(|word| {
+                    word == "ssl" || word.split(',').any(|protocol| protocol == "h2")
+                }) =>
             {
                 cluster.note(line.number, "without `path-only`, an HTTP/2 request is hashed with its scheme and host; give it as a whole URL");
             }

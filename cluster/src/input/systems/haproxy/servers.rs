@@ -153,7 +153,10 @@ pub(super) fn follow_tracks<'a>(
                     listed(&syntax::with_defaults(sections, at)?, &mut Cluster::default())?;
                 known.insert(
                     backend,
-                    others.into_iter().map(|at| (at.name, (at.is_disabled, at.track))).collect(),
+                    others
+                        .into_iter()
+                        .map(|server| (server.name, (server.is_disabled, server.track)))
+                        .collect(),
                 );
             }
             let Some(&(is_disabled, onward)) = known.get(backend).and_then(|known| known.get(name))
@@ -182,7 +185,7 @@ pub(super) fn follow_tracks<'a>(
 /// The `hash-key` that the servers share, unless it is the id.
 pub(super) fn hash_key<'a>(servers: &[Server<'a>]) -> anyhow::Result<Option<&'a str>> {
     let Some(first) = servers.first() else { return Ok(None) };
-    if let Some(other) = servers.iter().find(|at| at.hash_key != first.hash_key) {
+    if let Some(other) = servers.iter().find(|server| server.hash_key != first.hash_key) {
         return Err(at_line(
             other.line,
             unmodelled("hash-key", "only one that all servers share is"),
@@ -209,8 +212,9 @@ pub(super) fn place(
         .map(|server| server.locate(hints, cluster).map_err(|error| at_line(server.line, error)));
     let addresses = addresses.collect::<anyhow::Result<Vec<_>>>()?;
     let is_usable = |server: &Server<'_>| !server.is_disabled && server.weight != Some(0);
-    let mut backups_serve = !servers.iter().any(|at| is_usable(at) && !at.is_backup);
-    if !servers.iter().any(|at| at.has_check || at.has_agent || at.track.is_some()) {
+    let mut backups_serve = !servers.iter().any(|server| is_usable(server) && !server.is_backup);
+    if !servers.iter().any(|server| server.has_check || server.has_agent || server.track.is_some())
+    {
         cluster.failover = Failover::ByHand("no server has a `check`");
     }
     let mut seen = HashSet::new();

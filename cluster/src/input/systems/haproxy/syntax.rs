@@ -111,7 +111,9 @@ pub(super) fn sections(text: &str) -> anyhow::Result<Vec<Section>> {
             }
         };
         let parent = match words.windows(2).find(|pair| pair[0] == "from") {
-            Some(pair) => defaults.get(&pair[1]).map(|&at| Some(at)).ok_or_else(|| pair[1].clone()),
+            Some(pair) => {
+                defaults.get(&pair[1]).map(|&index| Some(index)).ok_or_else(|| pair[1].clone())
+            }
             None => Ok(latest.filter(|_| kind != Kind::Defaults)),
         };
         let name = words.get(1).cloned().unwrap_or_default();
@@ -119,9 +121,9 @@ pub(super) fn sections(text: &str) -> anyhow::Result<Vec<Section>> {
             latest = Some(sections.len());
             defaults.insert(name.clone(), sections.len());
         }
-        let inherited = parent.as_ref().ok().and_then(|&at| sections.get(at?));
-        let hashes = inherited.map_or(parent.is_err(), |at| at.hashes);
-        let default_backend = inherited.and_then(|at| at.default_backend.clone());
+        let inherited = parent.as_ref().ok().and_then(|&index| sections.get(index?));
+        let hashes = inherited.map_or(parent.is_err(), |section| section.hashes);
+        let default_backend = inherited.and_then(|section| section.default_backend.clone());
         sections.push(Section { kind, name, lines: Vec::new(), hashes, default_backend, parent });
     }
     Ok(sections)
@@ -133,7 +135,9 @@ pub(super) fn with_defaults(sections: &[Section], at: usize) -> anyhow::Result<V
     loop {
         match &chain[chain.len() - 1].parent {
             Ok(Some(parent)) => chain.push(&sections[*parent]),
-            Ok(None) => return Ok(chain.into_iter().rev().flat_map(|at| &at.lines).collect()),
+            Ok(None) => {
+                return Ok(chain.into_iter().rev().flat_map(|section| &section.lines).collect());
+            }
             Err(name) => bail!("defaults {name:?} is not in this file; paste it in above"),
         }
     }
@@ -157,7 +161,7 @@ fn split(line: &str, variables: &HashMap<String, String>) -> (Vec<String>, bool)
                     .find(|c: char| !c.is_ascii_alphanumeric() && c != '_')
                     .unwrap_or(text.len());
                 let braced = text.strip_prefix('{').and_then(|inner| {
-                    inner.split_at_checked(inner.bytes().take(256).position(|at| at == b'}')?)
+                    inner.split_at_checked(inner.bytes().take(256).position(|byte| byte == b'}')?)
                 });
                 let (name, after) =
                     braced.map_or(text.split_at(length), |(name, after)| (name, &after[1..]));

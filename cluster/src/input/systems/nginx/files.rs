@@ -60,7 +60,7 @@ pub(super) fn expand(
     cluster: &mut Cluster,
 ) -> anyhow::Result<Vec<Directive>> {
     let mut pending: Vec<(Directive, usize)> =
-        directives.into_iter().rev().map(|at| (at, 0)).collect();
+        directives.into_iter().rev().map(|directive| (directive, 0)).collect();
     let (mut expanded, mut work) = (Vec::new(), 0);
     while let Some((directive, depth)) = pending.pop() {
         let line = directive.line;
@@ -84,7 +84,10 @@ pub(super) fn expand(
                 "line {line}: `include` goes on without end"
             );
             pending.extend(
-                syntax::inside(file.text, file.line)?.into_iter().rev().map(|at| (at, depth + 1)),
+                syntax::inside(file.text, file.line)?
+                    .into_iter()
+                    .rev()
+                    .map(|directive| (directive, depth + 1)),
             );
         }
     }
@@ -106,8 +109,8 @@ fn matches<'a>(pattern: &str, files: &'a [File<'a>]) -> anyhow::Result<Vec<&'a F
         require_literal_leading_dot: true,
         ..MatchOptions::new()
     };
-    let glob =
-        Some(&whole).filter(|at| at.contains(['*', '?', '[']) && at.matches('*').count() <= 4);
+    let glob = Some(&whole)
+        .filter(|path| path.contains(['*', '?', '[']) && path.matches('*').count() <= 4);
     let glob = glob.and_then(|glob| Pattern::new(glob).ok());
     let fits = |file: &&File<'_>| {
         file.path == whole

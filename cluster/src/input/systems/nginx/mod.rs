@@ -35,8 +35,9 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
     for file in files.iter().filter(|file| files.len() == 1 || file.text.contains("upstream")) {
         for (name, content) in syntax::upstreams(file.text, file.line)? {
             // What is included may hold the method.
-            let hashes =
-                content.iter().any(|at| at.words[0].contains("hash") || at.words[0] == "include");
+            let hashes = content.iter().any(|directive| {
+                directive.words[0].contains("hash") || directive.words[0] == "include"
+            });
             pools.push(ListedPool { name, hashes, content });
         }
     }
@@ -47,8 +48,9 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
     if hints.pool.is_none() && pools.len() <= 1000 {
         for pool in pools.iter_mut().filter(|pool| pool.hashes) {
             let whole = files::expand(pool.content.clone(), &files, &mut Cluster::default());
-            pool.hashes =
-                whole.ok().is_none_or(|all| all.iter().any(|at| at.words[0].contains("hash")));
+            pool.hashes = whole
+                .ok()
+                .is_none_or(|all| all.iter().any(|directive| directive.words[0].contains("hash")));
         }
     }
     let mut cluster = Cluster { scheme: scheme_of("nginx", &[])?, ..Cluster::default() };

@@ -53,15 +53,19 @@ pub(super) fn place(
     hints: Hints<'_>,
     cluster: &mut Cluster,
 ) -> anyhow::Result<()> {
-    let (backups, primaries): (Vec<_>, Vec<_>) = servers.into_iter().partition(|at| at.is_backup);
+    let (backups, primaries): (Vec<_>, Vec<_>) =
+        servers.into_iter().partition(|server| server.is_backup);
     let mut ring = without_repeats(primaries);
     let weight = |down: bool| {
-        ring.iter().filter(|at| at.node.is_down() == down).map(|at| at.node.weight()).sum::<f64>()
+        ring.iter()
+            .filter(|server| server.node.is_down() == down)
+            .map(|server| server.node.weight())
+            .sum::<f64>()
     };
     let (down, up) = (weight(true), weight(false));
     // nginx gives up on the ring after 21 points of servers that are down.
     let lost = (down / (down + up)).powi(21);
-    if lost > 1e-6 && ring.iter().filter(|at| !at.node.is_down()).count() > 1 {
+    if lost > 1e-6 && ring.iter().filter(|server| !server.node.is_down()).count() > 1 {
         cluster.note(
             0,
             format!(
@@ -76,7 +80,7 @@ pub(super) fn place(
         }
     } else {
         let mut standing =
-            without_repeats(backups.into_iter().filter(|at| !at.node.is_down()).collect());
+            without_repeats(backups.into_iter().filter(|server| !server.node.is_down()).collect());
         if let [_, second, ..] = &standing[..] {
             bail!(
                 "line {}: every other server is down, and nginx goes round robin among backups",
@@ -91,7 +95,7 @@ pub(super) fn place(
                     backup.node.name()
                 ),
             );
-            ring.retain(|at| at.node.name() != backup.node.name());
+            ring.retain(|server| server.node.name() != backup.node.name());
             ring.push(backup);
             cluster.edit_obstacle = Some("its backup is serving");
         }

@@ -206,7 +206,8 @@ impl<S: Store> Placement for Ring<S> {
 
     fn distance(&self, hash: u64, index: usize) -> u64 {
         let points = self.members.get(index).map(|node| self.options.points(node, index));
-        let ahead = points.into_iter().flatten().map(|at| at.position.wrapping_sub(position(hash)));
+        let ahead =
+            points.into_iter().flatten().map(|point| point.position.wrapping_sub(position(hash)));
         ahead.min().map_or(u64::MAX, u64::from)
     }
 
@@ -233,7 +234,8 @@ impl<S: Store> Internals for Ring<S> {
     }
 
     fn range_stream(&self) -> Option<RangeStream<'_>> {
-        let last_hash = |at: Point| (u64::from(at.position) << 32 | 0xffff_ffff, at.owner as usize);
+        let last_hash =
+            |point: Point| (u64::from(point.position) << 32 | 0xffff_ffff, point.owner as usize);
         RangeStream::new(Space::of(self.options.hash), self.store.points().map(last_hash))
     }
 }

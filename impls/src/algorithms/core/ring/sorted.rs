@@ -66,8 +66,8 @@ impl Store for Sorted {
         old.sort_unstable();
         let mut holes: Vec<usize> = Vec::with_capacity(old.len() + 1);
         for same in old.chunk_by(|a, b| a == b) {
-            let matching =
-                (self.find(same[0].position)..self.0.len()).filter(|&at| self.0[at] == same[0]);
+            let matching = (self.find(same[0].position)..self.0.len())
+                .filter(|&place| self.0[place] == same[0]);
             holes.extend(matching.take(same.len()));
         }
         holes.sort_unstable();

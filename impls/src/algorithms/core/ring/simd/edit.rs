@@ -161,9 +161,10 @@ impl Lines {
                 lanes.clear();
                 lanes.extend(self.lanes(bucket));
                 if !leaving {
-                    let place = lanes.partition_point(|&at| self.compare(at, lane, &tie).is_lt());
+                    let place =
+                        lanes.partition_point(|&other| self.compare(other, lane, &tie).is_lt());
                     lanes.insert(place, lane);
-                } else if let Some(place) = lanes.iter().position(|&at| at == lane) {
+                } else if let Some(place) = lanes.iter().position(|&other| other == lane) {
                     lanes.remove(place);
                 }
                 let next = self.lines[self.after(bucket)].0[0];
