@@ -117,12 +117,8 @@ pub fn confirm(name: &str, language: Option<Language>, law: Law) -> anyhow::Resu
     let mut words = runner.split(' ');
     let output = Command::new(words.next().unwrap_or_default()).args(words).arg(&path).output();
     let output = output.with_context(|| format!("cannot run {runner}"))?;
-    ensure!(
-        output.status.success(),
-        "{} does not show the fault: {}",
-        path.display(),
-        String::from_utf8_lossy(&output.stderr)
-    );
+    let errors = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "{} does not show the fault: {errors}", path.display());
     Ok(Some(text))
 }
 

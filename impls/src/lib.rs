@@ -102,7 +102,7 @@ pub mod internal {
     pub use crate::placement::internals::{
         Internals, InternalsMut, Part, all_up, prefetch_answers, range_stream, serving_counts,
     };
-    pub use crate::placement::layout::RangeStream;
+    pub use crate::placement::layout::{Layout, RangeStream};
     pub use crate::placement::wrapper::OwnMethods;
     pub use crate::registry::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
     pub use crate::routing::order::{DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES};

@@ -61,11 +61,8 @@ fn main() -> anyhow::Result<()> {
     };
     let mut implementations = ringlab_benches::chosen(&grid)?;
     if implementations.iter().all(|implementation| implementation.family() != Family::LowerBound) {
-        implementations.extend(
-            Implementation::all()
-                .into_iter()
-                .filter(|implementation| implementation.family() == Family::LowerBound),
-        );
+        let is_lower_bound = |of: &Implementation| of.family() == Family::LowerBound;
+        implementations.extend(Implementation::all().into_iter().filter(is_lower_bound));
     }
     let (folder, home, start) =
         (Folder::create(&out)?, target_dir.join("criterion"), Instant::now());

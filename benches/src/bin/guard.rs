@@ -46,10 +46,7 @@ fn main() -> anyhow::Result<()> {
     let most = format!("{:.0}%", 100.0 * (EXACT_MARGIN - 1.0));
     ensure!(risen == 0, "{risen} of {} cases rose by over {most}", ratios.len());
     let highest = ratios.iter().copied().fold(0.0, f64::max);
-    println!(
-        "none of {} cases rose by over {most}; the highest ratio is {}",
-        ratios.len(),
-        text::times(highest)
-    );
+    let (cases, highest) = (ratios.len(), text::times(highest));
+    println!("none of {cases} cases rose by over {most}; the highest ratio is {highest}");
     Ok(())
 }

@@ -64,11 +64,8 @@ fn pairs(first: &Results, second: &Results) -> Vec<Pair> {
                 if let ([Some(first), Some(second)], true) =
                     (sizes.map(|size| size.ratio(race, a, b)), a < b)
                 {
-                    let name = format!(
-                        "{a} over {b}: {} at {} nodes",
-                        Metric::Time(race).label(),
-                        sizes[0].nodes
-                    );
+                    let (figure, nodes) = (Metric::Time(race).label(), sizes[0].nodes);
+                    let name = format!("{a} over {b}: {figure} at {nodes} nodes");
                     pairs.push(Pair { name, ratios: [first, second] });
                 }
             }
@@ -112,11 +109,8 @@ fn main() -> anyhow::Result<()> {
     for Pair { name, ratios: [first, second] } in &reversed {
         println!("  {name}: {:.2}, then {:.2}", first.middle, second.middle);
     }
-    say(
-        "ties among ratios over 1.3×",
-        apart.clone().filter(|ratio| ratio.is_tie()).count(),
-        apart.count(),
-    );
+    let ties = apart.clone().filter(|ratio| ratio.is_tie()).count();
+    say("ties among ratios over 1.3×", ties, apart.count());
 
     let questions = questions(&first);
     let mut changed = BTreeMap::<String, usize>::new();
@@ -128,11 +122,8 @@ fn main() -> anyhow::Result<()> {
             *changed.entry(format!("{asked}: {old}, then {new}")).or_default() += 1;
         }
     }
-    say(
-        "questions of the form that get another recommendation",
-        changed.values().sum(),
-        questions.len(),
-    );
+    let answers = changed.values().sum();
+    say("questions of the form that get another recommendation", answers, questions.len());
     changed.iter().for_each(|(change, count)| println!("  {count} about {change}"));
 
     let setbacks = baseline::setbacks(&second, &first);

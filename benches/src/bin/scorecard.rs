@@ -29,13 +29,8 @@ fn examine(trial: &Trial<'_>) -> Outcomes {
     );
     let mut told = format!("== in {} s, {outcomes}\n", start.elapsed().as_secs());
     for (failure, example) in outcomes.violations() {
-        told += &format!(
-            "  {}: {}; then {}. {}\n",
-            failure.law,
-            example.steps.join("; "),
-            example.detail,
-            example.remarks().join(" ")
-        );
+        let (steps, remarks) = (example.steps.join("; "), example.remarks().join(" "));
+        told += &format!("  {}: {steps}; then {}. {remarks}\n", failure.law, example.detail);
     }
     println!("{told}");
     outcomes
@@ -125,11 +120,8 @@ fn main() -> anyhow::Result<()> {
     let (wanted, mut jobs) = (Vec::from_iter(std::env::args().skip(1)), jobs());
     for name in &wanted {
         let known = || jobs.iter().map(|job| job.0.as_str());
-        ensure!(
-            known().any(|known| known == name),
-            "no library is called {name:?}; {}",
-            text::suggest(name, known())
-        );
+        let advice = text::suggest(name, known());
+        ensure!(known().any(|known| known == name), "no library is called {name:?}; {advice}");
     }
     jobs.retain(|job| wanted.is_empty() || wanted.contains(&job.0));
     let waiting = Mutex::new(jobs.into_iter().enumerate());

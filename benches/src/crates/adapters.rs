@@ -183,11 +183,8 @@ impl<H: Hasher + Default + 'static> OtherCrate for Maglev<H> {
 
     fn build(members: &[Member], small: bool) -> Self {
         let ids = members.iter().map(|member| member.id);
-        Self(maglev::Maglev::with_capacity_and_hasher(
-            ids,
-            table_size(small),
-            BuildHasherDefault::default(),
-        ))
+        let hasher = BuildHasherDefault::default();
+        Self(maglev::Maglev::with_capacity_and_hasher(ids, table_size(small), hasher))
     }
 
     #[inline]

@@ -93,13 +93,8 @@ trait OtherCrate: Sized + Send + Sync + 'static {
 fn trial<P: OtherCrate>() -> Trial<'static> {
     // Refusals, batches, the hashing of keys and names, and failover would be the wrapper's doing,
     // so they say nothing of the crate.
-    let mut exempt = vec![
-        Law::AtomicChange,
-        Law::SameAnswers,
-        Law::EveryByte,
-        Law::EvenFailover,
-        Law::BoundedWork,
-    ];
+    use Law::{AtomicChange, BoundedWork, EvenFailover, EveryByte, SameAnswers};
+    let mut exempt = vec![AtomicChange, SameAnswers, EveryByte, EvenFailover, BoundedWork];
     if !P::REPLICAS {
         exempt.extend([Law::DistinctReplicas, Law::StableReplicas]);
     }

@@ -135,33 +135,21 @@ impl List {
                 }
             }
         }
-        self.add(
-            (named("maglev")?, Lookup),
-            (crate::crates::maglev_by_default(), Lookup),
-            100,
-            Faster(2.0),
-        );
+        let with_siphash = crate::crates::maglev_by_default();
+        self.add((named("maglev")?, Lookup), (with_siphash, Lookup), 100, Faster(2.0));
         Ok(())
     }
 
     fn other_clusters(&mut self) -> anyhow::Result<()> {
         // Each weight has its own vectors and its own reduction.
-        self.add(
-            (MIXED.healthy("rendezvous")?, Lookup),
-            (named("rendezvous")?, Lookup),
-            100,
-            Within(2.0),
-        );
+        let weighted = MIXED.healthy("rendezvous")?;
+        self.add((weighted, Lookup), (named("rendezvous")?, Lookup), 100, Within(2.0));
         self.add((MIXED.healthy(SMALL_TABLE)?, Build), (named("maglev")?, Build), 100, Within(4.0));
         let [ours, theirs] = ["anchor", "anchorhash"].map(|name| setups::resized(name, 1000));
         self.add((ours?, Lookup), (theirs?, Lookup), 500, Faster(1.0));
         for (from, nodes) in [(10, 10_000), (10_000, 1000), (10_000, 10)] {
-            self.add(
-                (setups::resized("simd-ring", from)?, Lookup),
-                (named("simd-ring")?, Lookup),
-                nodes,
-                Within(1.3),
-            );
+            let resized = setups::resized("simd-ring", from)?;
+            self.add((resized, Lookup), (named("simd-ring")?, Lookup), nodes, Within(1.3));
         }
         Ok(())
     }
@@ -223,12 +211,8 @@ impl List {
             for op in [Add, Remove] {
                 self.add((ZONES.healthy(table)?, op), (named(table)?, op), nodes, Within(4.0));
             }
-            self.add(
-                (ZONES.marking(table), Lookup),
-                (ZONES.healthy(table)?, Remove),
-                nodes,
-                Within(2.0),
-            );
+            let leave = (ZONES.healthy(table)?, Remove);
+            self.add((ZONES.marking(table), Lookup), leave, nodes, Within(2.0));
         }
         Ok(())
     }
@@ -245,12 +229,8 @@ impl List {
                     .into_iter()
                     .filter(|_| has_weights || cluster.weights.len() == 1)
                 {
-                    self.add(
-                        (cluster.in_outage(scheme)?, op),
-                        (cluster.healthy(scheme)?, op),
-                        nodes,
-                        Within(10.0),
-                    );
+                    let healthy = (cluster.healthy(scheme)?, op);
+                    self.add((cluster.in_outage(scheme)?, op), healthy, nodes, Within(10.0));
                 }
             }
         }

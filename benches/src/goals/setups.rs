@@ -20,11 +20,9 @@ pub(super) struct Cluster {
 impl Cluster {
     fn describe(self, nodes: &[Node]) -> Vec<Node> {
         let described = nodes.iter().zip(self.weights.iter().cycle()).zip((0..self.zones).cycle());
-        described
-            .map(|((node, &weight), zone)| {
-                node.clone().with_weight(weight).with_zone(zone.to_string())
-            })
-            .collect()
+        let described =
+            described.map(|((node, &weight), zone)| (node.clone().with_weight(weight), zone));
+        described.map(|(node, zone)| node.with_zone(zone.to_string())).collect()
     }
 
     fn down_names(self, nodes: &[Node]) -> impl Iterator<Item = &str> {
@@ -66,20 +64,17 @@ impl Cluster {
         P: Placement + Send + Sync + 'static,
     {
         let way = |way: &str, factor: Option<f64>, run: fn(&Pool<usize, P>, &[Key]) -> u64| {
-            Implementation::timed(
-                &format!("pool of {scheme}, {}, {way}", self.name),
-                move |nodes| {
-                    let (bare, value) =
-                        (build(self.describe(nodes))?, |node: &Node| node.name().len());
-                    let bytes = bare.heap_bytes();
-                    let pool = match factor {
-                        Some(factor) => Pool::bounded(bare, factor, value)?,
-                        None => Pool::new(bare, value),
-                    };
-                    pool.mark_all_down(self.down_names(nodes))?;
-                    Ok(Case::new(TimedCode::looping(move |keys| run(&pool, keys)), bytes))
-                },
-            )
+            let name = format!("pool of {scheme}, {}, {way}", self.name);
+            Implementation::timed(&name, move |nodes| {
+                let (bare, value) = (build(self.describe(nodes))?, |node: &Node| node.name().len());
+                let bytes = bare.heap_bytes();
+                let pool = match factor {
+                    Some(factor) => Pool::bounded(bare, factor, value)?,
+                    None => Pool::new(bare, value),
+                };
+                pool.mark_all_down(self.down_names(nodes))?;
+                Ok(Case::new(TimedCode::looping(move |keys| run(&pool, keys)), bytes))
+            })
         };
         let pick = |pool: &Pool<usize, P>, keys: &[Key]| {
             independent(keys, |key| pool.pick(key).map_or(0, |pick| *pick))
@@ -100,16 +95,14 @@ impl Cluster {
 
     /// A scheme under `Health`, where each key's owner is marked down and then up.
     pub(super) fn marking(self, scheme: &'static str) -> Implementation {
-        Implementation::timed(
-            &format!("{scheme}, {}, a mark down and up", self.name),
-            move |nodes| {
-                let health = Health::new(scheme.parse::<Scheme>()?.build(self.describe(nodes))?);
-                Ok(for_each_key(0, move |key| {
-                    let name = health.locate(key)?.name();
-                    health.mark_down(name).and_then(|()| health.mark_up(name)).ok().map(|()| 1)
-                }))
-            },
-        )
+        let name = format!("{scheme}, {}, a mark down and up", self.name);
+        Implementation::timed(&name, move |nodes| {
+            let health = Health::new(scheme.parse::<Scheme>()?.build(self.describe(nodes))?);
+            Ok(for_each_key(0, move |key| {
+                let name = health.locate(key)?.name();
+                health.mark_down(name).and_then(|()| health.mark_up(name)).ok().map(|()| 1)
+            }))
+        })
     }
 }
 
@@ -168,13 +161,8 @@ pub(super) fn policies() -> [Implementation; 5] {
         policy("sloppy quorum of 3", |bytes, ring| {
             let health = Health::new(ring);
             Ok(for_each_key(bytes, move |key| {
-                Some(
-                    health
-                        .sloppy_quorum(key, &mut [Replica::default(); 3])
-                        .iter()
-                        .map(|copy| copy.index)
-                        .sum(),
-                )
+                let copies = &mut [Replica::default(); 3];
+                Some(health.sloppy_quorum(key, copies).iter().map(|copy| copy.index).sum())
             }))
         }),
         policy("regions, the local replica of 5", |bytes, ring| {

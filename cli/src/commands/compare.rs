@@ -142,20 +142,13 @@ impl Compare {
                 path.to_str().filter(|text| text.bytes().all(|byte| byte.is_ascii_digit()));
             let cluster = if let Some(digits) = digits {
                 let count = digits.parse().unwrap_or(usize::MAX);
-                ensure!(
-                    (1..=MAX_NODES).contains(&count),
-                    "--nodes {digits}: the limit is from 1 to {} nodes",
-                    text::count(MAX_NODES)
-                );
+                let (is_within, most) = ((1..=MAX_NODES).contains(&count), text::count(MAX_NODES));
+                ensure!(is_within, "--nodes {digits}: the limit is from 1 to {most} nodes");
                 measure::nodes(count)
             } else {
                 let cluster = self.reading.read(path)?;
-                ensure!(
-                    cluster.nodes.iter().any(|node| node.weight() > 0.0),
-                    "{}: {}",
-                    files::label(path),
-                    ringlab::Error::AllDrained
-                );
+                let has_weight = cluster.nodes.iter().any(|node| node.weight() > 0.0);
+                ensure!(has_weight, "{}: {}", files::label(path), ringlab::Error::AllDrained);
                 nodes = format!("the nodes of {}", file_name(path));
                 self.scheme.extend(cluster.scheme.clone());
                 if cluster.nodes.iter().any(Node::is_down) {

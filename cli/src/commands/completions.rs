@@ -18,12 +18,8 @@ impl Completions {
     pub fn run(self) -> anyhow::Result<()> {
         // The generator panics if a write fails, as one to a closed pipe does.
         let mut script = Vec::new();
-        clap_complete::generate(
-            self.shell,
-            &mut crate::Arguments::command(),
-            "ringlab",
-            &mut script,
-        );
+        let mut command = crate::Arguments::command();
+        clap_complete::generate(self.shell, &mut command, "ringlab", &mut script);
         Ok(io::stdout().write_all(&script)?)
     }
 }

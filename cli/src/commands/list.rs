@@ -22,22 +22,18 @@ impl List {
             let (about, promised) = (scheme.entry(), scheme.build(["node"])?.guarantees());
             let meets = Need::all().map(|need| if need.is_met(&promised) { "yes" } else { "-" });
             abilities.push([about.name].into_iter().chain(meets).map(Entry::text));
-            let settings: Vec<String> = about
-                .settings
-                .iter()
-                .map(|setting| format!("{}={}", setting.name, setting.default))
-                .collect();
+            let with_default = |setting: &ringlab::internal::Setting| {
+                format!("{}={}", setting.name, setting.default)
+            };
+            let settings = Vec::from_iter(about.settings.iter().map(with_default));
             options.push([about.name, about.summary, &settings.join(",")].map(Entry::text));
         }
         let mut out = terminal::stdout();
         terminal::table(&mut out, &options)?;
         writeln!(out)?;
         terminal::table(&mut out, &abilities)?;
-        writeln!(
-            out,
-            "\nHashes for ringlab's own schemes: {}.",
-            HASHES.map(|hash| hash.name()).join(", ")
-        )?;
+        let hashes = HASHES.map(|hash| hash.name()).join(", ");
+        writeln!(out, "\nHashes for ringlab's own schemes: {hashes}.")?;
         Ok(out.flush()?)
     }
 }

@@ -51,11 +51,8 @@ impl Simulate {
             Traffic::Zipf(..) => None,
         };
         if let Some(path) = &trace {
-            ensure!(
-                !path.exists() || path.is_file(),
-                "{}: a trace is read twice, so it must be a file",
-                path.display()
-            );
+            let is_usable = !path.exists() || path.is_file();
+            ensure!(is_usable, "{}: a trace is read twice, so it must be a file", path.display());
             let mut count = 0;
             keys::read(path, |keys| {
                 count += keys.len() as u64;

@@ -57,11 +57,8 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn run(self) -> anyhow::Result<()> {
         let (path, choice, edits) = (&self.source.nodes, &self.source.choice, &self.edits.parse()?);
-        let steps = [
-            (self.migrate, MigrationStep::Start),
-            (self.finish, MigrationStep::Finish),
-            (self.abandon, MigrationStep::Abandon),
-        ];
+        use MigrationStep::{Abandon, Finish, Start};
+        let steps = [(self.migrate, Start), (self.finish, Finish), (self.abandon, Abandon)];
         let step = steps.into_iter().find_map(|(is_asked, step)| is_asked.then_some(step));
         let request =
             SnapshotRequest { scheme: choice.scheme.as_deref(), edits, epoch: self.epoch, step };
@@ -101,10 +98,10 @@ impl Snapshot {
         let _turn = (!is_special).then(|| files::reserve(out));
         let Some(file) = other else {
             let own = reading.read(path)?;
+            let (is_snapshot, label) = (own.snapshot().is_some(), &own.label);
             ensure!(
-                own.snapshot().is_some(),
-                "{} is the input, and no snapshot; name another file for --out",
-                own.label
+                is_snapshot,
+                "{label} is the input, and no snapshot; name another file for --out"
             );
             return files::write(out, &text_of(request, &own)?);
         };
@@ -123,11 +120,8 @@ impl Snapshot {
         }
         next.ensure_follows(now).with_context(kept)?;
         let (old, new) = (now.scheme().name(), next.scheme().name());
-        ensure!(
-            old == new || request.scheme.is_some(),
-            "{}: its scheme is {old}, and the input's is {new}",
-            kept()
-        );
+        let is_intended = old == new || request.scheme.is_some();
+        ensure!(is_intended, "{}: its scheme is {old}, and the input's is {new}", kept());
         if old != new {
             terminal::note(&format!(
                 "{} goes from {old} to {new}, which moves nearly every key",

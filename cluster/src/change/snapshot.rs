@@ -91,10 +91,10 @@ impl SnapshotRequest<'_> {
                 if let Some(now) =
                     migration.filter(|_| self.step.is_none() && next.previous().is_none())
                 {
+                    let refusal = ringlab::Error::Migrating { epoch: now.epoch() };
                     ensure!(
                         file.snapshot.as_ref() == Some(&next),
-                        "{}, with --finish or --abandon",
-                        ringlab::Error::Migrating { epoch: now.epoch() }
+                        "{refusal}, with --finish or --abandon"
                     );
                     next.ensure_follows(now)?;
                     notes.push(format!("this ends the migration to epoch {}", now.epoch()));

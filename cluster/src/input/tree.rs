@@ -151,11 +151,8 @@ pub(super) const DOCUMENT_SEPARATOR: &str = "--- # the next file";
 pub(super) fn parse(text: &str) -> anyhow::Result<Parsed> {
     let is_json = text.trim_start().starts_with(['{', '['])
         && serde_json::from_str::<&serde_json::value::RawValue>(text).is_ok();
-    let joints = text
-        .lines()
-        .zip(1..)
-        .filter_map(|(line, at)| (line == DOCUMENT_SEPARATOR).then_some(at))
-        .collect();
+    let separators = text.lines().zip(1..).filter(|&(line, _)| line == DOCUMENT_SEPARATOR);
+    let joints = separators.map(|(_, number)| number).collect();
     // Aliases may repeat a part, and must not expand without end.
     let mut builder =
         Builder { is_json, joints, most: 1000 + 2 * text.len(), ..Builder::default() };
@@ -226,11 +223,8 @@ impl Builder {
             }
             _ => return Ok(()),
         };
-        ensure!(
-            tree.extent.0 <= self.most,
-            "line {}: its aliases expand past the limit",
-            tree.line
-        );
+        let is_within = tree.extent.0 <= self.most;
+        ensure!(is_within, "line {}: its aliases expand past the limit", tree.line);
         ensure!(
             tree.extent.1 <= MOST_DEPTH,
             "line {line}: it is nested past the limit of {MOST_DEPTH} levels"

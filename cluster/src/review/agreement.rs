@@ -48,17 +48,10 @@ fn settings(first: &Placed, other: &Placed) -> Vec<String> {
         }
     };
     let both = [first, other];
-    compare(
-        "scheme",
-        both.map(|side| {
-            Some(
-                side.external
-                    .as_ref()
-                    .map_or(side.scheme.name(), |program| &program.name)
-                    .to_owned(),
-            )
-        }),
-    );
+    let name = |side: &Placed| {
+        side.external.as_ref().map_or(side.scheme.name(), |program| &program.name).to_owned()
+    };
+    compare("scheme", both.map(name).map(Some));
     let options = both.iter().flat_map(|side| side.scheme.options()).map(|(name, _)| name);
     let shared = options
         .filter(|name| both.iter().all(|side| side.external.is_none() && side.scheme.takes(name)));
@@ -76,11 +69,8 @@ fn settings(first: &Placed, other: &Placed) -> Vec<String> {
 fn members(first: &Placed, other: &Placed) -> Vec<String> {
     let find = |of: &Placed, node: &Node| of.placement.members().index_of(node.name());
     let only = |of: &Placed, not: &Placed| -> Vec<String> {
-        of.nodes
-            .iter()
-            .filter(|node| find(not, node).is_none())
-            .map(|node| node.name().into())
-            .collect()
+        let missing = of.nodes.iter().filter(|node| find(not, node).is_none());
+        missing.map(|node| node.name().into()).collect()
     };
     let mut lists =
         vec![("members missing", only(first, other)), ("members extra", only(other, first))];
@@ -109,11 +99,8 @@ fn members(first: &Placed, other: &Placed) -> Vec<String> {
     let mut differences: Vec<String> =
         lists.iter().map(|(what, items)| format!("{what}: {}", text::some(items))).collect();
     let order = other.placement.listing().into_iter().filter_map(|node| find(first, &node));
-    let theirs = first
-        .placement
-        .build_order()
-        .into_iter()
-        .filter(|&index| find(other, &first.nodes[index]).is_some());
+    let listed = first.placement.build_order().into_iter();
+    let theirs = listed.filter(|&index| find(other, &first.nodes[index]).is_some());
     if !order.eq(theirs) && !other.answers().guarantees().agreement {
         differences.push("order: the members are listed in another order".to_owned());
     }

@@ -32,15 +32,15 @@ pub struct Transfers {
 impl Transfers {
     pub(super) fn of_owners(before: &Placed, after: &Placed) -> Self {
         let samples = before.samples().min(after.samples());
-        let Migration { moved, minimum, flows, ranges, samples, .. } =
-            match has_program(before, after) {
-                true => Migration::of_keys(before.answers(), after.answers(), text_keys(samples)),
-                false => machines::identities(before, after).migration(
-                    &before.placement,
-                    &after.placement,
-                    samples,
-                ),
-            };
+        let migration = match has_program(before, after) {
+            true => Migration::of_keys(before.answers(), after.answers(), text_keys(samples)),
+            false => machines::identities(before, after).migration(
+                &before.placement,
+                &after.placement,
+                samples,
+            ),
+        };
+        let Migration { moved, minimum, flows, ranges, samples, .. } = migration;
         let (space, ranges) = ranges.unzip();
         let ranges = ranges
             .into_iter()

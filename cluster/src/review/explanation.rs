@@ -67,11 +67,9 @@ impl<'a> Explainer<'a> {
             let (end, owner) = points[place % count];
             format!("{}, of {}", position(space, end), self.unfiltered.members()[owner].name())
         };
+        let place = format!("{} ({}), {along} of the way round", position(space, here), space.name);
         vec![
-            (
-                "position",
-                format!("{} ({}), {along} of the way round", position(space, here), space.name),
-            ),
+            ("position", place),
             ("point before", describe(next + count - 1)),
             ("its point", describe(next)),
             ("point after", describe(next + 1)),

@@ -81,11 +81,8 @@ pub(super) fn with_studies(results: &Results) -> Results {
     let hashes = results.hashes.iter().map(|hash| {
         let times = [(Op::Lookup, hash.times.clone())].into();
         let spread = Some(hash.spread).filter(|_| !hash.process_local);
-        (
-            format!("the hash {}", hash.name),
-            HashRecord::NODES,
-            Cell { times, spread, ..Cell::default() },
-        )
+        let cell = Cell { times, spread, ..Cell::default() };
+        (format!("the hash {}", hash.name), HashRecord::NODES, cell)
     });
     let rings = results.vnodes.iter().map(|ring| {
         let cell = Cell { spread: Some(ring.spread), ..Cell::default() };

@@ -68,10 +68,10 @@ impl Handshake {
     fn read(fields: &str) -> anyhow::Result<Self> {
         let mut words = fields.split('\t').skip(1);
         let version = words.next().unwrap_or_default();
+        let theirs = excerpt(version);
         ensure!(
             version == VERSION,
-            "it speaks version {}, and this ringlab speaks {VERSION}",
-            excerpt(version)
+            "it speaks version {theirs}, and this ringlab speaks {VERSION}"
         );
         let mut handshake = Self {
             name: "external".to_owned(),

@@ -136,11 +136,8 @@ impl Process {
                 Err(fault) => fault,
             },
             Ok(line) if line.len() == LONGEST => {
-                format!(
-                    "wrote a line of over {} MiB, from {}",
-                    LONGEST >> 20,
-                    excerpt(&String::from_utf8_lossy(&line[..400]))
-                )
+                let start = excerpt(&String::from_utf8_lossy(&line[..400]));
+                format!("wrote a line of over {} MiB, from {start}", LONGEST >> 20)
             }
             Ok(line) => {
                 format!("{} after {}", self.ending(), excerpt(&String::from_utf8_lossy(&line)))

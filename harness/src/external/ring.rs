@@ -286,11 +286,8 @@ impl Ring {
             Reply::Ok(fields) => fields,
             Reply::No(reason) => {
                 let words = self.line().process.take().map(|process| process.stderr_tail());
-                self.crash(format!(
-                    "refused to look up keys: {}{}",
-                    excerpt(&reason),
-                    words.unwrap_or_default()
-                ));
+                let (reason, words) = (excerpt(&reason), words.unwrap_or_default());
+                self.crash(format!("refused to look up keys: {reason}{words}"));
                 return None;
             }
         };
@@ -308,11 +305,9 @@ impl Ring {
         let names: Vec<&str> = fields.split('\t').skip(1).collect();
         let indexes = |(names, key): (&[&str], &String)| {
             let given = names.iter().filter(|name| replicas.is_none() || !name.is_empty());
-            given
-                .map(|name| {
-                    self.members.index_of(name).unwrap_or_else(|| self.unknown_node(key, name))
-                })
-                .collect()
+            let index =
+                |name| self.members.index_of(name).unwrap_or_else(|| self.unknown_node(key, name));
+            given.copied().map(index).collect()
         };
         Some(match &keys[..] {
             [key] => vec![indexes((&names, key))],
@@ -323,11 +318,8 @@ impl Ring {
     fn unknown_node(&self, key: &str, name: &str) -> usize {
         if self.program.state().unknown_node.is_none() {
             let words = self.line().process.as_ref().map(Process::stderr_tail).unwrap_or_default();
-            let said = format!(
-                "the key {} goes to {}, which is not a member{words}",
-                excerpt(key),
-                excerpt(name)
-            );
+            let [key, name] = [excerpt(key), excerpt(name)];
+            let said = format!("the key {key} goes to {name}, which is not a member{words}");
             if self.is_strict {
                 self.program.fail(format!("gave a wrong answer: {said}"));
             }

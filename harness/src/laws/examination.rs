@@ -74,11 +74,8 @@ pub fn prove<P: Placement + 'static>(
     let outcomes = trial.examine(&examination, &mut |_, _| {});
     eprintln!("{outcomes}");
     for (failure, example) in outcomes.violations() {
-        eprintln!(
-            "\n{failure}\n  steps:   {}\n  {}",
-            example.steps.join("; "),
-            example.remarks().join(" ")
-        );
+        let (steps, remarks) = (example.steps.join("; "), example.remarks().join(" "));
+        eprintln!("\n{failure}\n  steps:   {steps}\n  {remarks}");
     }
     outcomes.into_result().map(drop)
 }

@@ -53,11 +53,8 @@ impl Trial<'_> {
                 [Step::Check(check)] if check.builds_its_own() => None,
                 _ => own_keys.max((of.size() <= SMALL).then_some(WATCHED)),
             };
-            let explicit = best
-                .explicit
-                .take()
-                .map(|explicit| split_keys(explicit).0)
-                .filter(|explicit| explicit.to_string() != history.to_string());
+            let explicit = best.explicit.take().map(|explicit| split_keys(explicit).0);
+            let explicit = explicit.filter(|other| other.to_string() != history.to_string());
             let mut candidates = std::mem::take(&mut best.leads)
                 .into_iter()
                 .chain(explicit)

@@ -101,11 +101,8 @@ pub fn time(
     progress: &mut Progress<'_>,
 ) -> anyhow::Result<Results> {
     let implementations = Vec::from_iter(cases.iter().map(|(of, ..)| of.clone()));
-    Run::new(&implementations, BenchmarkGroup::of_cases(cases), settings).drive(
-        Vec::new(),
-        Instant::now(),
-        progress,
-    )
+    let run = Run::new(&implementations, BenchmarkGroup::of_cases(cases), settings);
+    run.drive(Vec::new(), Instant::now(), progress)
 }
 
 impl<'a> Run<'a> {

@@ -114,11 +114,8 @@ fn drop_overloaded<'a>(size: &Size, fits: &mut Vec<&'a Profile>, excluded: &mut 
 
 /// An implementation's peak, if that is over `most` by more than sampling could explain.
 pub(super) fn peak_over(size: &Size, profile: &Profile, most: f64) -> Option<String> {
-    let spread = size
-        .cells
-        .get(&profile.name)?
-        .spread
-        .filter(|spread| spread.sure_peak(size.nodes) > most)?;
+    let spread = size.cells.get(&profile.name)?.spread;
+    let spread = spread.filter(|spread| spread.sure_peak(size.nodes) > most)?;
     Some(match spread.worst.filter(|_| spread.samples.is_none()) {
         Some(worst) => {
             format!("overloads its fullest node by up to {}", text::percent(worst.peak - 1.0))

@@ -33,11 +33,8 @@ pub(super) fn of(
             .find(|entry| entry.0.name == own.name)
             .map(|entry| format!("does not fit: it {}", entry.1));
         let time = describe(Metric::time(Op::Lookup), size, own);
-        format!(
-            "Your {} (lookup: {time}) {}.",
-            own.name,
-            objection.as_deref().unwrap_or("fits too")
-        )
+        let verdict = objection.as_deref().unwrap_or("fits too");
+        format!("Your {} (lookup: {time}) {verdict}.", own.name)
     }));
     let workloads = Workload::ALL.map(|workload| Metric::Time(workload.into()));
     let losses = Metric::COMPARED
@@ -109,11 +106,8 @@ fn runner_up(rule: &Rule<'_>, winner: &Profile, others: &[&Profile]) -> Option<S
     let rivals: Vec<&Profile> =
         others.iter().copied().filter(|profile| differ(profile, winner)).collect();
     let rival = rule.pick(&rivals)?;
-    Some(format!(
-        "The runner-up is {} ({}).",
-        rival.name,
-        describe(rule.priority, rule.size, rival)
-    ))
+    let figure = describe(rule.priority, rule.size, rival);
+    Some(format!("The runner-up is {} ({figure}).", rival.name))
 }
 
 /// The two best that would have won or tied, and what each of them lacks.
@@ -164,9 +158,6 @@ fn caveats(results: &Results, size: &Size, question: &Question, winner: &Profile
     let untimed = is_untimed
         .then_some("It was not timed with weights, an outage or other keys at this size.");
     let overloads = overloads.map(|fault| format!("It {fault}."));
-    overloads
-        .into_iter()
-        .chain(starves)
-        .chain(fixed.into_iter().chain(untimed).map(str::to_owned))
-        .collect()
+    let general = fixed.into_iter().chain(untimed).map(str::to_owned);
+    overloads.into_iter().chain(starves).chain(general).collect()
 }

@@ -21,7 +21,7 @@ pub use scorecard::{SCORECARD, Scored, scorecard};
 pub use sections::{simulation_section, simulation_table};
 pub use table::{Entry, Mark, Row, Table};
 
-use crate::results::{CrossCheck, Results};
+use crate::results::{CrossCheck, Machine, Results};
 use crate::text::{self, nodes};
 
 /// The page for a run, which starts with what changed if there is an earlier one to compare with.
@@ -29,25 +29,18 @@ pub fn page(results: &Results, baseline: Option<&Results>) -> anyhow::Result<Pag
     let machine = &results.machine;
     let compiler: Vec<&str> = machine.compiler.split(' ').take(2).collect();
     let commit = machine.commit.as_ref().map(|commit| format!("commit {commit}, "));
+    let Machine { processor, vector_path, date, .. } = machine;
+    let (ways, workload) = (results.implementations().count(), &results.workload);
+    let (compiler, commit) = (compiler.join(" "), commit.unwrap_or_default());
     let lede = format!(
-        "{} ways to map keys to nodes, timed side by side with {}. Measured on {}, with {} code, {}, {}{}.",
-        results.implementations().count(),
-        results.workload,
-        machine.processor,
-        machine.vector_path,
-        compiler.join(" "),
-        commit.unwrap_or_default(),
-        machine.date
+        "{ways} ways to map keys to nodes, timed side by side with {workload}. Measured on {processor}, with {vector_path} code, {compiler}, {commit}{date}."
     );
     let mut page = Page::new("Which consistent hash should I use?", lede);
     if !machine.optimised {
         page.warnings.push("This run was not a release build, so its times say little.".to_owned());
     }
-    page.warnings.extend(
-        [failed_cross_check, disturbance, out_of_time, self_timed]
-            .iter()
-            .filter_map(|warning| warning(results)),
-    );
+    let warnings = [failed_cross_check, disturbance, out_of_time, self_timed];
+    page.warnings.extend(warnings.iter().filter_map(|warning| warning(results)));
     let view = picker::View::new(results, &results.question);
     page.sections = sections::all(results, &view);
     page.picker = Some(picker::Picker::new(results, &view)?);

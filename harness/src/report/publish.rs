@@ -60,13 +60,8 @@ fn instruction_counts(results: &Results) -> anyhow::Result<Option<String>> {
         }
     }
     let mut csv = csv::Writer::from_writer(Vec::new());
-    csv.write_record([
-        "implementation",
-        "nodes",
-        "operation",
-        "instructions",
-        "first_level_misses",
-    ])?;
+    let headings = ["implementation", "nodes", "operation", "instructions", "first_level_misses"];
+    csv.write_record(headings)?;
     rows.iter().try_for_each(|row| csv.serialize(row))?;
     let bytes = csv.into_inner().context("cannot write the instruction counts")?;
     Ok((!rows.is_empty()).then_some(String::from_utf8(bytes)?))

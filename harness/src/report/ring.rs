@@ -36,12 +36,8 @@ fn arcs(radius: f64, wanted: impl Fn(usize) -> bool) -> String {
     let runs =
         slices.chunk_by(|&a, &b| wanted(a) == wanted(b)).flat_map(|run| run.chunks(SLICES / 4));
     for run in runs.filter(|run| wanted(run[0])) {
-        _ = write!(
-            path,
-            "M{}A{radius} {radius} 0 0 1 {}",
-            point(run[0]),
-            point(run[0] + run.len())
-        );
+        let [from, to] = [run[0], run[0] + run.len()].map(point);
+        _ = write!(path, "M{from}A{radius} {radius} 0 0 1 {to}");
     }
     path
 }

@@ -49,11 +49,8 @@ pub fn scorecard(libraries: &[Scored], seconds: u64) -> Page {
         ["Library", "Use and promises", "Most nodes", "Cut short for time"],
     );
     for library @ Scored { name, edition, basis, outcomes, .. } in libraries {
-        let marks = outcomes
-            .laws
-            .iter()
-            .filter(|found| laws.contains(&found.0))
-            .map(|(law, outcome)| entry(library, *law, outcome));
+        let tried = outcomes.laws.iter().filter(|(law, _)| laws.contains(law));
+        let marks = tried.map(|(law, outcome)| entry(library, *law, outcome));
         let (seen, theory) = outcomes.deviation().unzip();
         let theory = theory.flatten().map(|theory| format!("theory {}", text::percent(theory)));
         let deviation = Entry::number(seen, text::percent).with_note(theory.unwrap_or_default());
@@ -62,12 +59,8 @@ pub fn scorecard(libraries: &[Scored], seconds: u64) -> Page {
         );
         let nodes =
             Entry::number(outcomes.proof.largest as f64, |nodes| text::count(nodes as usize));
-        bases.push([
-            Entry::text(name),
-            Entry::text(basis),
-            nodes,
-            Entry::text(text::list(&outcomes.unfinished)),
-        ]);
+        let unfinished = Entry::text(text::list(&outcomes.unfinished));
+        bases.push([Entry::text(name), Entry::text(basis), nodes, unfinished]);
     }
     let text = "A law is a property that is tested. A library is held only to those that its own documentation \
         promises or plainly implies: one that calls itself a consistent hash implies minimal movement, and one that \

@@ -14,17 +14,17 @@ pub fn comparison(results: &Results) -> [Table; 2] {
         [&times[..], &[Metric::Bytes, Metric::Fullest, Metric::Deviation, Metric::Moved]].concat();
     let (fits, others) = view.fits_and_others();
     let at = nodes(results.question.nodes);
-    [(format!("Those that fit at {at}, best first"), fits), ("The others".to_owned(), others)].map(
-        |(caption, rows)| {
-            let mut table = cells::table(caption, metrics.iter().map(|metric| metric.label()));
-            if let Some(size) = results.at(results.question.nodes) {
-                let entries =
-                    |of: &Profile| metrics.iter().map(|&by| cells::entry(by, size, of)).collect();
-                cells::fill(&mut table, rows.iter().map(|row| row.profile), entries);
-            }
-            table
-        },
-    )
+    let parts =
+        [(format!("Those that fit at {at}, best first"), fits), ("The others".to_owned(), others)];
+    parts.map(|(caption, rows)| {
+        let mut table = cells::table(caption, metrics.iter().map(|metric| metric.label()));
+        if let Some(size) = results.at(results.question.nodes) {
+            let entries =
+                |of: &Profile| metrics.iter().map(|&by| cells::entry(by, size, of)).collect();
+            cells::fill(&mut table, rows.iter().map(|row| row.profile), entries);
+        }
+        table
+    })
 }
 
 /// The recommendation in a line, and the lines that explain it.

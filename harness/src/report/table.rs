@@ -169,11 +169,8 @@ impl fmt::Display for Table {
         let shapes = self.columns.iter().enumerate().map(|(at, heading)| {
             let width =
                 column(at).map(|entry| entry.text.width()).fold(heading.width(), usize::max);
-            (
-                width,
-                column(at).any(|entry| entry.is_figure),
-                column(at).any(|entry| entry.bar.is_some()),
-            )
+            let has_bars = column(at).any(|entry| entry.bar.is_some());
+            (width, column(at).any(|entry| entry.is_figure), has_bars)
         });
         let shapes: Vec<(usize, bool, bool)> = shapes.collect();
         let headings: Vec<Entry> = self.columns.iter().map(Entry::text).collect();

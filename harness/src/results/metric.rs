@@ -55,13 +55,8 @@ impl Metric {
     /// Every figure that a page can show, all of which are compared with a baseline.
     pub fn all() -> impl Iterator<Item = Self> {
         let of_changes = [Op::Add, Op::Remove].map(|op| [Self::Slowest(op), Self::Needless(op)]);
-        let balance = [
-            Self::Fullest,
-            Self::Emptiest,
-            Self::WorstFullest,
-            Self::WorstEmptiest,
-            Self::Deviation,
-        ];
+        use Metric::{Deviation, Emptiest, Fullest, WorstEmptiest, WorstFullest};
+        let balance = [Fullest, Emptiest, WorstFullest, WorstEmptiest, Deviation];
         let movement = [Self::Moved, Self::WorstMoved, Self::ChangedNode, Self::WorstChangedNode];
         (Op::ALL.map(Self::time).into_iter())
             .chain(Workload::ALL.map(|workload| Self::Time(workload.into())))

@@ -139,11 +139,8 @@ impl Question {
             if needs.is_empty() { "no particular need".to_owned() } else { text::list(&needs) };
         let peak =
             self.max_peak.map(|peak| format!("; no node with over {peak} times its fair share"));
-        format!(
-            "The question: {nodes}; {needs}{}; {} matters most.",
-            peak.unwrap_or_default(),
-            self.priority
-        )
+        let peak = peak.unwrap_or_default();
+        format!("The question: {nodes}; {needs}{peak}; {} matters most.", self.priority)
     }
 
     /// Whether a request asks for several nodes.

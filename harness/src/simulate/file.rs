@@ -13,7 +13,7 @@ use toml::{Spanned, Value};
 use super::scenario::{Action, Event, Policy, Run, Scenario, Traffic};
 use crate::text;
 
-const VERSION: u64 = 1;
+const VERSION: i64 = 1;
 const MOST_NODES: usize = 10_000;
 const MOST_REQUESTS: u64 = 10_000_000_000;
 const MOST_RUNS: usize = 10;
@@ -78,21 +78,14 @@ impl Scenario {
     pub fn read(text: &str, parse_node: ParseNode) -> anyhow::Result<Self> {
         let mut checker = Checker { text, parse_node, zones: 0, members: Vec::new(), numbered: 0 };
         let located = |error: toml::de::Error| {
-            anyhow!(
-                "line {}: {}",
-                checker.line(error.span().unwrap_or_default()),
-                error.message().trim()
-            )
+            let line = checker.line(error.span().unwrap_or_default());
+            anyhow!("line {line}: {}", error.message().trim())
         };
-        let version = text
-            .parse::<toml::Table>()
-            .map_err(located)?
-            .get("version")
-            .and_then(Value::as_integer);
+        let table = text.parse::<toml::Table>().map_err(located)?;
+        let version = table.get("version").and_then(Value::as_integer).unwrap_or(VERSION);
         ensure!(
-            version.is_none_or(|version| version == VERSION as i64),
-            "it has format version {}, and this ringlab reads {VERSION}",
-            version.unwrap_or_default()
+            version == VERSION,
+            "it has format version {version}, and this ringlab reads {VERSION}"
         );
         let file: File = toml::from_str(text).map_err(located)?;
         checker.scenario(file)
@@ -116,12 +109,8 @@ impl Checker<'_> {
     ) -> anyhow::Result<Option<T>> {
         let Some(given) = given else { return Ok(None) };
         let (value, line) = (*given.get_ref(), self.line(given.span()));
-        ensure!(
-            range.contains(&value),
-            "line {line}: {name} is {value}; use {} to {}",
-            range.start(),
-            range.end()
-        );
+        let (least, most) = (range.start(), range.end());
+        ensure!(range.contains(&value), "line {line}: {name} is {value}; use {least} to {most}");
         Ok(Some(value))
     }
 
@@ -151,20 +140,14 @@ impl Checker<'_> {
         let mut runs: Vec<Run> = Vec::new();
         for table in &file.run {
             let run = self.run(table)?;
-            ensure!(
-                runs.iter().all(|other| other.name != run.name),
-                "line {}: two runs are called {:?}; give one a name",
-                run.line,
-                run.name
-            );
+            let Run { line, name, .. } = &run;
+            let is_new = runs.iter().all(|other| other.name != *name);
+            ensure!(is_new, "line {line}: two runs are called {name:?}; give one a name");
             runs.push(run);
         }
         ensure!(file.event.len() <= MOST_EVENTS, "it is past the limit of {MOST_EVENTS} events");
-        let mut timed = file
-            .event
-            .iter()
-            .map(|table| Ok((self.time(table)?, table)))
-            .collect::<anyhow::Result<Vec<_>>>()?;
+        let timed = file.event.iter().map(|table| Ok((self.time(table)?, table)));
+        let mut timed = timed.collect::<anyhow::Result<Vec<_>>>()?;
         timed.sort_by_key(|(at, _)| *at);
         let scenario = Scenario {
             title: file.title.unwrap_or_else(|| "Simulation".to_owned()),
@@ -315,11 +298,8 @@ impl Checker<'_> {
             _ => words(value)?.into_iter().map(self.parse_node).collect::<Result<_, _>>()?,
         };
         for node in &nodes {
-            ensure!(
-                !node.is_down(),
-                "{:?} cannot start down; write an event that fails it",
-                node.name()
-            );
+            let name = node.name();
+            ensure!(!node.is_down(), "{name:?} cannot start down; write an event that fails it");
             ensure!(
                 self.members.iter().all(|other| other.name() != node.name()),
                 ringlab::Error::DuplicateName(node.name().into())

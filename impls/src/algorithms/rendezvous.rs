@@ -251,12 +251,9 @@ impl Rendezvous {
             }
         }
         let scores = low.iter().zip(high).map(|(&low, &high)| score(hash, low, high)).zip(0_u32..);
+        let rank = |score: u32, place: u32| u64::from(score) << 32 | u64::from(!place);
         let ranked =
-            scores.map(
-                |(score, at)| {
-                    if admit(score, at) { u64::from(score) << 32 | u64::from(!at) } else { 0 }
-                },
-            );
+            scores.map(|(score, place)| if admit(score, place) { rank(score, place) } else { 0 });
         let best = ranked.fold(0, u64::max);
         (best > 0).then(|| ((best >> 32) as u32, places.start + !(best as u32) as usize))
     }

@@ -321,11 +321,8 @@ impl InternalsMut for SlotTable {
         let changes = changes_to(self, wanted)?;
         let members = Weights::Honoured.changed(&self.members, &changes)?;
         // All that leave count as one node, past the members.
-        let new_indexes: Vec<usize> = self
-            .members
-            .iter()
-            .map(|node| members.index_of(node.name()).unwrap_or(members.len()))
-            .collect();
+        let new_index = |node: &Node| members.index_of(node.name()).unwrap_or(members.len());
+        let new_indexes = Vec::from_iter(self.members.iter().map(new_index));
         let owners = self.owners.iter().map(|owner| new_indexes[owner]);
         self.owners = Owners::new(self.options.slots, members.len() + 1, owners);
         (self.held, self.members) = (self.owners.counts(members.len() + 1), members);

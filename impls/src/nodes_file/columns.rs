@@ -206,11 +206,8 @@ pub fn weight(cell: &str, decimal_comma: bool) -> anyhow::Result<f64> {
             "weight {cell:?} is ambiguous; write {before}{after} or {before}{own}{after}"
         );
     }
-    let weight = cell
-        .replacen(',', ".", 1)
-        .parse()
-        .ok()
-        .filter(|weight| (0.0..=MAX_WEIGHT).contains(weight));
+    let weight = cell.replacen(',', ".", 1).parse().ok();
+    let weight = weight.filter(|weight| (0.0..=MAX_WEIGHT).contains(weight));
     weight.with_context(|| {
         format!(
             "weight {cell:?} is not a number from 0 to {MAX_WEIGHT}; write one such as 2 or 0.5"

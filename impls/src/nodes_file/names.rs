@@ -51,11 +51,8 @@ pub fn read(text: &str) -> anyhow::Result<NodeList> {
             }
             for node in entries(line, is_one_run)? {
                 fields += usize::from(is_a_field(node.name()));
-                ensure!(
-                    fields < 3,
-                    "{:?} and others read as fields with values; {REMEDY}",
-                    node.name()
-                );
+                let name = node.name();
+                ensure!(fields < 3, "{name:?} and others read as fields with values; {REMEDY}");
                 if node.weight() != 1.0 && !line.contains([' ', '\t']) {
                     nodes.note(0, "its entries are read as host:port:weight");
                 }
@@ -173,11 +170,8 @@ fn entries(line: &str, is_one_run: bool) -> anyhow::Result<Vec<Node>> {
         // As twemproxy and its kin write one.
         [entry, alias] if is_spaced && !is_address(alias) && weighted(entry).is_some() => {
             let server = node(entry)?;
-            Ok(vec![
-                Node::new(node(alias)?.name())
-                    .with_address(server.name())
-                    .with_weight(server.weight()),
-            ])
+            let named = Node::new(node(alias)?.name());
+            Ok(vec![named.with_address(server.name()).with_weight(server.weight())])
         }
         _ if is_one_run && line.split(',').count() == words.len() && words.iter().all(is_name) => {
             // A name beside an address is more likely one row than two nodes.
@@ -193,11 +187,8 @@ fn entries(line: &str, is_one_run: bool) -> anyhow::Result<Vec<Node>> {
 
 fn unquoted_words(line: &str) -> Vec<&str> {
     let inner = if line.matches('"').count() == 2 { unquoted(line) } else { line };
-    inner
-        .split([',', ';', '|', ' ', '\t'])
-        .map(|word| unquoted(trim(word)))
-        .filter(|word| !word.is_empty())
-        .collect()
+    let words = inner.split([',', ';', '|', ' ', '\t']).map(|word| unquoted(trim(word)));
+    words.filter(|word| !word.is_empty()).collect()
 }
 
 fn shown(text: &str) -> String {

@@ -42,11 +42,9 @@ pub fn without_comments(text: &str) -> String {
 }
 
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, StringRecord)> {
-    let reader = csv::ReaderBuilder::new()
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .from_reader(text.as_bytes());
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(delimiter).has_headers(false).flexible(true);
+    let reader = builder.from_reader(text.as_bytes());
     // Reading from memory cannot fail, and a flexible reader finds no fault with any text.
     let rows = reader.into_records().flatten().map(move |row| {
         // The reader's position is from before the empty lines that it skipped.
@@ -149,11 +147,8 @@ fn read_table(text: &str, header: Header) -> anyhow::Result<NodeList> {
             let other = row.iter().skip(1).all(str::is_empty)
                 && headings.len() > 1
                 && row[0].contains([',', ';', '\t']);
-            ensure!(
-                !other,
-                "this row is not separated by {:?} as the header is",
-                char::from(header.delimiter)
-            );
+            let delimiter = char::from(header.delimiter);
+            ensure!(!other, "this row is not separated by {delimiter:?} as the header is");
             let node = columns.node(row.iter())?;
             let total = ["total", "totals", "sum", "grand total"]
                 .contains(&node.name().to_lowercase().as_str());

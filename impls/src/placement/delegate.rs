@@ -58,7 +58,7 @@ macro_rules! __forward {
         $crate::__forward!($this => $inner; distance history effective_weight index_hash_batch replicas_of_hash);
         $crate::__forward!(@fn $this $inner, candidate(hash: u64, cursor: &mut $crate::Cursor) -> Option<usize>);
         $crate::__forward!(@fn $this $inner, exact_shares() -> Option<Vec<f64>>);
-        $crate::__forward!(@fn $this $inner, layout() -> Option<$crate::analysis::Layout>);
+        $crate::__forward!(@fn $this $inner, layout() -> Option<$crate::internal::Layout>);
         $crate::__forward!(@fn $this $inner, __internals(part: $crate::internal::Part) -> Option<&dyn $crate::internal::Internals>);
     };
     (@history $this:ident $inner:expr) => {
@@ -116,7 +116,7 @@ macro_rules! __forward {
             self.$field.exact_shares().filter(|_| $own.keep_owners(self, |hash| self.$field.index_of_hash(hash)))
         }
 
-        fn layout(&self) -> Option<$crate::analysis::Layout> {
+        fn layout(&self) -> Option<$crate::internal::Layout> {
             let layout = self.$field.layout().filter(|_| $own.keep_owners(self, |hash| self.$field.index_of_hash(hash)))?;
             Some($own.in_own_space(self, layout, |key| self.$field.hash_key(key)))
         }

@@ -479,11 +479,8 @@ impl<P: Placement> Internals for Health<P> {
             return internals::range_stream(&self.inner);
         }
         // Only on a ring do all the keys of a range have one preference order.
-        let stream = self
-            .inner
-            .guarantees()
-            .stable_replicas
-            .then(|| internals::range_stream(&self.inner))??;
+        let is_ring = self.inner.guarantees().stable_replicas;
+        let stream = is_ring.then(|| internals::range_stream(&self.inner))??;
         let successor = |(end, _): (u64, usize)| Some((end, self.index_of_hash(end)?));
         RangeStream::new(stream.space.clone(), stream.points().filter_map(successor))
     }

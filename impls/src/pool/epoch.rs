@@ -138,11 +138,9 @@ impl<T, P: Placement> Side<T, P> {
         order: impl Iterator<Item = usize>,
         retry: Option<Box<Retry>>,
     ) -> Option<Pick<T>> {
-        let left_out: HashSet<usize> = retry
-            .iter()
-            .flat_map(|retry| &retry.tried)
-            .filter_map(|node| self.index_of_machine(node))
-            .collect();
+        let tried = retry.iter().flat_map(|retry| &retry.tried);
+        let left_out: HashSet<usize> =
+            tried.filter_map(|node| self.index_of_machine(node)).collect();
         let mut order = order.filter(|index| {
             !left_out.contains(index) && self.health().effective_weight(*index) > 0.0
         });

@@ -78,13 +78,8 @@ impl Options {
         let text = self.text(name);
         let found = of.iter().find(|(word, _)| word.eq_ignore_ascii_case(text));
         found.map(|&(_, value)| value).ok_or_else(|| {
-            Error::option(
-                name,
-                format!(
-                    "unknown value {text:?}; {}",
-                    suggest(text, of.iter().map(|choice| choice.0))
-                ),
-            )
+            let advice = suggest(text, of.iter().map(|choice| choice.0));
+            Error::option(name, format!("unknown value {text:?}; {advice}"))
         })
     }
 

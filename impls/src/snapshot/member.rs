@@ -72,12 +72,8 @@ impl Member {
     /// Every field, each ended by a byte that UTF-8 never has. This does not go through a JSON
     /// writer, whose spelling of a number could change.
     pub(super) fn digest(&self, sum: &mut Xxh3) {
-        let numbers = format!(
-            "{:016x} {} {}",
-            self.weight.to_bits(),
-            self.down,
-            self.id.map_or(-1, i64::from)
-        );
+        let (weight, id) = (self.weight.to_bits(), self.id.map_or(-1, i64::from));
+        let numbers = format!("{weight:016x} {} {id}", self.down);
         let labels =
             [&self.zone, &self.region, &self.address].map(|label| label.as_deref().unwrap_or(""));
         let lists = [self.tokens.join(" "), self.slots.join(" ")];

@@ -73,6 +73,7 @@ fn a_ring_takes_under_eight_bytes_a_point_and_a_table_little_more_than_its_rows(
         let options = RendezvousTableOptions::default().with_replicas(replicas);
         let table =
             RendezvousTable::with_options(zoned.map(|(node, zone)| node.with_zone(*zone)), options);
-        assert!(2 * table.unwrap().heap_bytes() <= 3 * width * (replicas << 18));
+        let ratio = table.unwrap().heap_bytes() as f64 / (width * (replicas << 18)) as f64;
+        assert!(ratio <= 1.5, "{count} nodes and {replicas} replicas: {ratio}");
     }
 }

@@ -37,12 +37,8 @@ impl Changes {
             if let Some(stored) = self.ready.pop_front() {
                 return Ok(stored);
             }
-            let frame = self
-                .body
-                .frame()
-                .await
-                .ok_or_else(|| ended("it was closed"))?
-                .map_err(|error| ended(&in_full(&error)))?;
+            let frame = self.body.frame().await.ok_or_else(|| ended("it was closed"))?;
+            let frame = frame.map_err(|error| ended(&in_full(&error)))?;
             for piece in frame
                 .data_ref()
                 .into_iter()
@@ -60,13 +56,9 @@ impl Changes {
                 if !result.is_object() || result["canceled"] == true {
                     let compacted =
                         result.get("compact_revision").map(|_| "its revision is compacted");
-                    return Err(ended(
-                        message["error"]["message"]
-                            .as_str()
-                            .or(result["cancel_reason"].as_str())
-                            .or(compacted)
-                            .unwrap_or("it was cancelled"),
-                    ));
+                    let reason =
+                        message["error"]["message"].as_str().or(result["cancel_reason"].as_str());
+                    return Err(ended(reason.or(compacted).unwrap_or("it was cancelled")));
                 }
                 for event in result["events"].as_array().into_iter().flatten() {
                     let stored = Stored::of(&event["kv"], &event["kv"]["mod_revision"])?;

@@ -40,11 +40,8 @@ impl Gateway {
         tcp.enforce_http(false);
         tcp.set_nodelay(true);
         tcp.set_connect_timeout(Some(TO_CONNECT));
-        let connector = HttpsConnectorBuilder::new()
-            .with_tls_config(config)
-            .https_or_http()
-            .enable_http1()
-            .wrap_connector(tcp);
+        let connector = HttpsConnectorBuilder::new().with_tls_config(config);
+        let connector = connector.https_or_http().enable_http1().wrap_connector(tcp);
         let client = Client::builder(TokioExecutor::new()).build(connector);
         Ok(Self { access, client, turn: AtomicUsize::new(0), token: Mutex::default() })
     }
@@ -160,11 +157,8 @@ impl Gateway {
         token: &str,
     ) -> Result<Incoming, Fault> {
         let scheme = if self.access.is_tls { "https" } else { "http" };
-        let uri = Uri::builder()
-            .scheme(scheme)
-            .authority(member)
-            .path_and_query(format!("/v3/{path}"))
-            .build();
+        let path = format!("/v3/{path}");
+        let uri = Uri::builder().scheme(scheme).authority(member).path_and_query(path).build();
         // Without this header, a member that is cut off from its leader keeps a watch open and silent.
         let request = uri.and_then(|uri| {
             let request = Request::post(uri).header("grpc-metadata-hasleader", "true");
@@ -177,30 +171,21 @@ impl Gateway {
         let request = request.map_err(|error| {
             Fault::Misconfigured(format!("no request can be made of {member}: {error}"))
         })?;
-        let response = self
-            .client
-            .request(request)
-            .await
-            .map_err(|error| Fault::of_connection(member, &error))?;
+        let response = self.client.request(request).await;
+        let response = response.map_err(|error| Fault::of_connection(member, &error))?;
         let status = response.status();
         if status.is_success() {
             return Ok(response.into_body());
         }
-        let bytes = Limited::new(response.into_body(), 1 << 16)
-            .collect()
-            .await
-            .map(|body| body.to_bytes())
-            .unwrap_or_default();
+        let body = Limited::new(response.into_body(), 1 << 16).collect().await;
+        let bytes = body.map(|body| body.to_bytes()).unwrap_or_default();
         Err(Fault::of_response(member, self.access.is_tls, status, &bytes))
     }
 }
 
 async fn whole(body: Incoming, member: &str) -> Result<Value, Fault> {
-    let bytes = Limited::new(body, MOST_BYTES)
-        .collect()
-        .await
-        .map_err(|error| Fault::of_connection(member, &*error))?
-        .to_bytes();
+    let body = Limited::new(body, MOST_BYTES).collect().await;
+    let bytes = body.map_err(|error| Fault::of_connection(member, &*error))?.to_bytes();
     let answer =
         serde_json::from_slice::<Value>(&bytes).ok().filter(|answer| answer["header"].is_object());
     answer.ok_or_else(|| {

@@ -126,15 +126,8 @@ impl Etcd {
                     Err(Error::Invalid("ETCDCTL_USER has no password; set ETCDCTL_PASSWORD".into()))
                 }
             });
-        Self::with_access(
-            url,
-            Access {
-                authority: file("CACERT")?,
-                identity,
-                login: login.transpose()?,
-                ..Access::default()
-            },
-        )
+        let (authority, login) = (file("CACERT")?, login.transpose()?);
+        Self::with_access(url, Access { authority, identity, login, ..Access::default() })
     }
 
     fn with_access(url: &str, access: Access) -> Result<Self, Error> {
@@ -160,11 +153,8 @@ impl Etcd {
             let port = if authority.host() == text { 2379 } else { authority.port_u16()? };
             (!authority.host().is_empty()).then(|| format!("{}:{port}", authority.host()))
         };
-        let members = members
-            .split(',')
-            .map(member)
-            .collect::<Option<_>>()
-            .ok_or_else(|| form("has a member that is no host and port"))?;
+        let members: Option<_> = members.split(',').map(member).collect();
+        let members = members.ok_or_else(|| form("has a member that is no host and port"))?;
         Ok(Self {
             gateway: Arc::new(Gateway::new(Access {
                 members,
@@ -289,14 +279,8 @@ impl Etcd {
 
     /// A linearizable read, from one member.
     async fn get(&self, with_value: bool, time_limit: Duration) -> Result<Stored, Error> {
-        let answer = self
-            .gateway
-            .call(
-                "kv/range",
-                &json!({"key": self.encoded_key(), "keys_only": !with_value}),
-                time_limit,
-            )
-            .await?;
+        let request = json!({"key": self.encoded_key(), "keys_only": !with_value});
+        let answer = self.gateway.call("kv/range", &request, time_limit).await?;
         Stored::of(&answer["kvs"][0], &answer["header"]["revision"])
     }
 
@@ -333,12 +317,8 @@ async fn with_retries<T, F: Future<Output = Result<T, Error>>>(
     loop {
         match attempt().await {
             Err(Error::Unavailable(_)) if Instant::now() < deadline => {
-                sleep(backoff::pause(
-                    Duration::from_millis(50),
-                    Duration::from_secs(1),
-                    failures / 3,
-                ))
-                .await;
+                let (first, most) = (Duration::from_millis(50), Duration::from_secs(1));
+                sleep(backoff::pause(first, most, failures / 3)).await;
                 failures += 1;
             }
             outcome => return outcome,

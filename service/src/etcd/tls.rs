@@ -35,11 +35,9 @@ pub(super) fn config(access: &Access) -> Result<ClientConfig, Box<dyn Error>> {
     )]
     let ring = || Arc::new(rustls::crypto::ring::default_provider());
     let provider = rustls::crypto::CryptoProvider::get_default().cloned().unwrap_or_else(ring);
-    let (builder, mut roots) = (
-        ClientConfig::builder_with_provider(provider.clone())
-            .with_safe_default_protocol_versions()?,
-        RootCertStore::empty(),
-    );
+    let builder = ClientConfig::builder_with_provider(provider.clone());
+    let builder = builder.with_safe_default_protocol_versions()?;
+    let mut roots = RootCertStore::empty();
     let builder = match &access.authority {
         Some(pem) => {
             certificates(pem)?.into_iter().try_for_each(|certificate| roots.add(certificate))?;

@@ -70,11 +70,8 @@ impl Watched {
     /// What the file says, if it has settled on something new.
     fn look(&mut self) -> Option<Result<Update, Error>> {
         let now = stamp(&self.path);
-        let alike = self
-            .seen
-            .take()
-            .filter(|(last, _)| *last == now)
-            .map_or(0, |(_, alike)| alike % LOOKS_BETWEEN_READS + 1);
+        let same = self.seen.take().filter(|(last, _)| *last == now);
+        let alike = same.map_or(0, |(_, alike)| alike % LOOKS_BETWEEN_READS + 1);
         self.seen = Some((now.clone(), alike));
         let content = (alike == 1).then(|| read(&self.path).map_err(|error| error.to_string()))?;
         if stamp(&self.path) != now || self.content.as_ref() == Some(&content) {

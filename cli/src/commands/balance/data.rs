@@ -55,19 +55,8 @@ impl Findings {
     }
 
     pub(super) fn csv(&self) -> anyhow::Result<()> {
-        let mut csv = Csv::new(&[
-            "name",
-            "weight",
-            "due",
-            "share",
-            "load",
-            "keys_share",
-            "keys_load",
-            "heir",
-            "heir_part",
-            "copies_share",
-            "copies_load",
-        ])?;
+        let headings = "name,weight,due,share,load,keys_share,keys_load,heir,heir_part,copies_share,copies_load";
+        let mut csv = Csv::new(&Vec::from_iter(headings.split(',')))?;
         for Row {
             name,
             weight,

@@ -135,37 +135,25 @@ impl Findings {
                 self.placed
                     .name((0..shares.shares.len()).find(|&index| shares.load(index) == Some(load)))
             };
+            let (peak, minimum) = (shares.peak(), shares.minimum());
+            let (fullest, emptiest, noise) = (with(peak), with(minimum), noise.unwrap_or_default());
+            let deviation = text::percent(shares.deviation());
             format!(
-                "peak {:.3} ({}, the fullest node), minimum {:.3} ({}), deviation {}{}.",
-                shares.peak(),
-                with(shares.peak()),
-                shares.minimum(),
-                with(shares.minimum()),
-                text::percent(shares.deviation()),
-                noise.unwrap_or_default()
+                "peak {peak:.3} ({fullest}, the fullest node), minimum {minimum:.3} ({emptiest}), deviation {deviation}{noise}."
             )
         };
         let mut lines = vec![format!("Load, as share over fair share: {}", spread(&self.shares))];
         lines.extend(self.copies.as_ref().map(|(replicas, copies)| {
-            format!(
-                "That counts first owners. Over all {replicas} replicas ({}): {}",
-                terminal::basis(copies.samples),
-                spread(copies)
-            )
+            let (basis, spread) = (terminal::basis(copies.samples), spread(copies));
+            format!("That counts first owners. Over all {replicas} replicas ({basis}): {spread}")
         }));
         lines.extend(self.real().map(|real| {
-            format!(
-                "Over your {} keys: {}",
-                text::count(real.samples.unwrap_or_default()),
-                spread(real)
-            )
+            let keys = text::count(real.samples.unwrap_or_default());
+            format!("Over your {keys} keys: {}", spread(real))
         }));
         lines.extend(self.gap.map(|(share, owner)| {
-            format!(
-                "Largest gap: {} of the key space, owned by {}.",
-                text::percent(share),
-                self.placed.name(Some(owner))
-            )
+            let (share, owner) = (text::percent(share), self.placed.name(Some(owner)));
+            format!("Largest gap: {share} of the key space, owned by {owner}.")
         }));
         if self.placed.external.is_some() {
             lines.push(

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use ringlab::analysis::Shares;
+use ringlab_cluster::input::Placed;
 use ringlab_harness::report::{Entry, Figure, Page, Section, Table};
 use ringlab_harness::text::{self, printable};
 
@@ -30,11 +31,8 @@ impl Findings {
 
     pub(super) fn page(&self) -> Page {
         let mut page = Page::new("How even is this cluster?", self.heading());
-        let ring = self
-            .placed
-            .external
-            .is_none()
-            .then(|| Figure::ring("Who owns what", &self.placed.placement, None));
+        let Placed { placement, external, .. } = &self.placed;
+        let ring = external.is_none().then(|| Figure::ring("Who owns what", placement, None));
         page.sections
             .push(Section::new("Balance", self.summary().join(" ")).with(ring, self.tables()));
         page
@@ -98,23 +96,16 @@ impl Findings {
                 .chain(of(&self.shares))
                 .chain(copies.into_iter().flatten())
                 .chain(self.real().into_iter().flat_map(of));
-            table.push_node(
-                &placed.placement,
-                &placed.placement,
-                index,
-                entries.chain([Entry::text(self.successors_text(index))]),
-            );
+            let entries = entries.chain([Entry::text(self.successors_text(index))]);
+            table.push_node(&placed.placement, &placed.placement, index, entries);
         }
         table.add_bars(&[table.columns.len() - 2]);
 
         let mut hot = Table::new("Hot keys", ["Key", "Share of requests", "Node"]);
         for (key, share) in self.hot_keys().into_iter().take(MOST_HOT_KEYS) {
             let shown: String = String::from_utf8_lossy(key).chars().take(80).collect();
-            hot.push([
-                Entry::text(shown),
-                Entry::number(share, text::percent),
-                Entry::text(self.owner(key)),
-            ]);
+            let share = Entry::number(share, text::percent);
+            hot.push([Entry::text(shown), share, Entry::text(self.owner(key))]);
         }
         [table, hot].into_iter().filter(|table| !table.rows.is_empty()).collect()
     }
@@ -127,11 +118,8 @@ impl Findings {
                     if count > 1 { format!("; {count} nodes share it") } else { String::new() };
                 let is_beside = self.placed.machine(successor) == self.placed.machine(index);
                 let beside = if is_beside { ", at the same address" } else { "" };
-                format!(
-                    "{} ({}{rest}){beside}",
-                    self.placed.name(Some(successor)),
-                    text::percent(part)
-                )
+                let name = self.placed.name(Some(successor));
+                format!("{name} ({}{rest}){beside}", text::percent(part))
             }
             _ if self.shares.ideal[index] == 0.0 && self.placed.nodes[index].is_down() => {
                 "it is down".into()

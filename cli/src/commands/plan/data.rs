@@ -111,12 +111,8 @@ impl Findings {
         let mut csv = Csv::new(&["start", "end", "from", "to", "share", "bytes"])?;
         let mut write = |Row { from, to, share, start, end, bytes }| {
             let ends = [start, end].map(Cell::figure).into_iter();
-            csv.row(ends.chain([
-                from.into(),
-                to.into(),
-                Cell::figure(Some(share)),
-                Cell::figure(bytes),
-            ]))
+            let amounts = [Cell::figure(Some(share)), Cell::figure(bytes)];
+            csv.row(ends.chain([from.into(), to.into()]).chain(amounts))
         };
         match self.ranges(of) {
             Some(mut ranges) => ranges.try_for_each(&mut write)?,

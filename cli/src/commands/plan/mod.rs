@@ -124,12 +124,10 @@ struct KeyMoves {
 impl Plan {
     pub fn run(self) -> anyhow::Result<()> {
         let edits = &self.edits.parse()?;
+        let has_target =
+            self.to.is_some() || self.to_scheme.is_some() || self.to_external.is_some();
         ensure!(
-            self.to.is_some()
-                || self.to_scheme.is_some()
-                || self.to_external.is_some()
-                || !self.new_machine.is_empty()
-                || !edits.is_empty(),
+            has_target || !self.new_machine.is_empty() || !edits.is_empty(),
             "nothing changes: give --to, --add, --remove, --to-scheme or --to-external"
         );
         files::ensure_one_stdin([Some(&self.from), self.to.as_ref(), self.keys.as_ref()])?;
@@ -197,11 +195,8 @@ impl Plan {
             .as_ref()
             .map_or(findings.owners.total, |keys| keys.moved as f64 / keys.count as f64);
         let failure = self.max_moved.filter(|&most| moved > most + 1e-12).map(|most| {
-            format!(
-                "{} of the keys move, over --max-moved {}",
-                text::percent(moved),
-                text::percent(most)
-            )
+            let [moved, most] = [moved, most].map(text::percent);
+            format!("{moved} of the keys move, over --max-moved {most}")
         });
         let unknown = other_key.filter(|_| self.max_moved.is_some() && self.keys.is_none());
         let failure = failure

@@ -42,12 +42,8 @@ impl Findings {
 
     fn heading(&self) -> String {
         let side = |of: &Placed| format!("{} on {}", of.label(false), text::nodes(of.nodes.len()));
-        format!(
-            "From {} to {}; figures are {}.",
-            side(&self.before),
-            side(&self.after),
-            terminal::basis(self.owners.samples)
-        )
+        let [before, after] = [&self.before, &self.after].map(side);
+        format!("From {before} to {after}; figures are {}.", terminal::basis(self.owners.samples))
     }
 
     fn amount(&self, share: f64) -> String {
@@ -60,12 +56,9 @@ impl Findings {
         let error = owners
             .samples
             .map(|_| format!(", give or take {}", text::percent(1.96 * owners.error())));
+        let (moved, error) = (self.amount(owners.total), error.unwrap_or_default());
         let mut lines = vec![
-            format!(
-                "Moved: {} of the keys{}.",
-                self.amount(owners.total),
-                error.unwrap_or_default()
-            ),
+            format!("Moved: {moved} of the keys{error}."),
             format!("The least that keeps shares in line with weights: {}.", self.amount(least)),
         ];
         if least > 0.0 {
@@ -81,21 +74,15 @@ impl Findings {
         }));
         lines.extend(self.keys.as_ref().map(|keys| {
             let share = text::percent(keys.moved as f64 / keys.count as f64);
-            format!(
-                "Of your {} keys, {} change owner ({share}).",
-                text::count(keys.count),
-                text::count(keys.moved)
-            )
+            let [count, moved] = [keys.count, keys.moved].map(text::count);
+            format!("Of your {count} keys, {moved} change owner ({share}).")
         }));
         let ranges = self.streamed().ranges.len();
         if ranges > 0 && self.keys.is_none() {
             let with =
                 self.copies.as_ref().map(|(replicas, _)| format!(" with --replicas {replicas}"));
-            lines.push(format!(
-                "--format csv{} lists the ranges, {} in all.",
-                with.unwrap_or_default(),
-                text::count(ranges)
-            ));
+            let (with, ranges) = (with.unwrap_or_default(), text::count(ranges));
+            lines.push(format!("--format csv{with} lists the ranges, {ranges} in all."));
         }
         lines
     }
@@ -140,25 +127,16 @@ impl Findings {
         let nodes = nodes
             .filter(|&(side, index)| side == 0 || find(0, sides[1].nodes[index].name()).is_none());
         let with_shares = |(side, index): (usize, usize)| {
-            (
-                side,
-                index,
-                [0, 1].map(|of| {
-                    find(of, sides[side].nodes[index].name()).map(|index| shares[of][index])
-                }),
-            )
+            let name = sides[side].nodes[index].name();
+            (side, index, [0, 1].map(|of| find(of, name).map(|index| shares[of][index])))
         };
         let mut rows: Vec<_> = nodes.map(with_shares).collect();
         let change = |[old, new]: [Option<f64>; 2]| (new.unwrap_or(0.0) - old.unwrap_or(0.0)).abs();
         rows.sort_by(|a, b| change(b.2).total_cmp(&change(a.2)));
         let mut table = Table::new("Shares, largest change first", ["Node", "Before", "After"]);
         for (side, index, shares) in rows.into_iter().take(200) {
-            table.push_node(
-                &self.before.placement,
-                &sides[side].placement,
-                index,
-                shares.map(|share| Entry::number(share, text::percent)),
-            );
+            let entries = shares.map(|share| Entry::number(share, text::percent));
+            table.push_node(&self.before.placement, &sides[side].placement, index, entries);
         }
         table.add_bars(&[1, 2]);
         table

@@ -22,13 +22,8 @@ pub(super) fn read(maps: &[&Tree], manifest: &str, hints: Hints<'_>) -> anyhow::
         .filter_map(|(name, tree)| {
             let is_block = matches!(tree.value, Value::Scalar(_, Style::Literal))
                 && lines.get(tree.line.checked_sub(1)?).is_some_and(|line| line.contains('|'));
-            let text = tree.text()?;
-            Some(File {
-                name,
-                text,
-                line: is_block.then_some(tree.line),
-                system: systems::recognise(text),
-            })
+            let (text, line) = (tree.text()?, is_block.then_some(tree.line));
+            Some(File { name, text, line, system: systems::recognise(text) })
         })
         .collect();
     let mut found: Vec<&System> = files.iter().filter_map(|file| file.system).collect();
@@ -43,21 +38,18 @@ pub(super) fn read(maps: &[&Tree], manifest: &str, hints: Hints<'_>) -> anyhow::
         let is_own = |file: &&File<'_>| {
             file.system.map_or(system.has_includes, |own| own.name == system.name)
         };
-        match read_together(
-            &files.iter().filter(is_own).collect::<Vec<_>>(),
-            system.heading,
-            |text| (system.read)(text, hints),
-        ) {
+        let own = Vec::from_iter(files.iter().filter(is_own));
+        match read_together(&own, system.heading, |text| (system.read)(text, hints)) {
             Ok(cluster) => clusters.push((system.name, cluster)),
             Err(error) if found.len() == 1 => return Err(error),
             Err(error) => errors.push(format!("for {}, {error:#}", system.name)),
         }
     }
     let names: Vec<&str> = clusters.iter().map(|(name, _)| *name).collect();
+    let systems = text::list(&names);
     ensure!(
         names.len() < 2,
-        "it has pools of {}; choose one with --pool, or give its file alone",
-        text::list(&names)
+        "it has pools of {systems}; choose one with --pool, or give its file alone"
     );
     let (name, mut cluster) = clusters.pop().with_context(|| errors.join("; and "))?;
     cluster
@@ -81,8 +73,9 @@ fn read_list(files: &[File<'_>], hints: Hints<'_>) -> anyhow::Result<Cluster> {
         }
     };
     let is_lone_word = !file.text.trim().contains(['\n', ',', ':']);
+    let is_clear = asked.is_some() || !is_lone_word;
     ensure!(
-        asked.is_some() || !is_lone_word,
+        is_clear,
         "{:?} is one word, and may be no node; if it is, say so with --pool",
         file.name
     );

@@ -45,11 +45,8 @@ pub(super) fn read(objects: &[&Tree], hints: Hints<'_>) -> anyhow::Result<Cluste
         part == 0 || services.keys().map(|key| key[part]).collect::<HashSet<_>>().len() > 1
     });
     let name = |key: [&str; 4]| {
-        let parts = ["", ".", ":", "/"]
-            .into_iter()
-            .zip(key)
-            .zip(varies)
-            .filter(|((_, part), varies)| *varies && !part.is_empty());
+        let parts = ["", ".", ":", "/"].into_iter().zip(key).zip(varies);
+        let parts = parts.filter(|((_, part), varies)| *varies && !part.is_empty());
         parts.flat_map(|(pair, _)| <[&str; 2]>::from(pair)).collect()
     };
     let mut cluster = Cluster::default();

@@ -13,11 +13,8 @@ use super::{Cluster, Hints, code_lines};
 /// Reads the text, if it holds Kubernetes objects.
 pub(super) fn read(text: &str, hints: Hints<'_>) -> Option<anyhow::Result<Cluster>> {
     let is_top = |key: &str| {
-        code_lines(text)
-            .zip(text.lines())
-            .filter(|(_, line)| line.starts_with(key))
-            .map(|(code, _)| code.len() - key.len())
-            .max()
+        let with_key = code_lines(text).zip(text.lines()).filter(|(_, line)| line.starts_with(key));
+        with_key.map(|(code, _)| code.len() - key.len()).max()
     };
     // kubectl prints a list's `kind` last, where a paste easily loses it.
     let has_kinds =
@@ -78,11 +75,8 @@ fn read_objects(
     hints: Hints<'_>,
 ) -> anyhow::Result<Cluster> {
     let of = |kinds: &[&str]| {
-        objects
-            .iter()
-            .filter(|(kind, _)| kinds.contains(kind))
-            .map(|(_, tree)| *tree)
-            .collect::<Vec<_>>()
+        let of_kind = objects.iter().filter(|(kind, _)| kinds.contains(kind));
+        Vec::from_iter(of_kind.map(|(_, tree)| *tree))
     };
     match (&of(&["ConfigMap"])[..], &of(&["EndpointSlice", "Endpoints"])[..], objects.first()) {
         ([], [], None) => bail!("it is a Kubernetes list with nothing in it"),

@@ -127,11 +127,10 @@ impl Inventory {
                         .push(pair(code).context("write a variable as key=value")?),
                     _ => {
                         let words = shlex::split(line).context("a quote is never closed")?;
-                        let variables: Option<Variables> = words
-                            .iter()
-                            .skip(1)
-                            .map(|word| pair(word).filter(|(key, _)| !key.is_empty()))
-                            .collect();
+                        let variable =
+                            |word: &String| pair(word).filter(|(key, _)| !key.is_empty());
+                        let variables: Option<Variables> =
+                            words.iter().skip(1).map(variable).collect();
                         match (words.first(), variables) {
                             (Some(host), Some(variables)) if !host.contains('=') => {
                                 self.add_host(group, host, &variables, number)?
@@ -156,11 +155,8 @@ impl Inventory {
                 .collect()
         };
         for (key, part) in group.entries() {
-            ensure!(
-                part.items().is_empty() && part.text().is_none(),
-                "line {}: `{key}` is no map, so this is no inventory",
-                part.line
-            );
+            let is_map = part.items().is_empty() && part.text().is_none();
+            ensure!(is_map, "line {}: `{key}` is no map, so this is no inventory", part.line);
             match key {
                 "vars" => self.group(name).variables.extend(variables(part)),
                 "hosts" => {

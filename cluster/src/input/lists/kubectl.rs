@@ -7,11 +7,8 @@ use crate::input::Cluster;
 
 /// A cell may hold single spaces, as in `1 (3d ago)`.
 fn cells(line: &str) -> Vec<&str> {
-    line.split("  ")
-        .flat_map(|cell| cell.split('\t'))
-        .map(str::trim)
-        .filter(|cell| !cell.is_empty())
-        .collect()
+    let cells = line.split("  ").flat_map(|cell| cell.split('\t')).map(str::trim);
+    cells.filter(|cell| !cell.is_empty()).collect()
 }
 
 /// Reads the text, if it is such a table.
@@ -49,11 +46,8 @@ fn node(headings: &[&str], row: &[&str]) -> anyhow::Result<Node> {
         ["AGE", "NODE", "READINESS GATES", "CONTAINER-RUNTIME"].contains(heading)
     });
     if row.len() > headings.len() || Some(row.len()) <= needed {
-        bail!(
-            "this row has {} cells under {} headings; was it cut or wrapped?",
-            row.len(),
-            headings.len()
-        );
+        let (cells, columns) = (row.len(), headings.len());
+        bail!("this row has {cells} cells under {columns} headings; was it cut or wrapped?");
     }
     let cell = |names: &[&str]| {
         let at = headings.iter().position(|heading| names.contains(heading))?;

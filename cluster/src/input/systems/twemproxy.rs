@@ -20,11 +20,8 @@ pub(super) fn recognise(text: &str) -> bool {
 
 pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
     let (parsed, mut cluster) = (tree::parse(text)?, Cluster::default());
-    let pools = parsed
-        .documents
-        .iter()
-        .flat_map(Tree::entries)
-        .filter(|(_, pool)| pool.get("servers").is_some());
+    let entries = parsed.documents.iter().flat_map(Tree::entries);
+    let pools = entries.filter(|(_, pool)| pool.get("servers").is_some());
     let pools = pools.map(|(name, content)| ListedPool {
         name: name.to_owned(),
         hashes: content.text_at("distribution") != Some("random"),

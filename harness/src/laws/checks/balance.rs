@@ -93,12 +93,8 @@ impl Theory {
         shares: &[f64],
         samples: Option<usize>,
     ) -> Verdict {
-        require!(
-            shares.len() == self.fair_shares.len(),
-            "{} nodes have {} shares",
-            self.fair_shares.len(),
-            shares.len()
-        );
+        let (nodes, found) = (self.fair_shares.len(), shares.len());
+        require!(found == nodes, "{nodes} nodes have {found} shares");
         let verdict =
             bounds::compare(placement, &self.fair_shares, shares, samples, &|at| self.fits(at));
         verdict.map_err(|how| format!("{how}. Chance cannot explain that {}", self.assumption()))
@@ -155,12 +151,8 @@ pub(crate) fn as_claimed(
     counted: &[f64],
     keys: usize,
 ) -> Verdict {
-    require!(
-        claimed.len() == counted.len(),
-        "{} nodes have {} shares",
-        counted.len(),
-        claimed.len()
-    );
+    let (nodes, found) = (counted.len(), claimed.len());
+    require!(found == nodes, "{nodes} nodes have {found} shares");
     let verdict =
         bounds::compare(placement, claimed, counted, Some(keys), &|at| at.share == at.fair);
     verdict.map_err(|how| format!("{how} by its exact shares"))

@@ -228,22 +228,16 @@ fn same_by_key(placement: &dyn Subject, owners: &mut [usize]) -> Verdict {
     let by_hash = |key: &[u8]| placement.index_of_hash(placement.hash_key(key));
     let found = placement.index_keys(&keys, owners);
     let single = keys[..owners.len()].iter().filter_map(|key| by_hash(key));
-    require!(
-        owners.get(..found).is_some_and(|batch| single.eq(batch.iter().copied())),
-        "a batch of {} keys differs from single lookups",
-        owners.len()
-    );
+    let agrees = owners.get(..found).is_some_and(|batch| single.eq(batch.iter().copied()));
+    require!(agrees, "a batch of {} keys differs from single lookups", owners.len());
     for key in [keys[0], keys[owners.len()]] {
         let (owner, mut replicas) = (by_hash(key), [0; 2]);
         let found = placement.replicas_of_hash(placement.hash_key(key), &mut replicas).min(2);
-        require!(
-            placement.index_of_key(key) == owner
-                && placement.locate_key(key)
-                    == owner.and_then(|index| placement.members().get(index))
-                && placement.replicas_of_key(key, &mut [0; 2]) == &replicas[..found],
-            "the key \"{}\" and its hash get different answers",
-            key.escape_ascii()
-        );
+        let node = owner.and_then(|index| placement.members().get(index));
+        let agrees = placement.index_of_key(key) == owner
+            && placement.locate_key(key) == node
+            && placement.replicas_of_key(key, &mut [0; 2]) == &replicas[..found];
+        require!(agrees, "the key \"{}\" and its hash get different answers", key.escape_ascii());
     }
     Ok(())
 }

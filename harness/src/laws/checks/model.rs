@@ -95,11 +95,9 @@ impl Model {
             }
             Err(error) => {
                 let names_right = matches!(change, Change::Insert(_)) == index.is_none();
-                require!(
-                    !self.must_accept(history, change, index, promised)
-                        && (is_valid_refusal(error) || !names_right),
-                    "{change:?} is refused: {error}"
-                );
+                let may_refuse = !self.must_accept(history, change, index, promised);
+                let is_fit_error = is_valid_refusal(error) || !names_right;
+                require!(may_refuse && is_fit_error, "{change:?} is refused: {error}");
             }
         }
         Ok(())

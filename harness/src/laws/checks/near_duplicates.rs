@@ -79,11 +79,8 @@ impl NearDuplicates {
 pub(crate) fn keys(placement: &dyn Placement, pairs: NearDuplicates) -> Verdict {
     let differ =
         |[first, second]: [Vec<u8>; 2]| placement.hash_key(&first) != placement.hash_key(&second);
-    require!(
-        (0..PAIRS).map(|number| pairs.pair(number)).any(differ),
-        "keys {} always have the same hash",
-        pairs.describe()
-    );
+    let any_differs = (0..PAIRS).map(|number| pairs.pair(number)).any(differ);
+    require!(any_differs, "keys {} always have the same hash", pairs.describe());
     Ok(())
 }
 
@@ -114,11 +111,8 @@ pub(crate) fn keys_by_owner(
         build((1..=size).map(|number| Node::new(format!("cache-{number}"))).collect())
             .is_ok_and(|other| always_meet(&*other))
     };
-    require!(
-        !always_meet(placement) || ![3, 5, 7].into_iter().all(elsewhere),
-        "keys {} always go to the same node",
-        pairs.describe()
-    );
+    let are_confused = always_meet(placement) && [3, 5, 7].into_iter().all(elsewhere);
+    require!(!are_confused, "keys {} always go to the same node", pairs.describe());
     Ok(())
 }
 

@@ -78,22 +78,12 @@ impl DirectedHistories {
     /// A new process, keys that are special to a language, and a cluster that is emptied and refilled.
     fn basics(&self) -> Vec<History> {
         // Every first owner leaves, which shows an answer that was remembered.
-        let special = [
-            Step::Watch(KeyList::Special),
-            join(1, 1.0),
-            Step::Pop,
-            Step::Leave(0),
-            join(2, 1.0),
-            Step::Leave(0),
-            Step::Leave(1),
-        ];
+        let (watch, leave) = (Step::Watch(KeyList::Special), Step::Leave);
+        let special = [watch, join(1, 1.0), Step::Pop, leave(0), join(2, 1.0), leave(0), leave(1)];
         let refilled =
             [Step::Leave(0), join(1, 1.0), Step::Pop, Step::Pop, join(2, 1.0), join(1, 1.0)];
-        vec![
-            History::of_check(CostlyCheck::Restart),
-            self.cluster(&[1.0; 3], special),
-            self.cluster(&[1.0; 2], refilled),
-        ]
+        let restart = History::of_check(CostlyCheck::Restart);
+        vec![restart, self.cluster(&[1.0; 3], special), self.cluster(&[1.0; 2], refilled)]
     }
 
     /// The user's own nodes and keys: their shares, their points, and each of some nodes leaving and coming back.
@@ -116,10 +106,9 @@ impl DirectedHistories {
         let watched = [Step::Keys(4096), Step::Watch(KeyList::Given), join(size, 1.0), Step::Pop];
         // One shared point among 160 for each node holds about 25 of these keys.
         let searched = size.saturating_mul(4000).clamp(1 << 16, 1 << 20);
+        let counted = size.saturating_mul(500).clamp(1 << 14, 1 << 19);
         let histories = [
-            vec![check_step(CostlyCheck::CountGiven(
-                size.saturating_mul(500).clamp(1 << 14, 1 << 19),
-            ))],
+            vec![check_step(CostlyCheck::CountGiven(counted))],
             vec![check_step(CostlyCheck::Collisions(searched))],
             watched.into_iter().chain(changes).collect(),
         ];
@@ -214,13 +203,9 @@ impl DirectedHistories {
         let range: [&[f64]; 5] =
             [&[1.0, 100.0], &[0.01, 1.0, 5.0], &[1.0, 1.0], &[150.0, 450.0], &[1.0, 10.0, 1000.0]];
         let range = range.into_iter().filter(|_| self.promised.weights).map(|weights| {
-            let changes = [
-                Step::Weigh(0, 9.0),
-                count(1 << 13),
-                Step::Weigh(0, 1.0),
-                count(1 << 13),
-                Step::Leave(0),
-            ];
+            let counted = count(1 << 13);
+            let changes =
+                [Step::Weigh(0, 9.0), counted, Step::Weigh(0, 1.0), counted, Step::Leave(0)];
             let steps = [count(1 << 14)]
                 .into_iter()
                 .chain(changes.into_iter().filter(|_| weights[1] < 2.0));
@@ -230,24 +215,16 @@ impl DirectedHistories {
             budget: Some(4 * BUDGET),
             ..History::of_check(CostlyCheck::Weights(case))
         });
-        named
-            .chain(range)
-            .chain(cases)
-            .chain(weighted)
-            .chain([self.cluster(&[1.0; 4], keyed)])
-            .collect()
+        let keyed = self.cluster(&[1.0; 4], keyed);
+        named.chain(range).chain(cases).chain(weighted).chain([keyed]).collect()
     }
 
     /// Every kind of outage over every kind of zones, and where one node's keys go.
     fn outages(&self) -> Vec<History> {
         let outages =
             || (0..16).map(|turn| check_step(CostlyCheck::Outage(self.round % 1000 * 16 + turn)));
-        let zoned = Spread::ALL.iter().zip([
-            Weights::Down,
-            Weights::Drained,
-            Weights::Whole,
-            Weights::Equal,
-        ]);
+        let weights = [Weights::Down, Weights::Drained, Weights::Whole, Weights::Equal];
+        let zoned = Spread::ALL.iter().zip(weights);
         let zoned = zoned.map(|(&spread, weights)| {
             let steps =
                 [check_step(CostlyCheck::Failover(1, 1 << 13)), join(1, 1.0), Step::Leave(3)];
@@ -313,12 +290,11 @@ impl DirectedHistories {
             let steps = [Step::Keys(16_384 >> power), join(1, 1.0), join(2, 1.0), Step::Leave(3)];
             sized((1 << power) - 1, quick, Weights::Equal, &steps)
         });
-        let past = [(24, 16_384), (80, 8192), (330, 2048), (1300, 768), (5200, 384)].map(
-            |(fill_to, keys)| {
-                let steps = [Step::Keys(keys / 32), count(keys), Step::Pop];
-                sized(fill_to, quick, Weights::Whole, &steps)
-            },
-        );
+        let sizes = [(24, 16_384), (80, 8192), (330, 2048), (1300, 768), (5200, 384)];
+        let past = sizes.map(|(fill_to, keys)| {
+            let steps = [Step::Keys(keys / 32), count(keys), Step::Pop];
+            sized(fill_to, quick, Weights::Whole, &steps)
+        });
         let all_but_balance = Focus(Focus::ALL.0 & !Focus::BALANCE.0);
         let thorough = [70, 300, 1100].map(|fill_to| History {
             zones: if fill_to == 300 { 0 } else { 3 },
@@ -336,20 +312,13 @@ impl DirectedHistories {
     fn deep(&self) -> Vec<History> {
         let keys = |least: u32| least.saturating_mul(self.effort);
         let count = |least: u32| [check_step(CostlyCheck::Count(keys(least), Style::Random))];
-        let watched = [
-            Step::Keys(keys(50_000)),
-            join(1, 1.0),
-            Step::Weigh(0, 2.0),
-            Step::Leave(1),
-            Step::Pop,
-        ];
+        let many_keys = Step::Keys(keys(50_000));
+        let watched = [many_keys, join(1, 1.0), Step::Weigh(0, 2.0), Step::Leave(1), Step::Pop];
+        let focus = Focus(Focus::ALL.0 & !Focus::LAYOUT.0);
         let histories = [
             self.cluster(&[1.0; 5], count(200_000)),
             self.cluster(&[2.0, 1.0, 3.0], count(220_000)),
-            History {
-                focus: Focus(Focus::ALL.0 & !Focus::LAYOUT.0),
-                ..self.cluster(&[1.0; 4], watched)
-            },
+            History { focus, ..self.cluster(&[1.0; 4], watched) },
         ];
         histories.map(|history| History { budget: None, ..history }).into()
     }
@@ -361,9 +330,6 @@ pub(crate) fn survey(plan: &DirectedHistories, seeks_collisions: bool) -> [Vec<H
     let cases = [WeightCase::Raised, WeightCase::Hundred]
         .map(|case| History::of_check(CostlyCheck::Weights(case)));
     let collisions = if seeks_collisions { plan.collisions() } else { Vec::new() };
-    [
-        [plan.basics(), cases.into(), plan.outages(), plan.pairs()].concat(),
-        plan.distributions(),
-        collisions,
-    ]
+    let small = [plan.basics(), cases.into(), plan.outages(), plan.pairs()].concat();
+    [small, plan.distributions(), collisions]
 }

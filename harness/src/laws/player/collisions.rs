@@ -73,11 +73,8 @@ impl Player<'_, '_> {
             let bystanders =
                 (0..self.model.0.len()).filter(|index| ![a, b].contains(index)).take(BYSTANDERS);
             for (pair, leaving) in [([a, b], a), ([b, a], b), ([a, b], b), ([b, a], a)] {
-                self.lead(
-                    &Vec::from_iter(pair.into_iter().chain(bystanders.clone())),
-                    key,
-                    Some(leaving),
-                );
+                let nodes = Vec::from_iter(pair.into_iter().chain(bystanders.clone()));
+                self.lead(&nodes, key, Some(leaving));
             }
         }
         let name = |index: usize| self.model.0[index].name();

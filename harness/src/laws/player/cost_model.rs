@@ -123,16 +123,12 @@ impl CostModel {
             SCANS.min(hashes) as f64 * (self.points / 4.0 + 3.0 * self.nodes),
         );
         let scans = if self.has_oracle { scans + self.points } else { 0.0 };
+        let order = 4.0 * self.nodes + 4.0 * replicas + order * (self.candidate() + 2.0);
+        let fresh_build = if self.promised.agreement { self.build() + answers } else { 0.0 };
         answers
             + only(Focus::LAYOUT, answers + 2.0 * self.layout())
-            + only(
-                Focus::REPLICAS,
-                4.0 * self.nodes + 4.0 * replicas + order * (self.candidate() + 2.0),
-            )
-            + only(
-                Focus::AGREEMENT,
-                if self.promised.agreement { self.build() + answers } else { 0.0 },
-            )
+            + only(Focus::REPLICAS, order)
+            + only(Focus::AGREEMENT, fresh_build)
             + only(Focus::SAME_ANSWERS, repeated + scans)
             + only(Focus::BALANCE, 10.0 * self.nodes + self.layout())
     }

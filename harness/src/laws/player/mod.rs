@@ -108,11 +108,9 @@ fn start(
     for most in [f64::INFINITY, 3.0].into_iter().filter(|most| weighted || most.is_finite()) {
         if most.is_finite() {
             let plain = |weight: f64| if weighted { weight.round().clamp(1.0, most) } else { 1.0 };
-            nodes = nodes
-                .into_iter()
-                .map(|node| (plain(node.weight()), node))
-                .map(|(weight, node)| node.with_weight(weight))
-                .collect();
+            nodes
+                .iter_mut()
+                .for_each(|node| *node = node.clone().with_weight(plain(node.weight())));
         }
         recorder.failure_text.iter_mut().for_each(|text| text.start.clone_from(&nodes));
         match (trial.build)(nodes.clone(), history.hash) {
@@ -162,12 +160,8 @@ impl Player<'_, '_> {
                         .iter()
                         .map(|key| key.as_bytes())
                         .filter(|_| list == KeyList::Special);
-                    let given = self
-                        .trial
-                        .given_keys
-                        .iter()
-                        .map(|key| &**key)
-                        .filter(|_| list == KeyList::Given);
+                    let given = self.trial.given_keys.iter().map(|key| &**key);
+                    let given = given.filter(|_| list == KeyList::Given);
                     let hashes = special
                         .chain(given.take(MOST_GIVEN_WATCHED))
                         .map(|key| self.placement.hash_key(key));

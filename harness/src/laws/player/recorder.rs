@@ -25,9 +25,10 @@ pub(crate) enum Scope {
 
 impl Scope {
     /// The scope in which a violation that was found in this one is shrunk. A crash may come from the lookups
-    /// of any law, so for membership they must all still be made.
+    /// of any law, so for membership they must all still be made. A playthrough that stops at its first
+    /// violation must still meet the same one first.
     pub(crate) fn narrowed_to(self, law: Law) -> Self {
-        if law == Law::Membership { self } else { Self::One(law) }
+        if law == Law::Membership || self == Self::Declared { self } else { Self::One(law) }
     }
 
     fn covers(self, law: Law) -> bool {

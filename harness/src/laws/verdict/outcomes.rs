@@ -87,21 +87,14 @@ impl fmt::Display for Outcomes {
         self.laws.iter().try_for_each(|(law, outcome)| write!(f, "\n  {law:18} {outcome}"))?;
         let [checks, histories] = [self.proof.checks.iter().sum(), self.proof.histories]
             .map(|number| count(number as usize));
-        write!(
-            f,
-            "\n\n  played:     {histories} histor{}, with {checks} checks",
-            if histories == "1" { "y" } else { "ies" }
-        )?;
+        let noun = if histories == "1" { "history" } else { "histories" };
+        write!(f, "\n\n  played:     {histories} {noun}, with {checks} checks")?;
         self.proof.write_reach(f)?;
         if let Some((seen, expected)) = self.deviation() {
             let theory =
                 expected.map(|expected| format!(", where theory gives {}", percent(expected)));
-            write!(
-                f,
-                "\n  deviation:  {} among equal nodes{}",
-                percent(seen),
-                theory.unwrap_or_default()
-            )?;
+            let (seen, theory) = (percent(seen), theory.unwrap_or_default());
+            write!(f, "\n  deviation:  {seen} among equal nodes{theory}")?;
         }
         if !self.unfinished.is_empty() {
             write!(f, "\n  unfinished: {}, for want of time", list(&self.unfinished))?;

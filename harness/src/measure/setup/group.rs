@@ -77,12 +77,8 @@ impl BenchmarkGroup {
     pub(crate) fn of_cases(cases: &[(Implementation, Op, usize)]) -> Vec<Self> {
         let mut by_size = BTreeMap::<usize, BTreeMap<Race, Vec<String>>>::new();
         for (of, op, nodes) in cases {
-            by_size
-                .entry(*nodes)
-                .or_default()
-                .entry(Race::Op(*op))
-                .or_default()
-                .push(of.name().to_owned());
+            let races = by_size.entry(*nodes).or_default();
+            races.entry(Race::Op(*op)).or_default().push(of.name().to_owned());
         }
         by_size
             .into_iter()

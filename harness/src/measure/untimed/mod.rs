@@ -61,11 +61,8 @@ impl Task {
             Self::Laws(of) => Done::Laws(laws::survey(&of, settings.histories)),
             Self::Quality(at, of) => {
                 let (group, is_tuned) = (&groups[at], of.profile.variant_of.is_some());
-                let cell = group
-                    .size
-                    .cells
-                    .get(of.name())
-                    .filter(|cell| !is_tuned || !cell.times.is_empty());
+                let cell = group.size.cells.get(of.name());
+                let cell = cell.filter(|cell| !is_tuned || !cell.times.is_empty());
                 let Some(mut cell) = cell.cloned() else { return Ok(None) };
                 quality::measure(&of, &group.nodes, settings.effort, is_tuned, &mut cell);
                 Done::Quality(at, of.name().to_owned(), cell)

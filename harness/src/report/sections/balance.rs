@@ -27,11 +27,8 @@ pub(super) fn section(results: &Results) -> Section {
             let Some(spread) = size.cells.get(&of.name).and_then(|cell| cell.spread) else {
                 return Vec::new();
             };
-            BALANCE
-                .map(|by| cells::entry(by, size, of))
-                .into_iter()
-                .chain([basis(spread)])
-                .collect()
+            let figures = BALANCE.map(|by| cells::entry(by, size, of));
+            figures.into_iter().chain([basis(spread)]).collect()
         });
         table.sort_by(1);
         table.add_bars(&[1]);
@@ -102,11 +99,8 @@ pub(super) fn hashes(results: &Results) -> Section {
         .iter()
         .filter_map(|hash| Some((hash, hash.spread.resolved(HashRecord::NODES)?)));
     let gist = resolved.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(hash, deviation)| {
-        format!(
-            "The worst balance is from {}: a deviation of {}.",
-            hash.name,
-            text::percent(deviation)
-        )
+        let deviation = text::percent(deviation);
+        format!("The worst balance is from {}: a deviation of {deviation}.", hash.name)
     });
     let text = "Balance is of one ring of 100 nodes named 10.0.0.1:80 onwards, under keys from key-0 onwards, so \
         a percentage point either way is chance. ringlab scrambles the output of CRC32 and FNV-1a once more, and \

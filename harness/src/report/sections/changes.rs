@@ -12,15 +12,8 @@ pub(in crate::report) fn warning(results: &Results, baseline: &Results) -> Optio
         let Machine { processor, cores, system, compiler, optimised, vector_path, .. } =
             of.machine.clone();
         let profile = if optimised { "release" } else { "debug" }.to_owned();
-        [
-            processor,
-            format!("{cores} cores"),
-            system,
-            vector_path,
-            compiler,
-            profile,
-            of.workload.clone(),
-        ]
+        let cores = format!("{cores} cores");
+        [processor, cores, system, vector_path, compiler, profile, of.workload.clone()]
     };
     let pairs = facts(results).into_iter().zip(facts(baseline)).filter(|(now, then)| now != then);
     let differences: Vec<String> =
@@ -50,14 +43,8 @@ fn row(comparison: &Comparison) -> Option<[Entry; 6]> {
     let [before, after] =
         [before, after].map(|figure| Entry::interval(Some(figure), metric.format()));
     let [at, name] = [nodes(comparison.nodes), metric.label()].map(Entry::text);
-    Some([
-        at,
-        name,
-        before,
-        Entry::number(expected, |value| written(value, metric.format())),
-        after,
-        Entry::text(verdict).marked(mark),
-    ])
+    let expected = Entry::number(expected, |value| written(value, metric.format()));
+    Some([at, name, before, expected, after, Entry::text(verdict).marked(mark)])
 }
 
 /// What changed beyond noise since `baseline`.
@@ -70,12 +57,11 @@ pub(in crate::report) fn since(results: &Results, baseline: &Results) -> Section
     {
         table.push_scheme(Pen::plain(&comparison.name), row);
     }
+    let (date, commit) =
+        (&baseline.machine.date, baseline.machine.commit.as_deref().unwrap_or("unknown"));
+    let [changed, all] = [table.rows.len(), comparisons.len()].map(text::count);
     let mut text = format!(
-        "Against the run of {} at commit {}: {} of {} figures changed beyond noise. ",
-        baseline.machine.date,
-        baseline.machine.commit.as_deref().unwrap_or("unknown"),
-        text::count(table.rows.len()),
-        text::count(comparisons.len())
+        "Against the run of {date} at commit {commit}: {changed} of {all} figures changed beyond noise. "
     );
     let same_processor = results.machine.processor == baseline.machine.processor;
     text += match baseline::steady_clock(results, baseline) {

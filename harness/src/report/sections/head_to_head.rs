@@ -32,11 +32,8 @@ fn outcome(size: &Size, metric: Metric, theirs: &Profile, ours: &Profile) -> Ent
         true => (words[0], Mark::Good, ratio),
         false => {
             let Interval { low, middle, high } = ratio;
-            (
-                words[1],
-                Mark::Bad,
-                Interval { low: 1.0 / high, middle: 1.0 / middle, high: 1.0 / low },
-            )
+            let inverse = Interval { low: 1.0 / high, middle: 1.0 / middle, high: 1.0 / low };
+            (words[1], Mark::Bad, inverse)
         }
     };
     let mut entry = Entry::interval(Some(shown), text::times).marked(mark);

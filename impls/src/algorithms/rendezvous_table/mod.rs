@@ -270,11 +270,8 @@ impl RendezvousTable {
             cursor.queue.truncate(left);
         }
         let last = Some(cursor.state as usize).filter(|&last| last < self.members.len())?;
-        cursor
-            .queue
-            .pop()
-            .map(|index| index as usize)
-            .or_else(|| self.arrivals.next(slot, Some(last)))
+        let queued = cursor.queue.pop().map(|index| index as usize);
+        queued.or_else(|| self.arrivals.next(slot, Some(last)))
     }
 }
 

@@ -15,11 +15,8 @@ use crate::routing::outage_rows::{AtomicRows, OutageRows};
 impl OutageRows for RendezvousTable {
     fn healthy(&self) -> (AtomicRows, Vec<f64>) {
         let rows = with_cells!(&self.owners.cells, |cells| {
-            AtomicRows::new(
-                (self.options.slots, self.depth),
-                self.members.len(),
-                cells.iter().map(|cell| cell.index()),
-            )
+            let cells = cells.iter().map(|cell| cell.index());
+            AtomicRows::new((self.options.slots, self.depth), self.members.len(), cells)
         });
         (rows, self.horizons.to_vec())
     }

@@ -22,11 +22,8 @@ pub(super) struct Balancer<'a> {
 }
 
 fn extension(config: &Tree) -> Option<&Tree> {
-    config
-        .get("load_balancing_policy/policies")?
-        .items()
-        .first()?
-        .get("typed_extension_config/typed_config")
+    let first = config.get("load_balancing_policy/policies")?.items().first()?;
+    first.get("typed_extension_config/typed_config")
 }
 
 /// The scheme's name, or else the policy that is not one.

@@ -121,11 +121,8 @@ fn redis_keys(
             return Err(at_line(found.line, unmodelled("key_formatter", REMOVE)));
         }
         // Reads and mirrored commands can come by another cluster's route.
-        let side = route
-            .get("request_mirror_policy")
-            .map_or(&[][..], Tree::items)
-            .iter()
-            .chain(route.get("read_command_policy"));
+        let mirrors = route.get("request_mirror_policy").map_or(&[][..], Tree::items);
+        let side = mirrors.iter().chain(route.get("read_command_policy"));
         let is_ours = side.clone().any(|policy| policy.text_at("cluster") == Some(name));
         if let (None, Some(reads)) = (&elsewhere, route.get("read_command_policy")) {
             cluster
@@ -196,13 +193,8 @@ fn source(entry: &Tree, cluster: &mut Cluster) -> anyhow::Result<Option<Key>> {
             ("source_ip".to_owned(), Part::Address { strict: false })
         }
         _ => {
-            return Err(at_line(
-                settings.line,
-                unmodelled(
-                    format!("hash_policy: {kind}"),
-                    "only a header, a cookie, a parameter or the source is",
-                ),
-            ));
+            let remedy = "only a header, a cookie, a parameter or the source is";
+            return Err(at_line(settings.line, unmodelled(format!("hash_policy: {kind}"), remedy)));
         }
     };
     Ok(Some(Key::new(format!("hash_policy: {setting}"), part)))
@@ -211,11 +203,8 @@ fn source(entry: &Tree, cluster: &mut Cluster) -> anyhow::Result<Option<Key>> {
 impl Caller<'_> {
     /// Refuses or notes what a request meets on its way. `all` are the file's filters, for a route that stands apart from its own.
     fn check_the_way(&self, key: &Key, all: &[&Tree], cluster: &mut Cluster) -> anyhow::Result<()> {
-        let own = self
-            .above
-            .iter()
-            .find_map(|map| map.get("http_filters"))
-            .map(|list| list.items().iter().collect());
+        let filters = self.above.iter().find_map(|map| map.get("http_filters"));
+        let own = filters.map(|list| list.items().iter().collect());
         let is_http = self.tree.get("stat_prefix").is_none();
         for filter in own.unwrap_or_else(|| if is_http { all.to_vec() } else { Vec::new() }) {
             let kind = filter

@@ -87,13 +87,10 @@ pub(super) fn in_use(
     if count > 1 {
         let reason = "hosts are down or `overprovisioning_factor` is low, so the keys are split between priorities";
         ensure!(health(&hosts) >= 100, at_line(other, unmodelled("priority", reason)));
-        cluster.note(
-            other,
-            format!(
-                "only the hosts of priority {} get keys while enough of them are up",
-                hosts[0].priority
-            ),
-        );
+        let priority = hosts[0].priority;
+        let note =
+            format!("only the hosts of priority {priority} get keys while enough of them are up");
+        cluster.note(other, note);
     }
 
     if first > Some(0) || !is_whole && (count > 1 || threshold != 50.0 || factor >= 200) {
@@ -111,12 +108,10 @@ pub(super) fn in_use(
     }
     match (panics, 2 * up(&hosts) < hosts.len()) {
         (true, false) => {
-            cluster.note(
-                0,
-                format!(
-                    "under {threshold}% of the hosts are up, so Envoy panics and uses them all"
-                ),
+            let note = format!(
+                "under {threshold}% of the hosts are up, so Envoy panics and uses them all"
             );
+            cluster.note(0, note);
             hosts.iter_mut().for_each(|host| host.node = host.node.clone().with_down(false));
         }
         (false, true) => {

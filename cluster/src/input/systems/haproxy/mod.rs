@@ -29,11 +29,9 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
     let (sections, mut cluster) = (syntax::sections(text)?, Cluster::default());
     // A `listen` without servers, such as a statistics page, is no pool.
     let serves = |section: &Section| {
+        let mut keywords = section.lines.iter().map(|line| line.keyword());
         matches!(section.kind, Kind::Backend | Kind::Listen)
-            && section
-                .lines
-                .iter()
-                .any(|line| matches!(line.keyword(), "server" | "server-template"))
+            && keywords.any(|keyword| matches!(keyword, "server" | "server-template"))
     };
     let pools = sections.iter().enumerate().filter(|(_, at)| serves(at));
     let pools =
@@ -53,11 +51,8 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
 
     let mut servers = servers::listed(&lines, &mut cluster)?;
     servers::follow_tracks(&mut servers, name, &sections, &mut cluster)?;
-    let options = [
-        ("hash", hash),
-        ("avalanche", avalanche),
-        ("hash_key", servers::hash_key(&servers)?.unwrap_or_default()),
-    ];
+    let hash_key = servers::hash_key(&servers)?.unwrap_or_default();
+    let options = [("hash", hash), ("avalanche", avalanche), ("hash_key", hash_key)];
     cluster.scheme =
         scheme_of("haproxy", &options.map(|(option, value)| (option, value.to_owned())))?;
     servers::place(servers, backend.all_backups, hints, &mut cluster)?;
@@ -201,11 +196,8 @@ impl<'a> Backend<'a> {
 fn note_the_way_in(sections: &[Section], backend: usize, cluster: &mut Cluster) {
     let name = &sections[backend].name;
     let leads_here = |section: &Section| {
-        let uses = section
-            .lines
-            .iter()
-            .filter(|line| line.keyword() == "use_backend")
-            .filter_map(|line| line.words.get(1));
+        let uses = section.lines.iter().filter(|line| line.keyword() == "use_backend");
+        let uses = uses.filter_map(|line| line.words.get(1));
         matches!(section.kind, Kind::Frontend | Kind::Listen)
             && uses.chain(&section.default_backend).any(|to| to == name || to.contains("%["))
     };

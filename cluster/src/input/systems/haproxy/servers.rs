@@ -117,11 +117,8 @@ pub(super) fn listed<'a>(
                 }
                 ref words => bail!("cannot read `{}`: a value is missing", words.join(" ")),
             }
-            ensure!(
-                servers.len() <= MAX_NODES,
-                "this is past the limit of {} nodes",
-                text::count(MAX_NODES)
-            );
+            let is_within = servers.len() <= MAX_NODES;
+            ensure!(is_within, "this is past the limit of {} nodes", text::count(MAX_NODES));
             Ok(())
         };
         take().with_context(|| format!("line {}", line.number))?;
@@ -151,23 +148,17 @@ pub(super) fn follow_tracks<'a>(
             if let (false, Some(&at)) = (known.contains_key(backend), places.get(backend)) {
                 let others =
                     listed(&syntax::with_defaults(sections, at)?, &mut Cluster::default())?;
-                known.insert(
-                    backend,
-                    others
-                        .into_iter()
-                        .map(|server| (server.name, (server.is_disabled, server.track)))
-                        .collect(),
-                );
+                let states =
+                    others.into_iter().map(|other| (other.name, (other.is_disabled, other.track)));
+                known.insert(backend, states.collect());
             }
             let Some(&(is_disabled, onward)) = known.get(backend).and_then(|known| known.get(name))
             else {
-                cluster.note(
-                    server.line,
-                    format!(
-                        "{track:?}, which {:?} tracks, is not in this file and is taken to be up",
-                        server.name
-                    ),
+                let name = &server.name;
+                let note = format!(
+                    "{track:?}, which {name:?} tracks, is not in this file and is taken to be up"
                 );
+                cluster.note(server.line, note);
                 break;
             };
             steps += 1;

@@ -83,12 +83,8 @@ pub(super) fn expand(
                 depth < 16 && work < MOST_DIRECTIVES,
                 "line {line}: `include` goes on without end"
             );
-            pending.extend(
-                syntax::inside(file.text, file.line)?
-                    .into_iter()
-                    .rev()
-                    .map(|directive| (directive, depth + 1)),
-            );
+            let inside = syntax::inside(file.text, file.line)?;
+            pending.extend(inside.into_iter().rev().map(|directive| (directive, depth + 1)));
         }
     }
     Ok(expanded)

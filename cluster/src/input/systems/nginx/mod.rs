@@ -107,11 +107,8 @@ impl Upstream {
             }
             [other, ref rest @ ..] if among(HARMLESS, other) => {
                 let swallowed = rest.iter().any(|word| *word == "server" || among(METHODS, word));
-                ensure!(
-                    !swallowed || rest.len() < 3,
-                    "cannot read `{}`; is a ; missing?",
-                    directive.words.join(" ")
-                );
+                let is_whole = !swallowed || rest.len() < 3;
+                ensure!(is_whole, "cannot read `{}`; is a ; missing?", directive.words.join(" "));
             }
             [other, ..] => bail!("`{other}` is unknown, so it may change where keys go; {REMOVE}"),
             [] => {}
@@ -131,11 +128,8 @@ fn key(method: &Directive, text: &str, cluster: &mut Cluster) -> anyhow::Result<
     if !expression.contains('$') {
         cluster.note(method.line, format!("`hash {expression}` has no variable, so every request has the key {expression:?}; is a $ missing?"));
     }
-    let variable = expression
-        .strip_prefix('$')
-        .unwrap_or_default()
-        .trim_start_matches('{')
-        .trim_end_matches('}');
+    let variable = expression.strip_prefix('$').unwrap_or_default();
+    let variable = variable.trim_start_matches('{').trim_end_matches('}');
     let is_one = !variable.is_empty()
         && variable.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
     let variable = if is_one { variable.to_lowercase() } else { String::new() };

@@ -66,13 +66,11 @@ pub(super) fn place(
     // nginx gives up on the ring after 21 points of servers that are down.
     let lost = (down / (down + up)).powi(21);
     if lost > 1e-6 && ring.iter().filter(|server| !server.node.is_down()).count() > 1 {
-        cluster.note(
-            0,
-            format!(
-                "so many servers are down that nginx goes round robin for about {} of the keys",
-                text::percent(lost)
-            ),
+        let lost = text::percent(lost);
+        let note = format!(
+            "so many servers are down that nginx goes round robin for about {lost} of the keys"
         );
+        cluster.note(0, note);
     }
     if up > 0.0 || ring.is_empty() {
         for Server { node, line, .. } in &backups {
@@ -88,13 +86,10 @@ pub(super) fn place(
             );
         }
         if let Some(backup) = standing.pop() {
-            cluster.note(
-                backup.line,
-                format!(
-                    "every other server is down, so the backup {:?} takes every key",
-                    backup.node.name()
-                ),
-            );
+            let name = backup.node.name();
+            let note =
+                format!("every other server is down, so the backup {name:?} takes every key");
+            cluster.note(backup.line, note);
             ring.retain(|server| server.node.name() != backup.node.name());
             ring.push(backup);
             cluster.edit_obstacle = Some("its backup is serving");
