@@ -75,10 +75,8 @@ fn of_library(library: &'static libraries::Library) -> Job {
         {
             *outcome = Outcome::NotOffered(None);
         }
-        let (confirmations, edition) = (
-            confirmed(&name, Some(language), &outcomes)?,
-            format!("{}, {}", language.name, program.about()),
-        );
+        let confirmations = confirmed(&name, Some(language), &outcomes)?;
+        let edition = format!("{}, {}", language.name, program.about());
         Ok(Some(Scored { name, edition, basis: library.basis.to_owned(), outcomes, confirmations }))
     })
 }
@@ -90,10 +88,8 @@ fn of_crate(implementation: Implementation) -> Job {
         // A summary starts with the crate's name and version.
         let edition =
             format!("Rust, {}", summary.split([' ', ',', ';']).nth(1).unwrap_or_default());
-        let (confirmations, basis) = (
-            confirmed(&name, None, &outcomes)?,
-            format!("{summary}. It is held to the algorithm that it names."),
-        );
+        let confirmations = confirmed(&name, None, &outcomes)?;
+        let basis = format!("{summary}. It is held to the algorithm that it names.");
         Ok(Some(Scored { name, edition, basis, outcomes, confirmations }))
     })
 }

@@ -84,10 +84,8 @@ impl Figure {
             _ = write!(body, r#"<path class="moved" d="{path}"/>"#);
             finding += " The outer marks changed owner.";
         }
-        let (label, nodes) = (
-            HtmlEscape(&format!("{title}. {finding}")).to_string(),
-            super::nodes(placed.members().len()),
-        );
+        let label = HtmlEscape(&format!("{title}. {finding}")).to_string();
+        let nodes = super::nodes(placed.members().len());
         let svg = format!(
             r#"<svg viewBox="0 0 480 320" role="img" aria-label="{label}">{body}<text class="centre" x="240" y="158">{nodes}</text><text class="centre muted" x="240" y="180">{}</text></svg>"#,
             placed.scheme().name()

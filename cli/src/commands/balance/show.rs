@@ -58,10 +58,9 @@ impl Findings {
     }
 
     fn tables(&self) -> Vec<Table> {
-        let (placed, shown) = (
-            &self.placed,
-            self.real().or(self.copies.as_ref().map(|(_, copies)| copies)).unwrap_or(&self.shares),
-        );
+        let placed = &self.placed;
+        let shown =
+            self.real().or(self.copies.as_ref().map(|(_, copies)| copies)).unwrap_or(&self.shares);
         let mut order: Vec<usize> = (0..placed.nodes.len()).collect();
         let mut caption =
             "Each node's share of the keys, its fair share by weight, and their ratio".to_owned();

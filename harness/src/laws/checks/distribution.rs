@@ -138,10 +138,8 @@ impl Evidence {
         let mean = |of: &dyn Fn(f64, f64) -> f64| {
             cells.iter().map(|cell| of(cell.1, cell.2)).sum::<f64>() / cells.len() as f64
         };
-        let (odds, seen) = (
-            mean(&|_, fair| 1.0 / fair - 1.0),
-            mean(&|got, fair| (got / keys / fair - 1.0).powi(2)),
-        );
+        let odds = mean(&|_, fair| 1.0 / fair - 1.0);
+        let seen = mean(&|got, fair| (got / keys / fair - 1.0).powi(2));
         let expected = whole.map(|whole| {
             if matches!(theory.balance, Balance::Points(_)) { odds / (whole + 1.0) } else { 0.0 }
         });

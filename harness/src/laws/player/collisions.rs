@@ -155,10 +155,8 @@ impl Player<'_, '_> {
         let member =
             |&index: &usize| Member::new(self.numbers[index], self.model.0[index].weight());
         let leave = leaving.map(|index| Step::Remove(self.numbers[index]));
-        let (start, steps) = (
-            indexes.iter().map(member).collect(),
-            [Step::Lookup(key)].into_iter().chain(leave).collect(),
-        );
+        let start = indexes.iter().map(member).collect();
+        let steps = [Step::Lookup(key)].into_iter().chain(leave).collect();
         let History { names, hash, .. } = *self.history;
         self.recorder.leads.push(History { names, hash, start, steps, ..History::EMPTY });
     }

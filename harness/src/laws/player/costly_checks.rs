@@ -199,10 +199,8 @@ impl Player<'_, '_> {
         };
         let elsewhere = trial.second_process.as_ref().and_then(restart::SecondProcess::owners);
         self.recorder.proof.restarted |= trial.is_external() || elsewhere.is_some();
-        let (owners, again) = (
-            restart::owners(&*first),
-            if trial.is_external() { "in a new process" } else { "in a second build" },
-        );
+        let owners = restart::owners(&*first);
+        let again = if trial.is_external() { "in a new process" } else { "in a second build" };
         let verdict = restart::compare(&owners, &restart::owners(&*second), again);
         let later = || {
             elsewhere.map_or(Ok(()), |other| restart::compare(&owners, &other, "in a new process"))

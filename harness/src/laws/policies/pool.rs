@@ -71,10 +71,8 @@ pub(super) fn pool(episode: &Episode) -> Verdict {
     #[cfg(feature = "results")]
     let (peer, mut restarts) = (Pool::new(episode.scheme.build([""; 0]).map_err(text)?, |_| 0), 0);
     for &step in episode.steps(40) {
-        let (key, name) = (
-            step.operand % 4,
-            episode.nodes[usize::from(step.operand) % episode.nodes.len()].name(),
-        );
+        let key = step.operand % 4;
+        let name = episode.nodes[usize::from(step.operand) % episode.nodes.len()].name();
         match step.action % 16 {
             0 | 1 => model.change(&pool, subset(episode, step), step.action % 16 == 1)?,
             2 => model.end_migration(&pool, step)?,

@@ -17,10 +17,8 @@ pub(super) fn shards(episode: &Episode) -> Verdict {
             shuffle_shard(&Members::new(nodes).map_err(text)?, step.action, size).map_err(text)
         };
         let leaver = episode.nodes[usize::from(step.operand) % episode.nodes.len()].name();
-        let (whole, less) = (
-            of(&mut episode.nodes.iter())?,
-            of(&mut episode.nodes.iter().rev().filter(|node| node.name() != leaver))?,
-        );
+        let whole = of(&mut episode.nodes.iter())?;
+        let less = of(&mut episode.nodes.iter().rev().filter(|node| node.name() != leaver))?;
         require!(
             whole.members().len() == size.min(serving.len()),
             "the shard has {:?}",

@@ -92,10 +92,8 @@ impl Reader<'_> {
         line: usize,
         cluster: &mut Cluster,
     ) -> anyhow::Result<Vec<Node>> {
-        let (host, pipe) = (
-            entry.text_at("endpoint/address/socket_address/address"),
-            entry.text_at("endpoint/address/pipe/path"),
-        );
+        let host = entry.text_at("endpoint/address/socket_address/address");
+        let pipe = entry.text_at("endpoint/address/pipe/path");
         let label = self.label(entry, host, cluster)?;
         let host = match (host, pipe) {
             (Some(host), _) => host,
