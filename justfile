@@ -25,6 +25,10 @@ rerun *files:
 guard commit="HEAD":
     scripts/guard "$1"
 
+# List how the public items differ from those of COMMIT, and fail if one was removed or changed
+interface commit="HEAD":
+    scripts/interface "$1"
+
 # Every test that needs no server and no browser
 test:
     cargo test

@@ -60,6 +60,17 @@ jobs:
       - run: cargo +1.89 check --locked --workspace
       - run: cargo +1.89 check --locked --package ringlab --target x86_64-pc-windows-msvc --target wasm32-unknown-unknown
 
+  # The portable search and the tables under Miri, which has no AVX2. This job has not run yet.
+  miri:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    env:
+      RUSTUP_TOOLCHAIN: nightly
+    steps:
+      - uses: actions/checkout@v6
+      - run: rustup toolchain install nightly --profile minimal --component miri,rust-src
+      - run: cargo miri test --locked --package ringlab --lib -- vector:: small_structures
+
   # The committed run is published as it is: a shared runner's times would be worse ones.
   # It fails until Pages is turned on: Settings, Pages, Build and deployment, Source: GitHub Actions.
   publish:

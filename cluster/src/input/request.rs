@@ -235,7 +235,7 @@ impl Uri {
         };
         let query = (!self.whole).then(|| before(&uri, b'?').len());
         let mut slashes = uri.iter().enumerate().filter(|(_, byte)| **byte == b'/');
-        let deeper = self.depth.and_then(|depth| slashes.nth(depth)).map(|(at, _)| at);
+        let deeper = self.depth.and_then(|depth| slashes.nth(depth)).map(|(offset, _)| offset);
         let end = [query, deeper, self.len].into_iter().flatten().fold(uri.len(), usize::min);
         match &mut uri {
             Cow::Borrowed(bytes) => *bytes = &bytes[..end],

@@ -130,7 +130,7 @@ pub(super) fn is_spelling(key: &str, name: &str) -> bool {
         letters
             .bytes()
             .enumerate()
-            .map(move |(at, c)| if first(at) { c.to_ascii_uppercase() } else { c })
+            .map(move |(offset, c)| if first(offset) { c.to_ascii_uppercase() } else { c })
     });
     key == name || key.bytes().eq(camel)
 }

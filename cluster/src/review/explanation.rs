@@ -31,8 +31,9 @@ impl<'a> Explainer<'a> {
         let ranges = ringlab::internal::range_stream(&unfiltered)
             .map(|stream| (stream.space.clone(), stream.points().collect()));
         let down = placed.nodes.iter().enumerate();
-        let down = down
-            .filter(|(at, node)| node.is_down() && placed.placement.effective_weight(*at) == 0.0);
+        let down = down.filter(|(index, node)| {
+            node.is_down() && placed.placement.effective_weight(*index) == 0.0
+        });
         let down: Vec<&str> = down.map(|(_, node)| node.name()).collect();
         let left_out = (!fails_over_in_order(&placed.scheme) && !down.is_empty())
             .then(|| format!("{}: down, and so left out of the build", text::some(&down)));

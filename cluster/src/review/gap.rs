@@ -12,8 +12,8 @@ pub fn largest_gap(placed: &Placed) -> Option<(f64, usize)> {
     let (size, mut points) = (stream.space.last as f64 + 1.0, stream.points());
     let (first, first_owner) = points.next()?;
     let mut previous = first as f64;
-    let gaps = points.map(|(at, owner)| {
-        ((at as f64 - std::mem::replace(&mut previous, at as f64)) / size, owner)
+    let gaps = points.map(|(position, owner)| {
+        ((position as f64 - std::mem::replace(&mut previous, position as f64)) / size, owner)
     });
     let longer = |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0);
     let inner = gaps.max_by(longer);

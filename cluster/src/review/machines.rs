@@ -40,7 +40,7 @@ pub(super) fn identities(before: &Placed, after: &Placed) -> Identities {
 fn by_name_and_address(before: &Placed, after: &Placed) -> Identities {
     let mut identities = Identities::by_name(&before.placement, &after.placement);
     let is_plain = |side: &Placed| {
-        side.nodes.iter().enumerate().all(|(at, node)| side.machine(at) == node.name())
+        side.nodes.iter().enumerate().all(|(index, node)| side.machine(index) == node.name())
     };
     if is_plain(before) && is_plain(after) {
         return identities;

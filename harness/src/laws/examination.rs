@@ -102,7 +102,7 @@ pub(super) struct Log {
     unfinished: Vec<&'static str>,
 }
 
-impl Trial<'_> {
+impl<'a> Trial<'a> {
     /// Plays random histories and deep ones, and shrinks the first that breaks a declared law.
     ///
     /// An effort of 1 takes a few seconds for a scheme that scores every node. Time and samples
@@ -134,7 +134,7 @@ impl Trial<'_> {
 
 /// For ringlab's other crates, and no promise to anyone else.
 #[doc(hidden)]
-impl Trial<'_> {
+impl<'a> Trial<'a> {
     /// [`Trial::examine`], as far as the first violation.
     pub fn first_failure(&self, how: Examination) -> Result<Proof, Box<Failure>> {
         self.examine(&Examination { fails_fast: true, ..how }, &mut |_, _| {}).into_result()

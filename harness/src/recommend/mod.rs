@@ -54,7 +54,8 @@ pub fn answer(results: &Results, question: &Question) -> Answer {
         }
     };
     answer.fits = fits.iter().map(|profile| profile.name.clone()).collect();
-    answer.excluded = excluded.into_iter().map(|(at, why)| (at.name.clone(), why)).collect();
+    answer.excluded =
+        excluded.into_iter().map(|(profile, why)| (profile.name.clone(), why)).collect();
     answer
 }
 

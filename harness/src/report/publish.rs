@@ -56,7 +56,9 @@ fn instruction_counts(results: &Results) -> anyhow::Result<Option<String>> {
     for size in &results.sizes {
         for (name, cell) in &size.cells {
             let counted = cell.counts.iter().filter(|(_, counts)| counts.instructions > 0.0);
-            rows.extend(counted.map(|(op, at)| (name, size.nodes, op, at.instructions, at.misses)));
+            rows.extend(
+                counted.map(|(op, count)| (name, size.nodes, op, count.instructions, count.misses)),
+            );
         }
     }
     let mut csv = csv::Writer::from_writer(Vec::new());

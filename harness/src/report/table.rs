@@ -166,11 +166,11 @@ impl fmt::Display for Table {
         const BAR: usize = 24;
         let column =
             |column: usize| self.rows.iter().filter_map(move |row| row.entries.get(column));
-        let shapes = self.columns.iter().enumerate().map(|(at, heading)| {
+        let shapes = self.columns.iter().enumerate().map(|(number, heading)| {
             let width =
-                column(at).map(|entry| entry.text.width()).fold(heading.width(), usize::max);
-            let has_bars = column(at).any(|entry| entry.bar.is_some());
-            (width, column(at).any(|entry| entry.is_figure), has_bars)
+                column(number).map(|entry| entry.text.width()).fold(heading.width(), usize::max);
+            let has_bars = column(number).any(|entry| entry.bar.is_some());
+            (width, column(number).any(|entry| entry.is_figure), has_bars)
         });
         let shapes: Vec<(usize, bool, bool)> = shapes.collect();
         let headings: Vec<Entry> = self.columns.iter().map(Entry::text).collect();

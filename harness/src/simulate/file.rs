@@ -148,7 +148,7 @@ impl Checker<'_> {
         ensure!(file.event.len() <= MOST_EVENTS, "it is past the limit of {MOST_EVENTS} events");
         let timed = file.event.iter().map(|table| Ok((self.time(table)?, table)));
         let mut timed = timed.collect::<anyhow::Result<Vec<_>>>()?;
-        timed.sort_by_key(|(at, _)| *at);
+        timed.sort_by_key(|(time, _)| *time);
         let scenario = Scenario {
             title: file.title.unwrap_or_else(|| "Simulation".to_owned()),
             seed: file.seed,
@@ -157,7 +157,7 @@ impl Checker<'_> {
             cache: self.number("cache", Some(&file.cache), 1..=100_000_000)?.unwrap_or_default(),
             events: timed
                 .into_iter()
-                .map(|(at, table)| self.event(at, table))
+                .map(|(time, table)| self.event(time, table))
                 .collect::<Result<_, _>>()?,
             traffic,
             nodes,

@@ -1,6 +1,6 @@
 //! Programs written against each release still compile, and the files that it stored still open.
 //!
-//! `scripts/interface.py` writes the file of each release. The other modules cover what it cannot see.
+//! The file of each release names its public items with their types. The other modules use them as programs do.
 
 #[rustfmt::skip]
 #[allow(dead_code, deprecated, unused, clippy::all)]

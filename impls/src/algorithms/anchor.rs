@@ -137,9 +137,10 @@ impl Anchor {
             this.vacate(bucket);
         }
         this.bucket_of.reserve_exact(this.members.len());
-        for (at, bucket) in this.buckets.iter_mut().enumerate().filter(|(_, at)| at.size == 0) {
+        for (number, bucket) in (0..).zip(&mut this.buckets).filter(|(_, bucket)| bucket.size == 0)
+        {
             bucket.link = this.bucket_of.len() as u32;
-            this.bucket_of.push(at as u32);
+            this.bucket_of.push(number);
         }
         Ok(this)
     }

@@ -171,8 +171,8 @@ impl MultiProbe {
 /// two gap lengths S is linear, and the points whose gaps are still longer share what S^k loses.
 fn shares_of_gaps(gaps: &[f64], probes: u32) -> Vec<f64> {
     let (mut shorter, mut survival, mut share) = (0.0, 1.0_f64, 0.0);
-    let shares = gaps.iter().enumerate().map(|(at, &gap)| {
-        let longer = (gaps.len() - at) as f64;
+    let shares = gaps.iter().enumerate().map(|(rank, &gap)| {
+        let longer = (gaps.len() - rank) as f64;
         let next = (survival - longer * (gap - shorter)).max(0.0);
         share += (survival.powi(probes as i32) - next.powi(probes as i32)) / longer;
         (shorter, survival) = (gap, next);

@@ -89,3 +89,33 @@ fn rendezvous_and_multi_probe_give_the_plain_owner() {
         check(MultiProbe::with_options(nodes(count, &[1.0]), options).unwrap(), plain);
     }
 }
+
+/// The GitHub workflow runs this under Miri, so it is small.
+#[test]
+fn small_structures_answer_alike_in_batches_after_changes_and_in_an_outage() {
+    let schemes = [
+        "simd-ring:vnodes=12",
+        "maglev:table_size=31",
+        "rendezvous-table:slots=64,replicas=2",
+        "slot-table:slots=64",
+        "rendezvous",
+    ];
+    let hashes = Vec::from_iter((0..40).map(mix::mix));
+    for scheme in schemes {
+        let zoned = nodes(6, &[1.0, 2.0]).into_iter().zip(["x", "y", "z"].iter().cycle());
+        let zoned = zoned.map(|(node, zone)| node.with_zone(*zone));
+        let mut placement = scheme.parse::<Scheme>().unwrap().build(zoned).unwrap();
+        placement.insert(Node::new("new").with_zone("x")).unwrap();
+        placement.remove("node-1").unwrap();
+        let health = policy::Health::new(placement);
+        health.mark_down("node-2").unwrap();
+        let mut owners = [0; 40];
+        assert_eq!(health.index_hash_batch(&hashes, &mut owners), 40);
+        for (&hash, owner) in hashes.iter().zip(owners) {
+            let mut replicas = [0; 2];
+            assert_eq!(health.replicas_of_hash(hash, &mut replicas), 2, "{scheme}");
+            assert_eq!(health.index_of_hash(hash), Some(owner), "{scheme}");
+            assert!(replicas[0] == owner && replicas[1] != owner && !health.is_down(owner));
+        }
+    }
+}

@@ -166,6 +166,7 @@ pub fn sure_peak(shares: &Shares) -> f64 {
 }
 
 fn root_mean_square(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values.fold((0.0, 0_usize), |(sum, count), at| (sum + at * at, count + 1));
+    let (sum, count) =
+        values.fold((0.0, 0_usize), |(sum, count), value| (sum + value * value, count + 1));
     (sum / count.max(1) as f64).sqrt()
 }

@@ -23,6 +23,7 @@ pub enum Part {
 }
 
 /// What a placement knows that makes routing or analysis cheaper.
+#[doc(hidden)]
 pub trait Internals {
     /// How many nodes and zones can serve. Without it, a walk that meets no new node counts them.
     fn serving_counts(&self) -> ServingCounts<'_> {
@@ -73,8 +74,9 @@ impl Internals for Members {
 }
 
 /// The changes that a placement can make in a better way than by [`Placement::apply`].
+#[doc(hidden)]
 pub trait InternalsMut {
-    /// As [`set_members`].
+    /// As the function `set_members` below.
     ///
     /// # Errors
     /// Refuses nodes that the scheme's constructor would.

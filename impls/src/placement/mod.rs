@@ -77,7 +77,7 @@ pub trait Placement {
     }
 
     /// The index of the node that owns a key, or `None` if no node can serve.
-    #[inline]
+    #[inline(always)]
     fn index_of(&self, key: impl AsRef<[u8]>) -> Option<usize>
     where
         Self: Sized,

@@ -14,7 +14,7 @@ const MOST_REGIONS: usize = 32;
 /// use ringlab::policy::{Health, Regions};
 /// use ringlab::{Node, SimdRing};
 ///
-/// let nodes = [("a", "eu"), ("b", "eu"), ("c", "us")].map(|(at, region)| Node::new(at).with_region(region));
+/// let nodes = [("a", "eu"), ("b", "eu"), ("c", "us")].map(|(name, region)| Node::new(name).with_region(region));
 /// let (pool, regions) = (Health::new(SimdRing::new(nodes)?), Regions::new([("eu", 2), ("us", 1)])?);
 /// assert_eq!(regions.replicas(pool.inner(), "user:42").count(), 3);
 /// assert_eq!(regions.route(&pool, "user:42", "us"), Some(2));

@@ -16,7 +16,7 @@ use crate::{Error, Key, Members, Rendezvous};
 /// use ringlab::policy::shuffle_shard;
 /// use ringlab::{Members, Placement};
 ///
-/// let members = Members::new((0..100).map(|at| format!("cache-{at}")))?;
+/// let members = Members::new((0..100).map(|number| format!("cache-{number}")))?;
 /// let shard = shuffle_shard(&members, "acme", 3)?;
 /// assert_eq!(shard.members().len(), 3);
 /// assert!(shard.locate("order:7").is_some());

@@ -8,6 +8,7 @@ use crate::support::sync::{AtomicU8, AtomicU16, AtomicU32};
 
 /// A scheme that can keep the start of each slot's preference order as nodes are marked. It is no part of the
 /// public interface. The numbers that go with the rows are the scheme's own notes on them.
+#[doc(hidden)]
 pub trait OutageRows {
     /// The rows while every node is up.
     fn healthy(&self) -> (AtomicRows, Vec<f64>);

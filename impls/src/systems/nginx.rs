@@ -57,8 +57,10 @@ impl Rules for Upstream {
         let weights = whole_weights(members, 1..=u32::MAX)?;
         let count = members.iter().map(|node| node.weight() * f64::from(POINTS)).sum();
         let count = limits::check_points(count)?;
-        let all =
-            members.iter().zip(0..).flat_map(|(node, at)| points(node.name(), node.weight(), at));
+        let all = members
+            .iter()
+            .zip(0..)
+            .flat_map(|(node, owner)| points(node.name(), node.weight(), owner));
         let mut circle = Continuum::new(all, count, members, listed_first(members));
         if weights.contains(&0.0) {
             // nginx's: a down server still takes a shared point, which is then stepped over.

@@ -133,7 +133,8 @@ impl Search for TokenRing {
     }
 
     fn points(&self) -> impl Iterator<Item = (u64, usize)> {
-        self.positions.positions().iter().zip(&self.owners).map(|(&at, &of)| (at, of as usize))
+        let owners = self.owners.iter().map(|&owner| owner as usize);
+        self.positions.positions().iter().copied().zip(owners)
     }
 
     fn heap_bytes(&self) -> usize {

@@ -64,7 +64,7 @@ fn a_ring_grown_and_shrunk_equals_a_fresh_one_in_under_twice_its_memory() {
 }
 
 #[test]
-fn a_ring_takes_under_eight_bytes_a_point_and_a_table_little_more_than_its_rows() {
+fn a_ring_takes_under_eight_bytes_a_point_and_a_table_its_cells_and_300_bytes_a_node() {
     for count in [100, 1000, 10_000] {
         assert!(SimdRing::new(nodes(count)).unwrap().heap_bytes() <= 8 * 160 * count);
     }
@@ -73,7 +73,9 @@ fn a_ring_takes_under_eight_bytes_a_point_and_a_table_little_more_than_its_rows(
         let options = RendezvousTableOptions::default().with_replicas(replicas);
         let table =
             RendezvousTable::with_options(zoned.map(|(node, zone)| node.with_zone(*zone)), options);
-        let ratio = table.unwrap().heap_bytes() as f64 / (width * (replicas << 18)) as f64;
-        assert!(ratio <= 1.5, "{count} nodes and {replicas} replicas: {ratio}");
+        // A table that stores replicas keeps a column of owners beside its rows.
+        let cells = (replicas + usize::from(replicas > 1)) << 18;
+        let besides = table.unwrap().heap_bytes() - width * cells;
+        assert!(besides <= 300 * count, "{count} nodes and {replicas} replicas: {besides}");
     }
 }

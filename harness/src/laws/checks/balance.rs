@@ -96,7 +96,7 @@ impl Theory {
         let (nodes, found) = (self.fair_shares.len(), shares.len());
         require!(found == nodes, "{nodes} nodes have {found} shares");
         let verdict =
-            bounds::compare(placement, &self.fair_shares, shares, samples, &|at| self.fits(at));
+            bounds::compare(placement, &self.fair_shares, shares, samples, &|node| self.fits(node));
         verdict.map_err(|how| format!("{how}. Chance cannot explain that {}", self.assumption()))
     }
 
@@ -154,7 +154,7 @@ pub(crate) fn as_claimed(
     let (nodes, found) = (counted.len(), claimed.len());
     require!(found == nodes, "{nodes} nodes have {found} shares");
     let verdict =
-        bounds::compare(placement, claimed, counted, Some(keys), &|at| at.share == at.fair);
+        bounds::compare(placement, claimed, counted, Some(keys), &|node| node.share == node.fair);
     verdict.map_err(|how| format!("{how} by its exact shares"))
 }
 

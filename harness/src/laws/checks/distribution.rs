@@ -128,8 +128,11 @@ impl Evidence {
     ) {
         let (members, keys, whole) = (placement.members(), keys as f64, concentration(theory));
         // Each serving node's index, its keys and its fair share.
-        let cells =
-            shares.iter().zip(&theory.fair_shares).enumerate().filter(|(_, at)| *at.1 > 0.0);
+        let cells = shares
+            .iter()
+            .zip(&theory.fair_shares)
+            .enumerate()
+            .filter(|(_, (_, fair))| **fair > 0.0);
         let cells: Vec<_> =
             cells.map(|(index, (share, &fair))| (index, (share * keys).round(), fair)).collect();
         if cells.len() < 2 {

@@ -159,7 +159,7 @@ pub(crate) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Ver
             "{wanted} replicas of hash {hash:#x}, whose owner is {owner}, are {names:?}: they {fault}"
         ))
     };
-    now.replicas().enumerate().try_for_each(|(at, (_, found))| judge(at, REPLICAS, found))?;
+    now.replicas().enumerate().try_for_each(|(key, (_, found))| judge(key, REPLICAS, found))?;
 
     let most = if members.len() <= WHOLE_ORDER { members.len() + 1 } else { 10 };
     let mut indexes = vec![0; most.max(5)];

@@ -69,13 +69,14 @@ pub(crate) fn matches_scan(now: &Answers, hash: KeyHash, balance: Balance) -> Ve
         _ => Err(format!("no scan is known for {balance:?}")),
     };
     let serving = now.nodes.iter().enumerate().filter(|(_, node)| node.weight() > 0.0);
-    let field = serving.map(|(at, node)| Ok((distance(node)?, at)));
+    let field = serving.map(|(index, node)| Ok((distance(node)?, index)));
     let field: Vec<(Distance, usize)> = field.collect::<Result<_, String>>()?;
     let (mut order, mut expected) = (Vec::new(), Vec::<usize>::new());
     for ((key, replicas), owner) in now.replicas().zip(&now.owners).take(SCANS) {
         order.clear();
-        order
-            .extend(field.iter().map(|(distance, at)| (distance(key), now.nodes[*at].name(), *at)));
+        order.extend(
+            field.iter().map(|(distance, index)| (distance(key), now.nodes[*index].name(), *index)),
+        );
         order.sort_unstable();
         expected.clear();
         for any_zone in [false, true] {

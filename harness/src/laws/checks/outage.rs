@@ -197,7 +197,7 @@ pub(crate) fn even_failover(
     }
     fair_shares.iter_mut().for_each(|fair| *fair /= successors);
     let fits: &dyn Fn(NodeSet) -> bool = match theory.balance {
-        Balance::Exact => &|at| at.share == at.fair,
+        Balance::Exact => &|node| node.share == node.fair,
         // Each of its slots draws a successor.
         Balance::Slots(slots) | Balance::Draws(slots) => &move |node| {
             own * f64::from(slots) * divergence(node.share, node.fair) <= LOG_FALSE_ALARM_RATE

@@ -51,7 +51,8 @@ pub(super) fn bounded(episode: &Episode) -> Verdict {
                 }
             }
         }
-        let counted = places.iter().enumerate().all(|(index, &at)| pool.load(index) == loads[at]);
+        let counted =
+            places.iter().enumerate().all(|(index, &place)| pool.load(index) == loads[place]);
         require!(
             counted && pool.in_flight() == held.len(),
             "the loads are not those of the slots held"

@@ -48,8 +48,10 @@ fn subset(episode: &Episode, step: Step) -> Vec<Node> {
         .nodes
         .iter()
         .enumerate()
-        .filter(|(at, _)| *at == 0 || step.operand >> (at % 8) & 1 == 1);
-    chosen.map(|(at, node)| node.clone().with_down(at == usize::from(step.action / 16))).collect()
+        .filter(|(place, _)| *place == 0 || step.operand >> (place % 8) & 1 == 1);
+    chosen
+        .map(|(place, node)| node.clone().with_down(place == usize::from(step.action / 16)))
+        .collect()
 }
 
 /// A pick is the first node of the key's preference that is up, untried and has room, and holds that

@@ -16,7 +16,8 @@ pub(super) struct Group {
 }
 
 impl Group {
-    pub(super) fn new(indexes: Vec<u32>, clocks: &[ArrivalClock]) -> Self {
+    pub(super) fn new(mut indexes: Vec<u32>, clocks: &[ArrivalClock]) -> Self {
+        indexes.shrink_to_fit();
         let own = || indexes.iter().map(|&index| &clocks[index as usize]);
         let padded = indexes.len().next_multiple_of(LANES);
         let keys = [0, 1, 2].map(|round| {

@@ -152,8 +152,9 @@ fn the_outage_table_is_that_of_a_scan_after_every_mark() {
                 (members.get(draws.below(members.len())), draws.below(10) < down_in_ten);
             let mut mark = |is_marked: &mut dyn FnMut(&mut Draws, &Node) -> Option<bool>| {
                 let all = members.iter().enumerate();
-                let marks: Vec<_> =
-                    all.filter_map(|(at, node)| Some((at, is_marked(&mut draws, node)?))).collect();
+                let marks: Vec<_> = all
+                    .filter_map(|(index, node)| Some((index, is_marked(&mut draws, node)?)))
+                    .collect();
                 health.set_marks(marks);
             };
             match mix::word(seed, turn as u64) % 16 {

@@ -28,7 +28,7 @@ use crate::{Balance, Error, Guarantees, Members, Movement, Node, VectorPath, lim
 /// use ringlab::systems::{Cassandra, CassandraOptions};
 /// use ringlab::{Node, Placement};
 ///
-/// let nodes = [("a", "eu"), ("b", "eu"), ("c", "us")].map(|(at, dc)| Node::new(at).with_region(dc));
+/// let nodes = [("a", "eu"), ("b", "eu"), ("c", "us")].map(|(name, dc)| Node::new(name).with_region(dc));
 /// let keyspace = CassandraOptions::default().with_data_centre("eu", 1).with_data_centre("us", 1);
 /// assert!(Cassandra::with_options(nodes, keyspace)?.replicas("key", &mut [0; 2]).contains(&2));
 /// # Ok::<(), ringlab::Error>(())

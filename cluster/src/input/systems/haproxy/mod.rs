@@ -33,9 +33,12 @@ pub(super) fn read(text: &str, hints: Hints<'_>) -> anyhow::Result<Cluster> {
         matches!(section.kind, Kind::Backend | Kind::Listen)
             && keywords.any(|keyword| matches!(keyword, "server" | "server-template"))
     };
-    let pools = sections.iter().enumerate().filter(|(_, at)| serves(at));
-    let pools =
-        pools.map(|(content, at)| ListedPool { name: at.name.clone(), hashes: at.hashes, content });
+    let pools = sections.iter().enumerate().filter(|(_, section)| serves(section));
+    let pools = pools.map(|(content, section)| ListedPool {
+        name: section.name.clone(),
+        hashes: section.hashes,
+        content,
+    });
     let at = choose(pools.collect(), hints.pool, "backend", &mut cluster.notes)?.content;
     let (name, lines) = (&sections[at].name, syntax::with_defaults(&sections, at)?);
 

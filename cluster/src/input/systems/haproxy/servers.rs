@@ -137,8 +137,9 @@ pub(super) fn follow_tracks<'a>(
     let backends = sections
         .iter()
         .enumerate()
-        .filter(|(_, at)| matches!(at.kind, Kind::Backend | Kind::Listen));
-    let places: HashMap<&str, usize> = backends.map(|(at, section)| (&*section.name, at)).collect();
+        .filter(|(_, section)| matches!(section.kind, Kind::Backend | Kind::Listen));
+    let places: HashMap<&str, usize> =
+        backends.map(|(place, section)| (&*section.name, place)).collect();
     let mut known: HashMap<&str, Known<'a>> = HashMap::new();
     for server in servers {
         let (mut backend, mut next, mut steps) = (own, server.track, 0);

@@ -52,8 +52,11 @@ fn scan(text: &str, line: usize, mut upstreams: Vec<Upstream>) -> anyhow::Result
             (_, Some('{')) => open.push((line, false)),
             _ => {}
         }
-        if inside && !directive.words.is_empty() {
-            upstreams.last_mut().into_iter().zip([directive]).for_each(|(of, at)| of.1.push(at));
+        if inside
+            && !directive.words.is_empty()
+            && let Some((_, directives)) = upstreams.last_mut()
+        {
+            directives.push(directive);
         }
     }
     match open.last() {

@@ -46,7 +46,7 @@ impl Tree {
     }
 
     fn put(&mut self, position: u32, owners: &mut Vec<u32>) {
-        self.0.extend(owners.drain(..).enumerate().map(|(at, owner)| (key(position, at), owner)));
+        self.0.extend(owners.drain(..).enumerate().map(|(tie, owner)| (key(position, tie), owner)));
     }
 }
 
