@@ -275,6 +275,10 @@ impl<'a> Trial<'a> {
         seed: Option<u64>,
         scope: Scope,
     ) -> bool {
+        // A violation that hides behind an earlier one could not be played again in this scope.
+        if scope == Scope::Declared && !log.violations.is_empty() {
+            return true;
+        }
         let settled = log.violations.keys().filter(|&&law| law != Law::Membership);
         let skipped: Vec<Law> = self.exempt.iter().chain(settled).copied().collect();
         let Some(outcome) = self.playthrough_without(&skipped, history, scope) else {
