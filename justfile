@@ -14,8 +14,7 @@ bench-full:
 
 # Measure the project's own goals, or those whose names hold FILTER
 goals filter="":
-    cargo bench --no-run --bench times --bench instructions
-    "$(scripts/target-dir)/release/goals" "$1"
+    cargo bench --bench goals -- "$1"
 
 # Run `compare` twice, or take two results FILES: fail if they disagree, or `--baseline` misses a slower lookup
 rerun *files:

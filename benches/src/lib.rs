@@ -1,9 +1,8 @@
-//! What the benches share: other people's crates as implementations, the grid of cases, and the goals.
+//! What the benches share: other people's crates as implementations, and the grid of cases.
 
 pub mod callgrind;
 pub mod crates;
 pub mod criterion;
-pub mod goals;
 pub mod grid;
 pub mod libraries;
 
@@ -54,19 +53,3 @@ fn output_of(command: &mut Command) -> anyhow::Result<String> {
     ensure!(output.status.success(), "{name} failed ({})", output.status);
     Ok(String::from_utf8(output.stdout)?)
 }
-
-/// The Rust in the README and the manual, compiled and run.
-#[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
-#[doc = include_str!("../../impls/README.md")]
-#[doc = include_str!("../../harness/README.md")]
-#[doc = include_str!("../../service/README.md")]
-#[doc = include_str!("../../docs/architecture.md")]
-#[doc = include_str!("../../docs/entering.md")]
-#[doc = include_str!("../../docs/formats.md")]
-#[doc = include_str!("../../docs/laws.md")]
-#[doc = include_str!("../../docs/policies.md")]
-#[doc = include_str!("../../docs/service.md")]
-#[doc = include_str!("../../docs/store.md")]
-#[doc = include_str!("../../docs/systems.md")]
-struct Manual;

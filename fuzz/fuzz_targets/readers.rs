@@ -1,7 +1,7 @@
 //! Reads any bytes as a nodes file, a system's configuration, a snapshot, a scenario or results.
 
 use ringlab_cluster::input::{Cluster, decode, parse_node};
-use ringlab_harness::{laws, results::Results, simulate::Scenario};
+use ringlab_harness::{results::Results, simulate::Scenario};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     // Most inputs are read only as the kind of file that they look like. One in 32 is read as every kind,
@@ -22,7 +22,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     } else if !scenario && !results {
         _ = Cluster::read(bytes, Default::default());
     }
-    laws::count_work(1, if thorough { 3 } else { 1 });
 });
 
 fn main() {

@@ -49,14 +49,14 @@ pub fn run() {
     std::process::exit(status);
 }
 
-/// AddressSanitizer makes every check as usual, but keeps less history: freed memory is held back
-/// for dozens of inputs, not a thousand, and a report has two frames of where it was allocated.
-/// `ASAN_OPTIONS` overrides this.
+/// AddressSanitizer checks every access as usual, but keeps less history: freed memory is held back for dozens of
+/// inputs, not a thousand, a report has two frames of where it was allocated, and a function's locals are not
+/// kept after it returns. `ASAN_OPTIONS` overrides this.
 #[unsafe(no_mangle)]
 extern "C" fn __asan_default_options() -> *const c_char {
-    c"quarantine_size_mb=8:malloc_context_size=2".as_ptr()
+    c"quarantine_size_mb=8:malloc_context_size=2:detect_stack_use_after_return=0".as_ptr()
 }
 
-/// What `build.rs` puts in the place of the callbacks for comparisons.
+/// What `build.rs` puts in the place of libFuzzer's hook.
 #[unsafe(no_mangle)]
 extern "C" fn untraced() {}

@@ -46,3 +46,19 @@ pub mod text;
 pub mod contenders {
     pub use ringlab::Scheme;
 }
+
+/// The Rust in the README and the manual, compiled and run.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+#[doc = include_str!("../../impls/README.md")]
+#[doc = include_str!("../../harness/README.md")]
+#[doc = include_str!("../../service/README.md")]
+#[doc = include_str!("../../docs/architecture.md")]
+#[doc = include_str!("../../docs/entering.md")]
+#[doc = include_str!("../../docs/formats.md")]
+#[doc = include_str!("../../docs/laws.md")]
+#[doc = include_str!("../../docs/policies.md")]
+#[doc = include_str!("../../docs/service.md")]
+#[doc = include_str!("../../docs/store.md")]
+#[doc = include_str!("../../docs/systems.md")]
+struct Manual;

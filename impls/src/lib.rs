@@ -106,6 +106,7 @@ pub mod internal {
     pub use crate::placement::wrapper::OwnMethods;
     pub use crate::registry::{Entry, HASHES, Kind, Quirk, Setting, Visitor};
     pub use crate::routing::order::{DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES};
+    pub use crate::routing::outage_rows::OutageRows;
     pub use crate::routing::shortcuts::first as first_accepted;
     #[cfg(feature = "serde")]
     pub use crate::snapshot::{File as SnapshotFile, member::Member as SnapshotMember};

@@ -154,7 +154,7 @@ pub fn heap_bytes(name: &str, nodes: &[Node], allocated: fn() -> usize) -> anyho
 }
 
 /// The `maglev` crate as its first example has it, hashing with SipHash.
-pub(crate) fn maglev_by_default() -> Implementation {
+pub fn maglev_by_default() -> Implementation {
     let with_siphash = implementation::<adapters::Maglev<std::hash::DefaultHasher>>();
     Implementation::timed("maglev-crate with its SipHash", move |nodes| with_siphash.prepare(nodes))
 }

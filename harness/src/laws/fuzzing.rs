@@ -24,12 +24,12 @@ pub(crate) fn padded(input: &[u8]) -> (u64, Vec<u8>) {
 }
 
 /// Adds to what [`work_done`] gives.
-pub fn count(steps: u64, checks: u64) {
+pub(crate) fn count(steps: u64, checks: u64) {
     STEPS.fetch_add(steps, Relaxed);
     CHECKS.fetch_add(checks, Relaxed);
 }
 
-/// The steps that this process has played, and the checks of laws that it has made.
+/// The steps that this process has played, and the checks of laws that it has made in histories.
 pub fn work_done() -> [u64; 2] {
     [STEPS.load(Relaxed), CHECKS.load(Relaxed)]
 }
@@ -38,6 +38,13 @@ thread_local! {
     /// Each scheme of the registry, with small options and with its defaults.
     static TRIALS: Vec<[Trial<'static>; 2]> =
         Scheme::all().map(|scheme| [Trial::of(&scheme.small()), Trial::of(&scheme)]).collect();
+}
+
+/// Every scheme once, in the order in which they stand in for the one that `choice` picks. The stride is a prime
+/// above their number. It keeps the costly schemes, which are neighbours, from all falling to the next cheap one.
+fn substitutes(choice: u8, schemes: usize) -> impl Iterator<Item = usize> {
+    let first = scatter(choice.into(), 0) as u32 as usize % schemes;
+    (0..schemes).map(move |turn| (first + turn * 251) % schemes)
 }
 
 /// What the fuzz target `ring_ops` does: plays a history on the scheme of the registry that it picks.
@@ -53,8 +60,7 @@ pub fn fuzz(history: &History) -> Result<(), Box<Failure>> {
         // If the budget does not cover the chosen scheme, a cheaper one plays instead, so that no input is
         // wasted.
         let wanted = &trials[usize::from(first) % trials.len()][..=usize::from(full)];
-        let others = (1..trials.len())
-            .map(|turn| &trials[(usize::from(first) * 7 + turn * 3) % trials.len()][0]);
+        let others = substitutes(first, trials.len()).map(|scheme| &trials[scheme][0]);
         for trial in wanted.iter().rev().chain(others) {
             if trial.attempt(history)? {
                 break;
@@ -62,4 +68,16 @@ pub fn fuzz(history: &History) -> Result<(), Box<Failure>> {
         }
         Ok(())
     })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_scheme_can_stand_in_for_any() {
+        for (choice, schemes) in (0..=u8::MAX).zip((1..60).cycle()) {
+            let mut tried = Vec::from_iter(super::substitutes(choice, schemes));
+            tried.sort_unstable();
+            assert!(tried.into_iter().eq(0..schemes));
+        }
+    }
 }

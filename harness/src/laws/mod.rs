@@ -35,7 +35,7 @@ pub use verdict::proof::Proof;
 #[doc(hidden)]
 pub use {
     examination::Examination,
-    fuzzing::{count as count_work, work_done},
+    fuzzing::work_done,
     verdict::counterexample::Counterexample,
     verdict::outcomes::{Outcome, Outcomes},
 };

@@ -11,6 +11,7 @@ use crate::placement::internals::{Internals, InternalsMut};
 use crate::placement::layout::RangeStream;
 use crate::placement::{changes_to, own_internals, summary};
 use crate::routing::outage_rows::{OrderBySlot, OutageRows};
+use crate::routing::shortcuts::first_of_drawn_zones;
 use crate::support::setters;
 use crate::{Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Node, Placement};
 
@@ -301,8 +302,10 @@ impl Internals for SlotTable {
     }
 
     #[inline(always)]
-    fn first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
-        self.owners.first_candidates(self.owners.slot_of(hash), indexes)
+    fn first_of_zones(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        first_of_drawn_zones(self.members.zones(), indexes, |drawn| {
+            self.owners.first_candidates(hash, drawn)
+        })
     }
 
     #[inline(always)]

@@ -37,10 +37,10 @@ pub trait Internals {
         None
     }
 
-    /// Fills `indexes` with a hash's first candidates, if the scheme can draw them so cheaply that a few
-    /// needless ones cost less than a mispredicted branch. A candidate may stand several times in a row.
+    /// Fills `indexes` with a hash's first candidates that are in new zones, and returns true, if the scheme has a
+    /// way to find them with no branch that depends on the hash.
     #[inline(always)]
-    fn first_candidates(&self, _hash: u64, _indexes: &mut [usize]) -> bool {
+    fn first_of_zones(&self, _hash: u64, _indexes: &mut [usize]) -> bool {
         false
     }
 

@@ -41,9 +41,9 @@ impl<P: Placement + ?Sized> Candidates for P {
     }
 
     #[inline(always)]
-    fn first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
+    fn first_of_zones(&self, hash: u64, indexes: &mut [usize]) -> bool {
         let Some(internals) = self.__internals(Part::Order) else { return false };
-        internals.first_candidates(hash, indexes)
+        internals.first_of_zones(hash, indexes)
     }
 }
 

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::hint::select_unpredictable;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
@@ -336,12 +337,22 @@ impl<P: Placement> Placement for Health<P> {
 
     #[inline(always)]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
-        let all_up = self.all_up();
-        if !all_up && let Some(owner) = self.outage.owner(hash) {
+        let down = self.down_count.load(Relaxed);
+        if down > 0
+            && let Some(owner) = self.outage.owner(hash)
+        {
             return Some(owner);
         }
+        // With over a sixteenth of the nodes down, a key's second replica costs less than the mispredicted branches.
+        let mut pair = [0; 2];
+        if down > self.down.len() / 16
+            && routing::Candidates::first_of_zones(&self.inner, hash, &mut pair)
+        {
+            let owner = select_unpredictable(self.is_down(pair[0]), pair[1], pair[0]);
+            return if self.is_down(owner) { self.fallback(hash) } else { Some(owner) };
+        }
         let owner = self.inner.index_of_hash(hash)?;
-        if all_up || !self.is_down(owner) { Some(owner) } else { self.fallback(hash) }
+        if down == 0 || !self.is_down(owner) { Some(owner) } else { self.fallback(hash) }
     }
 
     #[inline(always)]
@@ -350,6 +361,8 @@ impl<P: Placement> Placement for Health<P> {
             if self.outage.replicas(hash, indexes) {
                 return indexes.len();
             }
+        } else if routing::Candidates::first_of_zones(&self.inner, hash, indexes) {
+            return indexes.len();
         } else if self.inner_outage_rows().is_some() {
             // Such a scheme's own replicas are those that its candidates give, and it finds them sooner.
             return self.inner.replicas_of_hash(hash, indexes);
@@ -457,8 +470,8 @@ impl<P: Placement> Internals for Health<P> {
     }
 
     #[inline(always)]
-    fn first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
-        self.all_up() && routing::Candidates::first_candidates(&self.inner, hash, indexes)
+    fn first_of_zones(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        self.all_up() && routing::Candidates::first_of_zones(&self.inner, hash, indexes)
     }
 
     #[inline]

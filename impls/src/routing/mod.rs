@@ -47,6 +47,6 @@ pub trait Candidates {
     /// One node of a hash's preference order, if it stores that.
     fn stored_replica(&self, hash: u64, column: usize) -> Option<usize>;
 
-    /// Fills `indexes` with a hash's first candidates, if it can draw them without a branch.
-    fn first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool;
+    /// Fills `indexes` with a hash's first candidates in new zones, if it can find them without a walk.
+    fn first_of_zones(&self, hash: u64, indexes: &mut [usize]) -> bool;
 }

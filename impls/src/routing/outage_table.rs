@@ -25,7 +25,7 @@ impl OutageTable {
     #[inline(always)]
     fn current(&self) -> Option<(&AtomicRows, usize)> {
         let version = self.version.load(Acquire);
-        Some((self.rows.get().filter(|_| version % 2 == 1)?, version))
+        if version % 2 == 1 { Some((self.rows.get()?, version)) } else { None }
     }
 
     /// A hash's owner. One cell is either from before a mark or from after it, so it needs no check.

@@ -22,6 +22,9 @@ pub(crate) fn fill<P: Candidates + ?Sized>(
     hash: u64,
     indexes: &mut [usize],
 ) -> usize {
+    if placement.first_of_zones(hash, indexes) {
+        return indexes.len();
+    }
     // Nearly always a few candidates are all it takes, and `indexes` can serve as the set of
     // nodes seen. No shortcut goes past the least number of steps that `ZoneWalk` takes.
     let zones = spreads_over_zones(placement).then(|| placement.members().zones());
@@ -63,28 +66,6 @@ fn fill_from_zones<P: Candidates + ?Sized>(
     zones: &Zones,
     indexes: &mut [usize],
 ) -> bool {
-    // Three zones of one size all come up in this many candidates for 19 keys in 20.
-    let mut batch = [0; 10];
-    // With many more zones than replicas, the walk below nearly always ends at its first chance.
-    if (2..=4).contains(&indexes.len())
-        && zones.groups().len() < 4 * indexes.len()
-        && placement.first_candidates(hash, &mut batch)
-    {
-        // This has a bit for each candidate that is the first of its zone.
-        let (mut new, mut seen) = (0_u32, 0_u64);
-        for (place, &index) in batch.iter().enumerate() {
-            let more = seen | 1 << (zones.zone_of(index) % 64);
-            (new, seen) = (new | u32::from(more != seen) << place, more);
-        }
-        let mut is_complete = true;
-        for index in indexes.iter_mut() {
-            *index = batch[(new.trailing_zeros() as usize).min(batch.len() - 1)];
-            (is_complete, new) = (new != 0, new & new.wrapping_sub(1));
-        }
-        if is_complete {
-            return true;
-        }
-    }
     let (mut cursor, mut seen, mut found) = (Cursor::non_allocating(), 0_u64, 0);
     while found < indexes.len()
         && cursor.step() < STEPS_PER_DISTANCE
@@ -95,6 +76,37 @@ fn fill_from_zones<P: Candidates + ?Sized>(
         (found, seen) = (found + usize::from(seen & zone == 0), seen | zone);
     }
     found == indexes.len()
+}
+
+/// [`Candidates::first_of_zones`] for a scheme whose candidates are so cheap that a few needless ones cost less than
+/// a mispredicted branch. `draw` fills its argument with the first candidates, and returns whether it could.
+#[inline(always)]
+pub(crate) fn first_of_drawn_zones(
+    zones: &Zones,
+    indexes: &mut [usize],
+    draw: impl FnOnce(&mut [usize]) -> bool,
+) -> bool {
+    // Three zones of one size all come up in this many candidates for 19 keys in 20.
+    let mut drawn = [0; 10];
+    // With two replicas, or with many more zones than replicas, a walk usually ends at its first chance.
+    let wanted = indexes.len();
+    let is_worthwhile =
+        (3..=4).contains(&wanted) && (wanted..4 * wanted).contains(&zones.groups().len());
+    if !is_worthwhile || !draw(&mut drawn) {
+        return false;
+    }
+    // This has a bit for each candidate that is the first of its zone.
+    let (mut new, mut seen) = (0_u32, 0_u64);
+    for (place, &index) in drawn.iter().enumerate() {
+        let more = seen | 1 << (zones.zone_of(index) % 64);
+        (new, seen) = (new | u32::from(more != seen) << place, more);
+    }
+    let mut is_complete = true;
+    for index in indexes {
+        *index = drawn[(new.trailing_zeros() as usize).min(drawn.len() - 1)];
+        (is_complete, new) = (new != 0, new & new.wrapping_sub(1));
+    }
+    is_complete
 }
 
 /// Has a function that is not inlined fill `indexes`, by way of a copy if they are few. It then never sees
@@ -129,7 +141,7 @@ pub fn first<P: Candidates + ?Sized>(
     }
     if spreads_over_zones(placement) {
         let found = first_of_few_zones(placement, hash, &accept);
-        if let Some(index) = found.or_else(|| first_of_zones(placement, hash, &accept)) {
+        if let Some(index) = found.or_else(|| first_of_many_zones(placement, hash, &accept)) {
             return Some(index);
         }
     }
@@ -193,7 +205,7 @@ fn first_of_few_zones<P: Candidates + ?Sized>(
 
 /// Of the nodes that are the first of their zone in the order, finds the first that `accept` takes.
 #[inline(never)]
-fn first_of_zones<P: Candidates + ?Sized>(
+fn first_of_many_zones<P: Candidates + ?Sized>(
     placement: &P,
     hash: u64,
     accept: &impl Fn(usize) -> bool,

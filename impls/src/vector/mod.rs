@@ -20,6 +20,13 @@ pub(crate) const LANES: usize = 16;
 #[repr(C, align(64))]
 pub(crate) struct Line(pub(crate) [i32; LANES]);
 
+/// The lanes of some lines, one after another.
+#[inline(always)]
+pub(crate) fn lanes_of(lines: &[Line]) -> &[i32] {
+    // SAFETY: a line is `repr(C)` and holds only its lanes, which fill its 64 bytes.
+    unsafe { std::slice::from_raw_parts(lines.as_ptr().cast(), lines.len() * LANES) }
+}
+
 /// An instruction set that this processor can run. All paths give the same answers.
 ///
 /// Schemes start on [`VectorPath::best`]; there is no need to choose, except to test or measure.

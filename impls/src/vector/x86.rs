@@ -10,6 +10,7 @@ use super::{Isa, LANES, Line, VectorPath};
 pub(super) fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("fma")
         && is_x86_feature_detected!("pclmulqdq")
         && is_x86_feature_detected!("popcnt")
 }
@@ -22,16 +23,15 @@ pub(super) fn has_avx512() -> bool {
         && is_x86_feature_detected!("avx512dq")
         && is_x86_feature_detected!("avx512vl")
         && is_x86_feature_detected!("avx512vbmi2")
-        && is_x86_feature_detected!("fma")
         && is_x86_feature_detected!("f16c")
 }
 
-#[target_feature(enable = "avx2,bmi2,popcnt")]
+#[target_feature(enable = "avx2,bmi2,fma,popcnt")]
 pub(super) fn with_avx2<R>(kernel: impl FnOnce(VectorPath) -> R) -> R {
     kernel(VectorPath(Isa::Avx2))
 }
 
-#[target_feature(enable = "avx2,bmi2,popcnt,avx512f,avx512dq,avx512vl")]
+#[target_feature(enable = "avx2,bmi2,fma,popcnt,avx512f,avx512dq,avx512vl")]
 pub(super) fn with_avx512<R>(kernel: impl FnOnce(VectorPath) -> R) -> R {
     kernel(VectorPath(Isa::Avx512))
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use ringlab::internal::{DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES, ServingCounts};
-use ringlab::internal::{Internals, Part, serving_counts};
+use ringlab::internal::{Internals, OutageRows, Part, serving_counts};
 use ringlab::policy::Health;
 use ringlab::{Balance, Change, Cursor, Error, Placement};
 
@@ -28,11 +28,17 @@ pub(crate) struct Metered<'a> {
     inner: &'a dyn Placement,
     done: Cell<Work>,
     limit: Cell<Option<Work>>,
+    /// Whether it passes on the shortcuts that spare a walk, as the placement does for its users.
+    has_shortcuts: bool,
 }
 
 impl<'a> Metered<'a> {
     pub(crate) fn new(inner: &'a dyn Placement) -> Self {
-        Self { inner, done: Cell::default(), limit: Cell::default() }
+        Self { inner, done: Cell::default(), limit: Cell::default(), has_shortcuts: false }
+    }
+
+    fn shortcuts(&self) -> Option<&dyn Internals> {
+        self.inner.__internals(Part::Order).filter(|_| self.has_shortcuts)
     }
 }
 
@@ -58,21 +64,44 @@ impl Placement for Metered<'_> {
     }
 }
 
-/// It passes on no shortcut that would spare a walk.
 impl Internals for Metered<'_> {
     fn serving_counts(&self) -> ServingCounts<'_> {
         serving_counts(self.inner)
+    }
+
+    fn stored_replica(&self, hash: u64, column: usize) -> Option<usize> {
+        self.shortcuts()?.stored_replica(hash, column)
+    }
+
+    fn first_of_zones(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        self.shortcuts().is_some_and(|inner| inner.first_of_zones(hash, indexes))
+    }
+
+    fn outage_rows(&self) -> Option<&dyn OutageRows> {
+        self.shortcuts()?.outage_rows()
     }
 }
 
 pub(crate) type MeteredHealth<'a> = Health<Metered<'a>>;
 
+/// A placement with some nodes down, which finds every answer by a walk.
 pub(crate) fn with_down(
     inner: &dyn Placement,
     is_down: impl Fn(usize) -> bool,
 ) -> MeteredHealth<'_> {
-    let pool = Health::new(Metered::new(inner));
-    let down = inner.members().iter().enumerate().filter(|(index, _)| is_down(*index));
+    marked(Metered::new(inner), is_down)
+}
+
+/// The same outage with the shortcuts that users get.
+pub(crate) fn with_shortcuts<'a>(pool: &MeteredHealth<'a>) -> MeteredHealth<'a> {
+    marked(Metered { has_shortcuts: true, ..Metered::new(pool.inner().inner) }, |index| {
+        pool.is_down(index)
+    })
+}
+
+fn marked(meter: Metered<'_>, is_down: impl Fn(usize) -> bool) -> MeteredHealth<'_> {
+    let pool = Health::new(meter);
+    let down = pool.members().iter().enumerate().filter(|(index, _)| is_down(*index));
     // They are members, so this is not refused.
     _ = pool.mark_all_down(down.map(|(_, node)| node.name()));
     pool
@@ -151,9 +180,11 @@ fn allowance(pool: &MeteredHealth<'_>) -> [Work; 2] {
     })
 }
 
-pub(crate) fn bounded_work(pool: &MeteredHealth<'_>, hashes: &[u64]) -> Verdict {
-    let (allowed, meter) = (allowance(pool), pool.inner());
-    for &hash in hashes {
+/// `pools` are one outage without and with shortcuts. A lookup walks whenever a shortcut has no answer.
+pub(crate) fn bounded_work(pools: [&MeteredHealth<'_>; 2], hashes: &[u64]) -> Verdict {
+    let allowed = allowance(pools[0]);
+    for (pool, &hash) in pools.into_iter().flat_map(|pool| std::iter::repeat(pool).zip(hashes)) {
+        let meter = pool.inner();
         for (allowed, what) in allowed.into_iter().zip(["a lookup", "three replicas"]) {
             meter.done.take();
             meter.limit.set(Some(allowed));
@@ -190,12 +221,27 @@ pub(crate) fn even_failover(
     for (index, fair_share) in fair_shares.iter_mut().enumerate() {
         *fair_share = if index == failed || zoned && !elsewhere(index) { 0.0 } else { *fair_share };
     }
-    // Where the successors are rare, the order gives up drawing and goes by name.
     let successors: f64 = fair_shares.iter().sum();
-    if own <= 0.0 || successors < if zoned { 0.4 } else { 0.15 } {
+    if own <= 0.0 || successors <= 0.0 {
         return None;
     }
     fair_shares.iter_mut().for_each(|fair| *fair /= successors);
+
+    // An order that draws no successor for long gives up, and goes by name or by distance. So only the keys that
+    // draw one in time are judged. Which successor a key draws does not depend on how soon it does.
+    let draws_a_successor = |&hash: &u64| {
+        let mut cursor = Cursor::default();
+        let mut drawn =
+            (0..DOWN_MISSES_BEFORE_CHECK).map_while(|_| cursor.advance(placement, hash));
+        drawn.any(|index| fair_shares.get(index).is_some_and(|&fair| fair > 0.0))
+    };
+    let hashes = Style::Random.map(keys, |key| placement.hash_key(key));
+    let mut moved =
+        Vec::from_iter(hashes.filter(|&hash| placement.index_of_hash(hash) == Some(failed)));
+    let all_moved = moved.len() as f64;
+    moved.retain(draws_a_successor);
+    // The share of all keys that are judged.
+    let own = own * moved.len() as f64 / all_moved;
     let fits: &dyn Fn(NodeSet) -> bool = match theory.balance {
         Balance::Exact => &|node| node.share == node.fair,
         // Each of its slots draws a successor.
@@ -213,13 +259,33 @@ pub(crate) fn even_failover(
 
     let (pool, mut counts) =
         (with_down(placement, |index| index == failed), vec![0.0; members.len()]);
-    let hashes = Style::Random.map(keys, |key| placement.hash_key(key));
-    let moved = hashes.filter(|&hash| placement.index_of_hash(hash) == Some(failed));
-    moved.filter_map(|hash| pool.index_of_hash(hash)).for_each(|successor| {
+    moved.into_iter().filter_map(|hash| pool.index_of_hash(hash)).for_each(|successor| {
         counts.get_mut(successor).into_iter().for_each(|count| *count += 1.0);
     });
     let total = Some(counts.iter().sum::<f64>()).filter(|&total| total > 0.0)?;
     counts.iter_mut().for_each(|count| *count /= total);
     let verdict = bounds::compare(placement, &fair_shares, &counts, Some(total as usize), fits);
     Some(verdict.map_err(|how| format!("when {:?} is down, {how}", members[failed].name())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn with_a_zone_down_the_shortcuts_spare_nearly_every_walk() {
+        let node = |number: usize| {
+            ringlab::Node::new(format!("n{number}")).with_zone(["x", "y", "z"][number % 3])
+        };
+        for scheme in ["simd-ring", "maglev", "rendezvous-table", "slot-table"] {
+            let placement =
+                scheme.parse::<ringlab::Scheme>().unwrap().build((0..99).map(node)).unwrap();
+            let walking = with_down(&placement, |index| index % 3 == 0);
+            let [plain, fast] = [&walking, &with_shortcuts(&walking)].map(|pool| {
+                (0..3000).for_each(|key| _ = pool.index_of_hash(scatter(key, 1)));
+                pool.inner().done.get().walks
+            });
+            assert!(plain > 800 && fast < 30, "{scheme}: {plain} walks, and {fast} with shortcuts");
+        }
+    }
 }

@@ -16,9 +16,6 @@ const NAMES: u8 = 40;
 const MOST_AT_START: usize = 24;
 const MOST_STEPS: usize = 600;
 
-/// The fewest steps of a history. A shorter input takes the rest from its padding.
-const FEWEST_STEPS: usize = 8;
-
 /// Weights to draw from: first those that any weighted scheme accepts, then those that some do, and last
 /// three that all must refuse.
 const WEIGHTS: [f64; 32] = {
@@ -35,6 +32,8 @@ const VALID_WEIGHTS: usize = 28;
 struct SourceLimits {
     /// The budget of fifteen histories in sixteen.
     budget: u64,
+    /// The fewest steps that this budget covers. Many to a history spread the fuzzer's own cost for each input.
+    covered_steps: u8,
     /// Each further tier has four times the budget, and is sixteen times as rare. The mean is a
     /// quarter more than the first tier's.
     tiers: u32,
@@ -44,10 +43,12 @@ struct SourceLimits {
     searches: bool,
 }
 
-const FUZZING: SourceLimits = SourceLimits { budget: 3_000, tiers: 5, large: 32, searches: false };
+const FUZZING: SourceLimits =
+    SourceLimits { budget: 9_000, covered_steps: 15, tiers: 5, large: 32, searches: false };
 const AT_SCALE: SourceLimits =
-    SourceLimits { budget: 80_000, tiers: 2, large: 160, searches: true };
-const TESTING: SourceLimits = SourceLimits { budget: 50_000, tiers: 2, large: 32, searches: false };
+    SourceLimits { budget: 80_000, covered_steps: 5, tiers: 2, large: 160, searches: true };
+const TESTING: SourceLimits =
+    SourceLimits { budget: 50_000, covered_steps: 5, tiers: 2, large: 32, searches: false };
 
 /// The first of `all` half of the time, or else any.
 fn mostly_first<T: Copy>(bytes: &mut Unstructured<'_>, all: &[T]) -> Result<T> {
@@ -115,6 +116,7 @@ impl History {
         let tier = (digest.trailing_zeros() / 4).min(limits.tiers);
         let mut history = Self {
             budget: Some(limits.budget << (2 * tier)),
+            covered_steps: limits.covered_steps,
             scheme: Some((bytes.arbitrary()?, bytes.arbitrary::<u8>()? >= 224)),
             focus: Focus(bytes.arbitrary::<u8>()? & Focus::ALL.0),
             hash: HASHES[bytes.int_in_range(0..=7_usize)?.saturating_sub(4)],
@@ -145,7 +147,9 @@ impl History {
         {
             return Ok(search);
         }
-        while history.steps.len() <= if bytes.len() > PADDING { MOST_STEPS } else { FEWEST_STEPS } {
+        // A short input takes its steps from the padding. Some steps will cost too much, so it needs spare ones.
+        let fewest = usize::from(limits.covered_steps) * 8 / 5;
+        while history.steps.len() <= if bytes.len() > PADDING { MOST_STEPS } else { fewest } {
             history.steps.push(step(bytes)?);
         }
         Ok(history)
@@ -195,7 +199,7 @@ impl History {
                 CostlyCheck::Collisions(1 << 16),
             ),
             21 | 22 => {
-                let steps = (0..FEWEST_STEPS).map(|_| step(bytes)).collect::<Result<_>>()?;
+                let steps = (0..8).map(|_| step(bytes)).collect::<Result<_>>()?;
                 let fill_to = self.fill_to.max(1 << 11);
                 return Ok(Some(Self { budget: Some(6_000_000), fill_to, steps, ..self.clone() }));
             }

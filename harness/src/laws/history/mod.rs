@@ -44,6 +44,8 @@ pub struct History {
     /// The most that playing it may cost, in the units of the cost model. The player shrinks the cluster to
     /// fit, and skips the steps that the budget does not cover.
     pub(crate) budget: Option<u64>,
+    /// The fewest steps that the budget must still cover once the cluster is built.
+    pub(crate) covered_steps: u8,
     pub(crate) focus: Focus,
     pub(crate) hash: KeyHash,
     /// How many zones the nodes are spread over; 0 for none.
@@ -164,6 +166,7 @@ impl History {
     pub(crate) const EMPTY: Self = Self {
         scheme: None,
         budget: None,
+        covered_steps: 5,
         focus: Focus::ALL,
         hash: KeyHash::XXH3,
         zones: 0,

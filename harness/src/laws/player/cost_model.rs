@@ -10,9 +10,6 @@ use crate::laws::checks::{ON_EACH_PATH, WHOLE_ORDER, restart};
 use crate::laws::history::population::Population;
 use crate::laws::history::{CostlyCheck, FIRST_FILLER, Focus, History, Weights};
 
-/// The fewest steps that the budget must still cover after the cluster has been built.
-const FEWEST_STEPS: f64 = 5.0;
-
 /// Keys that the laws watch unless a step says otherwise.
 pub(crate) const KEYS: usize = 32;
 
@@ -183,7 +180,7 @@ impl CostModel {
                 cut.start.iter().fold(self, |costs, member| costs.with(1.0, member.weight));
             let costs = listed.with_fillers(cut.size() - cut.start.len(), cut.weights);
             let step = costs.build() + costs.state(cut.focus, keys);
-            let steps = FEWEST_STEPS.min(history.steps.len() as f64 + 1.0);
+            let steps = f64::from(history.covered_steps).min(history.steps.len() as f64 + 1.0);
             if history.budget.is_none_or(|budget| steps * step <= budget as f64) {
                 return Some((cut, costs));
             }

@@ -14,7 +14,7 @@ use crate::laws::history::CostlyCheck;
 use crate::laws::history::keys::{Style, scatter};
 use crate::laws::history::population::Population;
 use crate::laws::player::subject::serving;
-use crate::laws::{Law, checks};
+use crate::laws::{Law, checks, require};
 
 /// The number of keys that are looked up in one outage.
 const IN_AN_OUTAGE: u64 = 3;
@@ -214,15 +214,24 @@ impl Player<'_, '_> {
         let key = |turn: u64| scatter(number.into(), turn).to_le_bytes();
         let hashes: Vec<u64> =
             (0..IN_AN_OUTAGE).map(|turn| self.placement.hash_key(&key(turn))).collect();
+        let fast = outage::with_shortcuts(&pool);
         // Work comes first, because it alone stops an order that never ends.
         if !self.history.is_narrow() {
-            self.recorder
-                .check(Law::BoundedWork, &promised, || outage::bounded_work(&pool, &hashes))?;
+            self.recorder.check(Law::BoundedWork, &promised, || {
+                outage::bounded_work([&pool, &fast], &hashes)
+            })?;
         }
         let answers = Answers::of(&pool, hashes, usize::MAX, None);
         let during = |how: String| format!("in an outage, {how}");
         self.recorder.check(Law::Membership, &promised, || {
             checks::membership(&pool, &answers, &now.nodes).map_err(during)
+        })?;
+        self.recorder.check(Law::SameAnswers, &promised, || {
+            require!(
+                answers.again(&fast, None) == answers,
+                "in an outage, a shortcut and a walk give different nodes"
+            );
+            Ok(())
         })?;
         self.recorder.check(Law::DistinctReplicas, &promised, || {
             checks::distinct_replicas(&pool, &answers).map_err(during)

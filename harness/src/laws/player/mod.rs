@@ -135,8 +135,11 @@ impl Player<'_, '_> {
         self.watch(self.keys);
         let mut now = self.look(self.layout());
         self.check_state(&now)?;
+        // No step may take the budget of over five, or a history that should be long would have only a few.
+        let most = self.budget * 5.0 / f64::from(self.history.covered_steps);
         for &step in steps {
-            if !self.pay(self.cost(step)) {
+            let cost = self.cost(step);
+            if cost > most || !self.pay(cost) {
                 continue;
             }
             self.recorder.played.steps.push(step);

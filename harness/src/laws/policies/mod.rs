@@ -91,10 +91,10 @@ impl Episode {
         Ok(Self { scheme, nodes, settings, steps: steps.collect(), thorough: digest >> 62 == 0 })
     }
 
-    /// Up to `most` steps. A law makes one check after each.
+    /// Up to `most` steps.
     fn steps(&self, most: usize) -> impl Iterator<Item = &Step> {
         let most = if self.thorough { most } else { most / 2 };
-        self.steps.iter().take(most).inspect(|_| fuzzing::count(1, 1))
+        self.steps.iter().take(most).inspect(|_| fuzzing::count(1, 0))
     }
 
     /// Makes the node that a step names leave, or join again, or take another weight. The first

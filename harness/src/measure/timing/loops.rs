@@ -11,7 +11,7 @@ use crate::results::Op;
 
 /// Sums the answers for inputs that do not wait for each other.
 #[inline(never)]
-pub fn independent<T>(inputs: &[T], answer: impl Fn(&T) -> usize) -> u64 {
+pub fn independent<T>(inputs: &[T], mut answer: impl FnMut(&T) -> usize) -> u64 {
     // `black_box` keeps the compiler from turning single lookups into a batch.
     inputs.iter().fold(0, |sum: u64, input| sum.wrapping_add(black_box(answer(input)) as u64))
 }

@@ -11,7 +11,7 @@ use crate::{Change, Error, Guarantees, KeyHash, Members, Node, Placement, Vector
 /// paper's. Guava rounds once where the paper rounds twice, and overflows once in 2^31 steps, so
 /// a few keys in a billion go elsewhere there.
 ///
-/// **Costs.** About ln n steps a lookup, and no memory beyond the names.
+/// **Costs.** About log₂ n steps a lookup, and no memory beyond the names.
 ///
 /// **Guarantees.** Equal shares and minimal movement. There are no weights, only the last node can
 /// leave, and hosts must list the nodes in one order. [`JumpBack`](crate::JumpBack) promises the
@@ -58,21 +58,41 @@ fn stretch(state: &mut u64) -> f64 {
     2_147_483_648.0 / draw
 }
 
-impl Jump {
-    /// The bare algorithm: a hash's bucket, or `None` if there are no buckets.
-    #[inline]
-    pub fn bucket(mut hash: u64, buckets: u32) -> Option<u32> {
-        let (mut bucket, mut next) = (0, stretch(&mut hash));
-        // Tested as a float, the exit need not wait for the conversion, and so resolves sooner.
-        while next < f64::from(buckets) {
-            // floor(next) + 1, without leaving the float registers or needing SSE4.1.
-            let rounded = next + TWO_52 - TWO_52;
-            let count = if rounded > next { rounded } else { rounded + 1.0 };
-            bucket = (count + TWO_52).to_bits() as u32 - 1;
-            next = count * stretch(&mut hash);
-        }
-        (buckets > 0).then_some(bucket)
+/// The tuned version of `plain_bucket`. The paper's loop ends on a branch that cannot be predicted, and the
+/// processor cannot start on the next key until then. So this takes a fixed number of steps, which is enough for
+/// nineteen keys in twenty, and keeps the last bucket that exists. `jump` gives ⌊(bucket + 1) × factor⌋.
+#[inline(always)]
+fn in_fixed_steps(mut hash: u64, buckets: u32, jump: impl Fn(f64, f64) -> f64) -> u32 {
+    let (limit, mut bucket, mut next) = (f64::from(buckets), 0.0, 0.0);
+    for _ in 0..(buckets | 1).ilog2() + 2 {
+        next = jump(next, stretch(&mut hash));
+        let existing = if next < limit { next } else { 0.0 };
+        bucket = if existing > bucket { existing } else { bucket };
     }
+    while next < limit {
+        (bucket, next) = (next, jump(next, stretch(&mut hash)));
+    }
+    (bucket + TWO_52).to_bits() as u32
+}
+
+#[inline(always)]
+fn bucket_on(path: VectorPath, hash: u64, buckets: u32) -> Option<u32> {
+    // The baseline of x86-64 has no instruction that rounds down.
+    let portable = |bucket: f64, factor: f64| {
+        let next = (bucket + 1.0) * factor;
+        let rounded = next + TWO_52 - TWO_52;
+        rounded - if rounded > next { 1.0 } else { 0.0 }
+    };
+    // A fused multiply-add rounds once, as the paper's product does, so the two are equal.
+    let fused = |bucket: f64, factor: f64| bucket.mul_add(factor, factor).floor();
+    let bucket = path.run(
+        #[inline(always)]
+        move |path| match path == VectorPath::PORTABLE {
+            true => in_fixed_steps(hash, buckets, portable),
+            false => in_fixed_steps(hash, buckets, fused),
+        },
+    );
+    (buckets > 0).then_some(bucket)
 }
 
 /// The number of keys that are processed together. Several vectors' worth hide the latency of the division.
@@ -102,6 +122,12 @@ fn buckets_in_parallel(hashes: &[u64; LANES], buckets: f64, owners: &mut [usize;
 }
 
 impl Jump {
+    /// The bare algorithm: a hash's bucket, or `None` if there are no buckets.
+    #[inline]
+    pub fn bucket(hash: u64, buckets: u32) -> Option<u32> {
+        bucket_on(VectorPath::best(), hash, buckets)
+    }
+
     /// Numbers the nodes in the order given, and hashes keys by xxh3.
     ///
     /// # Errors
@@ -132,7 +158,7 @@ impl Placement for Jump {
 
     #[inline]
     fn index_of_hash(&self, hash: u64) -> Option<usize> {
-        Self::bucket(hash, self.members.len() as u32).map(|bucket| bucket as usize)
+        bucket_on(self.path, hash, self.members.len() as u32).map(|bucket| bucket as usize)
     }
 
     fn apply(&mut self, change: &Change) -> Result<usize, Error> {

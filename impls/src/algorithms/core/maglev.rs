@@ -9,6 +9,7 @@ use crate::placement::internals::{Internals, InternalsMut};
 use crate::placement::layout::RangeStream;
 use crate::placement::{changes_to, own_internals, summary};
 use crate::routing::outage_rows::{OrderBySlot, OutageRows};
+use crate::routing::shortcuts::first_of_drawn_zones;
 use crate::support::setters;
 use crate::{
     Balance, Change, Cursor, Error, Guarantees, KeyHash, Members, Movement, Node, Placement,
@@ -329,8 +330,10 @@ impl Internals for Maglev {
     }
 
     #[inline(always)]
-    fn first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
-        self.table.first_candidates(self.table.slot_of(hash), indexes)
+    fn first_of_zones(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        first_of_drawn_zones(self.members.zones(), indexes, |drawn| {
+            self.table.first_candidates(hash, drawn)
+        })
     }
 
     #[inline(always)]

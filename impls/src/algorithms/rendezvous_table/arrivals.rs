@@ -170,12 +170,42 @@ impl Arrivals {
             #[inline(always)]
             |path| {
                 for zone in &self.zones {
-                    if let Some(index) = zone.least_score(path, self.shuffle, slot as u32) {
+                    if let Some((_, index)) = zone.least_score(path, self.shuffle, slot as u32) {
                         found(index);
                     }
                 }
             },
         );
+    }
+
+    /// Among equal weights, fills up to four `indexes` with a slot's owner and then the winners of the other zones,
+    /// in order of arrival. There are that many zones that can serve.
+    #[inline(always)]
+    pub(super) fn winners_after(&self, owner: usize, slot: usize, indexes: &mut [usize]) {
+        let own = self.zone_of(owner);
+        let earliest = self.path.run(
+            #[inline(always)]
+            |path| {
+                // Each has its score over its rank, as an `Arrival` does.
+                let mut earliest = [u64::MAX; 3];
+                for other in 1..self.zones.len() {
+                    let zone = &self.zones[other - usize::from(other <= own)];
+                    let Some((score, index)) = zone.least_score(path, self.shuffle, slot as u32)
+                    else {
+                        continue;
+                    };
+                    let mut later = u64::from(score) << 32 | u64::from(self.clocks[index].rank);
+                    for held in &mut earliest {
+                        (*held, later) = (later.min(*held), later.max(*held));
+                    }
+                }
+                earliest
+            },
+        );
+        indexes[0] = owner;
+        for (index, arrival) in indexes[1..].iter_mut().zip(earliest) {
+            *index = self.serving()[arrival as u32 as usize] as usize;
+        }
     }
 
     fn next_in(&self, group: &Group, slot: usize, last: Option<usize>) -> Option<usize> {
@@ -190,7 +220,9 @@ impl Arrivals {
             };
         }
         let found = match (last.map(|index| &self.clocks[index]), self.even) {
-            (None, true) => scan!(path => group.least_score(path, at.0, at.1)),
+            (None, true) => {
+                scan!(path => group.least_score(path, at.0, at.1).map(|(_, index)| index))
+            }
             (Some(last), true) => scan!(_ => group.least_cost(at, Some(last), 0, |score, _| score)),
             (None, false) => scan!(_ => group.least_cost(at, None, MARGIN, rough_time)),
             (Some(last), false) => scan!(_ => group.least_cost(at, Some(last), MARGIN, rough_time)),

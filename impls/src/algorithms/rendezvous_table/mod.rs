@@ -246,6 +246,13 @@ impl RendezvousTable {
             return shortcuts::fill(self, hash, indexes);
         }
         let slot = self.owners.slot_of(hash);
+        if let Some(owner) = self.owners.get(slot)
+            && self.arrivals.even
+            && (2..=zones.min(4)).contains(&indexes.len())
+        {
+            self.arrivals.winners_after(owner, slot, indexes);
+            return indexes.len();
+        }
         let mut shortlist = Shortlist::new(&self.arrivals, slot);
         match self.depth >= zones {
             true => self.row(slot).for_each(|index| shortlist.add_new(index)),

@@ -29,27 +29,27 @@ impl Group {
         Self { keys, rough_paces: own().map(|clock| clock.rough_pace).collect(), indexes }
     }
 
-    /// The index of the node with the least score, which among equal weights is the first to arrive.
+    /// The least score and the index of its node, which among equal weights is the first to arrive.
     #[inline(always)]
     pub(super) fn least_score(
         &self,
         path: VectorPath,
         shuffle: Shuffle,
         slot: u32,
-    ) -> Option<usize> {
+    ) -> Option<(u32, usize)> {
         let [first, second, third] = self.keys.each_ref().map(|keys| keys.as_chunks::<LANES>().0);
-        // Each lane keeps its best score, inverted, and the vector in which that stood.
-        let (mut best, mut starts, mut start) = ([0_u32; LANES], [0_u32; LANES], 0);
+        // Each lane keeps its least score, and the vector in which that stood.
+        let (mut least, mut starts, mut start) = ([u32::MAX; LANES], [0_u32; LANES], 0);
         for ((first, second), third) in first.iter().zip(second).zip(third) {
             for lane in 0..LANES {
-                let score = !shuffle.score([first[lane], second[lane], third[lane]], slot);
-                starts[lane] = if score > best[lane] { start } else { starts[lane] };
-                best[lane] = best[lane].max(score);
+                let score = shuffle.score([first[lane], second[lane], third[lane]], slot);
+                starts[lane] = if score < least[lane] { start } else { starts[lane] };
+                least[lane] = least[lane].min(score);
             }
             start += LANES as u32;
         }
-        let place = path.first_highest(&best, &starts).1;
-        self.indexes.get(place as usize).map(|&index| index as usize)
+        let (inverted, place) = path.first_highest(&least.map(|score| !score), &starts);
+        self.indexes.get(place as usize).map(|&index| (!inverted, index as usize))
     }
 
     /// The index of the node with the least cost over `last`'s, unless another comes within `margin` of

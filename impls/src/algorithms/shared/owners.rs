@@ -171,7 +171,8 @@ impl Owners {
 
     /// Fills `indexes` with the first [candidates](Self::candidate), if the table has that many slots.
     #[inline(always)]
-    pub(crate) fn first_candidates(&self, slot: usize, indexes: &mut [usize]) -> bool {
+    pub(crate) fn first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        let slot = self.slot_of(hash);
         with_cells!(&self.cells, |cells| {
             let Some(cells) = cells.get(..self.slots).filter(|_| self.slots >= indexes.len())
             else {

@@ -12,6 +12,7 @@ pub use {btree::BTreeRing, simd::SimdRing, sorted::SortedRing};
 
 use crate::algorithms::{ALL_GUARANTEES, Weights, at_least_one, members_and_hash};
 use crate::members::serving::ServingCounts;
+use crate::members::zones::Zones;
 use crate::placement::internals::{Internals, InternalsMut};
 use crate::placement::layout::{RangeStream, Space};
 use crate::placement::{own_internals, summary};
@@ -107,9 +108,9 @@ pub(crate) trait Store: Sized {
         owners.iter_mut().zip(found).map(|(owner, index)| *owner = index).count()
     }
 
-    /// As [`Internals::first_candidates`].
+    /// As [`Internals::first_of_zones`].
     #[inline(always)]
-    fn first_owners(&self, _position: u32, _owners: &mut [usize]) -> bool {
+    fn first_of_zones(&self, _position: u32, _zones: &Zones, _owners: &mut [usize]) -> bool {
         false
     }
 
@@ -229,8 +230,8 @@ impl<S: Store> Internals for Ring<S> {
     }
 
     #[inline(always)]
-    fn first_candidates(&self, hash: u64, indexes: &mut [usize]) -> bool {
-        self.store.first_owners(position(hash), indexes)
+    fn first_of_zones(&self, hash: u64, indexes: &mut [usize]) -> bool {
+        self.store.first_of_zones(position(hash), self.members.zones(), indexes)
     }
 
     fn range_stream(&self) -> Option<RangeStream<'_>> {

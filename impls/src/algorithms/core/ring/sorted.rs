@@ -1,5 +1,7 @@
 use super::{Point, Ring, Store, compare, ring_type};
+use crate::members::zones::Zones;
 use crate::placement::forward;
+use crate::routing::shortcuts::first_of_drawn_zones;
 use crate::{Cursor, Members, bytes_of};
 
 /// The textbook ring: a sorted `Vec` and a binary search.
@@ -55,10 +57,14 @@ impl Store for Sorted {
     }
 
     #[inline(always)]
-    fn first_owners(&self, position: u32, owners: &mut [usize]) -> bool {
-        let Some(points) = self.0[self.find(position)..].get(..owners.len()) else { return false };
-        owners.iter_mut().zip(points).for_each(|(owner, point)| *owner = point.owner as usize);
-        true
+    fn first_of_zones(&self, position: u32, zones: &Zones, owners: &mut [usize]) -> bool {
+        first_of_drawn_zones(zones, owners, |drawn| {
+            let Some(points) = self.0[self.find(position)..].get(..drawn.len()) else {
+                return false;
+            };
+            drawn.iter_mut().zip(points).for_each(|(owner, point)| *owner = point.owner as usize);
+            true
+        })
     }
 
     /// Each half moves every stretch of points once, however many points come or go.

@@ -39,6 +39,7 @@ impl Lines {
             lines: vec![Line([ELSEWHERE; LANES]); buckets].into(),
             lens: vec![0; buckets].into(),
             spill: Vec::new(),
+            links: Box::default(),
             owner_mask: (1 << buckets.ilog2()) - 1,
             path: VectorPath::best(),
         };

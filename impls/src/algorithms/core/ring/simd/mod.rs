@@ -13,10 +13,10 @@
 //! Lanes are stored with the top bit flipped, because x86 compares vectors as signed numbers.
 
 mod edit;
-
-use std::hint::select_unpredictable;
+mod zone_links;
 
 use super::{Point, Ring, Store, position, ring_type};
+use crate::members::zones::Zones;
 use crate::placement::forward;
 use crate::vector::{self, LANES, Line};
 use crate::{Cursor, Members, VectorPath, bytes_of};
@@ -30,7 +30,8 @@ use crate::{Cursor, Members, VectorPath, bytes_of};
 ///
 /// **Costs.** O(1) a lookup, and under 8 bytes a point from 100 nodes up. A join or a leave edits
 /// only that node's points; once the ring has grown by a seventh or shrunk by a third since it was
-/// last built, that change rebuilds it.
+/// last built, that change rebuilds it. With 2 to 16 zones it takes half as much memory again, for
+/// links that give three replicas without a search.
 ///
 /// **Guarantees.** Weights, any node can leave, minimal movement, agreement without shared history,
 /// and stable, zone-aware replicas. Shares deviate by about 1/√vnodes, 8% by default: for tighter
@@ -67,6 +68,8 @@ pub(crate) struct Lines {
     lens: Box<[u8]>,
     /// Bucket and lane of each point that did not fit, in the circle's order.
     spill: Vec<(u32, i32)>,
+    /// Each line's links to points in other zones. It is empty without zones.
+    links: Box<[zone_links::Links]>,
     owner_mask: i32,
     path: VectorPath,
 }
@@ -189,7 +192,9 @@ impl Lines {
 
 impl Store for Lines {
     fn build(points: impl Iterator<Item = Point>, count: usize, members: &Members) -> Self {
-        Self::new(points, count, members.len(), |a, b| members.compare_names(a, b))
+        let mut lines = Self::new(points, count, members.len(), |a, b| members.compare_names(a, b));
+        lines.link_zones(members.zones(), []);
+        lines
     }
 
     #[inline(always)]
@@ -234,23 +239,9 @@ impl Store for Lines {
         }
     }
 
-    /// Fills `owners` with those of the points from `position` on, from its line and the next. Past the next
-    /// line's points it repeats one owner. It returns false if it meets a bucket that has spilled.
     #[inline(always)]
-    fn first_owners(&self, position: u32, owners: &mut [usize]) -> bool {
-        let (bucket, key) = self.split(position);
-        let Some(line) = self.lines.get(bucket).filter(|_| owners.len() < LANES) else {
-            return false;
-        };
-        let (next, len) = (&self.lines[self.after(bucket)], usize::from(self.lens[bucket]));
-        let at = self.path.count_below_once(line, key);
-        let mut is_elsewhere = len > ROOM;
-        for (at, owner) in (at..).zip(owners) {
-            let here = &line.0[at % LANES];
-            let lane = *select_unpredictable(at < len, here, &next.0[at.wrapping_sub(len) % LANES]);
-            (*owner, is_elsewhere) = (self.owner_in(lane), is_elsewhere | (lane == ELSEWHERE));
-        }
-        !is_elsewhere
+    fn first_of_zones(&self, position: u32, _: &Zones, owners: &mut [usize]) -> bool {
+        self.follow_links(position, owners)
     }
 
     fn suits(&self, points: usize, owners: usize) -> bool {
@@ -259,6 +250,7 @@ impl Store for Lines {
 
     fn edit(&mut self, old: Vec<Point>, new: Vec<Point>, members: &Members) {
         self.replace(&old, &new, |a, b| members.compare_names(a, b));
+        self.link_zones(members.zones(), old.iter().chain(&new));
     }
 
     fn points(&self) -> impl Iterator<Item = Point> {
@@ -275,6 +267,9 @@ impl Store for Lines {
     }
 
     fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.lines) + self.lens.len() + bytes_of(&self.spill)
+        size_of_val(&*self.lines)
+            + self.lens.len()
+            + bytes_of(&self.spill)
+            + size_of_val(&*self.links)
     }
 }

@@ -1,13 +1,19 @@
-//! The project's goals for speed. Each is a ratio of two times from the side-by-side benchmark's own rounds.
+//! `just goals FILTER`: measures the project's goals for speed whose names hold the filter, and writes nothing.
+//! Each is a ratio of two times from the side-by-side benchmark's own rounds.
 
 mod list;
 mod setups;
+
+use std::io::{Write, stdout};
 
 use anyhow::Context;
 use ringlab_harness::measure::{self, Implementation, Op, RunSettings};
 use ringlab_harness::report::{Entry, Mark, Table};
 use ringlab_harness::results::{Interval, Size};
 use ringlab_harness::text;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// What a goal asks.
 #[derive(Clone, Copy)]
@@ -31,25 +37,23 @@ struct Goal {
     target: Target,
 }
 
-/// Everything that any goal times, for `measure::serve`.
-pub fn implementations() -> anyhow::Result<Vec<Implementation>> {
-    Ok(list::all()?.iter().flat_map(Goal::cases).map(|(of, ..)| of).collect())
-}
-
-/// Measures the goals whose names hold `filter`, and gives each beside its target.
-pub fn measure(filter: &str, progress: &mut measure::Progress<'_>) -> anyhow::Result<Table> {
+fn main() -> anyhow::Result<()> {
+    measure::serve(|_| Ok(list::all()?.iter().flat_map(Goal::cases).map(|(of, ..)| of).collect()));
+    // Cargo adds `--bench` to the arguments.
+    let filter = std::env::args().skip(1).find(|word| word != "--bench").unwrap_or_default();
     let mut goals = list::all()?;
-    goals.retain(|goal| goal.name().contains(filter));
+    goals.retain(|goal| goal.name().contains(&filter));
     anyhow::ensure!(!goals.is_empty(), "no goal has {filter:?} in its name");
     let cases = Vec::from_iter(goals.iter().flat_map(Goal::cases));
-    let results = measure::time(&cases, &RunSettings::full(), progress)?;
+    let results =
+        measure::time(&cases, &RunSettings::full(), &mut |_, _, what| eprintln!("== {what}"))?;
     let columns = ["Ours", "Against", "Our time", "Their time", "Measured", "Goal", "Result"];
     let mut table = Table::new("Goals", columns);
     for goal in goals {
         let row = results.at(goal.nodes).and_then(|size| goal.row(size));
         table.push(row.with_context(|| format!("{} did not run", goal.name()))?);
     }
-    Ok(table)
+    Ok(write!(stdout(), "{table}")?)
 }
 
 impl Goal {

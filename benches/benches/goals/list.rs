@@ -2,14 +2,14 @@
 
 use ringlab::{Placement, RendezvousTable, Scheme, SimdRing};
 use ringlab_harness::measure::Op::{
-    self, Add, Batch, Build, HashBatch, HashLookup, Lookup, Remove, Replicas,
+    self, Add, Batch, Build, HashBatch, HashLookup, Latency, Lookup, Remove, Replicas,
 };
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Target::{self, Faster, Shown, Within};
 use super::setups::{self, Cluster};
 use super::{Goal, Timed};
-use crate::named;
+use ringlab_benches::named;
 
 /// A goal against it counts the faster of its two rings.
 const PINGORA: &[&str] = &["pingora-ketama", "pingora-v2"];
@@ -23,7 +23,6 @@ type Row = (&'static str, Op, &'static [&'static str], Op, &'static [(usize, Tar
 //   division, so the goal is met only where division is slow.
 // - `maglev` build: each slot ends a search on a branch that cannot be predicted. Our cost is the same at
 //   100 nodes as at 1,000, where the other crate's is ten times higher.
-// - `jump` lookup: it is the same chain of divisions as the other crate's, so the two tie.
 // - `jumpback` and `anchor`: to match hash4j, each draw is a SplitMix64 of two multiplications, and at 100
 //   nodes every key pays for two draws to avoid a branch. `anchorhash` draws with FNV as it is built here,
 //   since its CRC instruction needs a target flag.
@@ -31,7 +30,7 @@ type Row = (&'static str, Op, &'static [&'static str], Op, &'static [(usize, Tar
 //   slot of a table that has up to eight times Maglev's slots.
 #[rustfmt::skip]
 const BARE: &[Row] = &[
-    ("simd-ring", Lookup, PINGORA, Lookup, &[(10, Faster(4.0)), (100, Faster(5.0)), (1000, Faster(8.0)), (10_000, Faster(12.0))]),
+    ("simd-ring", Lookup, PINGORA, Lookup, &[(10, Faster(4.0)), (100, Faster(5.0)), (1000, Faster(9.0)), (10_000, Faster(12.0))]),
     ("nginx", Lookup, PINGORA, Lookup, &[(10, Faster(2.5)), (100, Faster(3.3)), (1000, Faster(5.5))]),
     ("simd-ring", HashBatch, &["sorted-ring"], HashLookup, &[(1000, Faster(15.0))]),
     ("simd-ring", Build, PINGORA, Build, &[(1000, Faster(1.5))]),
@@ -40,13 +39,16 @@ const BARE: &[Row] = &[
     ("simd-ring", Replicas, &["simd-ring"], Lookup, &[(1000, Within(5.0))]),
     ("maglev", Lookup, &["maglev-crate"], Lookup, &[(100, Faster(2.0))]),
     ("maglev", Build, &["maglev-crate"], Build, &[(100, Faster(30.0)), (1000, Faster(100.0))]),
-    ("jump", Lookup, &["jumpch"], Lookup, &[(100, Faster(1.0)), (10_000, Faster(1.0))]),
+    ("jump", Lookup, &["jumpch"], Lookup, &[(10, Faster(2.5)), (100, Faster(1.5)), (1000, Faster(1.4)), (10_000, Faster(1.5))]),
+    ("jump", Latency, &["jumpch"], Latency, &[(10, Shown), (100, Shown), (1000, Shown), (10_000, Shown)]),
     ("jump", Batch, &["jumpch"], Lookup, &[(100, Faster(2.0)), (10_000, Faster(2.0))]),
     ("jumpback", Lookup, &["jumpch"], Lookup, &[(100, Faster(3.0)), (10_000, Faster(4.0))]),
     ("jumpback", Lookup, &["maglev"], Lookup, &[(100, Shown)]),
     ("rendezvous", Lookup, &["hrw-hash"], Lookup, &[(100, Faster(25.0))]),
     ("multi-probe", Lookup, &["mpchash"], Lookup, &[(1000, Faster(15.0))]),
-    ("anchor", Lookup, &["anchorhash"], Lookup, &[(1000, Faster(1.0))]),
+    ("anchor", Lookup, &["anchorhash"], Lookup, &[(10, Faster(1.0)), (100, Faster(1.0)), (1000, Faster(1.0)), (10_000, Faster(1.0))]),
+    (LARGE_TABLE, Lookup, PINGORA, Lookup, &[(10_000, Faster(12.0))]),
+    (LARGE_TABLE, Batch, &[LARGE_TABLE], Lookup, &[(10_000, Faster(2.5))]),
     (SMALL_TABLE, Build, &["maglev"], Build, &[(100, Faster(1.0))]),
     (SMALL_TABLE, Add, &["maglev"], Add, &[(100, Faster(5.0))]),
     (SMALL_TABLE, Remove, &["maglev"], Remove, &[(100, Faster(5.0))]),
@@ -56,6 +58,7 @@ const BARE: &[Row] = &[
 
 const TABLE: &str = "rendezvous-table";
 const SMALL_TABLE: &str = "rendezvous-table:slots=65536";
+const LARGE_TABLE: &str = "rendezvous-table:slots=16777216";
 const STORING_TABLE: &str = "rendezvous-table:replicas=3";
 
 const EVEN: Cluster = Cluster { name: "all up", zones: 1, weights: &[1.0], is_down: |_| false };
@@ -89,8 +92,8 @@ pub(super) fn all() -> anyhow::Result<Vec<Goal>> {
     list.bare_schemes()?;
     list.other_clusters()?;
     list.policies()?;
-    list.zones(99, 30.0)?;
-    list.zones(999, 80.0)?;
+    list.zones(99, 15.0)?;
+    list.zones(999, 30.0)?;
     list.outages()?;
     Ok(list.0)
 }
@@ -135,7 +138,7 @@ impl List {
                 }
             }
         }
-        let with_siphash = crate::crates::maglev_by_default();
+        let with_siphash = ringlab_benches::crates::maglev_by_default();
         self.add((named("maglev")?, Lookup), (with_siphash, Lookup), 100, Faster(2.0));
         Ok(())
     }
@@ -187,10 +190,8 @@ impl List {
         let stored = [(EVEN, 2.0), (ZONES, 2.0), (NODE_DOWN, 4.0), (ZONE_DOWN, 4.0)];
         let mut costs =
             Vec::from_iter(stored.map(|(cluster, most)| (STORING_TABLE, cluster, Replicas, most)));
-        // The ring misses its goal with a zone down. Whether a key's owner is down cannot be predicted, and
-        // looking at four points without a branch takes longer than the misprediction.
-        for scheme in [TABLE, "simd-ring", "maglev", "slot-table"] {
-            let (replicas, half_down) = if scheme == TABLE { (by_scan, 2.0) } else { (11.5, 5.5) };
+        let tables = [(TABLE, by_scan, 2.0), ("maglev", 11.5, 5.5), ("slot-table", 11.5, 5.5)];
+        for (scheme, replicas, half_down) in tables.into_iter().chain([("simd-ring", 2.5, 5.5)]) {
             let rows = [
                 (ZONES, Replicas, replicas),
                 (ZONE_DOWN, Lookup, 2.0),
@@ -205,7 +206,7 @@ impl List {
         }
         for cluster in [ZONE_DOWN, HALF_DOWN] {
             let [get, ..] = cluster.pools(TABLE, RendezvousTable::new);
-            self.add((get, Lookup), (cluster.healthy(TABLE)?, Lookup), nodes, Within(2.0));
+            self.add((get, Lookup), (cluster.healthy(TABLE)?, Lookup), nodes, Within(1.7));
         }
         for table in [TABLE, STORING_TABLE] {
             for op in [Add, Remove] {

@@ -1,6 +1,5 @@
 //! What the goals time besides bare schemes: clusters with zones, weights and outages, and the policies.
 
-use std::cell::RefCell;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use ringlab::internal::Visitor;
@@ -40,7 +39,7 @@ impl Cluster {
             String::new()
         };
         let name = format!("{scheme}, all up{zones}{weights}");
-        let bare = crate::named(scheme)?;
+        let bare = ringlab_benches::named(scheme)?;
         Ok(Implementation::timed(&name, move |nodes| bare.prepare(&self.describe(nodes))))
     }
 
@@ -81,12 +80,12 @@ impl Cluster {
         };
         [
             way("Picker::get", None, |pool, keys| {
-                let picker = RefCell::new(pool.picker());
-                independent(keys, |key| picker.borrow_mut().get(key).map_or(0, |value| *value))
+                let mut picker = pool.picker();
+                independent(keys, |key| picker.get(key).map_or(0, |value| *value))
             }),
             way("Picker::pick", None, |pool, keys| {
-                let picker = RefCell::new(pool.picker());
-                independent(keys, |key| picker.borrow_mut().pick(key).map_or(0, |pick| *pick))
+                let mut picker = pool.picker();
+                independent(keys, |key| picker.pick(key).map_or(0, |pick| *pick))
             }),
             way("Pool::pick", None, pick),
             way("a bounded Pool::pick", Some(1.25), pick),
@@ -175,7 +174,7 @@ pub(super) fn policies() -> [Implementation; 5] {
 
 /// An implementation that was built on another number of nodes, and was then changed one node at a time.
 pub(super) fn resized(name: &str, from: usize) -> anyhow::Result<Implementation> {
-    let bare = crate::named(name)?;
+    let bare = ringlab_benches::named(name)?;
     Ok(Implementation::timed(&format!("{name}, resized from {from} nodes"), move |nodes| {
         let first = measure::nodes(from);
         let mut case = bare.prepare(&first)?;
