@@ -93,6 +93,7 @@ lint:
     cargo fmt --all --check
     cargo fmt --manifest-path fuzz/Cargo.toml --check
     cargo clippy --workspace --all-targets -- -D warnings
+    cargo clippy --workspace --bench goals -- -D warnings
     cargo clippy --package ringlab --all-targets -- -D warnings
     for feature in '' tower file dns etcd; do cargo clippy --package ringlab-service --no-default-features --features "$feature" -- -D warnings || exit; done
     cargo clippy --package ringlab-harness --no-default-features -- -D warnings

@@ -26,6 +26,7 @@ type Row = (&'static str, Op, &'static [&'static str], Op, &'static [(usize, Tar
 // - `jumpback` and `anchor`: to match hash4j, each draw is a SplitMix64 of two multiplications, and at 100
 //   nodes every key pays for two draws to avoid a branch. `anchorhash` draws with FNV as it is built here,
 //   since its CRC instruction needs a target flag.
+// - `rendezvous-table` with 2^24 slots: its 32 MB outgrow the shared cache, so a lookup waits for memory.
 // - `rendezvous-table` leave: it scans the nodes for each slot that falls vacant, which is one score for every
 //   slot of a table that has up to eight times Maglev's slots.
 #[rustfmt::skip]
@@ -190,6 +191,8 @@ impl List {
         let stored = [(EVEN, 2.0), (ZONES, 2.0), (NODE_DOWN, 4.0), (ZONE_DOWN, 4.0)];
         let mut costs =
             Vec::from_iter(stored.map(|(cluster, most)| (STORING_TABLE, cluster, Replicas, most)));
+        // The table's replicas take a score for each node outside the owner's zone. The ring's links are a third
+        // cache line, which shows once it outgrows the core's own cache.
         let tables = [(TABLE, by_scan, 2.0), ("maglev", 11.5, 5.5), ("slot-table", 11.5, 5.5)];
         for (scheme, replicas, half_down) in tables.into_iter().chain([("simd-ring", 2.5, 5.5)]) {
             let rows = [
@@ -204,6 +207,7 @@ impl List {
             let ours = if has_outage { cluster.in_outage(scheme)? } else { healthy.clone() };
             self.add((ours, op), (healthy, Lookup), nodes, Within(most));
         }
+        // A pool adds the epoch, the outage table and two loads for the value to a lookup of some 40 instructions.
         for cluster in [ZONE_DOWN, HALF_DOWN] {
             let [get, ..] = cluster.pools(TABLE, RendezvousTable::new);
             self.add((get, Lookup), (cluster.healthy(TABLE)?, Lookup), nodes, Within(1.7));

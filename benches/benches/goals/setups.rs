@@ -152,8 +152,8 @@ pub(super) fn policies() -> [Implementation; 5] {
         policy("hot keys, none hot", |bytes, ring| {
             let hot = Mutex::new(HotKeys::default());
             let run = move |keys: &[Key]| {
-                let hot = RefCell::new(hot.lock().unwrap_or_else(PoisonError::into_inner));
-                independent(keys, |key| hot.borrow_mut().route(&ring, key).unwrap_or(0))
+                let mut hot = hot.lock().unwrap_or_else(PoisonError::into_inner);
+                independent(keys, |key| hot.route(&ring, key).unwrap_or(0))
             };
             Ok(Case::new(TimedCode::looping(run), bytes))
         }),
@@ -183,6 +183,9 @@ pub(super) fn resized(name: &str, from: usize) -> anyhow::Result<Implementation>
             // A stride that shares no factor with a power of ten scatters the leavers.
             (nodes.len()..from).try_for_each(|turn| code.remove(&first[turn * 617 % from]))?;
         }
-        Ok(case)
+        // A fresh case has the size that decides how long the caches are warmed.
+        let mut fresh = bare.prepare(nodes)?;
+        std::mem::swap(fresh.code(), case.code());
+        Ok(fresh)
     }))
 }

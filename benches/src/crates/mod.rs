@@ -113,9 +113,11 @@ fn implementation<P: OtherCrate>() -> Implementation {
     .with_example(P::EXAMPLE)
 }
 
-/// Runs the program `heap`, which Cargo builds beside this one.
+/// Runs the program `heap`, which Cargo builds beside this one, or one folder above a bench.
 fn count_in_another_process(name: &str, nodes: usize) -> anyhow::Result<usize> {
-    let heap = std::env::current_exe()?.with_file_name("heap");
+    let own = std::env::current_exe()?;
+    let folder = own.ancestors().skip(1).find(|folder| !folder.ends_with("deps"));
+    let heap = folder.context("this program is in no folder")?.join("heap");
     let printed = crate::output_of(Command::new(heap).args([name, &nodes.to_string()]))?;
     Ok(printed.trim().parse()?)
 }

@@ -99,7 +99,10 @@ impl Buckets {
             let entry = OCTAVES[occupied as usize % OCTAVES.len()];
             (entry as u32, entry < 0)
         } else {
-            ((1 << (occupied | 1).ilog2()) - 1, occupied.count_ones() % 2 == 1)
+            // Folding keeps the parity. The baseline of x86-64 would take twelve steps to count the bits.
+            let folded = occupied ^ occupied >> 16;
+            let odd = OCTAVES[usize::from((folded ^ folded >> 8) as u8)] < 0;
+            ((1 << (occupied | 1).ilog2()) - 1, odd)
         };
         // Under the highest bit, `occupied` is the two halves together, so the other one cancels.
         let other = select_unpredictable(odd, low, high);

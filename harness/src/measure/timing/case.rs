@@ -33,7 +33,7 @@ impl TimedCode {
         Self::Changing(Box::new(code), MemberList::new(nodes, any_removal))
     }
 
-    /// Wraps one loop over keys, which is run whatever the operation.
+    /// Wraps one loop over keys, which counts as their lookups.
     pub fn looping(run: impl Fn(&[Key]) -> u64 + Send + Sync + 'static) -> Self {
         Self::Fixed(Box::new(OneLoop(run)))
     }

@@ -70,12 +70,12 @@ impl<P: Placement + Send + Sync> LookupLoop for P {
     }
 }
 
-/// One loop over keys, which is run whatever the operation.
+/// One loop over keys, which counts as their lookups.
 pub(crate) struct OneLoop<F>(pub(crate) F);
 
 impl<F: Fn(&[Key]) -> u64 + Send + Sync> LookupLoop for OneLoop<F> {
-    fn look_up(&self, _: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
-        Some(self.0(keys))
+    fn look_up(&self, op: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
+        (op == Op::Lookup).then(|| self.0(keys))
     }
 }
 
