@@ -288,7 +288,9 @@ impl<P: Placement> Health<P> {
 
     #[inline(never)]
     fn fallback(&self, hash: u64) -> Option<usize> {
-        if let Some(owner) = self.outage.owner(hash) {
+        if let Some(owner) = self.outage.owner(hash)
+            && owner < self.down.len()
+        {
             return Some(owner);
         }
         // A search reads the marks one by one, and could meet each node just while it is down. So it is
@@ -340,6 +342,7 @@ impl<P: Placement> Placement for Health<P> {
         let down = self.down_count.load(Relaxed);
         if down > 0
             && let Some(owner) = self.outage.owner(hash)
+            && owner < self.down.len()
         {
             return Some(owner);
         }

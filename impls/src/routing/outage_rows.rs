@@ -70,7 +70,6 @@ fn hash_of_each(slots: usize) -> impl Iterator<Item = u64> {
 pub struct AtomicRows {
     slots: usize,
     depth: usize,
-    nodes: usize,
     /// The cell at which the rows start.
     start: usize,
     // Only one of these holds anything.
@@ -93,7 +92,7 @@ impl AtomicRows {
             0x100..=0xffff => halves = cells.map(|cell| AtomicU16::new(cell as u16)).collect(),
             _ => words = cells.map(|cell| AtomicU32::new(cell as u32)).collect(),
         }
-        Self { slots, depth, nodes, start: if depth > 1 { slots } else { 0 }, bytes, halves, words }
+        Self { slots, depth, start: if depth > 1 { slots } else { 0 }, bytes, halves, words }
     }
 
     #[inline(always)]
@@ -114,10 +113,10 @@ impl AtomicRows {
         }
     }
 
-    /// The first node of a hash's row.
+    /// The first cell of a hash's row, which is no node's index if the slot has no answer.
     #[inline(always)]
     pub(crate) fn owner(&self, hash: u64) -> Option<usize> {
-        self.get(mix::scale(hash, self.slots)).filter(|&owner| owner < self.nodes)
+        self.get(mix::scale(hash, self.slots))
     }
 
     /// One node of a hash's row, if rows have more than one.

@@ -28,7 +28,7 @@ impl OutageTable {
         if version % 2 == 1 { Some((self.rows.get()?, version)) } else { None }
     }
 
-    /// A hash's owner. One cell is either from before a mark or from after it, so it needs no check.
+    /// A hash's owner, or a number past the last node. One cell is either from before a mark or from after it, so it needs no check.
     #[inline(always)]
     pub(crate) fn owner(&self, hash: u64) -> Option<usize> {
         self.current()?.0.owner(hash)
