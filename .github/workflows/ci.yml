@@ -69,7 +69,7 @@ jobs:
     steps:
       - uses: actions/checkout@v6
       - run: rustup toolchain install nightly --profile minimal --component miri,rust-src
-      - run: cargo miri test --locked --package ringlab --lib -- vector:: small_structures
+      - run: cargo miri test --locked --package ringlab --lib -- vector::tests small_structures
 
   # The committed run is published as it is: a shared runner's times would be worse ones.
   # It fails until Pages is turned on: Settings, Pages, Build and deployment, Source: GitHub Actions.
