@@ -192,7 +192,7 @@ impl History {
                 Weights::Equal,
                 CostlyCheck::Weights(WeightCase::ALL[kind(WeightCase::ALL.len())]),
             ),
-            20 | 23..26 => (
+            20 => (
                 8_000_000,
                 2048 + u32::from(bytes.arbitrary::<u8>()?) * 8,
                 Weights::Equal,
