@@ -48,7 +48,7 @@ live cases="24" filter="":
 browser page="reports/index.html":
     scripts/browser "$1"
 
-# Build and run every program that the report can show, and check that each builds the scheme that it names
+# Build and run every program that the report can show, and check that each builds its scheme and meets its needs
 samples page="reports/index.html":
     python3 scripts/samples.py "$1" "$(scripts/target-dir)/samples"
 

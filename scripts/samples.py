@@ -1,6 +1,6 @@
 """Builds and runs every program that a report can show, as its reader would: samples.py PAGE WORK_FOLDER.
 
-A program of ringlab's is also checked against the scheme that the page names with it.
+A program of ringlab's is also checked, by counting keys, against the scheme and the needs that it is shown for.
 """
 
 import base64
@@ -12,50 +12,95 @@ import sys
 import zlib
 from collections import defaultdict
 from pathlib import Path
+from typing import NamedTuple
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 
-# This goes after the line that builds `pool`. Memory tells apart structures and options that give the same answers.
-CHECK = """
-    let named = NAME.parse::<ringlab::Scheme>()?.build(nodes)?;
-    assert_eq!(pool.heap_bytes(), named.heap_bytes(), "{}", NAME);
-    assert_eq!(pool.guarantees(), named.guarantees(), "{}", NAME);
-    assert!((0..5000).map(|key| format!("key-{key}")).all(|key| pool.index_of(&key) == named.index_of(&key)), "{}", NAME);
+# The library is optimised, since some programs build tables of millions of slots.
+MANIFEST = """[package]
+name = "user"
+edition = "2024"
+
+[workspace]
+
+[profile.dev]
+debug = false
+package."*".opt-level = 3
 """
 
+# This goes after the line that builds `pool`. Memory tells apart structures and options that give the same answers.
+IS_THE_SCHEME = """
+    let keys: Vec<String> = (0..2000).map(|key| format!("key-{key}")).collect();
+    let owners = |of: &dyn Placement| Vec::from_iter(keys.iter().map(|key| Placement::locate(&of, key).unwrap().name().to_owned()));
+    let (named, first) = (NAME.parse::<ringlab::Scheme>()?.build(&nodes)?, owners(&pool));
+    assert_eq!((pool.heap_bytes(), pool.guarantees()), (named.heap_bytes(), named.guarantees()), "{}", NAME);
+    assert!(first == owners(&named), "{}", NAME);
+"""
 
-def samples(page: Path) -> set[tuple[str, str]]:
-    """Each program that some state of the form shows, after the name that it is shown for."""
-    found = re.search(r'id="data">(.*?)</script>', page.read_text(), re.DOTALL)
+# Each of these goes at the end of a program that is shown for its need, and reads what that program made.
+MEETS = {
+    "weights": """let count = |node: &Node| first.iter().filter(|name| *name == node.name()).count() as f64;
+        assert!((1.5..2.7).contains(&(count(&nodes[0]) / count(&nodes[1]))));""",
+    "any-removal": "assert!(first.iter().any(|name| name == nodes[0].name()) && owners(&pool).iter().all(|name| name != nodes[0].name()));",
+    "minimal-movement": """let (was, is) = (before.members(), pool.members());
+        assert!(is.iter().any(|node| was.index_of(node.name()).is_none()));
+        assert!(first.iter().zip(owners(&pool)).all(|(old, new)| *old == new || is.index_of(old).is_none() || was.index_of(&new).is_none()));""",
+    "replicas": """let mut grown = pool.clone();
+        grown.insert(nodes[0].zone().into_iter().fold(Node::new("another"), Node::with_zone))?;
+        let held = |key: &String, of: &dyn Placement| Vec::from_iter(Placement::replicas(&of, key, &mut replicas.clone()).to_vec());
+        assert!(keys.iter().all(|key| held(key, &grown).iter().filter(|node| held(key, &pool).contains(node)).count() >= replicas.len() - 1));""",
+    "agreement": "assert!(other_host.members()[0] != nodes[0] && owners(&other_host) == first);",
+    "zone-replicas": """for key in &keys {
+            let zones = pool.replicas(key, &mut spread).iter().map(|&index| pool.members()[index].zone().unwrap());
+            assert_eq!(std::collections::BTreeSet::from_iter(zones).len(), spread.len());
+        }""",
+}
+
+
+class Sample(NamedTuple):
+    """A program, with the implementation and the needs that it is shown for."""
+
+    name: str
+    needs: tuple[str, ...]
+    program: str
+
+
+def samples(page: Path) -> set[Sample]:
+    """Each program that some state of the form shows."""
+    html = page.read_text()
+    found = re.search(r'id="data">(.*?)</script>', html, re.DOTALL)
     if not found:
         sys.exit(f"{page} has no form")
     data = json.loads(zlib.decompress(base64.b64decode(found[1])))
-    pairs: set[tuple[str, str]] = set()
-    for lists in data["views"].values():
-        view: dict[str, list[str]] = {
-            part: [data["texts"][text] for text in data["lists"][at]] for part, at in zip(data["parts"], lists)
-        }
-        other = re.search(r"This is for (\S+), the best", "".join(view["remark"]))
+    offered: list[str] = re.findall(r'name="needs" value="(.+?)"', html)
+    shown: set[Sample] = set()
+    for place, state in enumerate(data["states"]):
+        view = {part: "".join(data["texts"][text] for text in data["lists"][at[place]]) for part, at in data["parts"].items()}
+        bits = re.search(r"^(?:[^/]*/){3}(\d+)/", state)
+        needs = tuple(need for bit, need in enumerate(offered) if bits and int(bits[1]) >> bit & 1)
+        other = re.search(r"This is for (\S+), the best", view["remark"])
         if view["scheme"] and not view["code"] and not view["remark"]:
-            sys.exit(f"{view['scheme'][0]} is recommended without code")
-        pairs.update((other[1] if other else view["scheme"][0], program) for program in view["code"])
-    return pairs
+            sys.exit(f"{view['scheme']} is recommended without code")
+        if view["code"]:
+            shown.add(Sample(other[1] if other else view["scheme"], needs, view["code"]))
+    return shown
 
 
-def checked(name: str, program: str) -> str:
-    if "cargo add ringlab" not in program:
-        return program
-    check = CHECK.replace("NAME", json.dumps(name))
-    program, count = re.subn(r"let mut pool = .*;", lambda line: line[0] + check, program)
+def checked(sample: Sample) -> str:
+    """The program with its checks. Another crate's has its own assertions."""
+    if "cargo add ringlab" not in sample.program:
+        return sample.program
+    check = IS_THE_SCHEME.replace("NAME", json.dumps(sample.name))
+    program, count = re.subn(r"let (mut )?pool = .*;", lambda line: line[0] + check, sample.program)
     if count != 1:
-        sys.exit(f"the program for {name} builds no pool")
-    return program
+        sys.exit(f"the program for {sample.name} builds no pool")
+    return program.replace("    Ok(())", "".join(f"{{ {MEETS[need]} }}\n" for need in sample.needs) + "Ok(())")
 
 
 def main(page: Path, work: Path) -> None:
     by_commands: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for name, program in sorted(samples(page)):
-        by_commands[tuple(re.findall(r"^// (cargo add .*)$", program, re.MULTILINE))].append(checked(name, program))
+    for sample in sorted(samples(page)):
+        by_commands[tuple(re.findall(r"^// (cargo add .*)$", sample.program, re.MULTILINE))].append(checked(sample))
     if not by_commands:
         sys.exit(f"{page} offers no program")
     crate = work / "user"
@@ -63,7 +108,7 @@ def main(page: Path, work: Path) -> None:
         # Programs with the same dependencies are modules of one new crate, which is linked once.
         shutil.rmtree(crate, ignore_errors=True)
         (crate / "src").mkdir(parents=True)
-        (crate / "Cargo.toml").write_text('[package]\nname = "user"\nedition = "2024"\n\n[workspace]\n')
+        (crate / "Cargo.toml").write_text(MANIFEST)
         modules = [f"mod m{at} {{\n{text.replace('fn main', 'pub fn main')}}}\n" for at, text in enumerate(programs)]
         calls = [f"m{at}::main(){'.unwrap()' if 'Ok(())' in text else ''};\n" for at, text in enumerate(programs)]
         (crate / "src/main.rs").write_text(f"#![deny(warnings)]\n{''.join(modules)}fn main() {{\n{''.join(calls)}}}\n")

@@ -71,7 +71,7 @@ impl Choice {
 }
 
 /// The arguments that say what a nodes file leaves open.
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub struct Reading {
     /// Which upstream, backend, pool, cluster or group, in a file that has several
     #[arg(long, value_name = "NAME")]

@@ -1,9 +1,9 @@
 //! Text for a person. Colour goes only to a terminal, and only unless `NO_COLOR` is set.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use anstyle::{AnsiColor, Style};
 use ringlab_harness::report::Table;
@@ -31,12 +31,23 @@ pub fn with_quoted_lines(message: &str) -> String {
     message.split("\n  | ").map(printable).collect::<Vec<_>>().join("\n  | ")
 }
 
+/// The notes that have been printed, each with the number of those before it.
+static NOTES: Mutex<BTreeMap<String, usize>> = Mutex::new(BTreeMap::new());
+
 /// Tells the user something once, however many files or keys give cause.
 pub fn note(message: &str) {
-    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if SAID.lock().is_ok_and(|mut said| said.insert(message.to_owned())) {
+    let mut said = NOTES.lock().unwrap_or_else(PoisonError::into_inner);
+    let count = said.len();
+    if *said.entry(message.to_owned()).or_insert(count) == count {
         complain("note", message);
     }
+}
+
+/// The notes so far, in order, for a page to repeat.
+pub fn notes() -> Vec<String> {
+    let said = NOTES.lock().unwrap_or_else(PoisonError::into_inner);
+    let in_order = BTreeMap::from_iter(said.iter().map(|(note, place)| (place, printable(note))));
+    in_order.into_values().map(Into::into).collect()
 }
 
 /// Does some work, and prints the notes that it leaves, also if it fails.

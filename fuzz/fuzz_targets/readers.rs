@@ -12,7 +12,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let thorough = is_chosen || text.contains("\"owners\"");
     let [scenario, results] = ["[[run]]", "ringlab-results"].map(|mark| text.contains(mark));
     if thorough || scenario {
-        _ = decode(bytes).and_then(|file| Scenario::read(&file.text, parse_node));
+        _ = decode(bytes)
+            .and_then(|file| Scenario::read(&file.text, &|word| Ok(vec![parse_node(word)?])));
     }
     if thorough || results {
         _ = decode(bytes).and_then(|file| Results::from_json(&file.text));

@@ -134,13 +134,18 @@ function drawChart(frame, { title, x: xAxis, y: yAxis, series, events, asked, ha
   }
   shape(svg, "text", { class: "muted", x: (left + right) / 2, y: foot + 37, "text-anchor": "middle" }, xAxis.label);
   shape(svg, "text", { class: "muted", x: 0, y: 12 }, yAxis.label);
-  // An event is named at the end that the curves are further from, and neighbours take turns at two heights.
+  // An event is named at the end that the curves are further from, at the first of four heights that has room.
+  // If none has, its line gives the name on hover.
   const runsLow = 2 * marks.filter(({ y }) => up.along(y) < 0.25).length > marks.length;
-  events.forEach(([x, label], turn) => {
-    const inset = 12 + 14 * (turn % 2);
-    shape(svg, "line", { class: "muted dashed", x1: xOf(x), x2: xOf(x), y1: top, y2: foot });
+  const freeFrom = [0, 0, 0, 0];
+  for (const [x, label] of events) {
+    shape(shape(svg, "line", { class: "muted dashed", x1: xOf(x), x2: xOf(x), y1: top, y2: foot }), "title", {}, label);
+    const level = freeFrom.findIndex((free) => free <= xOf(x));
+    if (level < 0) continue;
+    freeFrom[level] = xOf(x) + 7 * label.length + 8;
+    const inset = 12 + 14 * level;
     shape(svg, "text", { class: "muted", x: xOf(x) + 4, y: runsLow ? top + inset : foot + 6 - inset }, label);
-  });
+  }
 
   const ends = series.flatMap(({ id, label, colour, dashed, chosen, points }) => {
     const group = shape(svg, "g", { "data-line": id, class: chosen ? "chosen" : "", style: `color:${colour}` });

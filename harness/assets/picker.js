@@ -2,12 +2,12 @@
 // Shows the answer, the chart and the tables for the question in the address. `picker/states.rs` worked each one out.
 
 /** @typedef {{name: string, value: number, text: string, note: string}} Point */
-/** @typedef {{id: string, label: string, class: string, is_featured: boolean, peak: string | null, points: Record<string, (Point | null)[]>}} Line */
+/** @typedef {{id: string, label: string, class: string, is_featured: boolean, limit: string | null, points: Record<string, (Point | null)[]>}} Line */
 /**
- * @typedef {{parts: string[], texts: string[], lists: number[][], views: Record<string, number[]>, variants: string[],
+ * @typedef {{states: string[], parts: Record<string, number[]>, texts: string[], lists: number[][], variants: string[],
  *   sizes: number[], units: Record<string, string>, lines: Line[]}} Data
  */
-/** @typedef {{nodes: string, peak: string, needs: string, priority: string, system: string}} Question */
+/** @typedef {{nodes: string, peak: string, growth: string, needs: string, priority: string, system: string}} Question */
 /** @typedef {(name: string) => string[]} View */
 
 /** @type {(id: string) => HTMLElement} */
@@ -24,7 +24,7 @@ const lineMenu = /** @type {HTMLSelectElement} */ (byId("add"));
 
 /** @returns {Question} */
 function formQuestion() {
-  return { nodes: ticked("nodes"), peak: ticked("peak"), needs: ticked("needs"), priority: ticked("priority"), system: systemMenu.value };
+  return { nodes: ticked("nodes"), peak: ticked("peak"), growth: ticked("growth"), needs: ticked("needs"), priority: ticked("priority"), system: systemMenu.value };
 }
 
 /**
@@ -33,7 +33,7 @@ function formQuestion() {
  * @returns {void}
  */
 function setControls(state) {
-  for (const name of ["nodes", "peak", "priority", "chart"]) {
+  for (const name of ["nodes", "peak", "growth", "priority", "chart"]) {
     const choices = inputs(name);
     const chosen = choices.find(({ value }) => value === state.get(name)) ?? choices.find((input) => input.defaultChecked);
     if (chosen) chosen.checked = true;
@@ -50,10 +50,10 @@ function setControls(state) {
  * @param {Question} question
  * @returns {View}
  */
-function viewOf(data, { nodes, peak, priority, system }) {
+function viewOf(data, { nodes, peak, growth, priority, system }) {
   const bits = inputs("needs").reduce((sum, box, bit) => sum + (Number(box.checked) << bit), 0);
-  const lists = data.views[`${nodes}/${peak}/${system || `${bits}/${priority}`}`];
-  return (name) => data.lists[lists[data.parts.indexOf(name)]].map((text) => data.texts[text]);
+  const state = data.states.indexOf(`${nodes}/${peak}/${growth}/${system || `${bits}/${priority}`}`);
+  return (name) => data.lists[data.parts[name][state]].map((text) => data.texts[text]);
 }
 
 /**
@@ -108,8 +108,8 @@ const spareColour = (place) => (place < 4 ? `var(--c${6 + place})` : `oklch(var(
  * @param {string[]} added
  * @returns {void}
  */
-function showChart(data, view, { nodes, peak }, added) {
-  const lines = data.lines.filter((line) => (line.peak ?? peak) === peak);
+function showChart(data, view, { nodes, peak, growth }, added) {
+  const lines = data.lines.filter(({ limit }) => !limit || limit === `${peak}/${growth}`);
   const [[chosen], metric] = [view("line"), ticked("chart")];
   const drawn = lines.filter((line) => line.id === chosen || line.is_featured);
   const extra = [...new Set(added)].flatMap((id) => lines.filter((line) => line.id === id && !drawn.includes(line)));
@@ -189,6 +189,9 @@ function unpack(element) {
   const bytes = Uint8Array.from(atob(element.textContent ?? ""), (letter) => letter.charCodeAt(0));
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).text();
 }
+
+// On a phone the form would push the answer off the first screen, so it starts folded.
+if (matchMedia("(max-width: 58rem)").matches) byId("settings").removeAttribute("open");
 
 Promise.all([byId("data"), ...all(".other-sizes")].map(unpack)).then(([json, ...tables]) => {
   /** @type {Data} */

@@ -64,6 +64,7 @@ check("Back, Forward, a reload and a pasted link each restore the view", { permi
     () => page.check("[name=nodes][value='1000']"),
     () => page.check("[name=needs][value=replicas]"),
     () => page.check("[name=peak][value='1.25']"),
+    () => page.check("[name=growth][value='1']"),
     () => page.check("[name=priority][value=memory]"),
     () => page.check("[name=chart][value=join]"),
     () => addLine(page, "pingora-ketama"),
@@ -128,9 +129,9 @@ function disagreements(implementations) {
   const LAWS = { "minimal-movement": "minimal movement", replicas: "stable replicas", agreement: "agreement" };
   const found = [];
   let states = 0;
-  for (const nodes of values("nodes")) for (const peak of values("peak")) for (const wish of wishes) {
+  for (const nodes of values("nodes")) for (const peak of values("peak")) for (const growth of values("growth")) for (const wish of wishes) {
     // Chromium limits how often the address may change, so the state is given to the renderers directly.
-    const state = new URLSearchParams({ nodes, peak, ...wish });
+    const state = new URLSearchParams({ nodes, peak, growth, ...wish });
     renderers[0](state);
     states++;
     const must = (holds, what) => holds || found.push(`${state}: ${what}`);
@@ -158,6 +159,8 @@ function disagreements(implementations) {
     must(!row.matches(".minor") && text("reasons").includes(`A lookup takes ${lookup}`), "the answer and the table differ");
     must(all("#frame .chosen circle").some((mark) => mark.ariaLabel.startsWith(point)), "the chart and the table differ");
     must(laws.querySelector(".chosen").dataset.scheme === scheme.split(":")[0], "the laws mark another");
+    must(wish.system || /The runner-up (is|would be) /.test(text("reasons")), "there is no runner-up");
+    must(wish.system || text("reasons").includes(growth === "1" ? "never growing" : `growing to ${(nodes * growth).toLocaleString("en")}`), "another growth is assumed");
     const isOurs = text("code").includes("cargo add ringlab");
     must(text("code").includes("fn main") && (!isOurs || text("code").includes("pool.replicas(") === wish.needs.some((need) => need.endsWith("replicas"))), "the code is for another question");
     for (const loss of all("[data-part=losses] li")) {
@@ -271,9 +274,16 @@ test("without scripts it shows the same answer and tables, and the figures of th
   assert.deepEqual(texts[1], texts[0]);
 });
 
-check("on a phone the question comes first, nothing overflows, and it turns dark", { viewport: { width: 360, height: 740 }, colorScheme: "dark" }, async (page) => {
-  const [form, answer] = await Promise.all(["form", ".answer"].map((selector) => page.locator(selector).boundingBox()));
-  assert.ok(form.y + form.height <= answer.y);
+check("on a phone the answer is on the first screen, the form keeps still, nothing overflows, and it turns dark", { viewport: { width: 360, height: 740 }, colorScheme: "dark" }, async (page) => {
+  assert.ok((await page.locator(".verdict:visible").boundingBox()).y < 400);
+  await page.click("#settings > summary");
+  for (const box of await page.locator("[name=needs]").all()) {
+    await box.evaluate((element) => element.scrollIntoView());
+    const before = await box.boundingBox();
+    await box.click();
+    await page.evaluate(() => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))));
+    assert.deepEqual(await box.boundingBox(), before);
+  }
   await page.evaluate(() => document.querySelectorAll("details").forEach((topic) => { topic.open = true; }));
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
   const background = await page.evaluate(() => getComputedStyle(document.body).backgroundColor);

@@ -94,10 +94,11 @@ pub use vector::VectorPath;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::algorithms::shared::numbered::only_last_leaves;
+    pub use crate::analysis::crowding::crowding;
     pub use crate::analysis::migration::{FlowTotals, Identities};
     pub use crate::analysis::replicas::{Route, uniform_ranges};
     pub use crate::analysis::shares::{chance_excess, standard_error, sure_peak};
-    pub use crate::analysis::tuning::{Tuning, tune};
+    pub use crate::analysis::tuning::{Limit, Tuning, tune};
     pub use crate::members::serving::ServingCounts;
     pub use crate::placement::internals::{
         Internals, InternalsMut, Part, all_up, prefetch_answers, range_stream, serving_counts,

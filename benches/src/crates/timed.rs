@@ -39,17 +39,20 @@ pub(super) fn heap_bytes<P: OtherCrate>(
 impl<P: OtherCrate> LookupLoop for Timed<P> {
     fn look_up(&self, op: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
         let owner = |key: &Key| self.inner.owner(key).unwrap_or(0) as usize;
-        let replicas = |key: &Key| {
-            let mut ids = [0; 3];
-            self.inner.replicas(key, &mut ids[..self.members.len().min(3)]);
-            ids.iter().sum::<u64>() as usize
-        };
         match op {
             Op::Lookup => Some(independent(keys, owner)),
             Op::Latency => Some(chained(keys, owner)),
-            Op::Replicas if P::REPLICAS => Some(independent(keys, replicas)),
             _ => None,
         }
+    }
+
+    fn look_up_replicas(&self, keys: &[Key], count: usize) -> Option<u64> {
+        let mut ids = vec![0; count.min(self.members.len())];
+        let replicas = |key: &Key| {
+            self.inner.replicas(key, &mut ids);
+            ids.iter().sum::<u64>() as usize
+        };
+        P::REPLICAS.then(|| independent(keys, replicas))
     }
 }
 

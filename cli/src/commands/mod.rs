@@ -12,6 +12,12 @@ mod route;
 mod simulate;
 mod snapshot;
 
+use std::path::PathBuf;
+
+use ringlab_harness::report::Page;
+
+use crate::files::Folder;
+
 /// A check that the user asked for failed. Any other error is bad input.
 #[derive(Debug)]
 pub struct Failed(pub String);
@@ -23,6 +29,13 @@ impl std::fmt::Display for Failed {
 }
 
 impl std::error::Error for Failed {}
+
+/// Writes a page that starts with the failed checks and the notes that the terminal shows. Returns its path.
+fn write_page(mut page: Page, failures: &[String], folder: &Folder) -> anyhow::Result<PathBuf> {
+    let failed = failures.iter().map(|failure| format!("A check failed: {failure}"));
+    page.warnings.extend(failed.chain(crate::terminal::notes()));
+    page.write(folder)
+}
 
 /// A failed check outranks a closed pipe: `balance --max-peak 1.1 | head` must still fail.
 fn conclude(

@@ -3,6 +3,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use ringlab::Node;
 use ringlab_cluster::input::{decode, parse_node};
 use ringlab_cluster::review;
 use ringlab_harness::report::{self, Page};
@@ -11,6 +12,7 @@ use ringlab_harness::simulate::{BUILT_IN, Scenario, Simulator, Traffic};
 use ringlab_harness::text::{self, printable};
 
 use crate::files::{self, Folder};
+use crate::source::Reading;
 use crate::terminal::BOLD;
 use crate::{keys, terminal};
 
@@ -39,15 +41,14 @@ pub struct Simulate {
 impl Simulate {
     pub fn run(self) -> anyhow::Result<()> {
         let (bytes, label) = (self.read()?, || files::label(&self.scenario));
-        let scenario = decode(&bytes).and_then(|file| Scenario::read(&file.text, parse_node));
+        let scenario =
+            decode(&bytes).and_then(|file| Scenario::read(&file.text, &|word| self.nodes(word)));
         let mut scenario = scenario.with_context(label)?;
         if self.print {
             return Ok(terminal::stdout().write_all(&bytes)?);
         }
         let trace = match &scenario.traffic {
-            Traffic::Trace(path) => {
-                Some(self.scenario.parent().unwrap_or(Path::new("")).join(path))
-            }
+            Traffic::Trace(path) => Some(self.beside(path)),
             Traffic::Zipf(..) => None,
         };
         if let Some(path) = &trace {
@@ -80,6 +81,24 @@ impl Simulate {
         publish(&simulator.finish(), &folder)
     }
 
+    /// A path that the scenario gives, which starts from the scenario's own folder.
+    fn beside(&self, path: &str) -> PathBuf {
+        self.scenario.parent().unwrap_or(Path::new("")).join(path)
+    }
+
+    /// The nodes of a file, if the word names one or has a nodes file's extension, and otherwise one node.
+    fn nodes(&self, word: &str) -> anyhow::Result<Vec<Node>> {
+        const EXTENSIONS: [&str; 9] =
+            ["csv", "tsv", "txt", "json", "yaml", "yml", "ini", "conf", "cfg"];
+        let path = self.beside(word);
+        let extension = path.extension().unwrap_or_default();
+        match path.is_file() || EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known))
+        {
+            true => Ok(Reading::default().read(&path)?.nodes.clone()),
+            false => Ok(vec![parse_node(word)?]),
+        }
+    }
+
     fn read(&self) -> anyhow::Result<Vec<u8>> {
         let (path, names) = (&self.scenario, BUILT_IN.iter().map(|(name, _)| *name));
         match BUILT_IN.iter().find(|(name, _)| path == Path::new(name)) {
@@ -106,7 +125,7 @@ fn publish(simulation: &Simulation, folder: &Folder) -> anyhow::Result<()> {
     );
     page.sections.push(section);
     folder.write("simulation.json", &simulation.to_json()?)?;
-    let path = page.write(folder)?;
+    let path = super::write_page(page, &[], folder)?;
 
     let (mut out, table) = (terminal::stdout(), report::simulation_table(simulation));
     writeln!(out, "{BOLD}{}{BOLD:#}\n{}:\n", printable(&simulation.title), table.caption)?;

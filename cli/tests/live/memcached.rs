@@ -64,7 +64,8 @@ fn replay(scheme: &str, capacity: usize, seed: u32) -> Vec<(f64, f64)> {
         "seed = {seed}\nnodes = {first:?}\ncache = {capacity}\nkeys = 100_000\nzipf = 0.8\nwarm_up = {WARM_UP}\n\
          requests = {REQUESTS}\n[[run]]\nscheme = {scheme:?}\n[[event]]\nat = {GROWTH}\njoin = {joining:?}"
     );
-    let scenario = Scenario::read(&text, ringlab_cluster::input::parse_node).unwrap();
+    let scenario =
+        Scenario::read(&text, &|word| Ok(vec![ringlab_cluster::input::parse_node(word)?])).unwrap();
     let placement: Box<dyn Placement> =
         Box::new(scheme.parse::<Scheme>().unwrap().build(first.iter().map(Node::new)).unwrap());
     let (mut cache, mut simulator) =

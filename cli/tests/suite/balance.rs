@@ -90,7 +90,7 @@ fn balance_advises_the_sizes_that_the_published_run_was_tuned_to() {
     let dir = Workdir::new()
         .with("hundred", (1..=100).map(|at| format!("10.0.0.{at}:11211\n")).collect::<String>());
     let mut compared = 0;
-    for tuning in size["tunings"].as_array().unwrap() {
+    for tuning in size["tunings"].as_array().unwrap().iter().filter(|at| at["growth"].is_null()) {
         let too_small = match tuning["scheme"].as_str().unwrap() {
             "simd-ring" => "simd-ring:vnodes=10",
             "rendezvous-table" => "rendezvous-table:slots=128",

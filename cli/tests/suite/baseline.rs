@@ -171,6 +171,7 @@ fn worsen(cell: &mut Cell, metric: Metric) {
     let (spread, join) = (cell.spread.as_mut().unwrap(), cell.join.as_mut().unwrap());
     let double = |times: &mut Vec<f64>| times.iter_mut().for_each(|time| *time *= 2.0);
     match metric {
+        Metric::JoinAndLeave => unreachable!("its two parts are compared"),
         Metric::Time(Race::Op(op)) => double(cell.times.get_mut(&op).unwrap()),
         Metric::Time(Race::Workload(workload)) => {
             double(cell.workloads.get_mut(&workload).unwrap())

@@ -13,6 +13,8 @@ mod manual;
 mod migrations;
 mod misreadings;
 mod outputs;
+mod own_cluster;
+mod pages;
 mod plan;
 mod published;
 mod readers;

@@ -8,7 +8,10 @@ use ringlab_harness::{results::Results, simulate::Scenario};
 fn read(bytes: &[u8]) {
     ringlab_cluster::law::check(bytes).unwrap();
     if let Ok(file) = decode(bytes) {
-        drop((Scenario::read(&file.text, parse_node), Results::from_json(&file.text)));
+        drop((
+            Scenario::read(&file.text, &|word| Ok(vec![parse_node(word)?])),
+            Results::from_json(&file.text),
+        ));
     }
 }
 

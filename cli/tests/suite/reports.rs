@@ -66,7 +66,11 @@ fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_process
     let results: Value = serde_json::from_str(&dir.read("out/results.json")).unwrap();
     assert!(number(&results["conditions"]["passes"]) >= 5.0);
     let size = &results["sizes"][0];
-    let tunings = size["tunings"].as_array().unwrap().iter().filter(|at| at["peak"] == 1.07);
+    let tunings = size["tunings"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .filter(|at| at["peak"] == 1.07 && at["growth"] == 4.0);
     let tuned: Vec<&str> = tunings.map(|at| at["tuned"].as_str().unwrap()).collect();
     assert_has(
         &tuned.join(" "),

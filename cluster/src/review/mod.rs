@@ -22,7 +22,7 @@ pub use ringlab::internal::Route;
 pub use sizing::sizing;
 pub use successors::{Successors, successors};
 pub use traffic::Traffic;
-pub use tuning::{USUAL_PEAK, tuning, weight_factor};
+pub use tuning::{USUAL_PEAK, WeightFactor, cost_of_change, tuning, weight_factor};
 pub use zones::{label_remarks, smallest_zone};
 
 use ringlab::analysis::Space;

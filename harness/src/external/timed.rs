@@ -46,15 +46,9 @@ pub(super) fn prepare(program: &Program, nodes: &[Node]) -> anyhow::Result<Case>
     Ok(Case::new(TimedCode::changing(code, nodes, any_removal), 0))
 }
 
-impl LookupLoop for Timed {
-    fn look_up(&self, op: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
-        let mut request = match op {
-            Op::Lookup => "locate".to_owned(),
-            Op::Replicas if self.program.0.handshake.offers("replicas") => {
-                format!("replicas\t{}", self.ring.members().len().min(3))
-            }
-            _ => return None,
-        };
+impl Timed {
+    /// Sends a request that ends with these keys.
+    fn ask_about(&self, mut request: String, keys: &[Key]) -> Option<u64> {
         for key in keys {
             request.push('\t');
             match str::from_utf8(key).ok().filter(|text| is_plain(text)) {
@@ -63,6 +57,17 @@ impl LookupLoop for Timed {
             }
         }
         matches!(self.ring.ask(request)?, Reply::Ok(_)).then_some(0)
+    }
+}
+
+impl LookupLoop for Timed {
+    fn look_up(&self, op: Op, keys: &[Key], _: &[u64]) -> Option<u64> {
+        self.ask_about((op == Op::Lookup).then(|| "locate".to_owned())?, keys)
+    }
+
+    fn look_up_replicas(&self, keys: &[Key], count: usize) -> Option<u64> {
+        let request = format!("replicas\t{}", self.ring.members().len().min(count));
+        self.ask_about(self.program.0.handshake.offers("replicas").then_some(request)?, keys)
     }
 
     fn own_time(&self) -> Option<Duration> {

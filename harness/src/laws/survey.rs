@@ -84,6 +84,7 @@ impl Trial<'_> {
             self.play_into(&mut log, &self.with_scaled_budget(history), None, scope);
             log.violations.remove(&Law::MinimalMovement)
         })?;
-        Some(self.describe(&self.shrunk(found, scope), scope))
+        // The scheme moves these keys by design, so there is no fault to find a cause for.
+        Some(Counterexample { cause: None, ..self.describe(&self.shrunk(found, scope), scope) })
     }
 }

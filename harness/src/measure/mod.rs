@@ -33,5 +33,6 @@ pub use timing::case::{Case, TimedCode};
 pub use timing::changes::Changing;
 pub use timing::loops::{LookupLoop, chained, independent};
 pub use timing::race::Pace;
+pub use timing::servers::has_zones;
 
 pub use crate::results::Op;

@@ -200,7 +200,15 @@ impl<'a> Run<'a> {
         };
         let programs = self.implementations.iter().filter_map(program).collect();
         let (pace, level) = (self.settings.pace, self.rounds.level);
-        Job { number, pace, level, schemes, programs, stages }
+        Job {
+            number,
+            pace,
+            replicas: self.settings.question.replicas,
+            level,
+            schemes,
+            programs,
+            stages,
+        }
     }
 
     /// The implementations that are of the registry, tuned or not.

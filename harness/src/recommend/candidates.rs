@@ -1,6 +1,6 @@
 //! Which implementations fit a question, and why the others do not.
 
-use crate::results::{Family, Profile, Question, Results, Size};
+use crate::results::{Family, Limit, Profile, Question, Results, Size};
 use crate::text;
 
 /// In a run that tuned nothing, a scheme is excluded if a node has over this many times its fair share.
@@ -13,17 +13,17 @@ pub(super) const HIGH_PEAK: f64 = 1.15;
 /// Implementations that do not fit, each with the reason.
 pub(super) type Excluded<'a> = Vec<(&'a Profile, String)>;
 
-/// What a question about this size and peak compares: each implementation as it was given, and each
-/// variant that was tuned to the peak and measured.
-pub fn rows<'a>(results: &'a Results, size: &Size, peak: Option<f64>) -> Vec<&'a Profile> {
+/// What a question about this size and limit compares: each implementation as it was given, and each
+/// variant that was tuned to the limit and measured.
+pub fn rows<'a>(results: &'a Results, size: &Size, limit: Option<Limit>) -> Vec<&'a Profile> {
     let variants = results.schemes.iter().filter(|profile| profile.variant_of.is_some());
     let tuned = variants
-        .filter(|profile| size.cells.contains_key(&profile.name) && is_tuned(size, peak, profile));
+        .filter(|profile| size.cells.contains_key(&profile.name) && is_tuned(size, limit, profile));
     results.implementations().chain(tuned).collect()
 }
 
-fn is_tuned(size: &Size, peak: Option<f64>, profile: &Profile) -> bool {
-    size.tunings_for(peak).any(|tuning| tuning.tuned == profile.split_replicas().0)
+fn is_tuned(size: &Size, limit: Option<Limit>, profile: &Profile) -> bool {
+    size.tunings_for(limit).any(|tuning| tuning.tuned == profile.split_replicas().0)
 }
 
 /// Divides the rows into those that fit and those that do not.
@@ -33,7 +33,7 @@ pub(super) fn divide<'a>(
     question: &Question,
 ) -> (Vec<&'a Profile>, Excluded<'a>) {
     let (mut fits, mut excluded) = (Vec::new(), Vec::new());
-    for profile in rows(results, size, question.max_peak) {
+    for profile in rows(results, size, question.limit()) {
         match objection(results, size, question, profile) {
             Some(objection) => excluded.push((profile, objection)),
             None => fits.push(profile),
@@ -71,7 +71,7 @@ fn objection(results: &Results, size: &Size, question: &Question, of: &Profile) 
     if !of.bounds_movement() {
         return Some("sets no bound on the keys that a change moves".to_owned());
     }
-    unable(of, size).or_else(|| uneven(size, question.max_peak?, of))
+    unable(of, size).or_else(|| uneven(size, question, of))
 }
 
 /// Why an implementation did not run at this size, if it did not.
@@ -80,13 +80,27 @@ fn unable(profile: &Profile, size: &Size) -> Option<String> {
     (!size.cells.contains_key(&profile.name)).then(|| format!("cannot run at this size: {why}"))
 }
 
-/// Why an implementation does not keep within a peak, if it does not.
-fn uneven(size: &Size, peak: f64, profile: &Profile) -> Option<String> {
-    if is_tuned(size, Some(peak), profile) {
-        return None;
-    }
-    let fault = peak_over(size, profile, peak).or_else(|| unproven(size, profile, peak))?;
-    let tuning = size.tunings_for(Some(peak)).find(|tuning| tuning.scheme == profile.name);
+/// Why an implementation does not keep within the question's limit, if it does not.
+fn uneven(size: &Size, question: &Question, profile: &Profile) -> Option<String> {
+    let (limit, grown) = (question.limit()?, text::nodes(question.grown_nodes()));
+    let tuning = size.tunings_for(Some(limit)).find(|tuning| tuning.scheme == profile.base_name());
+    let when_grown = || {
+        let peak = size.cells.get(&profile.name)?.loads_at(limit.growth)?.keys;
+        let over = text::percent(peak.load - 1.0);
+        (peak.load - peak.error > limit.peak)
+            .then(|| format!("overloads its fullest node by {over} at {grown}"))
+    };
+    // A size that theory does not vouch for may keep the limit on the measured names and node count by luck.
+    let too_small = || {
+        let (option, value) = profile.size_option()?;
+        (value < tuning?.least).then(|| {
+            format!("has too small a value of {option} to be sure of the limit up to {grown}")
+        })
+    };
+    let fault = peak_over(size, profile, limit.peak)
+        .or_else(|| unproven(size, profile, limit.peak))
+        .or_else(when_grown)
+        .or_else(too_small)?;
     Some(match tuning.filter(|tuning| !size.cells.contains_key(&tuning.tuned)) {
         Some(tuning) => {
             let option = tuning.tuned.rsplit(':').next().unwrap_or_default();

@@ -1,9 +1,9 @@
-//! The sentences of an answer. Every figure in them is of the size that was asked about, and of a row
-//! that the question compares.
+//! The sentences that say why a winner won, and where it loses. Every figure in them is of the size that was
+//! asked about, and of a row that the question compares.
 
-use super::candidates::{Excluded, HIGH_PEAK, peak_over};
-use super::{Answer, Rule};
-use crate::results::{Cell, Family, Metric, Op, Profile, Question, Race, Results, Size, Workload};
+use super::candidates::Excluded;
+use super::{Answer, Rule, promise};
+use crate::results::{Family, Metric, Op, Profile, Question, Race, Results, Size, Workload};
 use crate::text;
 
 /// Explains a winner. `others` are the rest of those that fit, best first.
@@ -16,13 +16,14 @@ pub(super) fn of(
     excluded: &Excluded<'_>,
 ) -> Answer {
     let size = rule.size;
-    let mut reasons = Vec::from_iter(figures(size, winner));
+    let mut reasons = promise::of(question, rule, winner);
     if question.system.is_some() {
         reasons.push("It alone is made to put every key where that system does.".to_owned());
     } else {
         reasons.push(lead(rule, winner, others));
-        reasons.extend(runner_up(rule, winner, others));
-        reasons.extend(ruled_out(rule, winner, excluded));
+        reasons.extend(runner_up(rule, winner, others, excluded));
+        reasons
+            .extend(ruled_out(rule, winner, excluded).into_iter().filter(|_| !others.is_empty()));
     }
     let users = results
         .implementations()
@@ -41,60 +42,57 @@ pub(super) fn of(
         .into_iter()
         .chain(workloads)
         .filter_map(|by| loss(size, by, winner, others));
-    let caveats = caveats(results, size, question, winner);
+    let caveats = promise::caveats(results, size, question, winner);
     let scheme = Some(winner.name.clone());
     Answer { scheme, reasons, losses: losses.collect(), caveats, ..Answer::default() }
 }
 
-fn describe(metric: Metric, size: &Size, of: &Profile) -> String {
+pub(super) fn describe(metric: Metric, size: &Size, of: &Profile) -> String {
     let Some(figure) = metric.of(size, of) else { return "not measured".to_owned() };
     let written = figure.text(metric.format());
     match metric {
         Metric::Fullest | Metric::Deviation if figure.middle == 0.0 => "even shares".to_owned(),
-        Metric::Time(_) if of.is_self_timed() => format!("{written}, self-timed"),
+        Metric::Time(_) | Metric::JoinAndLeave if of.is_self_timed() => {
+            format!("{written}, self-timed")
+        }
         _ => written,
     }
 }
 
 fn noun(priority: Metric) -> &'static str {
     match priority {
-        Metric::Time(Race::Op(Op::Replicas)) => "time for 3 replicas",
-        Metric::Time(Race::Workload(Workload::ZoneReplicas)) => "time for 3 replicas over zones",
-        Metric::Time(Race::Op(Op::Add)) => "time for a join",
+        Metric::Time(Race::Op(Op::Replicas)) => "time for replicas",
+        Metric::Time(Race::Workload(Workload::ZoneReplicas)) => "time for replicas over zones",
+        Metric::JoinAndLeave => "time for a join and a leave",
         Metric::Deviation => "deviation",
         Metric::Bytes => "memory",
         _ => "lookup time",
     }
 }
 
-/// The winner's lookup time, balance and movement in one sentence.
-fn figures(size: &Size, winner: &Profile) -> Option<String> {
-    let lookup = Metric::time(Op::Lookup);
-    lookup.of(size, winner)?;
-    let balance = Metric::Fullest.of(size, winner).map(|over| match over.middle {
-        0.0 => "shares are even".to_owned(),
-        over => format!("the fullest node has {} over its fair share", text::percent(over)),
-    });
-    let movement = Metric::Moved.of(size, winner).map(|moved| match moved.middle {
-        1.0 => "no key moved needlessly".to_owned(),
-        moved => format!("a change moves {} the keys that it must", text::times(moved)),
-    });
-    let time = format!("A lookup takes {}", describe(lookup, size, winner));
-    Some(text::list(&Vec::from_iter([time].into_iter().chain(balance).chain(movement))) + ".")
-}
-
 fn lead(rule: &Rule<'_>, winner: &Profile, others: &[&Profile]) -> String {
     let Rule { size, priority, .. } = *rule;
     let (nodes, count) = (text::nodes(size.nodes), others.len() + 1);
     let best = format!("{} ({})", noun(priority), describe(priority, size, winner));
-    match others.iter().filter(|other| !priority.beats(size, winner, other)).count() {
-        _ if count == 1 => format!("It is the only one that meets every need at {nodes}."),
-        0 => format!("Of the {count} that meet every need at {nodes}, it has the least {best}."),
-        _ => format!(
-            "Of the {count} that meet every need at {nodes}, it ties for the least {best}. \
-            Speed, then memory, then balance settle a tie."
-        ),
-    }
+    let start = format!("Of the {count} that meet every need at {nodes}, it");
+    // The others are in order of the priority, so this is the best of those that tie.
+    let Some(tied) = others.iter().find(|other| !priority.beats(size, winner, other)) else {
+        return match count {
+            1 => format!("It is the only one that meets every need at {nodes}."),
+            _ => format!("{start} has the least {best}."),
+        };
+    };
+    let ties = match priority {
+        Metric::Deviation => "Deviations within one percentage point tie",
+        Metric::Bytes => "Sizes within a tenth tie",
+        _ => "Times that the measurement cannot tell apart tie",
+    };
+    format!(
+        "{start} ties for the least {best} with {} ({}). {ties}, and then speed, memory and balance decide, \
+         in that order.",
+        tied.name,
+        describe(priority, size, tied)
+    )
 }
 
 /// Whether two implementations differ by more than their options, or than the structure of one ring.
@@ -102,25 +100,44 @@ fn differ(a: &Profile, b: &Profile) -> bool {
     a.base_name() != b.base_name() && !(a.family == Family::Ring && b.family == Family::Ring)
 }
 
-fn runner_up(rule: &Rule<'_>, winner: &Profile, others: &[&Profile]) -> Option<String> {
+/// The best other scheme that fits, or else the best other options of the winner's, and why it lost. If nothing
+/// else fits, it is the best that does not.
+fn runner_up(
+    rule: &Rule<'_>,
+    winner: &Profile,
+    others: &[&Profile],
+    excluded: &Excluded<'_>,
+) -> Option<String> {
     let rivals: Vec<&Profile> =
         others.iter().copied().filter(|profile| differ(profile, winner)).collect();
-    let rival = rule.pick(&rivals)?;
-    let figure = describe(rule.priority, rule.size, rival);
-    Some(format!("The runner-up is {} ({figure}).", rival.name))
+    let Some(rival) = rule.pick(&rivals).or_else(|| rule.pick(others)) else {
+        let near = || excluded.iter().filter(|(rival, _)| is_rival(rival, winner));
+        let best = rule.pick(&Vec::from_iter(near().map(|(rival, _)| *rival)))?;
+        let (_, objection) = near().find(|(rival, _)| rival.name == best.name)?;
+        return Some(format!("The runner-up would be {}, but it {objection}.", best.name));
+    };
+    let why = match rule.criteria().into_iter().find(|by| by.beats(rule.size, winner, rival)) {
+        Some(by) => {
+            let [theirs, ours] = [rival, winner].map(|profile| describe(by, rule.size, profile));
+            format!("loses on {}: {theirs} against {ours}", noun(by))
+        }
+        None => "is no worse by any of these figures".to_owned(),
+    };
+    Some(format!("The runner-up is {} and {why}.", rival.name))
+}
+
+fn is_rival(profile: &Profile, winner: &Profile) -> bool {
+    profile.family != Family::System && profile.bounds_movement() && differ(profile, winner)
 }
 
 /// The two best that would have won or tied, and what each of them lacks.
 fn ruled_out(rule: &Rule<'_>, winner: &Profile, excluded: &Excluded<'_>) -> Vec<String> {
     let Rule { size, priority, .. } = *rule;
-    let is_rival = |profile: &Profile| {
-        profile.family != Family::System && profile.bounds_movement() && differ(profile, winner)
-    };
     let is_as_good = |profile: &Profile| {
         priority.of(size, profile).is_some() && !priority.beats(size, winner, profile)
     };
     let mut rivals: Vec<_> =
-        excluded.iter().filter(|rival| is_rival(rival.0) && is_as_good(rival.0)).collect();
+        excluded.iter().filter(|rival| is_rival(rival.0, winner) && is_as_good(rival.0)).collect();
     rivals.sort_by(|a, b| priority.cost(size, a.0).total_cmp(&priority.cost(size, b.0)));
     let second = rivals.iter().find(|rival| differ(rival.0, rivals[0].0));
     let sentence = |&&(rival, ref objection): &&(&Profile, String)| {
@@ -136,28 +153,4 @@ fn loss(size: &Size, by: Metric, winner: &Profile, others: &[&Profile]) -> Optio
     let best = better.min_by(|a, b| by.cost(size, a).total_cmp(&by.cost(size, b)))?;
     let [ours, theirs] = [winner, best].map(|profile| describe(by, size, profile));
     Some(format!("{}: {ours}, against {theirs} for {}.", by.label(), best.name))
-}
-
-/// What a user of the winner should know, whatever the others do.
-fn caveats(results: &Results, size: &Size, question: &Question, winner: &Profile) -> Vec<String> {
-    let cell = size.cells.get(&winner.name);
-    let spread = cell.and_then(|cell| cell.spread).filter(|spread| spread.samples.is_none());
-    let starves = spread.filter(|spread| spread.minimum < 0.5).map(|spread| {
-        format!("Its emptiest node gets {} of its fair share.", text::percent(spread.minimum))
-    });
-    // A user who named a peak has accepted it, unless a real system left no choice.
-    let is_warned = question.max_peak.is_none() || winner.family == Family::System;
-    let overloads = peak_over(size, winner, HIGH_PEAK).filter(|_| is_warned);
-    let is_table = winner.family.is_own()
-        && ["slots=", "table_size="].iter().any(|option| winner.spec.contains(option));
-    let fixed =
-        is_table.then_some("A table never resizes, so ask about the most nodes that you expect.");
-    let mut cells = results.sizes.iter().flat_map(|size| size.cells.values());
-    let is_untimed =
-        cells.any(Cell::has_workloads) && cell.is_some_and(|cell| !cell.has_workloads());
-    let untimed = is_untimed
-        .then_some("It was not timed with weights, an outage or other keys at this size.");
-    let overloads = overloads.map(|fault| format!("It {fault}."));
-    let general = fixed.into_iter().chain(untimed).map(str::to_owned);
-    overloads.into_iter().chain(starves).chain(general).collect()
 }

@@ -1,13 +1,14 @@
 //! The rule that picks an implementation. `compare`, `just bench` and the report's form all call [`answer`].
 //!
 //! 1. Every implementation takes part with its default options, and a scheme also as tuned to the user's
-//!    peak-to-average load. `candidates` says which of them fit.
+//!    peak-to-average load and growth. `candidates` says which of them fit.
 //! 2. The best of those by the user's priority wins. Those that tie with it go on to speed, then memory,
 //!    then balance, then the order of the list.
-//! 3. `explanation` says why, and where the winner loses.
+//! 3. `promise` says what the winner costs and how even it is, and `explanation` why it won and where it loses.
 
 mod candidates;
 mod explanation;
+mod promise;
 
 use crate::results::{Metric, Need, Op, Priority, Profile, Question, Results, Size, Workload};
 pub use candidates::rows;
@@ -82,15 +83,20 @@ impl<'a> Rule<'a> {
             Priority::Speed => speed,
             Priority::Balance => Metric::Deviation,
             Priority::Memory => Metric::Bytes,
-            Priority::Resize => Metric::time(Op::Add),
+            Priority::Resize => Metric::JoinAndLeave,
         };
         Self { size, priority, speed }
+    }
+
+    /// The priority, and then the figures that settle a tie.
+    fn criteria(&self) -> [Metric; 4] {
+        [self.priority, self.speed, Metric::Bytes, Metric::Deviation]
     }
 
     /// The best of some candidates.
     fn pick<'p>(&self, candidates: &[&'p Profile]) -> Option<&'p Profile> {
         let (mut left, size) = (candidates.to_vec(), self.size);
-        for by in [self.priority, self.speed, Metric::Bytes, Metric::Deviation] {
+        for by in self.criteria() {
             let best = *left.iter().min_by(|a, b| by.cost(size, a).total_cmp(&by.cost(size, b)))?;
             left.retain(|other| by.ties(size, other, best));
         }

@@ -30,6 +30,15 @@ pub(super) fn entry(metric: Metric, size: &Size, profile: &Profile) -> Entry {
             unresolved.clone_into(&mut entry.text);
             entry.note = format!("under {}", text::percent(spread.at_most(size.nodes)));
         }
+        // A user's own ring is shown as it was sampled, unless the noise is as large as a fair share.
+        (Metric::Fullest, Some(spread))
+            if entry.value.is_none() && profile.user_entry.is_some() =>
+        {
+            let error = spread.peak - spread.sure_peak(size.nodes);
+            let sampled =
+                format!("{} ±{}", metric.format()(spread.peak - 1.0), text::percent(error));
+            entry.text = if error < 1.0 { sampled } else { unresolved.to_owned() };
+        }
         (Metric::Fullest | Metric::Emptiest, Some(spread)) if !spread.has_extremes() => {
             unresolved.clone_into(&mut entry.text);
         }

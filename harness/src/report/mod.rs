@@ -15,6 +15,7 @@ pub mod summary;
 mod table;
 
 pub use page::{Figure, Page, Section};
+pub use picker::code::{commands, scheme_of};
 pub use picker::questions;
 pub use publish::publish;
 pub use scorecard::{SCORECARD, Scored, scorecard};

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use anyhow::Context;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use minijinja::Environment;
@@ -103,11 +104,30 @@ impl Page {
         self.render("page.md")
     }
 
-    /// Writes `index.html` and `report.md`, and returns the path of the first.
+    /// The names of its HTML and Markdown files in a folder: `index.html` and `report.md`, or else names of its
+    /// own kind, since a file of another kind is never replaced.
+    pub(super) fn names_in(&self, folder: &Folder) -> anyhow::Result<[String; 2]> {
+        folder.reserve();
+        let kind = kind_of(&self.markdown()?).unwrap_or("page");
+        let is_free = |name: &String| match std::fs::read(folder.path().join(name)) {
+            Ok(old) if !old.is_empty() => kind_of(&String::from_utf8_lossy(&old)) == Some(kind),
+            _ => true,
+        };
+        let usual = ["index.html", "report.md"].map(str::to_owned);
+        let own = ["html", "md"].map(|extension| format!("{kind}.{extension}"));
+        [usual, own].into_iter().find(|names| names.iter().all(is_free)).with_context(|| {
+            format!(
+                "{} holds other pages as index.html and {kind}.html; name another folder",
+                folder.path().display()
+            )
+        })
+    }
+
+    /// Writes it as HTML and as Markdown, and returns the path of the first.
     pub fn write(&self, folder: &Folder) -> anyhow::Result<PathBuf> {
-        let (html, markdown) = (self.html()?, self.markdown()?);
-        folder.write("report.md", &markdown)?;
-        folder.write("index.html", &html)
+        let ([html, markdown], text) = (self.names_in(folder)?, self.html()?);
+        folder.write(&markdown, &self.markdown()?)?;
+        folder.write(&html, &text)
     }
 
     fn render(&self, template: &str) -> anyhow::Result<String> {
@@ -128,6 +148,22 @@ impl Page {
         templates.add_global("picker_script", include_str!("../../assets/picker.js"));
         Ok(templates.get_template(template)?.render(self)?)
     }
+}
+
+/// The command that wrote a page, as HTML or as Markdown. Every release has ended a heading of it with these words.
+fn kind_of(page: &str) -> Option<&'static str> {
+    let has = |heading: &str| {
+        let is_it = |line: &str| line.starts_with('#') && line.ends_with(heading);
+        page.contains(&format!("{heading}</h")) || page.lines().any(is_it)
+    };
+    // A simulation's title is the user's own, so it is looked for first.
+    let kinds = [
+        ("simulate", "Over time"),
+        ("compare", "Which consistent hash should I use?"),
+        ("balance", "How even is this cluster?"),
+        ("plan", " of the keys move"),
+    ];
+    kinds.into_iter().find(|(_, heading)| has(heading)).map(|(kind, _)| kind)
 }
 
 /// Deflates text, into base 64. What only a script can show is stored so, which keeps a page small.

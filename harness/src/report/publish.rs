@@ -17,13 +17,13 @@ pub fn publish(
     source: &Path,
     folder: &Folder,
 ) -> anyhow::Result<PathBuf> {
-    folder.reserve();
+    let [_, markdown] = page.names_in(folder)?;
     page.files.push((write_results(results, folder)?, "every measurement"));
     if let Some(counts) = instruction_counts(results)? {
         folder.write("instructions.csv", &counts)?;
         page.files.push(("instructions.csv".to_owned(), "the instruction counts"));
     }
-    page.files.push(("report.md".to_owned(), "this page as Markdown"));
+    page.files.push((markdown, "this page as Markdown"));
     if let Ok(html) = fs::read_to_string(source.join(format!("{SCORECARD}.html"))) {
         folder.write(&format!("{SCORECARD}.html"), &html)?;
         page.files.push((

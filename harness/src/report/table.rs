@@ -147,6 +147,17 @@ impl Table {
         }
     }
 
+    /// Moves the columns that have these headings to the front, where a phone shows them.
+    pub fn lead_with(&mut self, headings: &[&str]) {
+        for heading in headings.iter().rev() {
+            let Some(column) = self.columns.iter().position(|other| other == heading) else {
+                continue;
+            };
+            self.columns[1..=column].rotate_right(1);
+            self.rows.iter_mut().for_each(|row| row.entries[1..=column].rotate_right(1));
+        }
+    }
+
     /// Orders the rows by a column, least first and those without a value last.
     pub(super) fn sort_by(&mut self, column: usize) {
         let value = |row: &Row| {

@@ -46,12 +46,15 @@ impl Results {
             self.at(asked).is_some(),
             "it has no measurements at {asked} nodes, which it asks about"
         );
+        let Question { replicas, growth, .. } = self.question;
+        let is_askable = (1..=Question::MOST_REPLICAS).contains(&replicas) && growth >= 1.0;
+        ensure!(is_askable, "it asks about {replicas} replicas and a growth of {growth}");
         let is_positive = self
             .conditions
             .is_none_or(|conditions| conditions.clock > 0.0 && conditions.crowding > 0.0);
         ensure!(is_positive, "a reading of its noise probe is not positive");
         for size in &self.sizes {
-            ensure!(size.peaks().len() <= 8, "it is tuned to over 8 peaks at one size");
+            ensure!(size.limits().len() <= 16, "it is tuned to over 16 limits at one size");
             ensure!(size.nodes > 0, "it has a cluster of no nodes");
             for (name, cell) in &size.cells {
                 ensure!(

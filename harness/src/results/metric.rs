@@ -9,6 +9,8 @@ use crate::text;
 pub enum Metric {
     /// Nanoseconds.
     Time(Race),
+    /// Nanoseconds for one join and one leave. Only the recommendation uses this sum.
+    JoinAndLeave,
     /// Nanoseconds for the slowest join or leave of a series.
     Slowest(Op),
     /// Callgrind's count.
@@ -72,7 +74,8 @@ impl Metric {
 
     /// The figure, if it was measured and resolved.
     pub fn of(self, size: &Size, profile: &Profile) -> Option<Interval> {
-        debug_assert!(Self::all().any(|listed| listed == self), "Metric::all lacks {self:?}");
+        let is_listed = || self == Self::JoinAndLeave || Self::all().any(|listed| listed == self);
+        debug_assert!(is_listed(), "Metric::all lacks {self:?}");
         let cell = size.cells.get(&profile.name)?;
         // A sample's own extremes would pass for the scheme's, and so would its luck in a change.
         let extremes = cell.spread.filter(|spread| spread.has_extremes());
@@ -80,6 +83,7 @@ impl Metric {
         let moved = || cell.moved().filter(|moved| moved.error <= 0.02 * moved.minimum);
         Some(Interval::exact(match self {
             Self::Time(race) => return cell.time(race),
+            Self::JoinAndLeave => return Interval::of_times(&cell.joins_and_leaves()?),
             Self::Slowest(op) => return Interval::of_times(&[*cell.slowest.get(&op)?]),
             // A count of 0 means that Callgrind missed the measured code.
             Self::Instructions(op) => {
@@ -148,6 +152,11 @@ impl Metric {
                 Self::Time(race) => {
                     size.ratio(race, &a.name, &b.name).is_some_and(|ratio| ratio.is_tie())
                 }
+                Self::JoinAndLeave => {
+                    let [a, b] = [a, b].map(|of| size.cells.get(&of.name)?.joins_and_leaves());
+                    let ratio = a.zip(b).and_then(|(a, b)| Interval::of_ratio(&a, &b));
+                    ratio.is_some_and(|ratio| ratio.is_tie())
+                }
                 Self::Fullest | Self::Deviation => (ours - theirs).abs() <= 0.01,
                 Self::Moved => (ours - theirs).abs() <= 0.05,
                 _ => ours.max(theirs) <= 1.1 * ours.min(theirs),
@@ -162,7 +171,7 @@ impl Metric {
     /// How its figures are written.
     pub fn format(self) -> fn(f64) -> String {
         match self {
-            Self::Time(_) | Self::Slowest(_) => text::duration,
+            Self::Time(_) | Self::JoinAndLeave | Self::Slowest(_) => text::duration,
             Self::Instructions(_) => text::figure,
             Self::Bytes => text::bytes,
             Self::Emptiest | Self::WorstEmptiest => |under| format!("−{}", text::percent(under)),
@@ -184,7 +193,7 @@ impl Metric {
                 Op::HashLatency => "Latency, ready hash",
                 Op::Batch => "Batch",
                 Op::HashBatch => "Batch, ready hashes",
-                Op::Replicas => "3 replicas",
+                Op::Replicas => "Replicas",
                 Op::TwoThreads => "Two threads",
                 Op::Build => "Build",
                 Op::Add => "Join",
@@ -193,6 +202,7 @@ impl Metric {
             Self::Time(Race::Workload(workload)) => return format!("With {}", workload.phrase()),
             Self::Instructions(Op::Lookup) => "Instructions",
             Self::Instructions(op) => return format!("{}, instructions", Self::time(op).label()),
+            Self::JoinAndLeave => "Join and leave",
             Self::Slowest(Op::Add) => "Slowest join",
             Self::Slowest(_) => "Slowest leave",
             Self::Bytes => "Memory",

@@ -14,6 +14,7 @@ mod simulation;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use ringlab::internal::Limit;
 use serde::{Deserialize, Serialize};
 
 pub use cross_check::CrossCheck;
@@ -21,7 +22,7 @@ pub use family::Family;
 pub use interval::Interval;
 pub use metric::Metric;
 pub use op::{Op, Race, Workload};
-pub use quality::{Moved, Spread, WorstMove, WorstSpread};
+pub use quality::{Loads, Moved, Peak, Spread, WorstMove, WorstSpread};
 pub use question::{Need, Priority, Question};
 pub use simulation::{Milestone, Outcome, Simulation, Trajectory};
 
@@ -163,8 +164,8 @@ pub struct Conditions {
     pub disturbed: f64,
 }
 
-fn is_zero(number: &u8) -> bool {
-    *number == 0
+fn is_zero<T: Default + PartialEq>(number: &T) -> bool {
+    *number == T::default()
 }
 
 /// An implementation, apart from any size.
@@ -179,7 +180,7 @@ pub struct Profile {
     pub family: Family,
     /// Its idea; for another crate, its version and how it was used.
     pub summary: String,
-    /// A program that uses it.
+    /// For another crate, a program that uses it. The page writes those of ringlab's own schemes itself.
     pub example: Option<String>,
     /// The needs that it declares it meets.
     pub meets: BTreeSet<Need>,
@@ -275,6 +276,13 @@ impl Profile {
         }
     }
 
+    /// For one of ringlab's own schemes, the option that sets its size, and the value that it has.
+    pub fn size_option(&self) -> Option<(&'static str, u64)> {
+        let scheme: ringlab::Scheme = self.spec.parse().ok().filter(|_| self.family.is_own())?;
+        let with_value = |option| Some((option, scheme.number(option)? as u64));
+        ["slots", "table_size", "vnodes"].into_iter().find_map(with_value)
+    }
+
     /// Whether it is another project's crate.
     pub fn is_crate(&self) -> bool {
         self.family == Family::ThirdParty && self.user_entry.is_none()
@@ -336,21 +344,40 @@ pub struct Size {
     pub cells: BTreeMap<String, Cell>,
     /// Why each other scheme did not run.
     pub skipped: BTreeMap<String, String>,
-    /// The options with which schemes keep within each peak.
+    /// The options with which schemes keep within each limit.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tunings: Vec<Tuning>,
+    /// Whether these are a user's own nodes. A [`Spread`] is then of their names, except for its `worst`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_own_nodes: bool,
+    /// If a user gave keys: the requests for the hottest of them, over the heaviest node's fair share.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hottest_key: Option<f64>,
 }
 
-/// One scheme, tuned to one peak.
+/// One scheme, tuned to one limit.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tuning {
     /// The most that a node may have, over its fair share.
     pub peak: f64,
+    /// The factor by which the cluster may grow meanwhile.
+    #[serde(default = "question::no_growth", skip_serializing_if = "question::is_no_growth")]
+    pub growth: f64,
+    /// The least value of the tuned option that keeps this limit, or 0 in a file that does not say.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub least: u64,
     /// The scheme with its default options.
     pub scheme: String,
     /// The scheme with the options that it needs. It has a cell if it was raced.
     pub tuned: String,
+}
+
+impl Tuning {
+    /// The limit that it keeps.
+    pub fn limit(&self) -> Limit {
+        Limit { peak: self.peak, growth: self.growth }
+    }
 }
 
 impl Size {
@@ -359,17 +386,17 @@ impl Size {
         self.cells.values().any(|cell| cell.spread.is_some())
     }
 
-    /// The peaks that schemes were tuned to, least first.
-    pub fn peaks(&self) -> Vec<f64> {
-        let mut peaks: Vec<f64> = self.tunings.iter().map(|tuning| tuning.peak).collect();
-        peaks.sort_by(f64::total_cmp);
-        peaks.dedup();
-        peaks
+    /// The limits that schemes were tuned to, by peak and then by growth.
+    pub fn limits(&self) -> Vec<Limit> {
+        let mut limits: Vec<Limit> = self.tunings.iter().map(Tuning::limit).collect();
+        limits.sort_by(|a, b| a.peak.total_cmp(&b.peak).then(a.growth.total_cmp(&b.growth)));
+        limits.dedup();
+        limits
     }
 
-    /// The tunings for one peak.
-    pub fn tunings_for(&self, peak: Option<f64>) -> impl Iterator<Item = &Tuning> {
-        self.tunings.iter().filter(move |tuning| Some(tuning.peak) == peak)
+    /// The tunings for one limit.
+    pub fn tunings_for(&self, limit: Option<Limit>) -> impl Iterator<Item = &Tuning> {
+        self.tunings.iter().filter(move |tuning| Some(tuning.limit()) == limit)
     }
 
     /// How many times as long `slower` takes as `faster`, from their paired rounds.
@@ -393,6 +420,9 @@ pub struct Cell {
     pub counts: BTreeMap<Op, Counts>,
     /// Balance.
     pub spread: Option<Spread>,
+    /// The fullest node's loads on the cluster's own names, as it is and as it may grow.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub loads: Vec<Loads>,
     /// What a join moves.
     pub join: Option<Moved>,
     /// What a leave moves.
@@ -415,6 +445,17 @@ impl Cell {
     /// Whether it was timed under the servers' workloads. Replicas over zones are timed at other sizes too.
     pub(crate) fn has_workloads(&self) -> bool {
         self.workloads.keys().any(|&workload| workload != Workload::ZoneReplicas)
+    }
+
+    /// Its loads once the cluster has grown by this factor.
+    pub fn loads_at(&self, growth: f64) -> Option<&Loads> {
+        self.loads.iter().find(|loads| loads.growth == growth)
+    }
+
+    /// The time of a join and a leave together, in each round.
+    fn joins_and_leaves(&self) -> Option<Vec<f64>> {
+        let (joins, leaves) = (self.times.get(&Op::Add)?, self.times.get(&Op::Remove)?);
+        Some(joins.iter().zip(leaves).map(|(join, leave)| join + leave).collect())
     }
 
     /// The races that it ran.

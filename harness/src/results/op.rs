@@ -21,7 +21,7 @@ pub enum Op {
     Batch,
     /// A batch of ready hashes.
     HashBatch,
-    /// Three replicas of a key.
+    /// The replicas of a key: three, unless the question has another number.
     Replicas,
     /// [`Op::Lookup`] on two threads at once; the time is for one key of either.
     TwoThreads,
@@ -80,7 +80,7 @@ pub enum Workload {
     MixedWeights,
     /// One of three zones is down.
     ZoneDown,
-    /// Three replicas, one in each of three zones.
+    /// The replicas of a key, over the nodes' own zones, or over three if they have none.
     ZoneReplicas,
     /// Keys of 8 bytes.
     ShortKeys,
@@ -107,7 +107,7 @@ impl Workload {
             Self::Cold => "cold caches",
             Self::MixedWeights => "mixed weights",
             Self::ZoneDown => "a zone down",
-            Self::ZoneReplicas => "3 replicas over zones",
+            Self::ZoneReplicas => "replicas over zones",
             Self::ShortKeys => "8-byte keys",
             Self::UuidKeys => "36-byte keys",
             Self::LongKeys => "200-byte keys",

@@ -78,6 +78,34 @@ impl Spread {
     }
 }
 
+/// The load of a cluster's fullest node.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Peak {
+    /// Its share over its fair share.
+    pub load: f64,
+    /// How far sampling may have put that from the truth; 0 if it is exact.
+    pub error: f64,
+}
+
+/// How full the fullest node of one cluster is, by each thing that fills it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Loads {
+    /// The factor by which the cluster was grown; 1 for the cluster as it is.
+    pub growth: f64,
+    /// By the keys that it owns.
+    pub keys: Peak,
+    /// By the copies that it holds, if those were counted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub copies: Option<Peak>,
+    /// If zones or weights make the copies uneven, a sentence that says so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub crowding: Option<String>,
+    /// By the requests that it gets, if a user gave keys.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub requests: Option<f64>,
+}
+
 /// What a change moves, in fractions of all keys: the mean of some changes.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
+use ringlab::internal::Limit;
 use ringlab::{Guarantees, Movement};
 use serde::{Deserialize, Serialize};
 
@@ -24,7 +25,7 @@ pub enum Need {
     Replicas,
     /// Hosts agree without sharing a history.
     Agreement,
-    /// Three replicas in three zones, on every request.
+    /// Replicas in different zones, on every request.
     ZoneReplicas,
 }
 
@@ -68,13 +69,13 @@ impl Need {
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Priority {
-    /// Time for a lookup by key, over independent keys; or for three replicas, if those are needed.
+    /// Time for a lookup by key, over independent keys; or for its replicas, if those are needed.
     Speed,
     /// Deviation of the shares, without sampling noise.
     Balance,
     /// Heap.
     Memory,
-    /// Time for a join.
+    /// Time for a join and a leave together.
     Resize,
 }
 
@@ -124,10 +125,55 @@ pub struct Question {
     /// The most that a node may have, over its fair share; `None` takes each scheme's default options.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_peak: Option<f64>,
+    /// The factor by which the cluster may grow, while it keeps within `max_peak`.
+    #[serde(default = "no_growth", skip_serializing_if = "is_no_growth")]
+    pub growth: f64,
+    /// The number of replicas that were timed and counted for each key.
+    #[serde(default = "usual_replicas", skip_serializing_if = "is_usual_replicas")]
+    pub replicas: usize,
 }
 
-#[cfg(feature = "timing")]
+pub(super) fn no_growth() -> f64 {
+    1.0
+}
+
+pub(super) fn is_no_growth(growth: &f64) -> bool {
+    *growth == no_growth()
+}
+
+fn is_usual_replicas(replicas: &usize) -> bool {
+    *replicas == usual_replicas()
+}
+
+fn usual_replicas() -> usize {
+    Question::USUAL_REPLICAS
+}
+
 impl Question {
+    /// The growth that is assumed unless the user says.
+    pub const USUAL_GROWTH: f64 = 4.0;
+
+    /// The number of replicas that is assumed unless the user says.
+    pub const USUAL_REPLICAS: usize = 3;
+
+    /// The most replicas that can be asked about, which is the most that a table stores.
+    pub const MOST_REPLICAS: usize = 16;
+
+    /// The balance that schemes are tuned to keep, if they are tuned.
+    pub fn limit(&self) -> Option<Limit> {
+        self.max_peak.map(|peak| Limit { peak, growth: self.growth })
+    }
+
+    /// The number of nodes once the cluster has grown.
+    pub fn grown_nodes(&self) -> usize {
+        (self.nodes as f64 * self.growth).round() as usize
+    }
+
+    /// Whether a request asks for several nodes.
+    pub fn needs_replicas(&self) -> bool {
+        [Need::Replicas, Need::ZoneReplicas].iter().any(|need| self.needs.contains(need))
+    }
+
     /// What was asked, in a sentence.
     pub fn sentence(&self) -> String {
         let nodes = text::nodes(self.nodes);
@@ -142,11 +188,6 @@ impl Question {
         let peak = peak.unwrap_or_default();
         format!("The question: {nodes}; {needs}{peak}; {} matters most.", self.priority)
     }
-
-    /// Whether a request asks for several nodes.
-    pub(crate) fn needs_replicas(&self) -> bool {
-        [Need::Replicas, Need::ZoneReplicas].iter().any(|need| self.needs.contains(need))
-    }
 }
 
 impl Default for Question {
@@ -154,6 +195,14 @@ impl Default for Question {
     fn default() -> Self {
         let needs =
             [Need::Weights, Need::AnyRemoval, Need::MinimalMovement, Need::Agreement].into();
-        Self { nodes: 100, needs, priority: Priority::Speed, system: None, max_peak: Some(1.1) }
+        Self {
+            nodes: 100,
+            needs,
+            priority: Priority::Speed,
+            system: None,
+            max_peak: Some(1.1),
+            growth: Self::USUAL_GROWTH,
+            replicas: Self::USUAL_REPLICAS,
+        }
     }
 }

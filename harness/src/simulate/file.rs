@@ -19,8 +19,8 @@ const MOST_REQUESTS: u64 = 10_000_000_000;
 const MOST_RUNS: usize = 10;
 const MOST_EVENTS: usize = 1000;
 
-/// Reads `NAME[,column=value]`.
-type ParseNode = fn(&str) -> anyhow::Result<Node>;
+/// Gives the nodes that a word stands for: `NAME[,column=value]`, or the path of a nodes file.
+type ParseNodes<'a> = &'a dyn Fn(&str) -> anyhow::Result<Vec<Node>>;
 
 type Given<T> = Option<Spanned<T>>;
 
@@ -65,7 +65,7 @@ type EventTable = BTreeMap<String, Spanned<Value>>;
 /// Reads the parts in order, keeping the members as they stand at each point of the timeline.
 struct Checker<'a> {
     text: &'a str,
-    parse_node: ParseNode,
+    parse_nodes: ParseNodes<'a>,
     zones: u64,
     members: Vec<Node>,
     /// How many nodes have been given a number for a name.
@@ -73,10 +73,10 @@ struct Checker<'a> {
 }
 
 impl Scenario {
-    /// Reads a scenario, whose nodes are written as `parse_node` takes them. An error names its line
+    /// Reads a scenario, whose nodes are written as `parse_nodes` takes them. An error names its line
     /// and cause.
-    pub fn read(text: &str, parse_node: ParseNode) -> anyhow::Result<Self> {
-        let mut checker = Checker { text, parse_node, zones: 0, members: Vec::new(), numbered: 0 };
+    pub fn read(text: &str, parse_nodes: ParseNodes<'_>) -> anyhow::Result<Self> {
+        let mut checker = Checker { text, parse_nodes, zones: 0, members: Vec::new(), numbered: 0 };
         let located = |error: toml::de::Error| {
             let line = checker.line(error.span().unwrap_or_default());
             anyhow!("line {line}: {}", error.message().trim())
@@ -277,7 +277,7 @@ impl Checker<'_> {
         })
     }
 
-    /// A number of nodes to invent, or nodes written as `NAME[,column=value]`.
+    /// A number of nodes to invent, or words that stand for nodes.
     fn newcomers(&mut self, value: &Value) -> anyhow::Result<Vec<Node>> {
         let count = value
             .as_integer()
@@ -295,8 +295,13 @@ impl Checker<'_> {
         };
         let nodes: Vec<Node> = match value {
             Value::Integer(_) => (0..count).map(&mut invent).collect(),
-            _ => words(value)?.into_iter().map(self.parse_node).collect::<Result<_, _>>()?,
+            _ => words(value)?
+                .into_iter()
+                .map(self.parse_nodes)
+                .collect::<Result<Vec<_>, _>>()?
+                .concat(),
         };
+        ensure!(nodes.len() <= room, "it is past the limit of {MOST_NODES} nodes in all");
         for node in &nodes {
             let name = node.name();
             ensure!(!node.is_down(), "{name:?} cannot start down; write an event that fails it");

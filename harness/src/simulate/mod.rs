@@ -23,7 +23,7 @@ pub const BUILT_IN: [(&str, &str); 3] = [
 /// Plays each scenario that ships.
 pub fn built_in() -> anyhow::Result<Vec<Simulation>> {
     let play = |(_, text): &(&str, &str)| {
-        let scenario = Scenario::read(text, |name| Ok(name.into()))?;
+        let scenario = Scenario::read(text, &|name| Ok(vec![name.into()]))?;
         let mut simulator = Simulator::new(&scenario)?;
         scenario.generate(|keys| simulator.play(keys))?;
         Ok(simulator.finish())

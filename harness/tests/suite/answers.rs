@@ -14,9 +14,10 @@ fn read(path: &str) -> Results {
 
 fn questions(results: &Results, size: &Size) -> Vec<Question> {
     let mut all = Vec::new();
-    for peak in size.peaks().into_iter().map(Some).chain([None]) {
+    for limit in size.limits().into_iter().map(Some).chain([None]) {
         let mut question = Question::default();
-        (question.nodes, question.max_peak) = (size.nodes, peak);
+        (question.nodes, question.max_peak) = (size.nodes, limit.map(|limit| limit.peak));
+        question.growth = limit.map_or(1.0, |limit| limit.growth);
         for (bits, priority) in (0..32).flat_map(|bits| Priority::ALL.map(|by| (bits, by))) {
             question.needs =
                 (0..5).filter(|bit| bits >> bit & 1 == 1).map(|bit| Need::ALL[bit]).collect();
@@ -57,18 +58,20 @@ fn check(results: &Results, size: &Size, question: &Question, answer: &Answer) {
     }
     let Some(winner) = fits.first() else { return };
     let workloads = Workload::ALL.map(|workload| Metric::Time(workload.into()));
-    for by in Metric::COMPARED.into_iter().chain(workloads) {
+    let runner_up = answer.reasons.iter().filter(|reason| reason.starts_with("The runner-up "));
+    assert_eq!(runner_up.count(), 1);
+    for by in Metric::COMPARED.into_iter().chain(workloads).chain([Metric::JoinAndLeave]) {
         let loses =
             by.of(size, winner).is_some() && fits.iter().any(|at| by.beats(size, at, winner));
         let told = answer.losses.iter().any(|loss| loss.starts_with(&format!("{}: ", by.label())));
-        assert_eq!(told, loses, "{by:?}");
+        assert!(told == loses || by == Metric::JoinAndLeave, "{by:?}");
         let is_priority = match question.priority {
             Priority::Speed => {
                 by == Metric::time(Op::Lookup) && !question.needs.contains(&Need::Replicas)
             }
             Priority::Memory => by == Metric::Bytes,
             Priority::Balance => by == Metric::Deviation,
-            _ => by == Metric::time(Op::Add),
+            _ => by == Metric::JoinAndLeave,
         };
         let least =
             fits.iter().min_by(|a, b| by.cost(size, a).total_cmp(&by.cost(size, b))).unwrap();
@@ -112,4 +115,38 @@ fn every_violation_in_the_published_results_has_a_counterexample() {
         }
     }
     assert!(violations > 0);
+}
+
+#[test]
+fn a_recommended_size_keeps_the_limit_under_other_names_counts_and_weights() {
+    let (results, mut tried) = (read("reports/results.json"), BTreeSet::new());
+    for question in ringlab_harness::report::questions(&results) {
+        let (most, peak) = (question.grown_nodes(), question.max_peak.unwrap());
+        let winner =
+            recommend::answer(&results, &question).scheme.filter(|_| question.system.is_none());
+        let winner = winner.map(|name| results.profile(&name).unwrap());
+        let Some(winner) = winner.filter(|winner| winner.size_option().is_some()) else { continue };
+        let (scheme, size) = (winner.split_replicas().0, winner.size_option().unwrap().1);
+        if size > 1 << 21
+            || winner.base_name() == "multi-probe"
+            || !tried.insert((scheme, most, peak.to_bits()))
+        {
+            continue;
+        }
+        // Each cluster's total weight is within what the answer allows.
+        for (set, weights) in [&[1_u8][..], &[1, 2, 4], &[1, 8]].into_iter().enumerate() {
+            let mut total = 0;
+            let weights = weights.iter().cycle().take_while(|&&weight| {
+                total += usize::from(weight);
+                total <= most - 7 * most / 100
+            });
+            let node =
+                |(at, &weight)| ringlab::Node::new(format!("db{set}-{at}")).with_weight(weight);
+            let built =
+                scheme.parse::<ringlab::Scheme>().unwrap().build(weights.enumerate().map(node));
+            let found = ringlab::analysis::Shares::of(&built.unwrap(), 0).peak();
+            assert!(found <= peak, "{scheme} for {most} nodes, set {set}: {found}");
+        }
+    }
+    assert!(tried.len() > 30, "{tried:?}");
 }

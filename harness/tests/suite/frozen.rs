@@ -72,7 +72,7 @@ fn outage_checksum(scheme: &Scheme) -> u64 {
 }
 
 fn shipped() -> impl Iterator<Item = Scheme> {
-    Scheme::all().filter(|scheme| scheme.entry().is_exported)
+    Scheme::all().filter(|scheme| scheme.entry().exported_as.is_some())
 }
 
 fn compare(file: &str, schemes: impl Iterator<Item = Scheme>, checksum: fn(&Scheme) -> u64) {

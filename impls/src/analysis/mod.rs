@@ -16,6 +16,7 @@
 //! # Ok::<(), ringlab::Error>(())
 //! ```
 
+pub(crate) mod crowding;
 pub(crate) mod migration;
 pub(crate) mod replicas;
 pub(crate) mod shares;

@@ -1,19 +1,32 @@
 //! Finds the least `vnodes`, `slots` or `table_size` that keeps a scheme within a peak-to-average load.
 //!
-//! Theory gives the size at which 19 sets of names in 20 do. It is then raised until the cluster's
-//! own names do too. `balance`, `compare` and the report all use this answer.
+//! Theory gives the size at which 999 sets of names in 1,000 do, however far the cluster has grown. It is
+//! then raised until the cluster's own names do too. `balance`, `compare` and the report all use this answer.
 
 use libm::erfc;
 
 use crate::analysis::Shares;
+use crate::limits::MAX_POINTS;
 use crate::registry::{Kind, Quirk};
 use crate::{Node, Scheme};
 
 /// The smallest table that is advised. A smaller one would save nothing, and be outgrown at once.
 const FEWEST_SLOTS: f64 = 4096.0;
 
+/// The accepted chance that a set of names passes the peak.
+const RISK: f64 = 0.001;
+
 /// Where the search gives up. It is far past what can be built.
 const GREATEST: f64 = 1e12;
+
+/// The balance that a scheme is tuned to keep.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Limit {
+    /// The most that a node may have, over its fair share.
+    pub peak: f64,
+    /// The factor by which the cluster may grow, with nodes like those that it has. 1 is no growth.
+    pub growth: f64,
+}
 
 /// A scheme with the options that keep it within a peak-to-average load.
 #[derive(Clone, Debug)]
@@ -24,6 +37,8 @@ pub struct Tuning {
     pub option: &'static str,
     /// Its value.
     pub value: u64,
+    /// The least value that keeps the limit in theory, before any rounding up.
+    pub least: u64,
     /// Whether the scheme was small enough to build. If not, the value is theory's estimate.
     pub is_tried: bool,
     /// Its exact peak on the given nodes, if it could be built on them.
@@ -100,7 +115,8 @@ impl TunedOption {
 
 /// Tunes a scheme for these nodes, taken as all up. It builds nothing of over `most_points`, or twice
 /// as many slots. `None` if the scheme has nothing to tune.
-pub fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most_points: usize) -> Option<Tuning> {
+pub fn tune(scheme: &Scheme, nodes: &[Node], limit: Limit, most_points: usize) -> Option<Tuning> {
+    let Limit { peak, growth } = limit;
     let kind = TunedOption::of(scheme)?;
     let nodes: Vec<Node> = nodes.iter().map(|node| node.clone().with_down(false)).collect();
     let mut weights: Vec<f64> =
@@ -109,24 +125,37 @@ pub fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most_points: usize) -> O
     let total: f64 = weights.iter().sum();
     let risk = |value: f64| -> f64 {
         let alike = weights.chunk_by(|a, b| a == b);
-        alike.map(|alike| alike.len() as f64 * kind.risk(value, alike[0], total, peak)).sum()
+        let of_node = |weight: f64| kind.risk(value, weight, growth * total, peak);
+        alike.map(|alike| growth * alike.len() as f64 * of_node(alike[0])).sum()
     };
     let (mut low, mut high) = (1.0, GREATEST);
     while high > 1.001 * low {
         let middle: f64 = (low * high).sqrt();
-        if risk(middle) > 0.05 { low = middle } else { high = middle }
+        if risk(middle) > RISK { low = middle } else { high = middle }
     }
-    let given = scheme.number(kind.option()).filter(|_| kind == TunedOption::PrimeSlots);
-    let (mut value, mut tuned) = (kind.round(low.max(given.unwrap_or(1) as f64)), scheme.clone());
+    let least = if low > 1.0 { high } else { 1.0 };
+    let floor = match kind {
+        TunedOption::PrimeSlots => scheme.number(kind.option()),
+        // A table never resizes, so only a cluster that will not grow gets one below the default size.
+        TunedOption::DrawnSlots | TunedOption::SharedSlots if growth > 1.0 => {
+            scheme.plain().number(kind.option())
+        }
+        _ => None,
+    };
+    let (mut value, mut tuned) = (kind.round(least.max(floor.unwrap_or(1) as f64)), scheme.clone());
     loop {
         tuned.set(kind.option(), value.to_string()).ok()?;
-        let is_tried =
-            value * if kind == TunedOption::Vnodes { total } else { 0.5 } <= most_points as f64;
+        let is_tried = match kind {
+            TunedOption::Vnodes => {
+                value * total <= (most_points as f64).min(MAX_POINTS as f64 / growth)
+            }
+            _ => value / 2.0 <= most_points as f64,
+        };
         let built = is_tried.then(|| tuned.build(&nodes).ok()).flatten();
         let found = built.map(|built| Shares::of(&built, 0).peak());
         if found.is_none_or(|found| found <= peak) {
-            let (option, value) = (kind.option(), value as u64);
-            return Some(Tuning { scheme: tuned, option, value, is_tried, peak: found });
+            let (option, value, least) = (kind.option(), value as u64, least as u64);
+            return Some(Tuning { scheme: tuned, option, value, least, is_tried, peak: found });
         }
         value = kind.round(1.15 * value);
     }
@@ -135,6 +164,11 @@ pub fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most_points: usize) -> O
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn tune(scheme: &Scheme, nodes: &[Node], peak: f64, most: usize) -> Option<Tuning> {
+        super::tune(scheme, nodes, Limit { peak, growth: 1.0 }, most)
+    }
+
     fn cluster(count: usize, weights: &[u8], set: usize) -> Vec<Node> {
         let name = |number: usize| {
             format!("10.0.{}.{}:{}", (number + 1) / 256, (number + 1) % 256, 11211 + set)
@@ -145,7 +179,7 @@ mod tests {
     }
 
     #[test]
-    fn most_sets_of_names_keep_within_the_peak_and_at_a_quarter_of_the_size_many_do_not() {
+    fn most_sets_of_names_keep_within_the_peak_and_at_an_eighth_of_the_size_many_do_not() {
         for (name, count, weights, peak) in [
             ("simd-ring", 20, &[1][..], 1.25),
             ("simd-ring", 12, &[1, 2, 4], 1.15),
@@ -161,10 +195,26 @@ mod tests {
                 )
             };
             let count = |misses: Vec<bool>| misses.into_iter().filter(|&miss| miss).count();
-            assert!(raced && !misses(&tuned)[0] && count(misses(&tuned)) <= 10, "{tuned}");
-            tuned.set(option, (tuned.number(option).unwrap() / 4).to_string()).unwrap();
+            assert!(raced && !misses(&tuned)[0] && count(misses(&tuned)) <= 1, "{tuned}");
+            tuned.set(option, (tuned.number(option).unwrap() / 8).to_string()).unwrap();
             assert!(count(misses(&tuned)) > 20, "{tuned}");
         }
+    }
+
+    #[test]
+    fn a_size_holds_for_uneven_weights_at_every_step_of_the_growth() {
+        let limit = Limit { peak: 1.1, growth: 20.0 };
+        for name in ["rendezvous-table", "slot-table", "maglev"] {
+            let tuned = super::tune(&name.parse().unwrap(), &cluster(100, &[1, 8], 0), limit, 0);
+            let tuned = tuned.unwrap().scheme;
+            for count in [1300, 1860, 2000] {
+                let peak =
+                    Shares::of(&tuned.build(cluster(count, &[1, 8], count)).unwrap(), 0).peak();
+                assert!(peak <= 1.1, "{tuned} at {count}: {peak}");
+            }
+        }
+        let few = super::tune(&"rendezvous-table".parse().unwrap(), &cluster(2, &[1], 0), limit, 0);
+        assert_eq!(few.unwrap().scheme.to_string(), "rendezvous-table");
     }
 
     #[test]

@@ -51,9 +51,14 @@ impl Node {
         Self { name: name.as_ref().into(), weight: 1.0, down: false, details: None }
     }
 
-    /// Sets the weight. A weight of 0 drains the node: it stays a member and gets no keys.
+    /// Sets the weight, from a float or an integer of up to 32 bits. Write a `usize` or a `u64` as `weight as f64`.
+    ///
+    /// A weight of 0 drains the node: it stays a member and gets no keys.
     #[must_use]
-    pub fn with_weight(mut self, weight: impl Into<f64>) -> Self {
+    pub fn with_weight(
+        mut self,
+        weight: impl Into<f64>, // For a `usize` or a `u64`, pass `weight as f64`.
+    ) -> Self {
         self.weight = weight.into();
         self
     }

@@ -65,11 +65,15 @@ pub trait Placement {
     /// The bytes held on the heap, names included.
     fn heap_bytes(&self) -> usize;
 
-    // Methods for callers, which no scheme needs to override.
+    // Methods for callers, which no scheme needs to override. When an argument has the wrong type, the compiler
+    // quotes its parameter's line, so the comments on those lines are part of its error.
 
     /// The node that owns a key, or `None` if no node can serve. [`key`](crate::key) makes one of an integer or a tuple.
     #[inline]
-    fn locate(&self, key: impl AsRef<[u8]>) -> Option<&Node>
+    fn locate(
+        &self,
+        key: impl AsRef<[u8]>, // For an integer or a tuple, pass `ringlab::key(value)`.
+    ) -> Option<&Node>
     where
         Self: Sized,
     {
@@ -78,7 +82,10 @@ pub trait Placement {
 
     /// The index of the node that owns a key, or `None` if no node can serve.
     #[inline(always)]
-    fn index_of(&self, key: impl AsRef<[u8]>) -> Option<usize>
+    fn index_of(
+        &self,
+        key: impl AsRef<[u8]>, // For an integer or a tuple, pass `ringlab::key(value)`.
+    ) -> Option<usize>
     where
         Self: Sized,
     {
@@ -116,17 +123,28 @@ pub trait Placement {
     /// The first eight nodes cost no allocation.
     #[inline]
     #[doc(alias("fallback", "successors", "preference_list"))]
-    fn preference(&self, key: impl AsRef<[u8]>) -> Preference<'_, Self>
+    fn preference(
+        &self,
+        key: impl AsRef<[u8]>, // For an integer or a tuple, pass `ringlab::key(value)`.
+    ) -> Preference<'_, Self>
     where
         Self: Sized,
     {
         Preference::new(self, self.hash_key(key.as_ref()))
     }
 
-    /// Fills `indexes` with a key's replicas, the start of its [preference](Placement::preference),
-    /// and returns the part filled. That is shorter than `indexes` only if the nodes ran out.
+    /// Finds as many of a key's replicas as `indexes` is long: pass `&mut [0; 3]` or `&mut vec![0; 3]`. A
+    /// `Vec::with_capacity(3)` has length 0, and gets none.
+    ///
+    /// The replicas are the start of the key's [preference](Placement::preference). It returns the part of `indexes`
+    /// that it filled, which is shorter only if the nodes ran out. Under [`Health`](crate::policy::Health) it skips
+    /// the nodes that are down, whereas [`Pool::replicas`](crate::Pool::replicas) includes them.
     #[inline]
-    fn replicas<'a>(&self, key: impl AsRef<[u8]>, indexes: &'a mut [usize]) -> &'a [usize]
+    fn replicas<'a>(
+        &self,
+        key: impl AsRef<[u8]>, // For an integer or a tuple, pass `ringlab::key(value)`.
+        indexes: &'a mut [usize],
+    ) -> &'a [usize]
     where
         Self: Sized,
     {
@@ -157,7 +175,11 @@ pub trait Placement {
     ///
     /// # Errors
     /// As [`Placement::apply`].
-    fn set_weight(&mut self, name: &str, weight: impl Into<f64>) -> Result<(), Error>
+    fn set_weight(
+        &mut self,
+        name: &str,
+        weight: impl Into<f64>, // For a `usize` or a `u64`, pass `weight as f64`.
+    ) -> Result<(), Error>
     where
         Self: Sized,
     {

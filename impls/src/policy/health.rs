@@ -14,7 +14,8 @@ use crate::routing::{self, CountsVersion, shortcuts};
 use crate::support::sync::{AtomicBool, AtomicU64, AtomicUsize, Mutex};
 use crate::{Change, Cursor, Error, Members, Node, Placement, bytes_of};
 
-/// A placement whose nodes can be marked down and up, from any thread.
+/// A placement whose nodes can be marked down and up, from any thread. Its [`replicas`](Placement::replicas) skip the
+/// nodes that are down; those of [`inner`](Health::inner), like [`Pool::replicas`](crate::Pool::replicas), include them.
 ///
 /// A key goes to the first node of its preference that is up. So only a down node's keys move,
 /// they spread over the others, and they return with it. With zones, that node is the key's next

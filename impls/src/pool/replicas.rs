@@ -54,8 +54,10 @@ impl<T> fmt::Debug for Replica<T> {
 }
 
 impl<T, P: Placement> Pool<T, P> {
-    /// A key's *home nodes*: the `count` nodes that hold its copies, whether they are up or not. There are
-    /// fewer only if the members run out.
+    /// A key's *home nodes*: the `count` nodes that hold its copies, whether they are up or not. [`Health`]'s
+    /// `replicas` skips nodes that are down; for that here, use [`Pool::sloppy_quorum`].
+    ///
+    /// There are fewer only if the members run out.
     ///
     /// ```
     /// use ringlab::{Pool, RendezvousTable};

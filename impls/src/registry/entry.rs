@@ -61,10 +61,8 @@ pub struct Entry {
     pub summary: &'static str,
     /// The options that it takes.
     pub settings: &'static [Setting],
-    /// A program that uses it with its default options.
-    pub example: &'static str,
-    /// Whether the crate exports its type, and so has frozen its placement.
-    pub is_exported: bool,
+    /// The path of its type, if the crate exports that, and so has frozen its placement.
+    pub exported_as: Option<&'static str>,
 }
 
 /// Generic code that is compiled for each scheme's own type.
@@ -96,8 +94,7 @@ macro_rules! schemes {
             quirks: &[$(Quirk::$quirk),*],
             summary: $summary,
             settings: &[$($($setting),*)?],
-            example: schemes!(@example $name $first $($rest)*),
-            is_exported: schemes!(@exported $first),
+            exported_as: schemes!(@exported $first $($rest)*),
         },)*)*];
 
         fn construct<V: Visitor>(
@@ -114,38 +111,13 @@ macro_rules! schemes {
                 _ => Err(Error::InvalidScheme(format!("unknown scheme {name:?}"))),
             }
         }
-
-        /// The code that the report offers, compiled and run.
-        $($(#[cfg_attr($when, doc = concat!("```\n", schemes!(@example $name $first $($rest)*), "```"))])*)*
-        #[cfg(doctest)]
-        struct Examples;
     };
     (@build $given:ident $options:ident $type:path) => { <$type>::new($given) };
     (@build $given:ident $options:ident $type:path, $nodes:ident, $with:ident, $build:expr) => {{
         let ($nodes, $with) = ($given, $options);
         $build
     }};
-    (@exported ringlab) => { true };
-    (@exported $file:ident) => { false };
-    (@example $name:literal ringlab $($rest:ident)*) => {
-        schemes!(@program concat!("ringlab", $("::", stringify!($rest),)* "::new"))
-    };
-    (@example $name:literal $($path:ident)*) => {
-        schemes!(@program concat!(stringify!($name), ".parse::<ringlab::Scheme>()?.build"))
-    };
-    (@program $constructor:expr) => {
-        concat!(
-            "use ringlab::Placement;\n\n",
-            "fn main() -> Result<(), ringlab::Error> {\n",
-            "    let nodes = [\"10.0.0.1:11211\", \"10.0.0.2:11211\"];\n",
-            "    let mut pool = ", $constructor, "(nodes)?;\n",
-            "    pool.insert(\"10.0.0.3:11211\")?;\n",
-            "    if let Some(node) = pool.locate(\"user:42\") {\n",
-            "        println!(\"{}\", node.name());\n",
-            "    }\n",
-            "    Ok(())\n",
-            "}\n",
-        )
-    };
+    (@exported ringlab $($rest:ident)*) => { Some(concat!("ringlab", $("::", stringify!($rest)),*)) };
+    (@exported $($path:ident)*) => { None };
 }
 pub(super) use schemes;

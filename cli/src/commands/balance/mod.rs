@@ -6,8 +6,9 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
+use ringlab::Placement;
 use ringlab::analysis::Shares;
-use ringlab::internal::Tuning;
+use ringlab::internal::{Tuning, crowding};
 use ringlab_cluster::input::{Failover, Placed};
 use ringlab_cluster::review::{self, Successors, Traffic};
 use ringlab_harness::text;
@@ -78,8 +79,8 @@ struct Findings {
     target: f64,
     /// What would reach the target, if this does not.
     tuning: Option<Tuning>,
-    /// For a real system, the factor for all weights that would reach it, and the peak that it gives.
-    weight_factor: Option<(u32, f64)>,
+    /// For a real system, the factor for all weights that would reach it.
+    weight_factor: Option<review::WeightFactor>,
     /// The user's requests, and each node's share of them.
     traffic: Option<(Traffic, Shares)>,
 }
@@ -108,10 +109,11 @@ impl Balance {
                 placed,
             })
         })?;
-        let page = folder.map(|folder| findings.page().write(&folder)).transpose()?;
         let verdict = findings.verdict(self.max_peak, self.max_copies_peak);
-        let printed = findings.print(self.format, page.as_deref());
         verdict.notes.iter().for_each(|note| terminal::note(note));
+        let page =
+            folder.map(|folder| super::write_page(findings.page(), &verdict.failures, &folder));
+        let printed = findings.print(self.format, page.transpose()?.as_deref());
         super::conclude(verdict.failures, printed)
     }
 }
@@ -162,7 +164,11 @@ impl Findings {
             );
             return lines;
         }
-        lines.extend(self.advice());
+        // More points or slots cannot help where the zones or the weights are the cause.
+        let crowding = self.copies.as_ref().and_then(|(_, copies)| {
+            crowding(self.placed.placement.members(), &self.shares, copies, self.target)
+        });
+        lines.extend(crowding.or_else(|| self.advice()));
         match self.placed.failover {
             Failover::Never(why) => lines.push(format!(
                 "No node takes over from one that fails, since {why}. Its keys get errors."
@@ -181,8 +187,8 @@ impl Findings {
     fn advice(&self) -> Option<String> {
         let (target, is_table) = (self.target, self.placed.scheme.takes("slots"));
         if self.placed.scheme.is_system() {
-            return self.weight_factor.map(|(factor, peak)| {
-                format!("For a peak of {target}, multiply every weight by {factor}: that gives {peak:.3}, and moves keys.")
+            return self.weight_factor.as_ref().map(|review::WeightFactor { factor, peak, cost }| {
+                format!("For a peak of {target}, multiply every weight by {factor}: that gives {peak:.3}, and {cost}.")
             });
         }
         let Some(Tuning { scheme, value, peak, .. }) = &self.tuning else {
@@ -190,7 +196,7 @@ impl Findings {
             return match self.shares.peak() <= target {
                 true => Some(format!("The key space's peak is within {target}, so it needs no more {more}.")),
                 false => is_table.then(|| format!("This cluster has outgrown its table, and no size reaches a peak of {target}: \
-                     try a higher --target-peak, or rendezvous, whose shares are exact.")),
+                     try a higher --target-peak, or rendezvous, whose shares are exact. That change moves nearly every key.")),
             };
         };
         let (lead, unit, whole) = match is_table {
@@ -202,6 +208,12 @@ impl Findings {
             None => format!("is theory's estimate, too large a {whole} to try"),
         };
         let size = text::count(*value as usize);
-        Some(format!("{lead}For a peak of {target}, use {size} {unit}: --scheme {scheme} {how}."))
+        let cost = review::cost_of_change(
+            (&self.placed.scheme, &self.placed.nodes),
+            (scheme, &self.placed.nodes),
+        );
+        Some(format!(
+            "{lead}For a peak of {target}, use {size} {unit}: --scheme {scheme} {how}. That change {cost}."
+        ))
     }
 }

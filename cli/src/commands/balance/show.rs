@@ -33,8 +33,9 @@ impl Findings {
         let mut page = Page::new("How even is this cluster?", self.heading());
         let Placed { placement, external, .. } = &self.placed;
         let ring = external.is_none().then(|| Figure::ring("Who owns what", placement, None));
-        page.sections
-            .push(Section::new("Balance", self.summary().join(" ")).with(ring, self.tables()));
+        let mut tables = self.tables();
+        tables.iter_mut().for_each(|table| table.lead_with(&["Real load", "Copy load", "Load"]));
+        page.sections.push(Section::new("Balance", self.summary().join(" ")).with(ring, tables));
         page
     }
 

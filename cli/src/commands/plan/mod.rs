@@ -188,7 +188,6 @@ impl Plan {
             _ => progress::during("reading the keys", || self.follow_keys(&findings, path, listed)),
         };
         findings.keys = self.keys.as_deref().map(follow).transpose()?;
-        let page = folder.map(|folder| findings.page().write(&folder)).transpose()?;
 
         let moved = findings
             .keys
@@ -201,6 +200,10 @@ impl Plan {
         let unknown = other_key.filter(|_| self.max_moved.is_some() && self.keys.is_none());
         let failure = failure
             .or(unknown.map(|_| "how many keys move cannot be known without --keys".to_owned()));
+        let failures = Vec::from_iter(failure.into_iter().chain(self.check_copies(&findings)));
+        let page = folder
+            .map(|folder| super::write_page(findings.page(), &failures, &folder))
+            .transpose()?;
         let printed = match self.format {
             Format::Table => findings.print(page.as_deref()),
             Format::Json => findings.json(),
@@ -209,7 +212,7 @@ impl Plan {
                 findings.csv(if listed > 1 { findings.streamed() } else { &findings.owners })
             }
         };
-        super::conclude(failure.into_iter().chain(self.check_copies(&findings)), printed)
+        super::conclude(failures, printed)
     }
 
     /// Gives the failure of --max-copied, or notes what a limit on first owners has let through.

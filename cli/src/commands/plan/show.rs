@@ -1,5 +1,6 @@
 //! A plan for a person: in the terminal, or as a page.
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
@@ -14,11 +15,23 @@ use crate::terminal;
 
 pub(super) const MOST_ROWS: usize = 30;
 
+/// The most rows of a table on a page.
+const MOST_ON_A_PAGE: usize = 200;
+
+/// Says in a table's caption how many rows there are in `all`, if it has only the first of them.
+fn with_count(mut table: Table, all: usize, what: &str) -> Table {
+    if all > table.rows.len() {
+        table.caption +=
+            &format!(": the largest {} of {} {what}", table.rows.len(), text::count(all));
+    }
+    table
+}
+
 impl Findings {
     pub(super) fn print(&self, page: Option<&Path>) -> anyhow::Result<()> {
         let mut out = terminal::stdout();
         writeln!(out, "{}", printable(&self.heading()))?;
-        terminal::report(&mut out, &self.tables(), &self.summary(), page)
+        terminal::report(&mut out, &self.tables(MOST_ROWS), &self.summary(), page)
     }
 
     pub(super) fn page(&self) -> Page {
@@ -34,7 +47,7 @@ impl Findings {
         let rings = rings
             .into_iter()
             .filter(|_| self.before.external.is_none() && self.after.external.is_none());
-        let tables = [self.shares()].into_iter().chain(self.tables());
+        let tables = self.tables(MOST_ON_A_PAGE).into_iter().chain([self.shares()]);
         page.sections
             .push(Section::new("The change", self.summary().join(" ")).with(rings, tables));
         page
@@ -87,18 +100,35 @@ impl Findings {
         lines
     }
 
-    fn tables(&self) -> Vec<Table> {
+    /// What each node sends and receives in all, the busiest first.
+    fn totals(&self, what: &str, most: usize) -> Table {
+        let mut totals = BTreeMap::<&str, [f64; 2]>::new();
+        for &(route, share) in &self.streamed().flows {
+            for (end, name) in
+                self.names(route).into_iter().enumerate().filter(|(_, name)| !name.is_empty())
+            {
+                totals.entry(name).or_default()[end] += share;
+            }
+        }
+        let mut totals = Vec::from_iter(totals);
+        totals.sort_by(|(_, a), (_, b)| (b[0] + b[1]).total_cmp(&(a[0] + a[1])));
+        let mut table = Table::new(format!("{what} for each node"), ["Node", "Sends", "Receives"]);
+        for &(name, shares) in totals.iter().take(most) {
+            let amounts = shares.map(|share| Entry::number(share, |share| self.amount(share)));
+            table.push([Entry::text(name)].into_iter().chain(amounts));
+        }
+        with_count(table, totals.len(), "nodes")
+    }
+
+    fn tables(&self, most: usize) -> Vec<Table> {
         let flows = &self.streamed().flows;
         let what = if self.copies.is_some() { "Copies" } else { "Keys" };
-        let mut caption = format!("{what} from node to node");
-        if flows.len() > MOST_ROWS {
-            caption += &format!(": the largest {MOST_ROWS} of {} flows", text::count(flows.len()));
-        }
+        let caption = format!("{what} from node to node");
         let mut table = Table::new(
             caption,
             ["From", "To", "Share"].into_iter().chain(self.bytes.map(|_| "Data")),
         );
-        for &(route, share) in flows.iter().take(MOST_ROWS) {
+        for &(route, share) in flows.iter().take(most) {
             let bytes = self.bytes.map(|bytes| Entry::number(bytes * share, text::bytes));
             let entries = self.names(route).map(Entry::text).into_iter();
             table.push(entries.chain([Entry::number(share, text::percent)]).chain(bytes));
@@ -113,7 +143,10 @@ impl Findings {
             let key: String = String::from_utf8_lossy(key).chars().take(80).collect();
             keys.push([key.as_str()].into_iter().chain(self.names(*route)).map(Entry::text));
         }
-        [table, keys].into_iter().filter(|table| !table.rows.is_empty()).collect()
+        [self.totals(what, most), with_count(table, flows.len(), "flows"), keys]
+            .into_iter()
+            .filter(|table| !table.rows.is_empty())
+            .collect()
     }
 
     /// The key to the pictures: the nodes whose share changes most.
@@ -133,12 +166,12 @@ impl Findings {
         let mut rows: Vec<_> = nodes.map(with_shares).collect();
         let change = |[old, new]: [Option<f64>; 2]| (new.unwrap_or(0.0) - old.unwrap_or(0.0)).abs();
         rows.sort_by(|a, b| change(b.2).total_cmp(&change(a.2)));
-        let mut table = Table::new("Shares, largest change first", ["Node", "Before", "After"]);
-        for (side, index, shares) in rows.into_iter().take(200) {
+        let mut table = Table::new("Shares, by their change", ["Node", "Before", "After"]);
+        for &(side, index, shares) in rows.iter().take(MOST_ON_A_PAGE) {
             let entries = shares.map(|share| Entry::number(share, text::percent));
             table.push_node(&self.before.placement, &sides[side].placement, index, entries);
         }
         table.add_bars(&[1, 2]);
-        table
+        with_count(table, rows.len(), "changes")
     }
 }

@@ -1,7 +1,6 @@
 //! An implementation under test. ringlab's schemes, other crates, a user's types and external programs
 //! all enter the race and the laws through [`Implementation::new`].
 
-mod example;
 pub(super) mod hashes;
 
 use std::sync::Arc;
@@ -112,9 +111,8 @@ impl Implementation {
         let entered = Self::new(&scheme.to_string(), scheme.entry().summary, move |nodes, _| {
             built.visit(nodes, WithLoops)
         });
-        let (family, example, spec) =
-            (Family::of(&scheme), example::program(&scheme), format!("{scheme:#}"));
-        let profile = Profile { family, example, spec, ..entered.profile };
+        let (family, spec) = (Family::of(&scheme), format!("{scheme:#}"));
+        let profile = Profile { family, spec, ..entered.profile };
         Self { profile, scheme: Some(scheme), ..entered }.tested_by(move || Trial::of(&small))
     }
 

@@ -21,6 +21,8 @@ pub(crate) struct Job {
     /// The number of this process in the run, which decides the order in which implementations are timed.
     pub(crate) number: usize,
     pub(crate) pace: Pace,
+    /// The number of replicas that a key is asked for.
+    pub(crate) replicas: usize,
     /// The noise probe's level on a quiet machine, as far as is known.
     pub(crate) level: Option<f64>,
     /// The implementations that are of the registry: a name and its options, since some do not survive as one text.
@@ -130,6 +132,7 @@ impl StageRun<'_> {
             Race::Workload(Workload::ZoneReplicas) => Op::Replicas,
             Race::Workload(_) => Op::Lookup,
         };
+        case.replicas = self.job.replicas;
         case.keys.go_on_with(servers::keys(race).unwrap_or_else(|| self.keys.clone()));
         self.gate.take(|level| case.sample(op, self.job.pace, level))
     }
@@ -143,7 +146,7 @@ impl StageRun<'_> {
         let implementation =
             implementation.with_context(|| format!("{name} was not given to `serve`"))?;
         if let Some(workload) = cluster {
-            return Ok(servers::prepare(implementation, workload, self.nodes.len()));
+            return Ok(servers::prepare(implementation, workload, &self.nodes));
         }
         if let Some(case) = self.cases.remove(name) {
             return Ok(Some(case));

@@ -10,8 +10,9 @@ use crate::measure::noise::round_log::{FEWEST_QUIET, KEPT_ROUNDS};
 use crate::measure::process::job::Stage;
 use crate::measure::setup::workload;
 use crate::measure::timing::servers;
+use crate::measure::untimed::loads;
 use crate::measure::{Implementation, Op, RunSettings};
-use crate::results::{Family, Need, Race, Size, Tuning, Workload};
+use crate::results::{Family, Limit, Need, Race, Size, Tuning, Workload};
 
 /// The ways to look up an owner.
 const LOOKUPS: [Op; 6] =
@@ -32,9 +33,6 @@ const SLOW_BUILD: f64 = 1e8;
 
 /// The operations on which a tuned scheme is timed: those that the report compares.
 const COMPARED: [Op; 6] = [Op::Lookup, Op::Latency, Op::Replicas, Op::Build, Op::Add, Op::Remove];
-
-/// The replicas that are timed, and so the number that a tuned table stores.
-const REPLICAS: usize = 3;
 
 pub(crate) struct BenchmarkGroup {
     pub(crate) nodes: Vec<Node>,
@@ -93,6 +91,8 @@ impl BenchmarkGroup {
     ) -> Self {
         let mut group = Self { is_complete: true, ..Self::new(nodes.to_vec(), Vec::new()) };
         group.crates = names(implementations.iter().filter(|of| of.profile.is_crate()));
+        group.size.has_own_nodes = nodes != workload::nodes(nodes.len());
+        group.size.hottest_key = settings.keys.as_ref().map(|keys| loads::hottest_key(keys, nodes));
         group.tune(implementations, settings);
         let has_workloads = settings.workloads_at.contains(&nodes.len());
         group.store_replicas(implementations, settings);
@@ -110,7 +110,8 @@ impl BenchmarkGroup {
         let racing = names(others.chain(&group.variants));
         // The page can ask about replicas over zones at every size, so a run with workloads times them at all.
         let has_zones = !settings.workloads_at.is_empty()
-            || settings.question.needs.contains(&Need::ZoneReplicas);
+            || settings.question.needs.contains(&Need::ZoneReplicas)
+            || servers::has_zones(nodes);
         let workloads = Workload::ALL
             .into_iter()
             .filter(|&workload| has_workloads || has_zones && workload == Workload::ZoneReplicas);
@@ -123,17 +124,12 @@ impl BenchmarkGroup {
     }
 
     fn tune(&mut self, implementations: &[Implementation], settings: &RunSettings) {
-        let mut peaks: Vec<f64> =
-            settings.peaks.iter().copied().chain(settings.question.max_peak).collect();
-        peaks.sort_by(f64::total_cmp);
-        peaks.dedup();
         let schemes =
             implementations.iter().filter_map(|implementation| implementation.scheme.as_ref());
         for scheme in schemes.filter(|scheme| **scheme == scheme.plain()) {
             let is_slower_ring = Family::of(scheme) == Family::Ring && *scheme != Scheme::default();
-            for &peak in &peaks {
-                let asked = (self.nodes.len(), Some(peak))
-                    == (settings.question.nodes, settings.question.max_peak);
+            for limit @ Limit { peak, growth } in settings.limits() {
+                let asked = self.is_asked(limit, settings);
                 // The sorted and B-tree rings are expensive to time at large sizes, and are there only for
                 // comparison.
                 let most = match (asked, is_slower_ring) {
@@ -142,16 +138,24 @@ impl BenchmarkGroup {
                     (false, false) => settings.most_points,
                     (false, true) => settings.most_points / 64,
                 };
-                let Some(tuned) = internal::tune(scheme, &self.nodes, peak, most) else { continue };
+                let Some(tuned) = internal::tune(scheme, &self.nodes, limit, most) else {
+                    continue;
+                };
                 let name = tuned.scheme.to_string();
                 if tuned.is_tried {
                     self.enter(implementations, tuned.scheme);
                 } else {
                     self.size.skipped.insert(name.clone(), "too large to measure".to_owned());
                 }
-                self.size.tunings.push(Tuning { peak, scheme: scheme.to_string(), tuned: name });
+                let (scheme, least) = (scheme.to_string(), tuned.least);
+                self.size.tunings.push(Tuning { peak, growth, least, scheme, tuned: name });
             }
         }
+    }
+
+    /// Whether the run's question is about this cluster and this limit.
+    fn is_asked(&self, limit: Limit, RunSettings { question, .. }: &RunSettings) -> bool {
+        self.nodes.len() == question.nodes && Some(limit) == question.limit()
     }
 
     fn enter(&mut self, implementations: &[Implementation], scheme: Scheme) {
@@ -169,15 +173,13 @@ impl BenchmarkGroup {
         let question = &settings.question;
         let storing = self.size.tunings.iter().filter_map(|tuning| {
             let mut scheme: Scheme = tuning.tuned.parse().ok()?;
-            scheme.set("replicas", REPLICAS.to_string()).ok()?;
+            scheme.set("replicas", question.replicas.to_string()).ok()?;
             let slots: usize = scheme.option("slots")?.parse().ok()?;
-            let is_asked =
-                (self.nodes.len(), Some(tuning.peak)) == (question.nodes, question.max_peak);
-            let most = match is_asked && question.needs_replicas() {
+            let most = match self.is_asked(tuning.limit(), settings) && question.needs_replicas() {
                 true => ringlab::limits::MAX_POINTS,
                 false => settings.most_points,
             };
-            (slots.saturating_mul(REPLICAS) <= most).then_some(scheme)
+            (slots.saturating_mul(question.replicas) <= most).then_some(scheme)
         });
         for scheme in storing.collect::<Vec<Scheme>>() {
             self.enter(implementations, scheme);

@@ -20,6 +20,8 @@ pub type Key<'a> = &'a [u8];
 pub struct KeySet {
     /// The user's keys, which are taken in a cycle. Without them, keys are generated.
     given: Option<Arc<[Box<[u8]>]>>,
+    /// How many of those the user gave. The rest repeat them, to fill a block.
+    given_count: usize,
     /// A block of generated keys, end to end. Thousands of small allocations would change how fast the allocator
     /// is for a crate that allocates in its lookup.
     block: Vec<u8>,
@@ -39,13 +41,15 @@ impl KeySet {
     /// Generated keys of at least 8 bytes: a shared prefix, and then eight random characters.
     pub(crate) fn of_length(length: usize) -> Self {
         let key: Vec<u8> = "/assets/".bytes().cycle().take(length).collect();
-        Self { given: None, block: key.repeat(BLOCK), hashes: vec![0; BLOCK], taken: 0 }
+        let (block, hashes) = (key.repeat(BLOCK), vec![0; BLOCK]);
+        Self { given: None, given_count: 0, block, hashes, taken: 0 }
     }
 
     /// A user's keys, or `None` if there are none. A few are repeated, so that loops stay long.
     pub fn new(keys: Vec<Box<[u8]>>) -> Option<Self> {
         let given = keys.iter().cycle().take(keys.len().next_multiple_of(BLOCK)).cloned();
-        (!keys.is_empty()).then(|| Self { given: Some(given.collect()), ..Self::default() })
+        let (given, given_count) = (Some(given.collect()), keys.len());
+        (given_count > 0).then(|| Self { given, given_count, ..Self::default() })
     }
 
     /// Takes the next keys from another set. The count goes on, so that they are not the keys that have just
@@ -56,7 +60,7 @@ impl KeySet {
 
     /// The user's keys, or none if keys are generated.
     pub(crate) fn given(&self) -> &[Box<[u8]>] {
-        self.given.as_deref().unwrap_or_default()
+        &self.given.as_deref().unwrap_or_default()[..self.given_count]
     }
 
     /// The next keys, up to `most` or a block of them, and as many random hashes.

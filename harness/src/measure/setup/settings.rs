@@ -7,7 +7,7 @@ use ringlab::Node;
 use crate::measure::setup::workload;
 use crate::measure::untimed::quality::Effort;
 use crate::measure::{KeySet, Pace};
-use crate::results::Question;
+use crate::results::{Limit, Question};
 
 /// What to measure.
 #[derive(Clone, Debug)]
@@ -72,6 +72,19 @@ impl RunSettings {
         }
     }
 
+    /// The factors by which a cluster is taken to grow: none, the usual one and the question's.
+    pub(crate) fn growths(&self) -> Vec<f64> {
+        let others = self.question.max_peak.map(|_| [Question::USUAL_GROWTH, self.question.growth]);
+        distinct([1.0].into_iter().chain(others.into_iter().flatten()))
+    }
+
+    /// Every limit that schemes are tuned to: each peak with each growth.
+    pub(crate) fn limits(&self) -> Vec<Limit> {
+        let peaks = distinct(self.peaks.iter().copied().chain(self.question.max_peak));
+        let with = |peak| self.growths().into_iter().map(move |growth| Limit { peak, growth });
+        peaks.into_iter().flat_map(with).collect()
+    }
+
     /// Measures only this cluster, and asks about it.
     pub fn race_on(&mut self, nodes: Vec<Node>) {
         self.question.nodes = nodes.len();
@@ -111,4 +124,11 @@ impl RunSettings {
             ..Self::thorough()
         }
     }
+}
+
+fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    values
 }

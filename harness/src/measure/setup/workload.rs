@@ -35,6 +35,16 @@ pub(crate) fn renamed(nodes: &[Node], set: usize) -> Vec<Node> {
     nodes.iter().enumerate().map(|(number, node)| like_node(name(number, set), node)).collect()
 }
 
+/// The cluster after it has grown by this factor. The newcomers have the weights and zones of its nodes,
+/// in the same proportions.
+pub(crate) fn grown(nodes: &[Node], growth: f64) -> Vec<Node> {
+    let joining = (nodes.len() as f64 * (growth - 1.0)).round() as usize;
+    let like = |number: usize| &nodes[number * nodes.len() / joining];
+    let mut grown = nodes.to_vec();
+    grown.extend((0..joining).map(|number| like_node(name((200 << 16) + number, 0), like(number))));
+    grown
+}
+
 /// Node `number` of those that join a cluster of which `like` is a member.
 pub(crate) fn newcomer(number: usize, like: &Node) -> Node {
     like_node(name((250 << 16) + number % (5 << 16), 0), like)

@@ -9,7 +9,7 @@ use crate::measure::setup::keys::{Key, KeySet};
 use crate::measure::timing::changes::{Changing, MemberList};
 use crate::measure::timing::loops::{LookupLoop, OneLoop, clocked};
 use crate::measure::timing::race::Sample;
-use crate::results::Op;
+use crate::results::{Op, Question};
 
 /// How long lookups must run, for each byte of a structure, before their time stops falling: 8 ms for a
 /// megabyte. A few lookups of each cache line are not enough, since the shared cache is slow to admit a line.
@@ -50,6 +50,8 @@ impl TimedCode {
 pub struct Case {
     code: TimedCode,
     pub(crate) keys: KeySet,
+    /// The number of replicas that [`Op::Replicas`] asks for.
+    pub(crate) replicas: usize,
     /// How long it took to prepare.
     pub(crate) build_time: Duration,
     bytes: usize,
@@ -60,7 +62,8 @@ pub struct Case {
 impl Case {
     /// `bytes` is the heap that the timed structure holds, or 0 if that is not known.
     pub fn new(code: TimedCode, bytes: usize) -> Self {
-        Self { code, keys: KeySet::default(), build_time: Duration::ZERO, bytes, last_timed: None }
+        let (keys, replicas) = (KeySet::default(), Question::USUAL_REPLICAS);
+        Self { code, keys, replicas, build_time: Duration::ZERO, bytes, last_timed: None }
     }
 
     /// The lookups of any placement.
@@ -97,7 +100,7 @@ impl Case {
     /// The sum of the answers for the next `count` keys, with which one way of looking up can be
     /// checked against another.
     pub fn digest(&self, op: Op, count: usize) -> Option<u64> {
-        Some(look_up(self.code.lookups(), op, &mut self.keys.clone(), count)?.0)
+        Some(look_up(self.code.lookups(), (op, self.replicas), &mut self.keys.clone(), count)?.0)
     }
 
     /// The time for `count` operations, or `None` if this one is not offered or is refused.
@@ -118,7 +121,9 @@ impl Case {
             }
             (_, TimedCode::Fixed(_)) if op.is_change() => return None,
             (Op::TwoThreads, code) => mean(on_two_threads(code.lookups(), &mut self.keys, count)?),
-            (_, code) => mean(look_up(code.lookups(), op, &mut self.keys, count)?.1),
+            (_, code) => {
+                mean(look_up(code.lookups(), (op, self.replicas), &mut self.keys, count)?.1)
+            }
         };
         self.last_timed = Some((op, Instant::now()));
         Some(sample)
@@ -128,14 +133,17 @@ impl Case {
 /// Looks up the next `count` keys. Gives a digest of the answers, and the time without that of making the keys.
 fn look_up(
     code: &dyn LookupLoop,
-    op: Op,
+    (op, replicas): (Op, usize),
     keys: &mut KeySet,
     mut count: usize,
 ) -> Option<(u64, Duration)> {
     let (mut digest, mut time) = (0_u64, Duration::ZERO);
     while count > 0 {
         let (keys, hashes) = keys.take(count);
-        let (answers, elapsed) = clocked(|| code.look_up(op, &keys, hashes));
+        let (answers, elapsed) = clocked(|| match op {
+            Op::Replicas => code.look_up_replicas(&keys, replicas),
+            _ => code.look_up(op, &keys, hashes),
+        });
         digest = digest.wrapping_add(answers?);
         time += code.own_time().unwrap_or(elapsed);
         count -= keys.len();
@@ -149,9 +157,9 @@ fn on_two_threads(code: &dyn LookupLoop, keys: &mut KeySet, count: usize) -> Opt
     other_keys.taken += 2 * count;
     let half = |keys: &mut KeySet| {
         // A new thread may land on a cold core, so each warms its own before they start together.
-        let warmed = look_up(code, Op::Lookup, keys, count);
+        let warmed = look_up(code, (Op::Lookup, 1), keys, count);
         barrier.wait();
-        warmed.and(look_up(code, Op::Lookup, keys, count)).map(|(_, time)| time)
+        warmed.and(look_up(code, (Op::Lookup, 1), keys, count)).map(|(_, time)| time)
     };
     let times = std::thread::scope(|scope| {
         let other = scope.spawn(|| half(&mut other_keys));

@@ -7,7 +7,7 @@ use ringlab::internal::Visitor;
 use ringlab::{KeyHash, Placement};
 
 use crate::measure::setup::keys::Key;
-use crate::results::Op;
+use crate::results::{Op, Question};
 
 /// Sums the answers for inputs that do not wait for each other.
 #[inline(never)]
@@ -43,6 +43,11 @@ pub trait LookupLoop: Send + Sync {
     /// Returns `None` for an operation that it does not offer.
     fn look_up(&self, op: Op, keys: &[Key], hashes: &[u64]) -> Option<u64>;
 
+    /// The same for `count` replicas of each key.
+    fn look_up_replicas(&self, _keys: &[Key], _count: usize) -> Option<u64> {
+        None
+    }
+
     /// For an external program, which times itself: how long its work has taken since this was last called.
     fn own_time(&self) -> Option<Duration> {
         None
@@ -60,13 +65,21 @@ impl<P: Placement + Send + Sync> LookupLoop for P {
             Op::HashBatch => {
                 batched(hashes, |hashes, owners| self.index_hash_batch(hashes, owners))
             }
-            Op::Replicas => independent(keys, |key| {
-                let mut indexes = [0; 3];
-                self.replicas(key, &mut indexes);
-                indexes.iter().sum()
-            }),
             _ => return None,
         })
+    }
+
+    fn look_up_replicas(&self, keys: &[Key], count: usize) -> Option<u64> {
+        // A program that asks for three has that number at compile time, and its code is the faster for it.
+        if count == Question::USUAL_REPLICAS {
+            return Some(independent(keys, |key| {
+                let mut indexes = [0; Question::USUAL_REPLICAS];
+                self.replicas(key, &mut indexes);
+                indexes.iter().sum()
+            }));
+        }
+        let mut indexes = vec![0; count];
+        Some(independent(keys, |key| self.replicas(key, &mut indexes).iter().sum()))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The work of a run that is not timed, and so can use several cores.
 
 mod laws;
+pub(super) mod loads;
 pub(super) mod quality;
 
 use std::sync::{Mutex, PoisonError};
@@ -64,7 +65,14 @@ impl Task {
                 let cell = group.size.cells.get(of.name());
                 let cell = cell.filter(|cell| !is_tuned || !cell.times.is_empty());
                 let Some(mut cell) = cell.cloned() else { return Ok(None) };
-                quality::measure(&of, &group.nodes, settings.effort, is_tuned, &mut cell);
+                quality::measure(
+                    &of,
+                    &group.nodes,
+                    group.size.has_own_nodes,
+                    settings.effort,
+                    &mut cell,
+                );
+                cell.loads = loads::measure(&of, group, settings, &cell);
                 Done::Quality(at, of.name().to_owned(), cell)
             }
             Self::Vnodes => Done::Vnodes(quality::by_vnodes(settings.effort)),

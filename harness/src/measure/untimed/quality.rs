@@ -75,10 +75,11 @@ fn moved(changes: &[Moved]) -> Option<Moved> {
 pub(crate) fn measure(
     subject: &Implementation,
     nodes: &[Node],
+    is_users_own: bool,
     effort: Effort,
-    is_tuned: bool,
     cell: &mut Cell,
 ) {
+    let is_tuned = subject.profile.variant_of.is_some();
     let sets = effort.sets(cell.bytes, nodes.len());
     // Making a key and counting it take some 30 ns more.
     let cost = cell.time(Op::Lookup).map_or(f64::INFINITY, |time| time.middle + 30.0);
@@ -125,6 +126,11 @@ pub(crate) fn measure(
     }
     (cell.spread, cell.leave, cell.join) =
         (spread(&shares), moved(&changes[0]), moved(&changes[1]));
+    // A user is told of their own names, which are the first set. A sample's deviation needs all the sets.
+    if let (true, Some(spread), Some(own)) = (is_users_own, &mut cell.spread, shares.first()) {
+        (spread.peak, spread.minimum) = (own.peak(), own.minimum());
+        spread.deviation = own.samples.map_or(own.deviation(), |_| spread.deviation);
+    }
 }
 
 /// One set of names, placed twice, so that one copy can go a change ahead of the other.
@@ -220,7 +226,7 @@ impl<'a> NameSet<'a> {
     }
 }
 
-fn place(subject: &Implementation, nodes: Vec<Node>) -> Option<Box<dyn Placement>> {
+pub(super) fn place(subject: &Implementation, nodes: Vec<Node>) -> Option<Box<dyn Placement>> {
     Some(subject.build.as_ref()?(nodes, ringlab::KeyHash::XXH3).ok()?)
 }
 
@@ -271,8 +277,8 @@ mod tests {
         measure(
             &Implementation::of(scheme.parse().unwrap()),
             &workload::nodes(nodes),
-            effort,
             false,
+            effort,
             &mut cell,
         );
         cell

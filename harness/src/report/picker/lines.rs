@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{View, is_featured};
 use crate::report::chart::Pen;
 use crate::report::{Entry, Table, cells, nodes};
-use crate::results::{Family, Metric, Op, Profile, Results, Size};
+use crate::results::{Family, Limit, Metric, Op, Profile, Results, Size};
 
 /// A figure that the chart can show.
 pub(super) struct Charted {
@@ -45,7 +45,7 @@ pub(super) fn charted(results: &Results) -> impl Iterator<Item = &'static Charte
 /// An implementation with its default options, or a scheme as it was tuned for each size.
 #[derive(Serialize)]
 pub(in crate::report) struct Line<'a> {
-    /// Its name in the address, which is the same at every peak.
+    /// Its name in the address, which is the same at every limit.
     pub(super) id: String,
     pub(in crate::report) label: String,
     /// Its colour, if it has one of its own.
@@ -57,8 +57,8 @@ pub(in crate::report) struct Line<'a> {
     pub(in crate::report) rows: Vec<Option<&'a Profile>>,
 }
 
-/// Every line that the chart can draw for one peak, those with default options first.
-pub(in crate::report) fn all(results: &Results, peak: Option<f64>) -> Vec<Line<'_>> {
+/// Every line that the chart can draw for one limit, those with default options first.
+pub(in crate::report) fn all(results: &Results, limit: Option<Limit>) -> Vec<Line<'_>> {
     let sizes = results.askable_sizes();
     let untuned = cells::untuned(results).map(|profile| {
         let (Pen { name, class }, is_bound) =
@@ -73,7 +73,7 @@ pub(in crate::report) fn all(results: &Results, peak: Option<f64>) -> Vec<Line<'
     });
     let mut lines: Vec<Line<'_>> = untuned.collect();
     for (place, size) in sizes.clone().enumerate() {
-        for tuning in size.tunings_for(peak) {
+        for tuning in size.tunings_for(limit) {
             let is_measured = |profile: &&Profile| size.cells.contains_key(&profile.name);
             let tuned =
                 results.schemes.iter().filter(|profile| profile.split_replicas().0 == tuning.tuned);
@@ -125,7 +125,7 @@ pub fn lookups(results: &Results) -> Table {
     let view = View::new(results, &results.question);
     let columns = results.askable_sizes().map(|size| nodes(size.nodes));
     let mut table = cells::table("The time of one lookup, hashing included", columns);
-    for line in drawn(&all(results, results.question.max_peak), &view) {
+    for line in drawn(&all(results, results.question.limit()), &view) {
         let entry = |(size, row): (&Size, &Option<&Profile>)| match row {
             Some(row) => cells::entry(Metric::time(Op::Lookup), size, row),
             None => Entry::unranked("–"),

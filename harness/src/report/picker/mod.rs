@@ -3,7 +3,7 @@
 //! The answer to every question that the form can ask is worked out here. The page's script only looks
 //! answers up, so the rule is written once.
 
-mod code;
+pub(super) mod code;
 pub(super) mod lines;
 mod states;
 mod view;
@@ -11,7 +11,7 @@ mod view;
 use serde::Serialize;
 
 use super::Table;
-use crate::results::{Family, Need, Priority, Question, Results, Size};
+use crate::results::{Family, Limit, Need, Priority, Question, Results, Size};
 use crate::text;
 pub(super) use view::{View, is_featured};
 
@@ -24,6 +24,8 @@ pub(super) struct Picker {
     /// This is empty if the run tuned nothing.
     peaks: Vec<Choice>,
     peak: String,
+    growths: Vec<Choice>,
+    growth: String,
     needs: Vec<Choice>,
     priorities: Vec<Choice>,
     systems: Vec<String>,
@@ -39,23 +41,23 @@ pub(super) struct Picker {
     data: String,
 }
 
-/// The peaks that the form offers. It is `[None]` if the run tuned nothing.
-fn peaks(results: &Results) -> Vec<Option<f64>> {
-    let Some(asked) = results.question.max_peak else { return vec![None] };
-    let mut peaks = results.at(results.question.nodes).map(Size::peaks).unwrap_or_default();
-    peaks.extend((!peaks.contains(&asked)).then_some(asked));
-    peaks.into_iter().map(Some).collect()
+/// The limits that the form offers. It is `[None]` if the run tuned nothing.
+fn limits(results: &Results) -> Vec<Option<Limit>> {
+    let Some(asked) = results.question.limit() else { return vec![None] };
+    let mut limits = results.at(results.question.nodes).map(Size::limits).unwrap_or_default();
+    limits.extend((!limits.contains(&asked)).then_some(asked));
+    limits.into_iter().map(Some).collect()
 }
 
 /// Every question that the form can ask.
 pub fn questions(results: &Results) -> Vec<Question> {
-    let asked = peaks(results).into_iter().flat_map(|peak| states::questions(results, peak));
+    let asked = limits(results).into_iter().flat_map(|limit| states::questions(results, limit));
     asked.map(|(_, question)| question).collect()
 }
 
-/// A peak as the form and the address spell it.
-fn spelt(peak: Option<f64>) -> String {
-    peak.map(|peak| peak.to_string()).unwrap_or_default()
+/// A limit's peak and growth, as the form and the address spell them.
+fn spelt(limit: Option<Limit>) -> [String; 2] {
+    limit.map(|limit| [limit.peak, limit.growth].map(|value| value.to_string())).unwrap_or_default()
 }
 
 fn systems(results: &Results) -> impl Iterator<Item = &String> {
@@ -68,13 +70,26 @@ fn systems(results: &Results) -> impl Iterator<Item = &String> {
 impl Picker {
     pub(super) fn new(results: &Results, view: &View<'_>) -> anyhow::Result<Self> {
         let size = |size: &Size| (size.nodes.to_string(), text::count(size.nodes), "");
-        let peak =
-            |peak: f64| (peak.to_string(), format!("{}%", ((peak - 1.0) * 1e8).round() / 1e6), "");
+        let asked = results.question.limit();
+        let peak = |Limit { peak, .. }| {
+            (peak.to_string(), format!("{}%", ((peak - 1.0) * 1e8).round() / 1e6), "")
+        };
+        let growth = |Limit { growth, .. }| match growth {
+            1.0 => (growth.to_string(), "not at all".to_owned(), ""),
+            _ => (growth.to_string(), format!("{}×", text::round(growth, 3)), ""),
+        };
+        let limits = || limits(results).into_iter().flatten();
+        let peaks = limits().filter(|limit| limit.growth == results.question.growth).map(peak);
+        let growths =
+            limits().filter(|limit| Some(limit.peak) == results.question.max_peak).map(growth);
+        let (peaks, growths, [peak, growth]) = (peaks.collect(), growths.collect(), spelt(asked));
         let metrics = lines::charted(results);
         Ok(Self {
             sizes: results.askable_sizes().map(size).collect(),
-            peaks: peaks(results).into_iter().flatten().map(peak).collect(),
-            peak: spelt(results.question.max_peak),
+            peaks,
+            peak,
+            growths,
+            growth,
             needs: results.askable_needs().map(need).collect(),
             priorities: Priority::ALL.map(priority).into(),
             systems: systems(results).cloned().collect(),
@@ -83,7 +98,7 @@ impl Picker {
                 .collect(),
             question: results.question.clone(),
             asked: results.question.sentence(),
-            shown: view.parts(&lines::all(results, results.question.max_peak)),
+            shown: view.parts(&lines::all(results, asked)),
             lookups: lines::lookups(results),
             data: states::json(results)?,
         })
@@ -97,7 +112,7 @@ fn need(need: Need) -> Choice {
         Need::MinimalMovement => ("Minimal movement", "no key moves needlessly"),
         Need::Replicas => ("Stable replicas", "several nodes for each key"),
         Need::Agreement => ("Agreement between hosts", "from the list of nodes alone"),
-        Need::ZoneReplicas => ("Replicas across zones", "three nodes in three zones"),
+        Need::ZoneReplicas => ("Replicas across zones", "each copy in another zone"),
     };
     (need.to_string(), label.to_owned(), meaning)
 }

@@ -5,20 +5,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::lines::{self, Line};
-use super::{View, peaks, spelt, systems};
+use super::{View, limits, spelt, systems};
 use crate::report::cells;
 use crate::report::chart::Unit;
-use crate::results::{Metric, Priority, Profile, Question, Results, Size};
+use crate::results::{Limit, Metric, Priority, Profile, Question, Results, Size};
 
-/// `page.js` declares the same fields. Views repeat their texts, and their lists of them, so each is
+/// `picker.js` declares the same fields. Views repeat their texts, and their lists of them, so each is
 /// stored once and named by its index.
 #[derive(Default, Serialize)]
 struct Data<'a> {
-    parts: Vec<&'static str>,
     texts: Interner<String>,
     lists: Interner<Vec<usize>>,
-    /// By `nodes/peak/needs/priority`, or `nodes/peak/system`: a list for each of `parts`.
-    views: BTreeMap<String, Vec<usize>>,
+    /// Each is `nodes/peak/growth/needs/priority`, or `nodes/peak/growth/system`.
+    states: Vec<String>,
+    /// For each part of a view, its list in each state. Stored this way round, they compress best.
+    parts: BTreeMap<&'static str, Vec<usize>>,
     /// The names of the tuned variants, which tables show only when a view compares them.
     variants: Vec<&'a str>,
     sizes: Vec<usize>,
@@ -31,8 +32,8 @@ struct Data<'a> {
 struct Plotted<'a> {
     #[serde(flatten)]
     line: Line<'a>,
-    /// The peak that it is drawn at, if it is tuned.
-    peak: Option<String>,
+    /// The `peak/growth` that it is drawn at, if it is tuned.
+    limit: Option<String>,
     /// By figure, and then for each size.
     points: BTreeMap<&'static str, Vec<Option<Point>>>,
 }
@@ -63,14 +64,16 @@ impl<T: Clone + Ord> Interner<T> {
     }
 }
 
-/// Every question that the form can ask about one peak, with its key. A key has a bit for each need.
-pub(super) fn questions(results: &Results, max_peak: Option<f64>) -> Vec<(String, Question)> {
+/// Every question that the form can ask about one limit, with its key. A key has a bit for each need.
+pub(super) fn questions(results: &Results, limit: Option<Limit>) -> Vec<(String, Question)> {
     let mut all = Vec::new();
     for &Size { nodes, .. } in results.askable_sizes() {
-        let start = format!("{nodes}/{}", spelt(max_peak));
+        let start = format!("{nodes}/{}", spelt(limit).join("/"));
         let plain = Question {
             nodes,
-            max_peak,
+            max_peak: limit.map(|limit| limit.peak),
+            growth: limit.map_or(1.0, |limit| limit.growth),
+            replicas: results.question.replicas,
             needs: BTreeSet::new(),
             priority: Priority::Speed,
             system: None,
@@ -95,7 +98,7 @@ pub(super) fn questions(results: &Results, max_peak: Option<f64>) -> Vec<(String
     all
 }
 
-fn plotted<'a>(results: &Results, line: Line<'a>, peak: Option<String>) -> Plotted<'a> {
+fn plotted<'a>(results: &Results, line: Line<'a>, limit: Option<String>) -> Plotted<'a> {
     let points = |metric: Metric| {
         let point = |(size, row): (&Size, &Option<&Profile>)| {
             let (profile, entry) =
@@ -113,7 +116,7 @@ fn plotted<'a>(results: &Results, line: Line<'a>, peak: Option<String>) -> Plott
     Plotted {
         points: lines::charted(results).map(|chart| (chart.id, points(chart.metric))).collect(),
         line,
-        peak,
+        limit,
     }
 }
 
@@ -140,18 +143,17 @@ pub(super) fn json(results: &Results) -> anyhow::Result<String> {
         ..Data::default()
     };
     let untuned = data.lines.len();
-    for peak in peaks(results) {
-        let lines = lines::all(results, peak);
-        for (key, question) in questions(results, peak) {
-            let parts = View::new(results, &question).parts(&lines);
-            data.parts = parts.keys().copied().collect();
-            let list = |texts: Vec<String>| {
-                data.lists.index(texts.into_iter().map(|text| data.texts.index(text)).collect())
-            };
-            data.views.insert(key, parts.into_values().map(list).collect());
+    for limit in limits(results) {
+        let lines = lines::all(results, limit);
+        for (key, question) in questions(results, limit) {
+            data.states.push(key);
+            for (part, texts) in View::new(results, &question).parts(&lines) {
+                let list = texts.into_iter().map(|text| data.texts.index(text)).collect();
+                data.parts.entry(part).or_default().push(data.lists.index(list));
+            }
         }
         let tuned = lines.into_iter().skip(untuned);
-        data.lines.extend(tuned.map(|line| plotted(results, line, Some(spelt(peak)))));
+        data.lines.extend(tuned.map(|line| plotted(results, line, Some(spelt(limit).join("/")))));
     }
     Ok(serde_json::to_string(&data)?)
 }

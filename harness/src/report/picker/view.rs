@@ -64,7 +64,7 @@ impl<'a> View<'a> {
         name.map(|name| crate::text::printable(name).into_owned())
     }
 
-    /// Marks the winner in a table of one size, and hides the variants that were tuned to another peak.
+    /// Marks the winner in a table of one size, and hides the variants that were tuned to another limit.
     pub(in crate::report) fn apply_to(&self, results: &Results, table: &mut Table) {
         for row in &mut table.rows {
             let Some(profile) = row.pen.as_ref().and_then(|pen| results.profile(&pen.name)) else {
@@ -81,6 +81,9 @@ impl<'a> View<'a> {
         let name = |row: &Compared<'_>| cells::pen(row.profile).name;
         let summary = self.winner.filter(|winner| !winner.summary.is_empty());
         let (program, remark) = code::offered(self);
+        let scheme =
+            self.winner.and_then(code::scheme_of).map(|scheme| format!("--scheme {scheme}"));
+        let commands = scheme.map(|scheme| code::commands(&self.question, "nodes.csv", &scheme));
         let line = lines::recommended(lines, self).map(|line| line.id.clone());
         let (fits, others) = self.fits_and_others();
         BTreeMap::from([
@@ -89,7 +92,8 @@ impl<'a> View<'a> {
             ("summary", Vec::from_iter(summary.map(|winner| format!("{}.", winner.summary)))),
             ("reasons", [&self.answer.reasons[..], &self.answer.caveats].concat()),
             ("losses", self.answer.losses.clone()),
-            ("code", Vec::from_iter(program)),
+            ("code", program),
+            ("commands", commands.unwrap_or_default()),
             ("remark", Vec::from_iter(remark)),
             ("line", Vec::from_iter(line)),
             ("fits", fits.iter().map(name).collect()),

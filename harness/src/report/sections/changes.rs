@@ -42,7 +42,8 @@ fn row(comparison: &Comparison) -> Option<[Entry; 6]> {
     let expected = if is_time { after.middle / ratio } else { before.middle };
     let [before, after] =
         [before, after].map(|figure| Entry::interval(Some(figure), metric.format()));
-    let [at, name] = [nodes(comparison.nodes), metric.label()].map(Entry::text);
+    let at = Entry::number(comparison.nodes as f64, |count| nodes(count as usize));
+    let name = Entry::text(metric.label());
     let expected = Entry::number(expected, |value| written(value, metric.format()));
     Some([at, name, before, expected, after, Entry::text(verdict).marked(mark)])
 }

@@ -11,8 +11,8 @@ const TERMS: [(&str, &str); 11] = [
         "The time to find one key's node when keys are independent, and when each waits for the previous answer.",
     ),
     (
-        "3 replicas",
-        "The time to find three different nodes for one key. Replicas are stable if a join or leave changes at most one of them.",
+        "Replicas",
+        "The time to find several different nodes for one key. Replicas are stable if a join or leave changes at most one of them.",
     ),
     (
         "Join, leave, build",
@@ -37,7 +37,7 @@ const TERMS: [(&str, &str); 11] = [
     ),
     (
         "Tuned",
-        "Given the least options that keep the fullest node within your limit. The options follow the colon in a name, and a name without them has the defaults.",
+        "Given the least options that keep the fullest node within your limit, now and when the cluster has grown. The options follow the colon in a name, and a name without them has the defaults.",
     ),
     (
         "vnodes, slots, table_size, replicas",
@@ -50,7 +50,9 @@ const TERMS: [(&str, &str); 11] = [
 ];
 
 pub(super) fn section(results: &Results, view: &View<'_>) -> Section {
-    let mut text = "Lower is better in every column.".to_owned();
+    let replicas = results.question.replicas;
+    let mut text =
+        format!("Lower is better in every column. Replicas are timed {replicas} at a time.");
     if !results.crates_hold_names && results.implementations().any(Profile::is_crate) {
         text += " In this run our memory and changes include the nodes' names, and other crates' do not.";
     }
@@ -59,7 +61,7 @@ pub(super) fn section(results: &Results, view: &View<'_>) -> Section {
     Section { terms, has_minor_rows: true, ..Section::new("Comparison", text).with([], tables) }
 }
 
-/// The rows of every peak. Those of the view come first and have verdicts, and the script gives the others theirs.
+/// The rows of every limit. Those of the view come first and have verdicts, and the script gives the others theirs.
 fn table(results: &Results, size: &Size, view: &View<'_>) -> Table {
     let is_measured = |by: &Metric| results.implementations().any(|of| by.of(size, of).is_some());
     let metrics = Metric::COMPARED.into_iter().chain([Metric::Instructions(Op::Lookup)]);
@@ -69,8 +71,8 @@ fn table(results: &Results, size: &Size, view: &View<'_>) -> Table {
 
     let viewed = view.rows.iter().filter(|_| size.nodes == view.question.nodes);
     let mut rows: Vec<_> = viewed.map(|row| (row.profile, &*row.verdict, row.is_minor)).collect();
-    for peak in size.peaks().into_iter().map(Some).chain([None]) {
-        for profile in recommend::rows(results, size, peak) {
+    for limit in size.limits().into_iter().map(Some).chain([None]) {
+        for profile in recommend::rows(results, size, limit) {
             if rows.iter().all(|row| row.0.name != profile.name) {
                 rows.push((profile, "", false));
             }

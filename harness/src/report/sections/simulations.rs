@@ -38,7 +38,7 @@ fn chart(
         let values = of(run).into_iter().map(|value| text::round(value, 4));
         (pen(simulation, place), times().zip(values).collect())
     };
-    let events = simulation.events.iter().take(8);
+    let events = simulation.events.iter();
     Chart {
         x: Axis::linear("requests", Unit::Count),
         y: Axis::linear(label, unit),
@@ -82,5 +82,15 @@ pub fn simulation_section(simulation: &Simulation) -> Section {
         text::count(simulation.window as usize),
         text::figure(98.0 / (simulation.window.max(1) as f64).sqrt())
     );
-    Section::new(&simulation.title, text).with(figures(simulation), [simulation_table(simulation)])
+    let mut events =
+        Table::new("Every event, with the requests before it", ["Event", "At"]).folded();
+    for event in &simulation.events {
+        events.push([
+            Entry::text(&event.label),
+            Entry::number(event.at as f64, |at| text::count(at as usize)),
+        ]);
+    }
+    let tables =
+        [simulation_table(simulation), events].into_iter().filter(|table| !table.rows.is_empty());
+    Section::new(&simulation.title, text).with(figures(simulation), tables)
 }

@@ -30,7 +30,7 @@ pub(super) fn section(results: &Results) -> Section {
     };
     let text = format!(
         "{scope} Mixed weights are 1, 2 and 4. A zone is a group \
-        of nodes that may fail together: there are three, and other crates have none."
+        of nodes that may fail together: there are three unless the nodes have their own, and other crates have none."
     );
     let tables = super::by_size(results, |size| table(results, size));
     let gist = "Lookups with weights, zones, an outage and keys of other lengths.";

@@ -46,7 +46,8 @@ const MOST_REPLICAS: usize = 16;
 ///
 /// **Guarantees.** Weights at any scale, any node can leave, minimal movement, agreement without
 /// shared history, and stable, zone-aware replicas. A node whose fair share is m slots deviates by about
-/// 1/√(2m): by default 1.4% at 100 nodes and 4.4% at 1,000. For over 650 nodes,
+/// 1/√(2m): by default 1.4% at 100 nodes and 4.4% at 1,000. The fullest node keeps within 10% up to
+/// about 250 nodes. For more,
 /// [choose more slots](RendezvousTableOptions::with_slots) from the start.
 ///
 /// ```
@@ -105,8 +106,8 @@ impl Default for RendezvousTableOptions {
 
 impl RendezvousTableOptions {
     setters! {
-        /// Sets the number of slots: a power of two, 2^18 by default. 400 for each node that you expect
-        /// keep the deviation under 4%. A table never resizes, since that moves keys.
+        /// Sets the number of slots: a power of two, 2^18 by default. 1,000 for each node that you expect
+        /// keep the fullest node within about 10% of its fair share. A table never resizes, since that moves keys.
         with_slots(slots: usize);
         /// Sets how many nodes are stored for each slot, from 1, the default, to 16. Ask for as many replicas
         /// as you look up, and they cost one load. It changes no answer, and r replicas take r + 1 times the
