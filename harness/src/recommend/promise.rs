@@ -48,7 +48,7 @@ pub(super) fn of(question: &Question, rule: &Rule<'_>, winner: &Profile) -> Vec<
         size.hottest_key.filter(|&load| load > question.max_peak.unwrap_or(HIGH_PEAK) - 1.0);
     let hot_key = hot_key.map(|load| {
         format!(
-            "Your hottest key alone is {} a node's fair share of the requests. No scheme spreads one key; \
+            "Your hottest key alone is at least {} a node's fair share of the requests. No scheme spreads one key; \
              the policies for hot keys and bounded loads do.",
             text::times(load)
         )
