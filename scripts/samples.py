@@ -74,9 +74,9 @@ def samples(page: Path) -> set[Sample]:
     data = json.loads(zlib.decompress(base64.b64decode(found[1])))
     offered: list[str] = re.findall(r'name="needs" value="(.+?)"', html)
     shown: set[Sample] = set()
-    for place, state in enumerate(data["states"]):
-        view = {part: "".join(data["texts"][text] for text in data["lists"][at[place]]) for part, at in data["parts"].items()}
-        bits = re.search(r"^(?:[^/]*/){3}(\d+)/", state)
+    for place, wish in enumerate(data["wishes"] * len(data["clusters"])):
+        view = {name: "".join(part["texts"][text] for text in part["states"][place]) for name, part in data["parts"].items()}
+        bits = re.match(r"(\d+)/", wish)
         needs = tuple(need for bit, need in enumerate(offered) if bits and int(bits[1]) >> bit & 1)
         other = re.search(r"This is for (\S+), the best", view["remark"])
         if view["scheme"] and not view["code"] and not view["remark"]:

@@ -184,9 +184,9 @@ function onResize(frame, draw) {
   }).observe(frame);
 }
 
-for (const frame of all("[data-chart]")) {
+all("[data-chart]").forEach(async (frame) => {
   /** @type {{x: Axis, y: Axis, series: StoredSeries[], events: [number, string][]}} */
-  const chart = JSON.parse(frame.dataset.chart ?? "");
+  const chart = JSON.parse(await unpack(frame.dataset.chart ?? ""));
   const series = chart.series.map(([{ name, class: shade }, points]) => {
     const dashed = shade.includes("dashed");
     const hasDots = !dashed && points.length <= MOST_DOTS;
@@ -196,4 +196,4 @@ for (const frame of all("[data-chart]")) {
   const draw = () => drawChart(frame, { ...chart, series, title: frame.previousElementSibling?.textContent ?? "" });
   if (frame.clientWidth) draw();
   onResize(frame, draw);
-}
+});

@@ -10,6 +10,16 @@
 const all = (selector, within = document) => Array.from(within.querySelectorAll(selector));
 
 /**
+ * Restores a text that the page holds deflated and in base 64.
+ * @param {string} packed
+ * @returns {Promise<string>}
+ */
+function unpack(packed) {
+  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).text();
+}
+
+/**
  * The state that the address holds. A bare word, as in `#balance`, names a topic to open.
  * @returns {URLSearchParams}
  */

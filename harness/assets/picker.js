@@ -4,7 +4,7 @@
 /** @typedef {{name: string, value: number, text: string, note: string}} Point */
 /** @typedef {{id: string, label: string, class: string, is_featured: boolean, limit: string | null, points: Record<string, (Point | null)[]>}} Line */
 /**
- * @typedef {{states: string[], parts: Record<string, number[]>, texts: string[], lists: number[][], variants: string[],
+ * @typedef {{clusters: string[], wishes: string[], parts: Record<string, {texts: string[], states: number[][]}>, variants: string[],
  *   sizes: number[], units: Record<string, string>, lines: Line[]}} Data
  */
 /** @typedef {{nodes: string, peak: string, growth: string, needs: string, priority: string, system: string}} Question */
@@ -52,8 +52,8 @@ function setControls(state) {
  */
 function viewOf(data, { nodes, peak, growth, priority, system }) {
   const bits = inputs("needs").reduce((sum, box, bit) => sum + (Number(box.checked) << bit), 0);
-  const state = data.states.indexOf(`${nodes}/${peak}/${growth}/${system || `${bits}/${priority}`}`);
-  return (name) => data.lists[data.parts[name][state]].map((text) => data.texts[text]);
+  const state = data.clusters.indexOf(`${nodes}/${peak}/${growth}`) * data.wishes.length + data.wishes.indexOf(system || `${bits}/${priority}`);
+  return (name) => data.parts[name].states[state].map((text) => data.parts[name].texts[text]);
 }
 
 /**
@@ -180,20 +180,10 @@ function copyBySelection(value) {
   return copied;
 }
 
-/**
- * The text that an element holds, deflated and in base 64.
- * @param {HTMLElement} element
- * @returns {Promise<string>}
- */
-function unpack(element) {
-  const bytes = Uint8Array.from(atob(element.textContent ?? ""), (letter) => letter.charCodeAt(0));
-  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).text();
-}
-
 // On a phone the form would push the answer off the first screen, so it starts folded.
 if (matchMedia("(max-width: 58rem)").matches) byId("settings").removeAttribute("open");
 
-Promise.all([byId("data"), ...all(".other-sizes")].map(unpack)).then(([json, ...tables]) => {
+Promise.all([byId("data"), ...all(".other-sizes")].map(({ textContent }) => unpack(textContent ?? ""))).then(([json, ...tables]) => {
   /** @type {Data} */
   const data = JSON.parse(json);
   all(".other-sizes").forEach((packed, at) => (packed.outerHTML = tables[at]));

@@ -23,7 +23,7 @@ before(async () => {
 });
 after(() => browser.close());
 
-const ready = (page) => page.locator("#controls:not([disabled])").waitFor();
+const ready = (page) => page.locator("#controls:not([disabled])").waitFor({ state: "attached" });
 
 // Runs `work` on the page, and returns what went wrong. No other request leaves the browser.
 async function faultsOf(settings, work, address = url) {
@@ -189,6 +189,8 @@ check("the five and the recommended share one chart, for each of eight figures",
   for (const name of FIVE) assert.ok((await rows(page)).includes(name) && (await lines(page)).includes(name), name);
   const figures = await page.locator("[name=chart]").all();
   assert.equal(figures.length, 8);
+  // At 10,000 nodes, a table with room to grow is too large to measure.
+  await page.check("[name=growth][value='1']");
   for (const figure of figures) {
     await figure.check();
     assert.equal(await page.locator("#frame circle").count(), 6 * 4, await figure.inputValue());

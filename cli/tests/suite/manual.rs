@@ -99,7 +99,8 @@ fn the_readmes_figures_are_those_of_the_published_results() {
         (read("README.md"), Results::from_json(&read("reports/results.json")).unwrap());
     let sizes = [10, 100, 1000, 10_000].map(|nodes| results.at(nodes).unwrap());
     let as_raced = |size: &Size, name: &str| {
-        let tuned = size.tunings.iter().find(|at| at.scheme == name && at.peak == 1.1);
+        let tuned =
+            size.tunings.iter().find(|at| at.scheme == name && at.peak == 1.1 && at.growth == 1.0);
         tuned.filter(|_| name == "rendezvous-table").map_or(name.to_owned(), |at| at.tuned.clone())
     };
     let (mut rows, mut wrong) = (0, String::new());

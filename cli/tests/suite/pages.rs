@@ -94,7 +94,7 @@ fn a_scenario_reads_its_nodes_file_and_its_page_has_every_event() {
     let events = (1..=12).map(|at| format!("[[event]]\nat = {}\nfail = \"db-{at}\"\n", 100 * at));
     let dir = dir().with("tier.toml", SCENARIO.to_owned() + &String::from_iter(events));
     dir.ok("simulate tier.toml --out site");
-    assert_has(&dir.read("site/index.html"), &["simulates 40 nodes", "[1200.0,\"db-12 fails\"]"]);
+    assert_has(&dir.read("site/index.html"), &["simulates 40 nodes", "<th>db-12 fails"]);
     dir.edit("tier.toml", "zones.csv", "n40.csv");
     dir.refuses("simulate edited", &["line 4", "cannot open n40.csv"]);
 }

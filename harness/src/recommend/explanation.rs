@@ -76,7 +76,13 @@ fn lead(rule: &Rule<'_>, winner: &Profile, others: &[&Profile]) -> String {
     let best = format!("{} ({})", noun(priority), describe(priority, size, winner));
     let start = format!("Of the {count} that meet every need at {nodes}, it");
     // The others are in order of the priority, so this is the best of those that tie.
-    let Some(tied) = others.iter().find(|other| !priority.beats(size, winner, other)) else {
+    let is_tied = |other: &&&Profile| {
+        // A table that also stores replicas is no news, unless its figure differs.
+        let is_twin = other.split_replicas().0 == winner.split_replicas().0
+            && describe(priority, size, other) == describe(priority, size, winner);
+        !is_twin && !priority.beats(size, winner, other)
+    };
+    let Some(tied) = others.iter().find(is_tied) else {
         return match count {
             1 => format!("It is the only one that meets every need at {nodes}."),
             _ => format!("{start} has the least {best}."),

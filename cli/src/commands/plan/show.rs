@@ -114,7 +114,10 @@ impl Findings {
         totals.sort_by(|(_, a), (_, b)| (b[0] + b[1]).total_cmp(&(a[0] + a[1])));
         let mut table = Table::new(format!("{what} for each node"), ["Node", "Sends", "Receives"]);
         for &(name, shares) in totals.iter().take(most) {
-            let amounts = shares.map(|share| Entry::number(share, |share| self.amount(share)));
+            let amounts = shares.map(|share| match self.bytes {
+                Some(bytes) => Entry::number(bytes * share, text::bytes),
+                None => Entry::number(share, text::percent),
+            });
             table.push([Entry::text(name)].into_iter().chain(amounts));
         }
         with_count(table, totals.len(), "nodes")

@@ -51,7 +51,11 @@ fn limits(results: &Results) -> Vec<Option<Limit>> {
 
 /// Every question that the form can ask.
 pub fn questions(results: &Results) -> Vec<Question> {
-    let asked = limits(results).into_iter().flat_map(|limit| states::questions(results, limit));
+    let at = |size: &Size| {
+        let nodes = size.nodes;
+        limits(results).into_iter().flat_map(move |limit| states::questions(results, nodes, limit))
+    };
+    let asked = results.askable_sizes().flat_map(at);
     asked.map(|(_, question)| question).collect()
 }
 

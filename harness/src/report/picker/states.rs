@@ -10,16 +10,14 @@ use crate::report::cells;
 use crate::report::chart::Unit;
 use crate::results::{Limit, Metric, Priority, Profile, Question, Results, Size};
 
-/// `picker.js` declares the same fields. Views repeat their texts, and their lists of them, so each is
-/// stored once and named by its index.
+/// `picker.js` declares the same fields. A state of the form is one of `clusters` with one of `wishes`.
 #[derive(Default, Serialize)]
 struct Data<'a> {
-    texts: Interner<String>,
-    lists: Interner<Vec<usize>>,
-    /// Each is `nodes/peak/growth/needs/priority`, or `nodes/peak/growth/system`.
-    states: Vec<String>,
-    /// For each part of a view, its list in each state. Stored this way round, they compress best.
-    parts: BTreeMap<&'static str, Vec<usize>>,
+    /// Each is `nodes/peak/growth`.
+    clusters: Vec<String>,
+    /// Each is `needs/priority`, with a bit for each need, or the name of a system.
+    wishes: Vec<String>,
+    parts: BTreeMap<&'static str, Part>,
     /// The names of the tuned variants, which tables show only when a view compares them.
     variants: Vec<&'a str>,
     sizes: Vec<usize>,
@@ -46,56 +44,55 @@ struct Point {
     note: String,
 }
 
-/// Stores each distinct item once, and gives its index.
+/// One part of the view, in every state. States repeat their texts, so each is stored once.
 #[derive(Default, Serialize)]
-#[serde(transparent)]
-struct Interner<T> {
-    items: Vec<T>,
+struct Part {
+    texts: Vec<String>,
+    /// For each cluster in turn, and within that for each wish: its texts, by their indexes.
+    states: Vec<Vec<usize>>,
     #[serde(skip)]
-    places: BTreeMap<T, usize>,
+    indexes: BTreeMap<String, usize>,
 }
 
-impl<T: Clone + Ord> Interner<T> {
-    fn index(&mut self, item: T) -> usize {
-        *self.places.entry(item).or_insert_with_key(|item| {
-            self.items.push(item.clone());
-            self.items.len() - 1
-        })
-    }
-}
-
-/// Every question that the form can ask about one limit, with its key. A key has a bit for each need.
-pub(super) fn questions(results: &Results, limit: Option<Limit>) -> Vec<(String, Question)> {
-    let mut all = Vec::new();
-    for &Size { nodes, .. } in results.askable_sizes() {
-        let start = format!("{nodes}/{}", spelt(limit).join("/"));
-        let plain = Question {
-            nodes,
-            max_peak: limit.map(|limit| limit.peak),
-            growth: limit.map_or(1.0, |limit| limit.growth),
-            replicas: results.question.replicas,
-            needs: BTreeSet::new(),
-            priority: Priority::Speed,
-            system: None,
+impl Part {
+    fn push(&mut self, texts: Vec<String>) {
+        let index = |text: String| {
+            *self.indexes.entry(text).or_insert_with_key(|text| {
+                self.texts.push(text.clone());
+                self.texts.len() - 1
+            })
         };
-        for (bits, priority) in (0..1 << results.askable_needs().count())
-            .flat_map(|needs| Priority::ALL.map(|by| (needs, by)))
-        {
-            let needs = results.askable_needs().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
-            let needs = needs.map(|(_, need)| need).collect();
-            all.push((
-                format!("{start}/{bits}/{priority}"),
-                Question { needs, priority, ..plain.clone() },
-            ));
-        }
-        for system in systems(results) {
-            all.push((
-                format!("{start}/{system}"),
-                Question { system: Some(system.clone()), ..plain.clone() },
-            ));
-        }
+        self.states.push(texts.into_iter().map(index).collect());
     }
-    all
+}
+
+/// Every question that the form can ask about one size and limit, with its wish.
+pub(super) fn questions(
+    results: &Results,
+    nodes: usize,
+    limit: Option<Limit>,
+) -> Vec<(String, Question)> {
+    let plain = Question {
+        nodes,
+        max_peak: limit.map(|limit| limit.peak),
+        growth: limit.map_or(1.0, |limit| limit.growth),
+        replicas: results.question.replicas,
+        needs: BTreeSet::new(),
+        priority: Priority::Speed,
+        system: None,
+    };
+    let mut all = Vec::new();
+    for bits in 0..1 << results.askable_needs().count() {
+        let needs = results.askable_needs().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1);
+        let ticked = Question { needs: needs.map(|(_, need)| need).collect(), ..plain.clone() };
+        all.extend(Priority::ALL.map(|priority| {
+            (format!("{bits}/{priority}"), Question { priority, ..ticked.clone() })
+        }));
+    }
+    let like = |system: &String| {
+        (system.clone(), Question { system: Some(system.clone()), ..plain.clone() })
+    };
+    all.into_iter().chain(systems(results).map(like)).collect()
 }
 
 fn plotted<'a>(results: &Results, line: Line<'a>, limit: Option<String>) -> Plotted<'a> {
@@ -142,16 +139,24 @@ pub(super) fn json(results: &Results) -> anyhow::Result<String> {
             .collect(),
         ..Data::default()
     };
-    let untuned = data.lines.len();
-    for limit in limits(results) {
-        let lines = lines::all(results, limit);
-        for (key, question) in questions(results, limit) {
-            data.states.push(key);
-            for (part, texts) in View::new(results, &question).parts(&lines) {
-                let list = texts.into_iter().map(|text| data.texts.index(text)).collect();
-                data.parts.entry(part).or_default().push(data.lists.index(list));
+    let by_limit = Vec::from_iter(
+        limits(results).into_iter().map(|limit| (limit, lines::all(results, limit))),
+    );
+    for &Size { nodes, .. } in results.askable_sizes() {
+        for (limit, lines) in &by_limit {
+            let (wishes, questions): (_, Vec<Question>) =
+                questions(results, nodes, *limit).into_iter().unzip();
+            data.clusters.push(format!("{nodes}/{}", spelt(*limit).join("/")));
+            data.wishes = wishes;
+            for (part, texts) in
+                questions.iter().flat_map(|question| View::new(results, question).parts(lines))
+            {
+                data.parts.entry(part).or_default().push(texts);
             }
         }
+    }
+    let untuned = data.lines.len();
+    for (limit, lines) in by_limit {
         let tuned = lines.into_iter().skip(untuned);
         data.lines.extend(tuned.map(|line| plotted(results, line, Some(spelt(limit).join("/")))));
     }

@@ -94,3 +94,15 @@ pub fn simulation_section(simulation: &Simulation) -> Section {
         [simulation_table(simulation), events].into_iter().filter(|table| !table.rows.is_empty());
     Section::new(&simulation.title, text).with(figures(simulation), tables)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chart_has_every_event() {
+        let mut simulation = crate::simulate::built_in().unwrap().remove(0);
+        simulation.events = vec![simulation.events[0].clone(); 12];
+        assert_eq!(chart(&simulation, "", Unit::Ratio, |run| run.busiest.clone()).events.len(), 12);
+    }
+}
