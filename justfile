@@ -50,7 +50,12 @@ browser page="reports/index.html":
 
 # Build and run every program that the report can show, and check that each builds its scheme and meets its needs
 samples page="reports/index.html":
-    python3 scripts/samples.py "$1" "$(scripts/target-dir)/samples"
+    scripts/ports install
+    python3 scripts/samples.py "$1" "$(scripts/target-dir)"
+
+# Lint and test the Python and JavaScript ports against the vectors, the library and the laws; `just ports bench` times them
+ports what="":
+    scripts/ports "$1"
 
 # Test real libraries in six languages, confirm each fault without ringlab, and write the scorecard; or test only NAMES
 outsiders *names:

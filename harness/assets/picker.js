@@ -33,7 +33,7 @@ function formQuestion() {
  * @returns {void}
  */
 function setControls(state) {
-  for (const name of ["nodes", "peak", "growth", "priority", "chart"]) {
+  for (const name of ["nodes", "peak", "growth", "priority", "chart", "language"]) {
     const choices = inputs(name);
     const chosen = choices.find(({ value }) => value === state.get(name)) ?? choices.find((input) => input.defaultChecked);
     if (chosen) chosen.checked = true;
@@ -201,11 +201,12 @@ Promise.all([byId("data"), ...all(".other-sizes")].map(({ textContent }) => unpa
     update(Object.fromEntries(Object.entries(formQuestion()).map(([key, value]) => [key, [value]])));
   });
   byId("metrics").addEventListener("change", () => update({ chart: [ticked("chart")] }));
+  byId("languages").addEventListener("change", () => update({ language: [ticked("language")] }));
   byId("add-line").addEventListener("click", () => {
     if (lineMenu.value) update({ add: [...currentState().getAll("add"), lineMenu.value] });
     else lineMenu.focus();
   });
-  copyOnClick(byId("copy-code"), () => all("[data-part=code]")[0].textContent ?? "");
+  copyOnClick(byId("copy-code"), () => all(".code pre").find((code) => code.offsetParent)?.textContent ?? "");
   copyOnClick(byId("copy-link"), () => {
     const state = currentState();
     for (const [key, value] of Object.entries(formQuestion())) state.set(key, value);

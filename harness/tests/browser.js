@@ -242,6 +242,19 @@ check("it works by keyboard", { permissions: ["clipboard-read", "clipboard-write
   assert.ok(await page.locator(".example:visible li").count());
 });
 
+check("the code has a tab for each language that has the scheme", { permissions: ["clipboard-read", "clipboard-write"] }, async (page) => {
+  const shown = () => page.locator(".code .optional").first().locator("pre:visible").textContent();
+  for (const [language, start] of [["python", "# pip install"], ["javascript", "// npm install"]]) {
+    await page.check(`[name=language][value=${language}]`);
+    assert.ok((await shown()).startsWith(start) && (await shown()).includes(`"${recommended}"`));
+  }
+  await page.click("#copy-code");
+  await page.getByText("Copied").waitFor();
+  assert.equal(await page.evaluate(() => navigator.clipboard.readText()), await shown());
+  await page.selectOption("#system", "kafka");
+  assert.ok((await shown()).includes("fn main") && (await page.locator("#languages").isHidden()));
+});
+
 check("every ✗ opens a counterexample, with its law", { javaScriptEnabled: false }, async (page) => {
   await page.getByText("The other laws").click();
   const marks = await page.locator("#correctness td.bad").all();

@@ -44,7 +44,7 @@ fn the_manuals_commands_print_what_it_shows() {
 /// Every link to a file or a heading, and every path in backticks, leads somewhere.
 #[test]
 fn the_manual_names_only_files_and_headings_that_exist() {
-    const FOLDERS: &str = "adapters benches cli cluster corpora docs examples fuzz harness impls reports scripts service .ci .cargo";
+    const FOLDERS: &str = "adapters benches cli cluster corpora docs examples fuzz harness impls ports reports scripts service .ci .cargo";
     let anchor = |heading: &str| {
         let kept = heading
             .trim_start_matches('#')
@@ -60,7 +60,14 @@ fn the_manual_names_only_files_and_headings_that_exist() {
         root().join(path).exists() && !folders.any(|folder| Path::new(path).starts_with(folder))
     };
     let docs = root().join("docs").read_dir().unwrap().map(|file| file.unwrap().path());
-    let others = ["README.md", "CHANGELOG.md", "corpora/README.md"].map(|name| root().join(name));
+    let others = [
+        "README.md",
+        "CHANGELOG.md",
+        "corpora/README.md",
+        "ports/python/README.md",
+        "ports/javascript/README.md",
+    ]
+    .map(|name| root().join(name));
     for page in
         docs.chain(others).filter(|page| page.extension().is_some_and(|ending| ending == "md"))
     {

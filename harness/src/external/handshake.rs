@@ -12,7 +12,7 @@ const VERSION: &str = "1";
 /// The requests that a program need not take.
 const REQUESTS: [&str; 7] = ["add", "remove", "weigh", "replicas", "time", "zones", "down"];
 
-const PROMISES: [&str; 14] = [
+const PROMISES: [&str; 15] = [
     "name",
     "about",
     "weights",
@@ -26,6 +26,7 @@ const PROMISES: [&str; 14] = [
     "points",
     "mean-points",
     "slots",
+    "drawn-slots",
     "any-count",
 ];
 
@@ -126,6 +127,7 @@ impl Handshake {
             }
             ("any-count", false) => self.any_count = true,
             ("slots", _) => promised.balance = Balance::Slots(count()?),
+            ("drawn-slots", _) => promised.balance = Balance::Draws(count()?),
             ("excess", _) => {
                 let excess = value.parse().ok().filter(|excess| (0.0..=1.0).contains(excess));
                 promised.movement =

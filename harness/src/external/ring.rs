@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use ringlab::internal::{Internals, Part};
-use ringlab::{Change, Error, Guarantees, KeyHash, Members, Node, Placement};
+use ringlab::{Balance, Change, Error, Guarantees, KeyHash, Members, Movement, Node, Placement};
 
 use super::process::{LONGEST, NoAnswer, Process, Reply};
 use super::{Program, excerpt, is_plain};
@@ -360,7 +360,17 @@ impl Placement for Ring {
     }
 
     fn guarantees(&self) -> Guarantees {
-        self.program.0.handshake.promised
+        let mut promised = self.program.0.handshake.promised;
+        // A key whose owner is down may go to its replica in another zone. Shares then no longer follow weights, and a
+        // change that gives the key another home gives it another fallback node too.
+        let is_zoned = |node: &Node| node.zone().or(node.region()).is_some();
+        if promised.zones
+            && self.members.iter().any(Node::is_down)
+            && self.members.iter().any(is_zoned)
+        {
+            (promised.balance, promised.movement) = (Balance::Unbounded, Movement::Unbounded);
+        }
+        promised
     }
 
     /// A key that is text is sent as it is, and any other as its hash in hexadecimal.

@@ -94,3 +94,56 @@ fn every_scheme_and_hash_places_keys_where_it_always_has() {
 fn every_scheme_fails_over_to_where_it_always_has() {
     compare("outage-checksums.tsv", shipped(), outage_checksum);
 }
+
+#[test]
+fn the_specifications_answers_are_the_librarys_and_are_frozen() {
+    let folder = crate::corpora().join("vectors");
+    let mut files = Vec::from_iter(
+        [folder.join("answers"), folder]
+            .iter()
+            .flat_map(|folder| folder.read_dir().unwrap())
+            .map(|file| file.unwrap().path()),
+    );
+    files.retain(|path| path.is_file());
+    files.sort();
+    let mut sum = Xxh3::new();
+    files.iter().for_each(|path| sum.update(&std::fs::read(path).unwrap()));
+    assert_eq!(format!("{:016x}", sum.digest()), "f772bdba0d13a33e", "a test vector was edited");
+
+    for path in files.iter().filter(|path| path.extension().unwrap() == "json") {
+        let snapshot: ringlab::Snapshot =
+            serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+        let sides = [Some(&snapshot), snapshot.previous()]
+            .map(|side| Some(Health::new(side?.build().unwrap())));
+        for line in std::fs::read_to_string(path.with_extension("tsv")).unwrap().lines().skip(1) {
+            let [side, down, key, count, replicas] = Vec::from_iter(line.split('\t'))[..] else {
+                panic!("{line}")
+            };
+            let pool = sides[usize::from(side == "previous")].as_ref().unwrap();
+            for name in pool.members().iter().map(Node::name) {
+                if down.split(',').any(|down| down == name) {
+                    pool.mark_down(name)
+                } else {
+                    pool.mark_up(name)
+                }
+                .unwrap();
+            }
+            let key = Vec::from_iter(
+                (0..key.len())
+                    .step_by(2)
+                    .map(|at| u8::from_str_radix(&key[at..at + 2], 16).unwrap()),
+            );
+            let mut indexes = vec![0; count.parse().unwrap()];
+            let names = Vec::from_iter(
+                pool.replicas(&key, &mut indexes).iter().map(|&index| pool.members()[index].name()),
+            );
+            assert_eq!(names.join(","), replicas, "{}: {line}", path.display());
+            assert_eq!(
+                pool.locate(&key).map(Node::name),
+                names.first().copied(),
+                "{}: {line}",
+                path.display()
+            );
+        }
+    }
+}

@@ -52,7 +52,8 @@ impl Snapshot {
         if !before.scheme.is_system() {
             let here = Members::new(&self.nodes)?;
             let nodes = Vec::from_iter(before.nodes.iter().map(|node| node.listed_as_in(&here)));
-            if nodes != before.nodes {
+            // The old side gets a fingerprint even if its own file had none, so that damage to it is noticed.
+            if nodes != before.nodes || before.fingerprint.is_none() {
                 // A new fingerprint must not pass off damage as sound.
                 before.build()?;
                 let unchecked = Self { nodes, fingerprint: None, ..before };

@@ -6,18 +6,22 @@
 use ringlab::Scheme;
 use ringlab::internal::Kind;
 
+use super::view::Parts;
 use super::{View, need};
 use crate::results::{Family, Need, Profile, Question};
 
 /// Options that the library's types take as `with_NAME(number)`.
 const NUMBERS: [&str; 5] = ["vnodes", "slots", "replicas", "table_size", "probes"];
 
-/// The paragraphs of the program for the winner. If there is none that shows the ticked needs, it is for the best
-/// other that fits, and a remark says so.
-pub(super) fn offered(view: &View<'_>) -> (Vec<String>, Option<String>) {
+/// The languages that a program can be in, as the parts of a view and the page's tabs name them.
+const LANGUAGES: [&str; 3] = ["code", "python", "javascript"];
+
+/// The paragraphs of the winner's program in each language, and a remark. If no program shows the ticked needs, they
+/// are for the best other that fits, and the remark says so.
+pub(super) fn offered(view: &View<'_>) -> Parts {
     let mut fits = view.fits_and_others().0.iter().map(|row| row.profile);
-    let found = fits.find_map(|profile| Some((&profile.name, program(profile, &view.question)?)));
-    let (name, program) = found.unzip();
+    let found = fits.find_map(|profile| Some((&profile.name, programs(profile, &view.question)?)));
+    let (name, programs) = found.unzip();
     let remark = view.winner.filter(|winner| Some(&winner.name) != name).map(|winner| {
         let other = name.map(|name| format!(" This is for {name}, the best other that fits."));
         format!(
@@ -26,7 +30,8 @@ pub(super) fn offered(view: &View<'_>) -> (Vec<String>, Option<String>) {
             other.unwrap_or_default()
         )
     });
-    (program.unwrap_or_default(), remark)
+    let programs = LANGUAGES.into_iter().zip(programs.unwrap_or_default());
+    programs.chain([("remark", Vec::from_iter(remark))]).collect()
 }
 
 /// The scheme of ringlab's that an implementation is, if it is one.
@@ -57,16 +62,57 @@ fn heading(of: Need) -> String {
     format!(" {}: ", need(of).1)
 }
 
-fn program(profile: &Profile, question: &Question) -> Option<Vec<String>> {
-    let text = match scheme_of(profile) {
-        Some(scheme) => in_rust(&scheme, question),
-        None => profile.example.clone()?,
+fn programs(profile: &Profile, question: &Question) -> Option<[Vec<String>; 3]> {
+    let [rust, python, javascript] = match scheme_of(profile) {
+        Some(scheme) => {
+            let python = for_a_port(
+                include_str!("../../../assets/samples/python.txt"),
+                &scheme,
+                question,
+                ["Node(", "=", ")"],
+            );
+            let javascript = include_str!("../../../assets/samples/javascript.txt");
+            [
+                in_rust(&scheme, question),
+                python,
+                for_a_port(javascript, &scheme, question, ["{ name: ", ": ", " }"]),
+            ]
+        }
+        None => [profile.example.clone()?, String::new(), String::new()],
     };
     let unticked =
         Vec::from_iter(Need::all().filter(|need| !question.needs.contains(need)).map(heading));
     let is_shown = |paragraph: &&str| unticked.iter().all(|heading| !paragraph.contains(heading));
-    let shows_all = question.needs.iter().all(|&need| text.contains(&heading(need)));
-    shows_all.then(|| text.split_inclusive("\n\n").filter(is_shown).map(str::to_owned).collect())
+    let shows_all = question.needs.iter().all(|&need| rust.contains(&heading(need)));
+    let paragraphs =
+        |text: String| text.split_inclusive("\n\n").filter(is_shown).map(str::to_owned).collect();
+    shows_all.then(|| [rust, python, javascript].map(paragraphs))
+}
+
+/// Fills in a port's sample, or gives nothing if the ports lack this scheme. The last argument has what that language
+/// writes before a node's name, between a field and its value, and after the last field.
+fn for_a_port(
+    sample: &str,
+    scheme: &Scheme,
+    question: &Question,
+    [open, is, close]: [&str; 3],
+) -> String {
+    let is_ported = ["rendezvous-table", "simd-ring"].contains(&scheme.name())
+        && scheme.option("hash") == Some("xxh3");
+    let node = |(name, weight, zone): (String, Option<u8>, Option<char>)| {
+        let weight = weight.map(|weight| format!(", weight{is}{weight}")).unwrap_or_default();
+        let zone = zone.map(|zone| format!(", zone{is}\"{zone}\"")).unwrap_or_default();
+        format!("    {open}{name:?}{weight}{zone}{close},\n")
+    };
+    let zone = question.needs.contains(&Need::ZoneReplicas).then_some('b');
+    (if is_ported { sample } else { "" })
+        .replace("$nodes", &String::from_iter(nodes(question).map(node)))
+        .replace(
+            "$newcomer",
+            node(("10.0.1.1:11211".to_owned(), None, zone)).trim().trim_end_matches(','),
+        )
+        .replace("$replicas", &question.replicas.to_string())
+        .replace("$scheme", &scheme.to_string())
 }
 
 /// The sample's nodes, each a name with the weight and the zone that the question calls for. The first and the last
@@ -160,7 +206,7 @@ mod tests {
         let shown = |needs: &[Need]| {
             let question =
                 Question { needs: needs.iter().copied().collect(), ..Question::default() };
-            program(&profile, &question).map(|paragraphs| paragraphs.len())
+            programs(&profile, &question).map(|[rust, ..]| rust.len())
         };
         assert_eq!(
             [shown(&[]), shown(&[Need::Weights]), shown(&[Need::Replicas])],

@@ -80,27 +80,26 @@ impl<'a> View<'a> {
     pub(super) fn parts(&self, lines: &[Line<'_>]) -> Parts {
         let name = |row: &Compared<'_>| cells::pen(row.profile).name;
         let summary = self.winner.filter(|winner| !winner.summary.is_empty());
-        let (program, remark) = code::offered(self);
         let scheme =
             self.winner.and_then(code::scheme_of).map(|scheme| format!("--scheme {scheme}"));
         let commands = scheme.map(|scheme| code::commands(&self.question, "nodes.csv", &scheme));
         let line = lines::recommended(lines, self).map(|line| line.id.clone());
         let (fits, others) = self.fits_and_others();
-        BTreeMap::from([
+        let mut parts = code::offered(self);
+        parts.extend([
             ("scheme", Vec::from_iter(self.winner.map(|winner| cells::pen(winner).name))),
             ("tested", Vec::from_iter(self.tested_as())),
             ("summary", Vec::from_iter(summary.map(|winner| format!("{}.", winner.summary)))),
             ("reasons", [&self.answer.reasons[..], &self.answer.caveats].concat()),
             ("losses", self.answer.losses.clone()),
-            ("code", program),
             ("commands", commands.unwrap_or_default()),
-            ("remark", Vec::from_iter(remark)),
             ("line", Vec::from_iter(line)),
             ("fits", fits.iter().map(name).collect()),
             ("others", others.iter().map(name).collect()),
             ("objections", others.iter().map(|row| row.verdict.clone()).collect()),
             ("main", self.rows.iter().filter(|row| !row.is_minor).map(name).collect()),
-        ])
+        ]);
+        parts
     }
 }
 

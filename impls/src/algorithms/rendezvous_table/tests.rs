@@ -189,3 +189,43 @@ fn the_horizon_follows_a_cluster_that_grows() {
     assert_eq!(table.owners, fresh.owners);
     assert!(table.horizons[0] < 20.0 * fresh.horizons[0]);
 }
+
+/// The lines of a file of test vectors, without its header.
+fn vectors<const N: usize>(name: &str) -> Vec<[String; N]> {
+    let path = format!("{}/../corpora/vectors/{name}.tsv", env!("CARGO_MANIFEST_DIR"));
+    let fields =
+        |line: &str| Vec::from_iter(line.split('\t').map(str::to_owned)).try_into().unwrap();
+    let lines = Vec::from_iter(std::fs::read_to_string(path).unwrap().lines().skip(1).map(fields));
+    assert!(lines.len() > 10);
+    lines
+}
+
+#[test]
+fn each_step_gives_what_the_specifications_vectors_say() {
+    let hex = |digits: &str| u64::from_str_radix(digits, 16).unwrap();
+    for [bytes, hash] in vectors("hashes") {
+        let bytes =
+            Vec::from_iter((0..bytes.len()).step_by(2).map(|at| hex(&bytes[at..at + 2]) as u8));
+        assert_eq!(KeyHash::XXH3.hash(&bytes), hex(&hash));
+    }
+    for [name, index, word] in vectors("words") {
+        assert_eq!(
+            KeyHash::XXH3.words(&name, index.parse::<usize>().unwrap() + 1).last(),
+            Some(hex(&word))
+        );
+    }
+    for [name, slots, slot, score] in vectors("scores") {
+        let shuffle = crate::algorithms::shared::shuffle::Shuffle::covering(slots.parse().unwrap());
+        let keys = ArrivalClock::new(KeyHash::XXH3, &Node::new(name)).keys;
+        assert_eq!(shuffle.score(keys, slot.parse().unwrap()), hex(&score) as u32);
+    }
+    let weighing = |weight: &str| Node::new("node").with_weight(weight.parse::<f64>().unwrap());
+    for [score, weight, time] in vectors("times") {
+        let pace = ArrivalClock::new(KeyHash::XXH3, &weighing(&weight)).pace;
+        assert_eq!(clock::time(hex(&score) as u32, pace).to_bits(), hex(&time));
+    }
+    for [weight, vnodes, points] in vectors("points") {
+        let options = crate::RingOptions::default().with_vnodes(vnodes.parse().unwrap());
+        assert_eq!(options.count(weight.parse().unwrap()).to_string(), points);
+    }
+}

@@ -61,7 +61,7 @@ impl RingOptions {
     }
 
     /// A node's points depend on its own weight alone, or a join would move keys between others.
-    fn count(&self, weight: f64) -> f64 {
+    pub(crate) fn count(&self, weight: f64) -> f64 {
         if weight > 0.0 { (weight * f64::from(self.vnodes)).round().max(1.0) } else { 0.0 }
     }
 
