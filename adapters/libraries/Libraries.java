@@ -38,7 +38,7 @@ public class Libraries {
 
     public static void main(String[] arguments) throws Exception {
         boolean isGuava = arguments[0].equals("guava");
-        String promises = isGuava ? "about=31.1 even" : "about=2.12.3 any-removal agreement points=160";
+        String promises = isGuava ? "about=33.7.1 even" : "about=2.12.3 any-removal agreement points=160";
         BufferedReader input = new BufferedReader(new InputStreamReader(System.in, UTF_8));
         PrintStream output = new PrintStream(System.out, true, UTF_8);
         UnaryOperator<String> ring = null;

@@ -10,7 +10,7 @@ import (
 	"github.com/golang/groupcache/consistenthash"
 )
 
-const hello = "1 name=groupcache about=8c9f03a any-removal minimal-movement agreement points=50 add"
+const hello = "1 name=groupcache about=41bb18b any-removal minimal-movement agreement points=50 add"
 
 func main() {
 	var ring *consistenthash.Map

@@ -45,18 +45,14 @@ const LIBRARIES = {
     requests: { add: (ring, node) => ring.addNode(node), remove: (ring, node) => ring.removeNode(node) },
   },
   ketama: {
-    promises: `${CONSISTENT} weights points=50 any-count`,
+    promises: `${CONSISTENT} weights points=50 any-count unordered-replicas`,
     build: (nodes) => new Package.HashRing(nodes.map(([node, weight]) => ({ node, weight }))),
     locate: (ring, key) => ring.getNode(key),
     requests: {
       add: (ring, node, weight) => ring.addNode(node, weight),
       weigh: (ring, node, weight) => ring.addNode(node, weight),
       remove: (ring, node) => ring.removeNode(node),
-      // When it gives all the nodes, it promises no order.
-      replicas: (ring, key, count) => {
-        const nodes = ring.getNodes(key, count);
-        return count < ring.nodes.size ? nodes : nodes.sort().sort((a, b) => Number(b === ring.getNode(key)) - Number(a === ring.getNode(key)));
-      },
+      replicas: (ring, key, count) => ring.getNodes(key, count),
     },
   },
 };

@@ -1,9 +1,15 @@
 # frozen_string_literal: true
 
 # The Ruby libraries of the scorecard, each with its defaults: libraries.rb NAME. Neither opens a connection.
-require 'dalli'
-require 'redis'
+# Only their rings are loaded, which need no other gem.
+require 'dalli/ring'
+require 'dalli/version'
 require 'redis/hash_ring'
+require 'redis/version'
+
+# Dalli::Ring makes a connection of each server, which its ring does not need.
+Dalli::Protocol = Module.new
+Dalli::Protocol::Meta = Class.new { def self.new(server, _options) = server }
 
 # Stands in for a server of either library.
 Server = Struct.new(:name, :weight) do

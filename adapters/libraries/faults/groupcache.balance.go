@@ -1,3 +1,8 @@
+// When: Names differ only in a number, and the hash is the default CRC-32.
+// How likely: Usual: most clusters are named so.
+// Way round: Set HTTPPoolOptions.HashFn to a well-mixed hash, on every peer at once.
+// Not promised: It calls itself a ring hash, and says nothing of how even shares are.
+
 package main
 
 import (
@@ -19,8 +24,8 @@ func main() {
 	for _, count := range counts {
 		squares += math.Pow(count/10000-1, 2)
 	}
-	// With 50 random points for each node, the deviation would be 14%.
 	if math.Sqrt(squares/100) < 0.4 {
 		panic("the shares are even enough")
 	}
+	fmt.Printf("On 100 numbered nodes, shares deviate by %.0f%%, where 50 random points each would give 14%%.\n", 100*math.Sqrt(squares/100))
 }

@@ -6,17 +6,17 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, ensure};
-use ringlab_benches::libraries::{self, LIBRARIES, Language, TEMPLATES};
+use anyhow::{Context, bail, ensure};
+use ringlab_benches::libraries::{self, CRATES_REPOSITORIES, LIBRARIES, Language, TEMPLATES};
 use ringlab_harness::external::Program;
-use ringlab_harness::laws::{Examination, Law, Outcome, Outcomes, Trial};
-use ringlab_harness::measure::Implementation;
+use ringlab_harness::laws::{Counterexample, Examination, Law, Outcome, Outcomes, Trial};
+use ringlab_harness::measure::{self, Implementation};
 use ringlab_harness::output;
-use ringlab_harness::report::{self, SCORECARD, Scored};
+use ringlab_harness::report::{self, Confirmation, SCORECARD, Scored};
 use ringlab_harness::text;
 
 /// As `ringlab prove` has them by default: the time limit, and the wait for one answer.
-const SECONDS: (u64, u64) = (60, 20);
+const SECONDS: (u64, u64) = (120, 20);
 
 /// Tests one library, or one adapter for users to copy. Only a library is scored.
 type Job = Box<dyn FnOnce() -> anyhow::Result<Option<Scored>> + Send>;
@@ -43,27 +43,33 @@ fn examine_program(command: &str) -> anyhow::Result<(Program, Outcomes)> {
     program.health().map(|()| (program, outcomes))
 }
 
-/// Fails unless the violations are exactly those that have a program which shows them.
-fn confirmed(
-    name: &str,
-    language: Option<Language>,
+/// Each violation with its confirmation. It fails unless the violations are exactly those that have a program which
+/// shows them. A law that was cut short is not held to that, since a slower machine may not get as far.
+fn findings(
+    (name, language): (&str, Option<Language>),
+    trial: &Trial<'_>,
     outcomes: &Outcomes,
-) -> anyhow::Result<BTreeMap<Law, String>> {
-    let mut programs = BTreeMap::new();
+) -> anyhow::Result<BTreeMap<Law, (Counterexample, Confirmation)>> {
+    let mut findings = BTreeMap::new();
     for (law, outcome) in &outcomes.laws {
-        let (program, is_violated) =
-            (libraries::confirm(name, language, *law)?, matches!(outcome, Outcome::Violated(..)));
-        ensure!(
-            program.is_some() || !is_violated,
-            "no program confirms that it breaks the law of {law}"
-        );
-        ensure!(
-            program.is_none() || is_violated,
-            "it is known to break the law of {law}, and that was missed"
-        );
-        programs.extend(program.map(|program| (*law, program)));
+        let confirmation = libraries::confirm(name, language, *law)?;
+        let example = match outcome {
+            Outcome::Violated(_, example) => Some((**example).clone()),
+            Outcome::CutShort(_) => continue,
+            // Maglev keeps within a declared excess, which is not minimal movement. The report says the same.
+            _ if *law == Law::MinimalMovement && confirmation.is_some() => trial.needless_move(150),
+            _ => None,
+        };
+        match (example, confirmation) {
+            (Some(example), Some(confirmation)) => {
+                _ = findings.insert(*law, (example, confirmation))
+            }
+            (Some(_), None) => bail!("no program confirms that it breaks the law of {law}"),
+            (None, Some(_)) => bail!("it is known to break the law of {law}, and that was missed"),
+            (None, None) => {}
+        }
     }
-    Ok(programs)
+    Ok(findings)
 }
 
 fn of_library(library: &'static libraries::Library) -> Job {
@@ -75,22 +81,38 @@ fn of_library(library: &'static libraries::Library) -> Job {
         {
             *outcome = Outcome::NotOffered(None);
         }
-        let confirmations = confirmed(&name, Some(language), &outcomes)?;
+        let findings = findings((&name, Some(language)), &program.trial(), &outcomes)?;
         let edition = format!("{}, {}", language.name, program.about());
-        Ok(Some(Scored { name, edition, basis: library.basis.to_owned(), outcomes, confirmations }))
+        let (home, basis) = (libraries::home(library.repository), library.basis.to_owned());
+        Ok(Some(Scored { name, edition, home, basis, outcomes, findings }))
     })
 }
 
 fn of_crate(implementation: Implementation) -> Job {
     Box::new(move || {
         let (name, summary) = (implementation.name().to_owned(), implementation.summary());
-        let outcomes = examine(&implementation.trial().context("it has no trial")?);
+        let trial = implementation.trial().context("it has no trial")?;
+        let outcomes = examine(&trial);
         // A summary starts with the crate's name and version.
         let edition =
             format!("Rust, {}", summary.split([' ', ',', ';']).nth(1).unwrap_or_default());
-        let confirmations = confirmed(&name, None, &outcomes)?;
-        let basis = format!("{summary}. It is held to the algorithm that it names.");
-        Ok(Some(Scored { name, edition, basis, outcomes, confirmations }))
+        let findings = findings((&name, None), &trial, &outcomes)?;
+        let repository = CRATES_REPOSITORIES
+            .iter()
+            .find(|known| known.0 == name)
+            .context("it has no repository")?;
+        let basis = format!(
+            "{}, held to the algorithm that it names. Its nodes are numbers or addresses, and if it takes a hasher it gets xxh3.",
+            trial.name()
+        );
+        Ok(Some(Scored {
+            name,
+            edition,
+            home: libraries::home(repository.1),
+            basis,
+            outcomes,
+            findings,
+        }))
     })
 }
 
@@ -142,7 +164,7 @@ fn main() -> anyhow::Result<()> {
     if wanted.is_empty() {
         let scored: Vec<Scored> = done.into_values().flatten().flatten().collect();
         let path = Path::new("reports").join(SCORECARD).with_extension("html");
-        output::write(&path, &report::scorecard(&scored, SECONDS.0).html()?)?;
+        output::write(&path, &report::scorecard(&scored, SECONDS.0, &measure::today()).html()?)?;
         println!("Scorecard: {}", path.display());
     }
     Ok(())

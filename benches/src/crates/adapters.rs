@@ -120,6 +120,7 @@ impl OtherCrate for HashRing {
     const NAME: &str = "hashring";
     const EXAMPLE: &str = include_str!("examples/hashring.rs");
     const COUNTERPART: &str = "simd-ring";
+    const AS_TESTED: &str = " with 160 virtual nodes";
     const SUMMARY: &str = "hashring 0.3.6, given xxh3 and 160 virtual nodes added in batches";
 
     fn guarantees(_: usize, _: bool) -> Guarantees {
@@ -362,6 +363,7 @@ impl OtherCrate for ConHash {
     const NAME: &str = "conhash";
     const EXAMPLE: &str = include_str!("examples/conhash.rs");
     const COUNTERPART: &str = "simd-ring";
+    const AS_TESTED: &str = " with 160 points";
     const SUMMARY: &str = "conhash 0.5.1, given xxh3 and 160 points";
     const LIMIT: (usize, &str) =
         (2000, "it allocates for each point, and is measured up to 2,000 nodes");

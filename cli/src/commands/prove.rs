@@ -17,7 +17,7 @@ use crate::terminal::{self, BOLD};
 use crate::{files, keys, output, source};
 
 /// The time limit for each unit of effort.
-const USUAL_TIME: Duration = Duration::from_secs(60);
+const USUAL_TIME: Duration = Duration::from_secs(120);
 
 /// Test a scheme, or a program of your own, against every law
 #[derive(clap::Args)]
@@ -27,7 +27,8 @@ Examples:
   ringlab prove --external 'node ring.js' --nodes nodes.csv --keys keys.txt
   ringlab prove --scheme maglev:table_size=251 --effort 10 --format json
 
-Exit status: 0 no declared law is violated, 1 one is, or the program crashed or hung in a test case,
+Exit status: 0 every declared law was tested in full, and none is violated,
+1 one is violated or was cut short, or the program crashed or hung in a test case,
 2 the program does not work at all, or broke the protocol.")]
 #[command(group = clap::ArgGroup::new("subject").required(true))]
 pub struct Prove {
@@ -53,7 +54,7 @@ pub struct Prove {
     #[command(flatten)]
     timeout: TimeLimit,
 
-    /// Stop after about this long, and say what was reached [default: 60 for each unit of effort]
+    /// Stop after about this long, and say what was reached [default: 120 for each unit of effort]
     #[arg(long, value_name = "SECONDS", value_parser = programs::seconds)]
     time_limit: Option<Duration>,
 
@@ -197,10 +198,11 @@ impl Prove {
                 "law": failure.law,
                 "statement": failure.law.statement(),
                 "steps": Vec::from_iter(example.steps.iter().map(|step| split_requests(step).0)),
-            "sent_by": Vec::from_iter(example.steps.iter().map(|step| split_requests(step).1)),
+                "sent_by": Vec::from_iter(example.steps.iter().map(|step| split_requests(step).1)),
                 "detail": failure.detail,
                 "share": example.share,
                 "cause": example.cause,
+                "known": example.known,
                 "history": example.history,
                 "replay": self.command_for(&failure.history),
             })
@@ -211,6 +213,7 @@ impl Prove {
                 Outcome::Violated(..) => ("violated", Some(false), None),
                 Outcome::NotOffered(observed) => ("not-offered", observed, None),
                 Outcome::NotTested(reason) => ("not-tested", None, Some(reason)),
+                Outcome::CutShort(why) => ("not-tested", None, Some(why.reason())),
             };
             json!({"law": law, "verdict": verdict, "held": observed, "reason": reason})
         };
@@ -221,7 +224,7 @@ impl Prove {
         json!({
             "version": 1,
             "scheme": name,
-            "held": failures.is_empty(),
+            "held": outcomes.headline().is_none(),
             "summary": proof.map(|_| outcomes.to_string()),
             "laws": proof.map(|_| Value::from_iter(outcomes.laws.iter().map(checks))),
             "failure": failures.first(),

@@ -154,8 +154,66 @@ fn a_key_that_is_special_to_a_language_is_sent() {
 fn a_slow_program_gets_a_verdict_that_says_what_was_reached() {
     let dir = offering("", "    __import__('time').sleep(0.002 * len(fields))");
     let (status, text, _) = run(&dir, "prove --time-limit 4", PYTHON);
-    assert_eq!(status, 0, "{text}");
-    assert_has(&text, &["no violation found", "unfinished: ", "colliding points", "reached: "]);
+    assert_eq!(status, 1, "{text}");
+    assert_has(&text, &["not tested in full", "colliding points", "reached: "]);
+
+    let dir = offering("", "    __import__('time').sleep(3)");
+    let (status, json, _) = run(&dir, "prove --time-limit 2 --format json", PYTHON);
+    let proof = serde_json::from_str::<Value>(&json).unwrap();
+    assert!(status == 1 && proof["held"] == false, "{json}");
+    assert!(proof["laws"].as_array().unwrap().iter().all(|law| law["outcome"] != "held"), "{json}");
+}
+
+#[test]
+fn faults_that_need_colliding_points_or_wide_characters_are_found_with_their_cause_or_none() {
+    const MD5: &str = "md5(text.encode()).digest()";
+    let unweighted = ("\"weights\", ", "");
+    let no_owner_at_the_ends = [
+        (MD5, "md5(text.encode()).digest()[:4]"),
+        (
+            "100 * weight))\n",
+            "100 * weight))\n        PROMISES[:] = [len(dict(points)) < len(points)]\n",
+        ),
+        (
+            LOCATE,
+            &format!(
+                "    if PROMISES[0]:\n        places = (bisect(points, (position(key), '')) % len(points) for key in fields)\n\
+                \x20       return [points[at][1] if at else 'nobody' for at in places]\n{LOCATE}"
+            ),
+        ),
+    ];
+    let linear_hash = [
+        (MD5, "__import__('zlib').crc32(text.encode()).to_bytes(4, 'big')"),
+        (", \"points=100\"", ""),
+        ("points[:] = sorted((", "points[:] = sorted(dict(("),
+        ("100 * weight))", "100 * weight)).items())"),
+    ];
+    let ties_in_a_set = [
+        ("\"agreement\", ", ""),
+        ("f\"{name}#{i}\"", "name * (i + 1)"),
+        ("points[:] = sorted((", "points[:] = sorted(dict(("),
+        ("in nodes for i in range(100 * weight))", "in set(nodes) for i in range(100)).items())"),
+    ];
+    let low_bytes_of_names =
+        [("f\"{name}#{i}\"", "''.join(chr(ord(letter) % 256) for letter in f'{name}#{i}')")];
+    for (edits, law, cause) in [
+        (&no_owner_at_the_ends[..], "membership", None),
+        (&linear_hash, "agreement", Some("their order decides")),
+        (&ties_in_a_set, "repeatability", Some("chance decides")),
+        (&low_bytes_of_names, "every-byte", None),
+    ] {
+        let dir = with_ring(&[edits, &[unweighted]].concat());
+        let (_, json, error) =
+            run(&dir, "prove --fail-fast --time-limit 600 --format json", PYTHON);
+        let found = serde_json::from_str::<Value>(&json).expect(&error);
+        let failure = found["failures"].as_array().unwrap().iter().find(|at| at["law"] == law);
+        let given = failure.unwrap_or_else(|| panic!("{law}: {json}"))["cause"].as_str();
+        assert_eq!(
+            given.zip(cause).is_some_and(|(given, cause)| given.contains(cause)),
+            given.or(cause).is_some(),
+            "{json}"
+        );
+    }
 }
 
 #[test]
@@ -215,6 +273,20 @@ fn spare_replicas_zones_and_nodes_that_are_down_are_tested_if_they_are_offered()
     ] {
         assert_has(&verdict(old, new).1, &[seen]);
     }
+}
+
+#[test]
+fn replicas_need_not_start_with_the_owner_if_they_are_declared_to_have_no_order() {
+    let sorted = "    if request == 'replicas':
+        starts = [bisect(points, (position(key), '')) for key in fields[1:]]
+        orders = [list(dict.fromkeys(at[1] for at in points[start:] + points[:start])) for start in starts]
+        return [name for order in orders for name in sorted(order[:int(fields[0])])]";
+    let history = "with:6*1 with:7*1 with:8*1 with:9*1 join:10*1";
+    assert_has(&replay(&offering("replicas", sorted), history).1, &["law of distinct replicas"]);
+    let (status, text) = replay(&offering("replicas unordered-replicas", sorted), history);
+    assert_eq!(status, 0, "{text}");
+    let without_owner = sorted.replace("order[:int", "order[::-1][:int");
+    assert_eq!(replay(&offering("replicas unordered-replicas", &without_owner), history).0, 1);
 }
 
 #[test]

@@ -12,7 +12,7 @@ const VERSION: &str = "1";
 /// The requests that a program need not take.
 const REQUESTS: [&str; 7] = ["add", "remove", "weigh", "replicas", "time", "zones", "down"];
 
-const PROMISES: [&str; 15] = [
+const PROMISES: [&str; 16] = [
     "name",
     "about",
     "weights",
@@ -28,6 +28,7 @@ const PROMISES: [&str; 15] = [
     "slots",
     "drawn-slots",
     "any-count",
+    "unordered-replicas",
 ];
 
 pub(super) struct Handshake {
@@ -40,6 +41,8 @@ pub(super) struct Handshake {
     pub(super) rescales_points: bool,
     /// Whether it can be asked for more replicas than there are nodes.
     pub(super) any_count: bool,
+    /// Whether a key's replicas are a set, in which the owner need not come first.
+    pub(super) has_unordered_replicas: bool,
     requests: Vec<&'static str>,
 }
 
@@ -81,6 +84,7 @@ impl Handshake {
             fractions: false,
             rescales_points: false,
             any_count: false,
+            has_unordered_replicas: false,
             requests: Vec::new(),
         };
         words.try_for_each(|word| handshake.take(word).with_context(|| excerpt(word)))?;
@@ -90,6 +94,7 @@ impl Handshake {
             ("stable-replicas", stable_replicas),
             ("zones", zones),
             ("any-count", handshake.any_count),
+            ("unordered-replicas", handshake.has_unordered_replicas),
         ] {
             ensure!(
                 !is_said || handshake.offers("replicas"),
@@ -126,6 +131,7 @@ impl Handshake {
                 (promised.balance, self.rescales_points) = (Balance::Points(count()?), true)
             }
             ("any-count", false) => self.any_count = true,
+            ("unordered-replicas", false) => self.has_unordered_replicas = true,
             ("slots", _) => promised.balance = Balance::Slots(count()?),
             ("drawn-slots", _) => promised.balance = Balance::Draws(count()?),
             ("excess", _) => {

@@ -2,12 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use ringlab::internal::Internals;
 use ringlab::{Node, Placement};
 
 use super::ring::Ring;
 use super::{Program, excerpt};
-use crate::laws::{External, Interruption, Law};
+use crate::laws::{External, Interruption, Law, lookup};
 
 /// The keys that are watched while a node goes down and comes up.
 const WATCHED: usize = 512;
@@ -49,7 +48,7 @@ impl External for Program {
     fn take_interruption(&self) -> Option<Interruption> {
         let mut state = self.state();
         // After a fault in the protocol nothing more is played, and `health` reports it.
-        state.interruption.take().or(state.has_ended().then_some(Interruption::Slow))
+        state.interruption.take().or(state.has_ended().then_some(Interruption::OutOfTime))
     }
 
     fn last_change(&self) -> Option<&'static str> {
@@ -72,9 +71,7 @@ impl External for Program {
             (0..WATCHED).map(|key| ring.hash_key(format!("key-{key}").as_bytes())).collect();
         let owners = |request: Option<&str>| {
             request.into_iter().try_for_each(|request| ring.mark(request, failed)).ok()?;
-            ring.prefetch_answers(&hashes, 1);
-            let name = |hash: &u64| ring.members().get(ring.index_of_hash(*hash)?).map(Node::name);
-            hashes.iter().map(name).collect::<Option<Vec<&str>>>()
+            lookup::names(&ring, &hashes).into_iter().collect::<Option<Vec<&str>>>()
         };
         let (before, during, after) = (owners(None)?, owners(Some("down"))?, owners(Some("up"))?);
         (0..WATCHED).find_map(|key| {

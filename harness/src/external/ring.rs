@@ -1,6 +1,6 @@
 //! A program's ring behind the trait, for the laws and the analysis.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -103,7 +103,7 @@ impl Ring {
         let left =
             state.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
         if left == Some(Duration::ZERO) {
-            state.interruption.get_or_insert(Interruption::Slow);
+            state.interruption.get_or_insert(Interruption::OutOfTime);
         }
         let is_lookup = request.starts_with("locate") || request.starts_with("replicas");
         let is_light =
@@ -143,7 +143,13 @@ impl Ring {
                 match () {
                     () if is_garbled => self.program.fail(what),
                     () if is_timeout && !is_small => {
-                        _ = self.program.state().interruption.get_or_insert(Interruption::Slow)
+                        let had_whole_timeout = patience == self.program.0.launch_spec.timeout;
+                        let why = if had_whole_timeout {
+                            Interruption::Slow
+                        } else {
+                            Interruption::OutOfTime
+                        };
+                        self.program.state().interruption.get_or_insert(why);
                     }
                     () => self.crash(what),
                 }
@@ -225,6 +231,17 @@ impl Ring {
     fn askable(&self, wanted: usize) -> usize {
         let up = self.members.iter().filter(|node| !node.is_down()).take(wanted).count();
         if up > 0 && self.program.0.handshake.any_count { wanted } else { up }
+    }
+
+    /// Orders a set of replicas as the laws expect a list: the owner, one node of each other zone, and the rest.
+    fn put_in_order(&self, replicas: &mut [usize], owner: Option<usize>) {
+        let node = |index: usize| self.members.get(index);
+        replicas.sort_by_key(|&index| (Some(index) != owner, node(index).map(Node::name)));
+        let zone = |&index: &usize| node(index).map(|node| (node.region(), node.zone()));
+        let mut seen = HashSet::new();
+        let (first, rest): (Vec<usize>, Vec<usize>) =
+            replicas.iter().partition(|index| seen.insert(zone(index)));
+        replicas.copy_from_slice(&[first, rest].concat());
     }
 
     /// Sends a change that `self.members` already has. `before` is the number of members before it.
@@ -394,7 +411,10 @@ impl Placement for Ring {
         let count = self.askable(indexes.len());
         self.prefetch_answers(&[hash], count);
         let known = self.line().replicas.get(&(hash, count)).cloned();
-        let known = known.unwrap_or_else(|| Vec::from_iter(self.index_of_hash(hash)));
+        let mut known = known.unwrap_or_else(|| Vec::from_iter(self.index_of_hash(hash)));
+        if self.program.0.handshake.has_unordered_replicas {
+            self.put_in_order(&mut known, self.index_of_hash(hash));
+        }
         indexes.iter_mut().zip(known).map(|(place, index)| *place = index).count()
     }
 
@@ -439,7 +459,7 @@ impl Internals for Ring {
         } {
             // A command streams any number of keys, and asks for each batch's answers at once.
             self.forget();
-            let kept: std::collections::HashSet<&u64> = hashes.iter().collect();
+            let kept: HashSet<&u64> = hashes.iter().collect();
             self.program.state().keys.retain(|hash, _| kept.contains(hash));
         }
         let line = self.line();

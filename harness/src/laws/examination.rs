@@ -11,7 +11,7 @@ use ringlab::{Error, KeyHash, Node, Placement};
 use crate::laws::checks::restart::{self, SecondProcess};
 use crate::laws::history::directed::Phase;
 use crate::laws::player::Scope;
-use crate::laws::{Failure, History, Law, Outcome, Outcomes, Proof, Trial};
+use crate::laws::{CutShort, Failure, History, Law, Outcome, Outcomes, Proof, Trial};
 
 /// The environment variable with the effort of [`prove`], which is otherwise 1.
 const EFFORT: &str = "RINGLAB_EFFORT";
@@ -21,6 +21,9 @@ const SEED: &str = "RINGLAB_SEED";
 
 /// The part of a time limit that is kept for shrinking, once there is something to shrink.
 const SHRINKING: f64 = 0.2;
+
+/// The time for describing a violation, with the experiments that look for its cause.
+const DESCRIBING: Duration = Duration::from_secs(8);
 
 /// A phase may take this many times its share of the time that is left, since most take far less.
 const OVERDRAFT: f64 = 2.0;
@@ -99,7 +102,6 @@ pub(super) struct Log {
     pub(super) proofs: Vec<Proof>,
     /// The first violation of each law, not yet shrunk.
     pub(super) violations: BTreeMap<Law, Failure>,
-    unfinished: Vec<&'static str>,
 }
 
 impl<'a> Trial<'a> {
@@ -164,31 +166,37 @@ impl<'a> Trial<'a> {
         };
         let is_declared = |law: &Law| law.is_declared(&self.guarantees());
         let is_stopped = |log: &Log| how.fails_fast && log.violations.keys().any(is_declared);
-        let phases = self.phases(how);
-        let shares: Vec<f64> = phases.iter().map(|(phase, _)| phase.share).collect();
-        let share_from = |phase: usize| shares[phase..].iter().sum::<f64>();
         let left = |part: f64| {
             how.time_limit.map(|limit| limit.mul_f64(part).saturating_sub(start.elapsed()))
         };
-        for (at, (Phase { name, share, histories }, first_seed)) in phases.into_iter().enumerate() {
-            let time = left(if log.violations.is_empty() { 1.0 } else { 1.0 - SHRINKING });
-            self.set_deadline(
-                time.map(|time| time.mul_f64((OVERDRAFT * share / share_from(at)).min(1.0))),
-            );
-            for (case, history) in histories.iter().enumerate() {
-                if is_stopped(&log) {
-                    break;
-                }
-                let behind = share_from(at) - share * case as f64 / histories.len() as f64;
-                progress(1.0 - behind / share_from(0), name);
-                let seed = first_seed.map(|seed| seed.wrapping_add(case as u64));
-                if !self.play_into(&mut log, history, seed, scope)
-                    && !log.unfinished.contains(&name)
-                {
-                    log.unfinished.push(name);
-                }
-            }
+        let phases = self.phases(how);
+        let share_from = |at: usize| phases[at..].iter().map(|(phase, _)| phase.share).sum::<f64>();
+        // Each phase first gets its share of the time. What that leaves unplayed then gets all the time that is left.
+        let mut unplayed: Vec<(usize, usize, CutShort)> = Vec::new();
+        let mut play = |log: &mut Log, at: usize, case: usize| {
+            let (Phase { name, share, histories, .. }, first_seed) = &phases[at];
+            let behind = share_from(at) - share * case as f64 / histories.len() as f64;
+            progress(1.0 - behind / share_from(0), name);
+            let seed = first_seed.map(|seed| seed.wrapping_add(case as u64));
+            let why = (!is_stopped(log))
+                .then(|| self.play_into(log, &histories[case], seed, scope))??;
+            Some((at, case, why))
+        };
+        let for_playing =
+            |log: &Log| left(if log.violations.is_empty() { 1.0 } else { 1.0 - SHRINKING });
+        for (at, (phase, _)) in phases.iter().enumerate() {
+            let part = (OVERDRAFT * phase.share / share_from(at)).min(1.0);
+            self.set_deadline(for_playing(&log).map(|time| time.mul_f64(part)));
+            unplayed.extend((0..phase.histories.len()).filter_map(|case| play(&mut log, at, case)));
         }
+        unplayed.retain_mut(|(at, case, why)| {
+            self.set_deadline(for_playing(&log));
+            *why == CutShort::SlowAnswer
+                || play(&mut log, *at, *case).map(|again| *why = again.2).is_some()
+        });
+        let cut_short = |law: Law| {
+            unplayed.iter().find(|(at, ..)| phases[*at].0.laws.contains(&law)).map(|&(.., why)| why)
+        };
 
         progress(1.0, "shrinking");
         let was_stopped = is_stopped(&log);
@@ -197,36 +205,37 @@ impl<'a> Trial<'a> {
         // A law is not tested further once it is violated, so what could have been seen of it is not known.
         proof.watched *= usize::from(!log.violations.contains_key(&Law::MinimalMovement));
         proof.resolution.take_if(|_| log.violations.contains_key(&Law::Balance));
-        let mut outcome = |law: Law| match (log.violations.remove(&law), self.why_exempt(law)) {
-            (Some(found), _) if is_declared(&law) => {
-                // Even if no time is left, a few seconds make a history readable.
-                self.set_deadline(
-                    left(1.0).map(|time| (time / to_shrink).max(Duration::from_secs(3))),
-                );
-                to_shrink -= 1;
+        let mut outcome =
+            |law: Law| match (log.violations.remove(&law), self.why_exempt(law), cut_short(law)) {
+                (Some(found), ..) if is_declared(&law) => {
+                    // Even if no time is left, a few seconds make a history readable.
+                    self.set_deadline(
+                        left(1.0).map(|time| (time / to_shrink).max(Duration::from_secs(3))),
+                    );
+                    to_shrink -= 1;
 
-                let failure = if how.replay.is_some() {
-                    found
-                } else {
-                    self.shrunk(found, scope.narrowed_to(law))
-                };
-                self.set_deadline(how.time_limit.map(|_| Duration::from_secs(3)));
-                let example = self.describe(&failure, scope.narrowed_to(law));
-                Outcome::Violated(failure.into(), example.into())
-            }
-            (Some(_), _) => Outcome::NotOffered(Some(false)),
-            (None, Some(reason)) => Outcome::NotTested(reason),
-            (None, _) if was_stopped => Outcome::NotTested("it stopped at the first violation"),
-            (None, _) if !is_declared(&law) => {
-                Outcome::NotOffered((proof.checks(law) > 0 && how.replay.is_none()).then_some(true))
-            }
-            (None, _) if proof.checks(law) > 0 => Outcome::NoViolation,
-            (None, _) if how.replay.is_some() => Outcome::NotTested("this history does not ask"),
-            (None, _) if log.unfinished.is_empty() => {
-                Outcome::NotTested("no test case that it accepted and survived asks")
-            }
-            (None, _) => Outcome::NotTested("time ran out"),
-        };
+                    let failure = if how.replay.is_some() {
+                        found
+                    } else {
+                        self.shrunk(found, scope.narrowed_to(law))
+                    };
+                    self.set_deadline(how.time_limit.map(|_| DESCRIBING));
+                    let example = self.describe(&failure, scope.narrowed_to(law));
+                    Outcome::Violated(failure.into(), example.into())
+                }
+                (Some(_), ..) => Outcome::NotOffered(Some(false)),
+                (_, Some(reason), _) => Outcome::NotTested(reason),
+                _ if was_stopped => Outcome::NotTested("it stopped at the first violation"),
+                _ if !is_declared(&law) => {
+                    let is_tested =
+                        proof.checks(law) > 0 && how.replay.is_none() && cut_short(law).is_none();
+                    Outcome::NotOffered(is_tested.then_some(true))
+                }
+                (.., Some(why)) => Outcome::CutShort(why),
+                _ if proof.checks(law) > 0 => Outcome::NoViolation,
+                _ if how.replay.is_some() => Outcome::NotTested("this history does not ask"),
+                _ => Outcome::NotTested("no test case that it accepted and survived asks"),
+            };
         let laws: Vec<(Law, Outcome)> = Law::all().map(|law| (law, outcome(law))).collect();
         let mut remarks = Vec::new();
         if how.replay.is_none() && !was_stopped {
@@ -238,7 +247,9 @@ impl<'a> Trial<'a> {
                     .then(|| "Repeatability was tested within one process only.".to_owned()),
             );
         }
-        Outcomes { laws, proof, unfinished: log.unfinished, remarks }
+        let mut unfinished = Vec::from_iter(unplayed.iter().map(|&(at, ..)| phases[at].0.name));
+        unfinished.dedup();
+        Outcomes { laws, proof, unfinished, remarks }
     }
 
     /// Each phase, and for one of random histories the seed of the first.
@@ -246,19 +257,25 @@ impl<'a> Trial<'a> {
         if let Some(history) = &how.replay {
             let histories =
                 vec![History { budget: history.budget.or(Some(1 << 32)), ..history.clone() }];
-            return vec![(Phase { name: "the history", share: 1.0, histories }, None)];
+            return vec![(
+                Phase { name: "the history", share: 1.0, laws: &Law::EVERY, histories },
+                None,
+            )];
         }
         let (effort, seed) = (how.effort.max(1), how.seed);
         let histories = self
             .random_histories(seed, how.only_random.unwrap_or(self.cases() * u64::from(effort)));
-        let random = (Phase { name: "random histories", share: 3.0, histories }, Some(seed));
+        let random = (
+            Phase { name: "random histories", share: 3.0, laws: &Law::EVERY, histories },
+            Some(seed),
+        );
         if how.only_random.is_some() {
             return vec![random];
         }
-        let scaled = |Phase { name, share, histories }| {
+        let scaled = |phase: Phase| {
             let histories =
-                histories.into_iter().map(|history| self.with_scaled_budget(history)).collect();
-            (Phase { name, share, histories }, None)
+                phase.histories.into_iter().map(|history| self.with_scaled_budget(history));
+            (Phase { histories: histories.collect(), ..phase }, None)
         };
         let directed = self.directed().phases(seed, effort, &self.given_nodes);
         let mut phases: Vec<_> = directed.into_iter().map(scaled).collect();
@@ -267,22 +284,22 @@ impl<'a> Trial<'a> {
         phases
     }
 
-    /// Plays a history for the laws that still stand. Returns false if it ran out of time.
+    /// Plays a history for the laws that still stand. Says why, if that was cut short.
     pub(super) fn play_into(
         &self,
         log: &mut Log,
         history: &History,
         seed: Option<u64>,
         scope: Scope,
-    ) -> bool {
+    ) -> Option<CutShort> {
         // A violation that hides behind an earlier one could not be played again in this scope.
         if scope == Scope::Declared && !log.violations.is_empty() {
-            return true;
+            return None;
         }
         let settled = log.violations.keys().filter(|&&law| law != Law::Membership);
         let skipped: Vec<Law> = self.exempt.iter().chain(settled).copied().collect();
         let Some(outcome) = self.playthrough_without(&skipped, history, scope) else {
-            return !self.was_cut_short.get();
+            return self.cut_short.get();
         };
         // A lead is small already, so its violation is the one to keep.
         outcome.leads.iter().for_each(|lead| _ = self.play_into(log, lead, None, scope));
@@ -297,6 +314,6 @@ impl<'a> Trial<'a> {
             log.violations.entry(law).or_insert_with(failure);
         }
         log.proofs.push(outcome.proof);
-        true
+        None
     }
 }

@@ -6,7 +6,8 @@
 
 // A history comes from `history`, `player` plays it and calls `checks`, and `verdict` has the outcome.
 // `trial` drives those four. `examination` uses it to give a verdict on every law, and `survey` for a report.
-// `policies` tests the pool and the policies against plain models.
+// `shrinking` makes a failure small, and `causes` experiments on it. `policies` tests the pool and the policies against plain models.
+mod causes;
 mod checks;
 mod examination;
 mod fuzzing;
@@ -24,20 +25,20 @@ use std::fmt;
 pub use examination::prove;
 pub use fuzzing::fuzz;
 pub use history::History;
-#[cfg(feature = "timing")]
-pub(crate) use player::subject::Subject;
 pub use trial::Trial;
 #[cfg(feature = "timing")]
 pub(crate) use trial::{External, Interruption};
 pub use verdict::failure::Failure;
 pub use verdict::proof::Proof;
+#[cfg(feature = "timing")]
+pub(crate) use {checks::lookup, player::subject::Subject};
 // These are for ringlab's other crates, and are no promise to anyone else.
 #[doc(hidden)]
 pub use {
     examination::Examination,
     fuzzing::work_done,
     verdict::counterexample::Counterexample,
-    verdict::outcomes::{Outcome, Outcomes},
+    verdict::outcomes::{CutShort, Outcome, Outcomes},
 };
 
 use ringlab::{Balance, Guarantees, Movement};
@@ -57,7 +58,7 @@ pub enum Law {
     Agreement,
     /// r replicas are min(r, usable nodes) different nodes, the owner first, on as many zones as can be.
     DistinctReplicas,
-    /// Without zones, one join or leave changes at most one member of a replica set.
+    /// Without zones, one join or leave changes at most one member of a replica set, and only to take in or replace that node.
     StableReplicas,
     /// Shares follow weights, within a bound that follows from the scheme's theory.
     Balance,
@@ -113,11 +114,8 @@ impl Law {
             Self::Balance | Self::EveryByte | Self::BoundedWork => {
                 guarantees.balance != Balance::Unbounded
             }
-            // With stable replicas down is the same as gone, and what is left must be exact.
-            Self::EvenFailover => {
-                guarantees.even_failover
-                    || guarantees.stable_replicas && guarantees.balance == Balance::Exact
-            }
+            // Shares that equal weights must do so among the nodes that are up, too.
+            Self::EvenFailover => guarantees.even_failover || guarantees.balance == Balance::Exact,
             Self::Weights => guarantees.weights,
             Self::Membership
             | Self::DistinctReplicas

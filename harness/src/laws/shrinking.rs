@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use crate::laws::causes::Experiments;
 use crate::laws::history::Step;
 use crate::laws::player::{self, LawRecorder, Scope};
 use crate::laws::verdict::failure_text::FailureText;
@@ -96,6 +97,15 @@ impl Trial<'_> {
         let is_listed = history.steps.iter().any(|step| matches!(step, Step::Watch(_)));
         let is_measured = share.is_some() && !is_listed && history.size() <= SMALL;
         let share = is_measured.then(|| told(&with_keys(&history, Some(keys))).1.unwrap_or(0.0));
-        Counterexample::new(failure, steps, share)
+        let example = Counterexample::new(failure, steps, share);
+        // A scheme that declares an excess moves those keys by design, so there is no fault to find.
+        if scope == Scope::StrictMovement || history.size() > SMALL {
+            return example;
+        }
+        let experiments = Experiments::new(self, failure, history);
+        match experiments.cause(&example) {
+            Some(cause) => Counterexample { cause: Some(cause.to_owned()), ..example },
+            None => Counterexample { known: experiments.known(), ..example },
+        }
     }
 }

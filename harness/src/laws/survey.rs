@@ -84,7 +84,6 @@ impl Trial<'_> {
             self.play_into(&mut log, &self.with_scaled_budget(history), None, scope);
             log.violations.remove(&Law::MinimalMovement)
         })?;
-        // The scheme moves these keys by design, so there is no fault to find a cause for.
-        Some(Counterexample { cause: None, ..self.describe(&self.shrunk(found, scope), scope) })
+        Some(self.describe(&self.shrunk(found, scope), scope))
     }
 }

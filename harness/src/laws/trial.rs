@@ -8,6 +8,7 @@ use quickcheck::{Arbitrary, Gen};
 use ringlab::internal::{Kind, Quirk};
 use ringlab::{Error, Guarantees, KeyHash, Node, Placement, Scheme};
 
+use crate::laws::checks::lookup::StrayAnswer;
 use crate::laws::checks::restart::SecondProcess;
 use crate::laws::examination::Log;
 use crate::laws::history::directed::DirectedHistories;
@@ -17,6 +18,7 @@ use crate::laws::player::cost_model::CostModel;
 use crate::laws::player::subject::Built;
 use crate::laws::player::{self, LawRecorder, Scope};
 
+use crate::laws::verdict::outcomes::CutShort;
 use crate::laws::{Failure, History, Law, Proof, fuzzing};
 
 /// The number of random histories that a trial plays for each unit of effort.
@@ -38,7 +40,9 @@ pub(crate) const REPLAY: &str = "RINGLAB_REPLAY";
 pub(crate) enum Interruption {
     /// It crashed or hung, as this says. That is a violation.
     Crash(String),
-    /// The deadline came, or a large cluster took it too long. That is none.
+    /// The deadline came. That is none.
+    OutOfTime,
+    /// One answer for a large cluster took longer than its timeout. That is none either.
     Slow,
 }
 
@@ -91,8 +95,8 @@ pub struct Trial<'a> {
     pub(crate) given_keys: Vec<Box<[u8]>>,
     /// No history starts after this.
     deadline: Cell<Option<Instant>>,
-    /// Whether the last history was not played to its end for want of time.
-    pub(super) was_cut_short: Cell<bool>,
+    /// Why the last history was not played to its end, if it was not.
+    pub(super) cut_short: Cell<Option<CutShort>>,
     guarantees: OnceCell<Guarantees>,
     has_down_nodes: OnceCell<bool>,
 }
@@ -121,7 +125,7 @@ impl<'a> Trial<'a> {
             given_nodes: Vec::new(),
             given_keys: Vec::new(),
             deadline: Cell::new(None),
-            was_cut_short: Cell::new(false),
+            cut_short: Cell::new(None),
             guarantees: OnceCell::new(),
             has_down_nodes: OnceCell::new(),
         }
@@ -309,9 +313,9 @@ impl<'a> Trial<'a> {
         history: &History,
         scope: Scope,
     ) -> Option<LawRecorder<'e>> {
-        self.was_cut_short
-            .set(self.deadline.get().is_some_and(|deadline| Instant::now() > deadline));
-        if self.was_cut_short.get() {
+        let is_late = self.deadline.get().is_some_and(|deadline| Instant::now() > deadline);
+        self.cut_short.set(is_late.then_some(CutShort::TimeLimit));
+        if is_late {
             return None;
         }
         let mut recorder = LawRecorder::new(exempt, self.guarantees(), scope);
@@ -321,10 +325,11 @@ impl<'a> Trial<'a> {
                 .downcast_ref::<String>()
                 .map(String::as_str)
                 .or(panic.downcast_ref::<&str>().copied());
-            recorder.broken.push((
-                Law::Membership,
-                format!("it panicked: {}", message.unwrap_or("no message")),
-            ));
+            let how = match panic.downcast_ref() {
+                Some(StrayAnswer(how)) => how.clone(),
+                None => format!("it panicked: {}", message.unwrap_or("no message")),
+            };
+            recorder.broken.push((Law::Membership, how));
         }
         if let Some(program) = &self.external {
             recorder.broken.iter_mut().for_each(|(_, detail)| *detail = program.explain(detail));
@@ -333,7 +338,8 @@ impl<'a> Trial<'a> {
                 Some(Interruption::Crash(how)) => {
                     (recorder.broken, recorder.leads) = (vec![(Law::Membership, how)], Vec::new())
                 }
-                Some(Interruption::Slow) => self.was_cut_short.set(true),
+                Some(Interruption::OutOfTime) => self.cut_short.set(Some(CutShort::TimeLimit)),
+                Some(Interruption::Slow) => self.cut_short.set(Some(CutShort::SlowAnswer)),
                 None => {}
             }
             // A fault may outlive its ring, as a polluted prototype does, and must not be blamed on later histories.
@@ -343,7 +349,7 @@ impl<'a> Trial<'a> {
             }
         }
         fuzzing::count(recorder.proof.steps, recorder.proof.checks.iter().sum());
-        (outcome.unwrap_or(true) && !self.was_cut_short.get()).then_some(recorder)
+        (outcome.unwrap_or(true) && self.cut_short.get().is_none()).then_some(recorder)
     }
 }
 
@@ -361,6 +367,11 @@ impl Trial<'_> {
                 ..Self::new(&scheme.to_string(), move |nodes, _| scheme.build(nodes))
             },
         })
+    }
+
+    /// The scheme as it is tested.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// Also tests it on the user's own nodes and keys.

@@ -50,6 +50,11 @@ pub(crate) fn describe() -> Machine {
         vector_path: ringlab::VectorPath::best().to_string(),
         release: env!("CARGO_PKG_VERSION").to_owned(),
         commit: commit(),
-        date: jiff::Timestamp::now().strftime("%Y-%m-%d").to_string(),
+        date: today(),
     }
+}
+
+/// The day, in UTC.
+pub fn today() -> String {
+    jiff::Timestamp::now().strftime("%Y-%m-%d").to_string()
 }

@@ -22,6 +22,7 @@ mod untimed;
 
 pub(crate) use implementation::ExternalProgram;
 pub use implementation::Implementation;
+pub use machine::today;
 pub use noise::gate::NoiseGate;
 pub(crate) use process::VARIABLE as JOB_VARIABLE;
 pub use process::serve;

@@ -18,7 +18,7 @@ pub use page::{Figure, Page, Section};
 pub use picker::code::{commands, scheme_of};
 pub use picker::questions;
 pub use publish::publish;
-pub use scorecard::{SCORECARD, Scored, scorecard};
+pub use scorecard::{Confirmation, SCORECARD, Scored, scorecard};
 pub use sections::{simulation_section, simulation_table};
 pub use table::{Entry, Mark, Row, Table};
 

@@ -57,6 +57,8 @@ pub struct Entry {
     pub mark: Option<Mark>,
     /// Whether it stands where a number would.
     pub(super) is_figure: bool,
+    /// The address that a row's first entry links to.
+    pub(super) link: Option<String>,
     /// A counterexample that it opens.
     pub(super) example: Option<Box<Example>>,
 }
@@ -69,6 +71,10 @@ pub(super) struct Example {
     pub(super) subject: String,
     pub(super) steps: Vec<String>,
     pub(super) outcome: String,
+    /// What a user of the library should know first, each fact under a heading.
+    pub(super) facts: Vec<(&'static str, String)>,
+    /// The address where the library promises what it breaks here.
+    pub(super) promised_at: Option<String>,
     /// A program that shows the same fault without ringlab.
     pub(super) program: Option<String>,
 }
@@ -84,6 +90,8 @@ impl Example {
             subject: format!("These steps violate it in {}:", found.scheme),
             steps: found.steps.iter().map(|step| text::printable(step).into_owned()).collect(),
             outcome: text::printable(&outcome.collect::<Vec<String>>().join(" ")).into_owned(),
+            facts: Vec::new(),
+            promised_at: None,
             program: None,
         }
     }

@@ -1,12 +1,13 @@
 //! Tests of the laws themselves: they pass sound schemes, and catch each planted fault.
 
-use ringlab_harness::laws::{Law, Trial};
+use ringlab_harness::laws::{Examination, Law, Trial};
 
-use crate::faults::{planted, rendezvous, ring};
+use crate::faults::{planted, rendezvous, ring, sorted_vec};
 
 #[test]
 fn a_ring_without_a_planted_fault_passes() {
     Trial::new("sound", |nodes, hash| ring::Faulty::new(nodes, hash, None)).prove(1).unwrap();
+    Trial::new("sound", |nodes, _| sorted_vec::Faulty::new(nodes, None)).prove(1).unwrap();
 }
 
 #[test]
@@ -28,11 +29,33 @@ fn a_sound_rendezvous_passes_and_is_told_what_could_have_been_seen() {
     );
 }
 
+/// Words of the cause that must be named. No cause may be named for any other fault.
+fn cause_of(fault: &str) -> Option<&'static str> {
+    Some(match fault {
+        "TieByOrder" | "LastNodeKeepsSharedPoint" => "their order decides",
+        "RemovalTakesCollidingPoint" | "LeaveTakesSharedPoint" | "SlowLeaveTakesSharedPoint" => {
+            "the one that leaves takes it along"
+        }
+        "WeightsIgnored" => "weights are ignored",
+        "RescaledPoints" => "the other nodes' weights",
+        "NameThenIndex" | "IndexThenName" => "Labels that run together",
+        "ChangedWeightIgnored" => "another structure than a build",
+        _ => return None,
+    })
+}
+
 #[test]
 fn each_planted_fault_is_caught_by_its_law_and_replays() {
     let mut seeded = 0;
     for (fault, broken, trial) in planted() {
-        let failure = trial.prove(1).expect_err(&format!("{fault} went unnoticed"));
+        let outcomes = trial
+            .examine(&Examination { fails_fast: true, ..Examination::default() }, &mut |_, _| {});
+        let (failure, example) =
+            outcomes.violations().next().unwrap_or_else(|| panic!("{fault} went unnoticed"));
+        match (example.cause.as_deref(), cause_of(&fault)) {
+            (Some(given), Some(words)) => assert!(given.contains(words), "{fault}: {given}"),
+            (given, expected) => assert_eq!(given, expected, "{fault}"),
+        }
         assert!(broken.contains(&failure.law), "{fault}: {failure}");
 
         let message = failure.to_string();

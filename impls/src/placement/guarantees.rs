@@ -15,10 +15,10 @@ pub struct Guarantees {
     pub agreement: bool,
     /// Replicas take every zone before any zone repeats.
     pub zones: bool,
-    /// Without zones, a join or a leave changes at most one member of a key's replicas.
+    /// Without zones, a join or a leave changes a key's replicas only by adding or removing that node, and one in its place.
     pub stable_replicas: bool,
     /// The keys of a node that is [marked down](crate::policy::Health) spread over the others by
-    /// weight, or with zones over those of the other zones.
+    /// weight, or with zones over those of the other zones. [`Balance::Exact`] implies it.
     pub even_failover: bool,
     /// Which keys a change may move.
     pub movement: Movement,

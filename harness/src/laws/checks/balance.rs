@@ -5,7 +5,7 @@ use ringlab::internal::prefetch_answers;
 use ringlab::{Balance, Placement};
 
 use crate::laws::checks::bounds::{self, LOG_FALSE_ALARM_RATE, NodeSet, divergence};
-
+use crate::laws::checks::lookup;
 use crate::laws::{Verdict, require};
 
 /// The largest share that one of `points` points can get when each key makes `probes` probes.
@@ -138,7 +138,7 @@ pub(crate) fn count(placement: &dyn Placement, mut all: impl Iterator<Item = u64
         }
         prefetch_answers(placement, &hashes, 1);
         for &hash in &hashes {
-            counts[placement.index_of_hash(hash).map_or(nobody, |index| index.min(nobody))] += 1;
+            counts[lookup::owner(placement, hash).unwrap_or(nobody)] += 1;
         }
     }
     Shares::of_counts(placement, &counts).shares

@@ -5,6 +5,7 @@ pub(super) mod balance;
 pub(super) mod bounds;
 pub(super) mod distribution;
 pub(super) mod excess;
+pub(crate) mod lookup;
 pub(super) mod model;
 pub(super) mod near_duplicates;
 pub(super) mod oracle;
@@ -39,22 +40,10 @@ pub(crate) fn membership(placement: &dyn Placement, now: &Answers, model: &[Node
         let [found, expected] = [found, expected].map(|node| (node.name(), node.weight()));
         require!(found == expected, "member {index} is {found:?}, not {expected:?}");
     }
-    let anyone = serving(placement).next().is_some();
-    for (hash, &owner) in now.hashes.iter().zip(&now.owners) {
-        let fit = owner.map_or(!anyone, |index| {
-            index < model.len() && placement.effective_weight(index) > 0.0
-        });
-        require!(
-            fit,
-            "hash {hash:#x} goes to {}",
-            match (owner, now.name(owner)) {
-                (None, _) => "no node".to_owned(),
-                (Some(index), None) => format!("index {index}, which is no member's"),
-                (_, Some(name)) => format!("{name:?}, which is down or has no weight"),
-            }
-        );
-    }
-    Ok(())
+    now.hashes
+        .iter()
+        .zip(&now.owners)
+        .try_for_each(|(&hash, &owner)| lookup::judge(placement, hash, owner))
 }
 
 pub(crate) fn minimal_movement(
@@ -98,17 +87,23 @@ pub(crate) fn minimal_movement(
     Ok(())
 }
 
-/// `fresh` are the answers of a new build from the same members in another order.
-pub(crate) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
+/// `place` says where the `other` answers came from, as the end of a sentence.
+pub(crate) fn same_owners(now: &Answers, other: &Answers, place: &str) -> Verdict {
     for (at, hash) in now.hashes.iter().enumerate() {
-        let (ours, theirs) = (now.owner(at), fresh.owner(at));
+        let (ours, theirs) = (now.owner(at), other.owner(at));
         require!(
             ours == theirs,
-            "hash {hash:#x} goes to {}, but to {} in a fresh build of the reversed list",
+            "hash {hash:#x} goes to {}, but to {} {place}",
             who(ours),
             who(theirs)
         );
     }
+    Ok(())
+}
+
+/// `fresh` are the answers of a new build from the same members in another order.
+pub(crate) fn agreement(now: &Answers, fresh: &Answers) -> Verdict {
+    same_owners(now, fresh, "in a fresh build of the reversed list")?;
     for ((hash, ours), (_, theirs)) in now.replicas().zip(fresh.replicas()) {
         require!(
             now.names(ours).eq(fresh.names(theirs)),
@@ -172,13 +167,15 @@ pub(crate) fn distinct_replicas(placement: &dyn Placement, now: &Answers) -> Ver
     Ok(())
 }
 
-pub(crate) fn stable_replicas(old: &Answers, new: &Answers) -> Verdict {
+/// `changed` is the node that joined or left. A key's replicas stay as they are unless it is, or was, one of them.
+pub(crate) fn stable_replicas(old: &Answers, new: &Answers, changed: &str) -> Verdict {
     for ((hash, before), (_, after)) in old.replicas().zip(new.replicas()) {
         let (was, is) = (old.names(before), new.names(after));
         let lost = was.clone().filter(|name| is.clone().all(|other| other != *name)).count();
-        let gained = is.filter(|name| was.clone().all(|other| other != *name)).count();
+        let gained = is.clone().filter(|name| was.clone().all(|other| other != *name)).count();
+        let most = usize::from(was.chain(is).any(|name| name == changed));
         require!(
-            lost <= 1 && gained <= 1,
+            lost <= most && gained <= most,
             "the replicas of hash {hash:#x} go from {:?} to {:?}",
             old.list(before),
             new.list(after)

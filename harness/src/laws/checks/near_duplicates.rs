@@ -2,6 +2,7 @@
 
 use ringlab::{Node, Placement};
 
+use crate::laws::checks::lookup;
 use crate::laws::history::cases::{Kind, NearDuplicates};
 use crate::laws::history::keys::scatter;
 use crate::laws::player::subject::Build;
@@ -35,6 +36,11 @@ impl NearDuplicates {
                 first.splice(at..at, "é".bytes());
                 second.splice(at..at, [0xc3, 0xb0 + (number % 7) as u8]);
             }
+            Kind::Wide => {
+                // These are U+0161, and U+0261 to U+0461.
+                first.splice(at..at, "š".bytes());
+                second.splice(at..at, [0xc9 + 4 * (number % 3) as u8, 0xa1]);
+            }
             Kind::HighBit => second[at] |= 0x80,
             Kind::Invalid => (first[at], second[at]) = (0xff, 0xf8 + (number % 7) as u8),
             Kind::AfterZero => {
@@ -59,6 +65,7 @@ impl NearDuplicates {
             Kind::Byte => &format!("byte {}", at % length.max(1)),
             Kind::Case => "the case of one letter",
             Kind::Accent => "one letter that is not ASCII",
+            Kind::Wide => "the bits of one character above its low byte",
             Kind::HighBit => "the top bit of one byte",
             Kind::Invalid => "one byte that is not UTF-8",
             Kind::AfterZero => "a byte after a zero",
@@ -69,9 +76,11 @@ impl NearDuplicates {
             Kind::Shuffled => "the order of two bytes that are eight apart",
         };
         let [first, second] = self.pair(0).map(|text| match text.len() {
-            ..=40 => format!("\"{}\"", text.escape_ascii()),
+            ..=40 => str::from_utf8(&text)
+                .map_or(format!("\"{}\"", text.escape_ascii()), |text| format!("{text:?}")),
             _ => format!("\"{}…\"", text[..20].escape_ascii()),
         });
+        let length = self.pair(0)[0].len();
         format!("of {length} bytes that differ in {how}, such as {first} and {second},")
     }
 }
@@ -98,7 +107,7 @@ pub(crate) fn keys_by_owner(
     let always_meet = |placement: &dyn Placement| {
         let owner = |number: u64| {
             let [first, second] =
-                pairs.pair(number).map(|key| placement.index_of_hash(placement.hash_key(&key)));
+                pairs.pair(number).map(|key| lookup::owner(placement, placement.hash_key(&key)));
             (first == second).then_some(first)
         };
         let Some(mut owners) = (0..2 * PAIRS).map(owner).collect::<Option<Vec<_>>>() else {
@@ -122,7 +131,7 @@ pub(crate) fn names(build: &Build<'_>, pairs: NearDuplicates) -> Verdict {
     let owners = |name: &[u8]| {
         let placement =
             build(vec![Node::new(str::from_utf8(name).ok()?), Node::new("~other")]).ok()?;
-        let first = |key: u8| placement.index_of_hash(placement.hash_key(&[key])) == Some(0);
+        let first = |key: u8| lookup::owner(&*placement, placement.hash_key(&[key])) == Some(0);
         Some((0..16).fold(0_u16, |bits, key| bits << 1 | u16::from(first(key))))
     };
     let mut names_matter = false;

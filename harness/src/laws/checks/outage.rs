@@ -6,12 +6,14 @@ use std::collections::BTreeMap;
 use ringlab::internal::{DOWN_MISSES_BEFORE_CHECK, MISSES_BEFORE_CHECK, REHASHES, ServingCounts};
 use ringlab::internal::{Internals, OutageRows, Part, serving_counts};
 use ringlab::policy::Health;
-use ringlab::{Balance, Change, Cursor, Error, Placement};
+use ringlab::{Balance, Change, Cursor, Error, Movement, Placement};
 
 use crate::laws::checks::answers::REPLICAS;
 use crate::laws::checks::balance::Theory;
 use crate::laws::checks::bounds::{self, LOG_FALSE_ALARM_RATE, NodeSet, divergence, most_draws};
+use crate::laws::checks::lookup;
 use crate::laws::history::keys::{Style, scatter};
+use crate::laws::player::subject::Build;
 use crate::laws::player::subject::{serving, zone};
 use crate::laws::{Verdict, require};
 
@@ -210,6 +212,7 @@ pub(crate) fn bounded_work(pools: [&MeteredHealth<'_>; 2], hashes: &[u64]) -> Ve
 /// the others, or with zones those of the other zones. `None` where theory gives no bound.
 pub(crate) fn even_failover(
     placement: &dyn Placement,
+    build: &Build<'_>,
     failed: usize,
     keys: usize,
 ) -> Option<Verdict> {
@@ -237,7 +240,7 @@ pub(crate) fn even_failover(
     };
     let hashes = Style::Random.map(keys, |key| placement.hash_key(key));
     let mut moved =
-        Vec::from_iter(hashes.filter(|&hash| placement.index_of_hash(hash) == Some(failed)));
+        Vec::from_iter(hashes.filter(|&hash| lookup::owner(placement, hash) == Some(failed)));
     let all_moved = moved.len() as f64;
     moved.retain(draws_a_successor);
     // The share of all keys that are judged.
@@ -257,15 +260,27 @@ pub(crate) fn even_failover(
         _ => return None,
     };
 
-    let (pool, mut counts) =
-        (with_down(placement, |index| index == failed), vec![0.0; members.len()]);
-    moved.into_iter().filter_map(|hash| pool.index_of_hash(hash)).for_each(|successor| {
-        counts.get_mut(successor).into_iter().for_each(|count| *count += 1.0);
-    });
-    let total = Some(counts.iter().sum::<f64>()).filter(|&total| total > 0.0)?;
-    counts.iter_mut().for_each(|count| *count /= total);
-    let verdict = bounds::compare(placement, &fair_shares, &counts, Some(total as usize), fits);
-    Some(verdict.map_err(|how| format!("when {:?} is down, {how}", members[failed].name())))
+    let judge = |pool: &dyn Placement, how: &str| {
+        let mut counts = vec![0.0; members.len()];
+        moved.iter().filter_map(|&hash| lookup::owner(pool, hash)).for_each(|successor| {
+            counts.get_mut(successor).into_iter().for_each(|count| *count += 1.0);
+        });
+        let total = Some(counts.iter().sum::<f64>()).filter(|&total| total > 0.0)?;
+        counts.iter_mut().for_each(|count| *count /= total);
+        let verdict = bounds::compare(placement, &fair_shares, &counts, Some(total as usize), fits);
+        Some(verdict.map_err(|what| format!("when {:?} is {how}, {what}", members[failed].name())))
+    };
+    let verdict = judge(&with_down(placement, |index| index == failed), "down")?;
+    // A type may have code of its own for a node that is listed as down. Two builds are comparable only if a key's
+    // node depends on nothing but the set of nodes.
+    let promised = placement.guarantees();
+    let is_comparable = promised.agreement && promised.movement == Movement::Minimal && !zoned;
+    let listed = || {
+        let mut nodes = members.to_vec();
+        nodes[failed] = nodes[failed].clone().with_down(true);
+        judge(&*build(nodes).ok()?, "listed as down")
+    };
+    Some(verdict.and_then(|()| is_comparable.then(listed).flatten().unwrap_or(Ok(()))))
 }
 
 #[cfg(test)]

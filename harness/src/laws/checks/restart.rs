@@ -5,11 +5,11 @@ use std::ffi::OsString;
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use ringlab::internal::prefetch_answers;
 use ringlab::internal::text::percent;
 use ringlab::{Node, Placement};
 
 use crate::laws::Verdict;
+use crate::laws::checks::lookup;
 use crate::laws::history::keys::Style;
 
 /// The environment variable that makes a process print its answers and exit. It holds the number of the
@@ -21,6 +21,10 @@ const MARK: &str = "ringlab-owners:";
 
 pub(crate) const KEYS: usize = 256;
 
+/// How often a cluster is built again. If two nodes share a point and chance decides which keeps it, all the builds
+/// agree once in 2^14, so a replay shows the fault again.
+pub(crate) const REBUILDS: u32 = 14;
+
 /// Enough nodes that two processes hardly ever put a set of them in the same order by chance.
 pub(crate) fn nodes() -> Vec<Node> {
     ('a'..='h').map(|letter| Node::new(letter.to_string())).collect()
@@ -29,10 +33,7 @@ pub(crate) fn nodes() -> Vec<Node> {
 /// The owners of some keys, as a letter for each.
 pub(crate) fn owners(placement: &dyn Placement) -> String {
     let hashes: Vec<u64> = Style::Sequential.hashes(placement, 0, KEYS).collect();
-    prefetch_answers(placement, &hashes, 1);
-    let name =
-        |hash: &u64| placement.members().get(placement.index_of_hash(*hash)?).map(Node::name);
-    hashes.iter().map(|hash| name(hash).unwrap_or("?")).collect()
+    lookup::names(placement, &hashes).into_iter().map(|name| name.unwrap_or("?")).collect()
 }
 
 /// `again` is where the second answers came from, as the end of a sentence.

@@ -26,6 +26,8 @@ words! {
         Swapped = "swapped",
         /// In the order of two bytes that are eight apart, and so in one place of two words.
         Shuffled = "shuffled",
+        /// In one character, whose code points have the same low byte.
+        Wide = "wide",
     }
 }
 

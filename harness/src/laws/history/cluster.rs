@@ -2,6 +2,7 @@
 
 use ringlab::Node;
 
+use super::keys::scatter;
 use super::{History, Member, words};
 
 /// The number of the first filler node. Filler nodes enlarge a cluster without being listed one by one.
@@ -24,6 +25,9 @@ words! {
         Short = "short",
         /// The user's own, for as many numbers as there are of those.
         Given = "given",
+        /// Random ids of 12 hex digits. A linear hash such as a CRC has no collisions among numbered names.
+        Hex = "hex",
+        Uuid = "uuid",
     }
 }
 
@@ -93,6 +97,12 @@ impl Names {
             }
             (Self::Short, _) => spell(number, &Vec::from_iter('a'..='z')),
             (Self::Given, _) => format!("new-node-{number}"),
+            (Self::Hex, _) => format!("{:012x}", scatter(number.into(), 4) >> 16),
+            (Self::Uuid, _) => {
+                let hex =
+                    format!("{:016x}{:016x}", scatter(number.into(), 5), scatter(number.into(), 6));
+                [0..8, 8..12, 12..16, 16..20, 20..32].map(|digits| &hex[digits]).join("-")
+            }
             (Self::Prefixed, _) => format!("{}{number}", long()),
             (Self::Suffixed, _) => format!("{number}.{}", long()),
             (Self::NonAscii, _) => spell(number, &['é', 'è', 'я', '缓', '存', '🦀', '\u{301}']),

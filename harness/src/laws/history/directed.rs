@@ -3,6 +3,7 @@
 
 use ringlab::{Balance, Guarantees, Node};
 
+use crate::laws::Law;
 use crate::laws::history::cases::WeightCase;
 use crate::laws::history::cases::{Kind, NearDuplicates};
 use crate::laws::history::keys::{KeyList, Style, scatter};
@@ -28,6 +29,8 @@ pub(crate) struct Phase {
     pub(crate) name: &'static str,
     /// Its part of a time limit, against the other phases'.
     pub(crate) share: f64,
+    /// The laws that it is there to test. None of them passes unless the phase is finished.
+    pub(crate) laws: &'static [Law],
     /// The cheapest come first.
     pub(crate) histories: Vec<History>,
 }
@@ -59,20 +62,45 @@ impl DirectedHistories {
         let rounds = |of: fn(&Self) -> Vec<History>| {
             (0..effort).flat_map(|round| of(&plan(round))).collect()
         };
-        let phases: [(&str, f64, Vec<History>); 10] = [
-            ("basic cases", 1.0, plan(0).basics()),
-            ("your own cluster", 4.0, plan(0).given(given)),
-            ("similar keys and names", 1.0, rounds(Self::pairs)),
-            ("weights and shares", 2.0, rounds(Self::shares)),
-            ("outages", 1.0, rounds(Self::outages)),
-            ("the distribution of shares", 4.0, rounds(Self::distributions)),
-            ("colliding points", 4.0, rounds(Self::collisions)),
-            ("long histories", 1.0, rounds(Self::long)),
-            ("large samples of keys", 1.0, plan(0).deep()),
-            ("large clusters", 1.0, rounds(Self::large)),
+        use Law::{
+            Agreement, DistinctReplicas, Membership, MinimalMovement, Repeatability, StableReplicas,
+        };
+        let phases: [(&str, f64, &[Law], Vec<History>); 10] = [
+            ("basic cases", 1.0, &[Membership, Repeatability], plan(0).basics()),
+            ("your own cluster", 4.0, &Law::EVERY, plan(0).given(given)),
+            ("similar keys and names", 1.0, &[Law::EveryByte], rounds(Self::pairs)),
+            ("weights and shares", 2.0, &[Law::Balance, Law::Weights], rounds(Self::shares)),
+            (
+                "outages",
+                1.0,
+                &[DistinctReplicas, Law::EvenFailover, Law::BoundedWork],
+                rounds(Self::outages),
+            ),
+            ("the distribution of shares", 4.0, &[Law::Balance], rounds(Self::distributions)),
+            (
+                "colliding points",
+                4.0,
+                &[MinimalMovement, Agreement, Repeatability],
+                rounds(Self::collisions),
+            ),
+            ("long histories", 1.0, &[Membership, MinimalMovement, Agreement], rounds(Self::long)),
+            (
+                "large samples of keys",
+                1.0,
+                &[Law::Balance, MinimalMovement, DistinctReplicas, StableReplicas],
+                plan(0).deep(),
+            ),
+            (
+                "large clusters",
+                1.0,
+                &[Membership, MinimalMovement, Agreement, Law::SameAnswers],
+                rounds(Self::large),
+            ),
         ];
-        let phases = phases.into_iter().filter(|(_, _, histories)| !histories.is_empty());
-        phases.map(|(name, share, histories)| Phase { name, share, histories }).collect()
+        let phases = phases.into_iter().filter(|(.., histories)| !histories.is_empty());
+        phases
+            .map(|(name, share, laws, histories)| Phase { name, share, laws, histories })
+            .collect()
     }
 
     /// A new process, keys that are special to a language, and a cluster that is emptied and refilled.
@@ -83,7 +111,11 @@ impl DirectedHistories {
         let refilled =
             [Step::Leave(0), join(1, 1.0), Step::Pop, Step::Pop, join(2, 1.0), join(1, 1.0)];
         let restart = History::of_check(CostlyCheck::Restart);
-        vec![restart, self.cluster(&[1.0; 3], special), self.cluster(&[1.0; 2], refilled)]
+        // These are "1", "11" and so on, whose labels run together in many rings and so share points.
+        let start = (0..4).map(|name| Member::new(name, 1.0)).collect();
+        let steps = vec![Step::Keys(512), check_step(CostlyCheck::Rebuild)];
+        let rebuilt = History { focus: Focus(0), start, steps, ..History::EMPTY };
+        vec![restart, rebuilt, self.cluster(&[1.0; 3], special), self.cluster(&[1.0; 2], refilled)]
     }
 
     /// The user's own nodes and keys: their shares, their points, and each of some nodes leaving and coming back.
@@ -124,15 +156,18 @@ impl DirectedHistories {
             .collect()
     }
 
-    /// A ring of 500,000 points, in which 32 bits show a shared point in all but one search in 3,000. It is
-    /// preceded by one of fewer nodes, for a library that takes time for the square of the nodes to build.
+    /// Rings of 500,000 points, in each of which 32 bits show a shared point in all but one search in 3,000. Their names are
+    /// random, since a linear hash has no collisions among numbered ones. A ring of fewer nodes comes first, for a library
+    /// that takes time for the square of the nodes to build.
     fn collisions(&self) -> Vec<History> {
         let vnodes = match self.promised.balance {
             Balance::Points(vnodes) => vnodes.max(1),
-            Balance::Unbounded => 160,
+            // Its points may be few, and a CRC of 80 for each node needs this many nodes for a few colliding pairs.
+            Balance::Unbounded => 50,
             _ => return Vec::new(),
         };
-        let search = |(points, keys): (u32, u32)| History {
+        let search = |names: Names, points: u32, keys: u32| History {
+            names,
             fill_to: (points / vnodes + self.round % 50).clamp(8, points / 50),
             ..History::of_check(CostlyCheck::Collisions(keys))
         };
@@ -142,8 +177,9 @@ impl DirectedHistories {
             ..History::of_check(CostlyCheck::Collisions(300_000))
         };
         vec![
-            if self.weights_add_points { heavy } else { search((100_000, 100_000)) },
-            search((500_000, 200_000)),
+            if self.weights_add_points { heavy } else { search(Names::Tidy, 100_000, 100_000) },
+            search(Names::Hex, 500_000, 200_000),
+            search(Names::Uuid, 500_000, 200_000),
         ]
     }
 
@@ -237,7 +273,13 @@ impl DirectedHistories {
             }
         });
         let failovers = [1, 3].map(|index| check_step(CostlyCheck::Failover(index, 1 << 15)));
+        // Twelve nodes, so that even a ring of few points shows it if one node takes over all of another's keys.
+        let twelve = |check| self.cluster(&[1.0; 12], [check_step(check)]);
+        let mut one_down = twelve(CostlyCheck::Count(1 << 15, Style::Random));
+        one_down.start[5].down = true;
         let plain = [
+            twelve(CostlyCheck::Failover(5, 1 << 15)),
+            one_down,
             self.cluster(&[1.0; 3], outages()),
             self.cluster(&[1.0, 2.0, 3.0, 2.0], outages().chain(failovers)),
             History { zones: 3, fill_to: 48, ..self.cluster(&[], outages().take(5)) },

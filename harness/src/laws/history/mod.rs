@@ -145,6 +145,8 @@ pub(crate) enum CostlyCheck {
     Weights(WeightCase),
     /// Build another cluster twice, the second time in a new process if there can be one.
     Restart,
+    /// Build this cluster again several times, each in a new process if it is an external program's.
+    Rebuild,
 }
 
 impl CostlyCheck {

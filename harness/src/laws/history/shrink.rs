@@ -21,19 +21,24 @@ fn lesser(count: u32) -> impl Iterator<Item = u32> {
 type Edit = Box<dyn Fn(&mut History)>;
 
 impl History {
-    /// Numbers the nodes from 0 in the order in which they come, if their names are short ones.
-    fn renumber(&mut self) {
-        if self.names != Names::Short || self.fill_to > 0 {
-            return;
-        }
+    /// Every place where it names a node by its number, in order.
+    pub(crate) fn numbers_mut(&mut self) -> impl Iterator<Item = &mut u32> {
         let in_steps = self.steps.iter_mut().filter_map(|step| match step {
             Step::Join(Member { name, .. }) | Step::Remove(name) | Step::SetWeight(name, _) => {
                 Some(name)
             }
             _ => None,
         });
+        self.start.iter_mut().map(|member| &mut member.name).chain(in_steps)
+    }
+
+    /// Numbers the nodes from 0 in the order in which they come, if their names are short ones.
+    fn renumber(&mut self) {
+        if self.names != Names::Short || self.fill_to > 0 {
+            return;
+        }
         let mut seen = Vec::new();
-        for name in self.start.iter_mut().map(|member| &mut member.name).chain(in_steps) {
+        for name in self.numbers_mut() {
             seen.extend((!seen.contains(name)).then_some(*name));
             *name = seen.iter().take_while(|other| **other != *name).count() as u32;
         }

@@ -57,6 +57,7 @@ impl fmt::Display for Step {
             }
             Self::Check(CostlyCheck::Weights(case)) => write!(f, "weight-case:{case}"),
             Self::Check(CostlyCheck::Restart) => write!(f, "restart"),
+            Self::Check(CostlyCheck::Rebuild) => write!(f, "rebuild"),
             Self::Lookup(key) => write!(f, "lookup:{key}"),
             Self::Bulk(Bulk::Grow, count) => write!(f, "grow:{count}"),
             Self::Bulk(Bulk::Shrink, count) => write!(f, "shrink:{count}"),
@@ -132,6 +133,7 @@ impl History {
                 }
                 "weight-case" => Step::Check(CostlyCheck::Weights(first.parse()?)),
                 "restart" => Step::Check(CostlyCheck::Restart),
+                "rebuild" => Step::Check(CostlyCheck::Rebuild),
                 "lookup" => Step::Lookup(first.parse()?),
                 "grow" => Step::Bulk(Bulk::Grow, first.parse()?),
                 "shrink" => Step::Bulk(Bulk::Shrink, first.parse()?),

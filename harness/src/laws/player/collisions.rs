@@ -7,21 +7,24 @@
 use std::ops::ControlFlow::{self, Continue};
 use std::time::{Duration, Instant};
 
-use ringlab::internal::prefetch_answers;
 use ringlab::{Change, Movement, Node, Placement};
 
 use super::Player;
 use crate::laws::Law;
-use crate::laws::history::{History, Member, Step};
+use crate::laws::checks::lookup;
+use crate::laws::history::{CostlyCheck, History, Member, Step};
 
 const CHUNK: u32 = 8192;
 
 /// A Rust type that is slow in a large cluster is given fewer keys, rather than minutes.
 const LONGEST: Duration = Duration::from_secs(5);
 
-/// Nodes leave for up to this many times as long as a build took. A ring that is slower rebuilds itself at
-/// each leave, and so cannot lose another node's point.
-const LEAVING_TIME: u32 = 4;
+/// How long nodes go on leaving, if a leave takes under half the time of a build. A ring whose leave takes longer
+/// rebuilds itself, and so cannot lose another node's point: it gets as long as a few builds.
+const LEAVING_TIME: Duration = Duration::from_secs(5);
+
+/// The keys that are watched on a suspected pair, since a shared point may upset more than its own keys.
+const PAIR_KEYS: u32 = 4096;
 
 /// The nodes besides a suspected pair in a lead, so that a key whose point is lost goes to another node.
 const BYSTANDERS: usize = 30;
@@ -30,10 +33,7 @@ const BYSTANDERS: usize = 30;
 fn owners(placement: &dyn Placement, keys: std::ops::Range<u32>) -> Vec<Option<&str>> {
     let hashes: Vec<u64> =
         keys.map(|key| placement.hash_key(format!("key-{key}").as_bytes())).collect();
-    prefetch_answers(placement, &hashes, 1);
-    let name =
-        |hash: &u64| placement.members().get(placement.index_of_hash(*hash)?).map(Node::name);
-    hashes.iter().map(name).collect()
+    lookup::names(placement, &hashes)
 }
 
 impl Player<'_, '_> {
@@ -43,38 +43,29 @@ impl Player<'_, '_> {
             && !matches!(promised.movement, Movement::Excess(_))
             && self.recorder.applies(Law::MinimalMovement, &promised)
             && self.trial.external.as_ref().is_none_or(|program| program.offers("remove"));
-        if !wants_leaves && !self.recorder.applies(Law::Agreement, &promised) {
+        // A program's two rings are in two processes, so a difference between them may be one of repeatability.
+        let wants_restarts =
+            self.trial.is_external() && self.recorder.applies(Law::Repeatability, &promised);
+        if !wants_leaves && !wants_restarts && !self.recorder.applies(Law::Agreement, &promised) {
             return Continue(());
         }
         let reversed: Vec<Node> = self.model.0.iter().rev().cloned().collect();
         let Ok(mut other) = (self.trial.build)(reversed.clone(), self.history.hash) else {
             return Continue(());
         };
-        let index_of = |name: Option<&str>| self.placement.members().index_of(name?);
         // Some rings are sorted only at their first lookup.
         let (_, build_time) = (owners(&*other, 0..1), start.elapsed());
-        let (mut before, mut differing) = (Vec::new(), None);
-        while before.len() < keys as usize
-            && differing.is_none()
-            && (self.trial.is_external() || start.elapsed() < LONGEST)
-        {
-            let chunk = before.len() as u32..keys.min(before.len() as u32 + CHUNK);
-            let [ours, theirs] =
-                [&*self.placement, &*other].map(|side| owners(side, chunk.clone()));
-            let mut pairs = chunk.zip(ours.iter().zip(&theirs));
-            differing = pairs.find_map(|(key, (&a, &b))| {
-                Some((key, index_of(a.filter(|_| a != b))?, index_of(b)?))
-            });
-            before.extend(theirs.into_iter().map(index_of));
-        }
+        let differing = self.first_difference([&*self.placement, &*other], keys, 0);
 
         if let Some((key, a, b)) = differing {
-            self.lead(&[a, b], key, None);
+            self.lead(&[a, b], &[Step::Lookup(key)]);
+            self.lead(&[a, b], &[Step::Keys(PAIR_KEYS)]);
+            self.lead(&[a, b], &[Step::Lookup(key), Step::Check(CostlyCheck::Rebuild)]);
             let bystanders =
                 (0..self.model.0.len()).filter(|index| ![a, b].contains(index)).take(BYSTANDERS);
             for (pair, leaving) in [([a, b], a), ([b, a], b), ([a, b], b), ([b, a], a)] {
                 let nodes = Vec::from_iter(pair.into_iter().chain(bystanders.clone()));
-                self.lead(&nodes, key, Some(leaving));
+                self.lead(&nodes, &[Step::Lookup(key), Step::Remove(self.numbers[leaving])]);
             }
         }
         let name = |index: usize| self.model.0[index].name();
@@ -91,25 +82,34 @@ impl Player<'_, '_> {
         }
 
         // The order decides nothing, but a node that leaves may still take a shared point along.
-        let (start, mut gone) = (Instant::now(), 0);
-        while gone < self.model.0.len() / 2 && start.elapsed() < LEAVING_TIME * build_time {
+        let (start, size, mut gone) = (Instant::now(), self.model.0.len(), 0);
+        let rebuilds = |gone: usize| start.elapsed() > build_time * gone as u32 / 2;
+        while gone < size.div_ceil(4)
+            && start.elapsed() < if rebuilds(gone) { 4 * build_time } else { LEAVING_TIME }
+        {
             if other.apply(&Change::Remove(name(gone).to_owned())).is_err() {
                 return Continue(());
             }
             gone += 1;
         }
-        let after = owners(&*other, 0..before.len() as u32);
-        let stray = (0..).zip(before.iter().zip(after)).find_map(|(key, (&old, new))| {
-            let (old, new) =
-                (old.filter(|&old| old >= gone)?, self.placement.members().index_of(new?)?);
-            (old != new).then_some((key, old, new))
-        });
-        drop(other);
-        if let Some((key, old, new)) = stray {
+        // Fewer leaves lose fewer points, so a Rust type, whose lookups are cheap, is given more keys to find one.
+        let is_worth_more = !self.trial.is_external() && !rebuilds(gone);
+        let keys =
+            keys * if is_worth_more { (size / 2 / gone.max(1)).clamp(1, 10) as u32 } else { 1 };
+        // If the node that left owned the shared point, the loss shows only against a fresh build of those that stay.
+        let stayers = reversed[..reversed.len() - gone].to_vec();
+        let fresh = promised.agreement.then(|| (self.trial.build)(stayers, self.history.hash).ok());
+        let fresh = fresh.flatten();
+        let expected = fresh.as_deref().unwrap_or(&*self.placement);
+        let lost = self.first_difference([expected, &*other], keys, gone);
+        drop((other, fresh));
+        let stray = lost
+            .filter(|&(key, old, _)| owners(&*self.placement, key..key + 1)[0] == Some(name(old)));
+        if let Some((key, old, new)) = lost {
             let culprit = self.culprit(0..gone, key, [old, new]);
             let mut nodes = [culprit, old, new];
             nodes.sort_unstable_by(|a, b| b.cmp(a));
-            self.lead(&nodes, key, Some(culprit));
+            self.lead(&nodes, &[Step::Lookup(key), Step::Remove(self.numbers[culprit])]);
         }
         let name = |index: usize| self.model.0[index].name();
         self.recorder.check(Law::MinimalMovement, &promised, || {
@@ -119,6 +119,28 @@ impl Player<'_, '_> {
                 name(old),
                 name(new)
             ))
+        })
+    }
+
+    /// The first key that two placements give to different nodes, and the indexes of those. A key that the first
+    /// placement gives to one of the first `gone` nodes does not count.
+    fn first_difference(
+        &self,
+        sides: [&dyn Placement; 2],
+        keys: u32,
+        gone: usize,
+    ) -> Option<(u32, usize, usize)> {
+        let (members, start) = (self.placement.members(), Instant::now());
+        let has_time = |_: &u32| self.trial.is_external() || start.elapsed() < LONGEST;
+        (0..keys).step_by(CHUNK as usize).take_while(has_time).find_map(|first| {
+            let chunk = first..keys.min(first + CHUNK);
+            let [ours, theirs] = sides.map(|side| owners(side, chunk.clone()));
+            let differing = chunk.zip(ours.into_iter().zip(theirs)).filter(|(_, (a, b))| a != b);
+            differing
+                .filter_map(|(key, (a, b))| {
+                    Some((key, members.index_of(a?)?, members.index_of(b?)?))
+                })
+                .find(|&(_, a, _)| a >= gone)
         })
     }
 
@@ -150,13 +172,11 @@ impl Player<'_, '_> {
         suspects.start
     }
 
-    /// Leaves a history of the nodes at these indexes, which watches one key while one of them may leave.
-    fn lead(&mut self, indexes: &[usize], key: u32, leaving: Option<usize>) {
+    /// Leaves a history of the nodes at these indexes, with these steps.
+    fn lead(&mut self, indexes: &[usize], steps: &[Step]) {
         let member =
             |&index: &usize| Member::new(self.numbers[index], self.model.0[index].weight());
-        let leave = leaving.map(|index| Step::Remove(self.numbers[index]));
-        let start = indexes.iter().map(member).collect();
-        let steps = [Step::Lookup(key)].into_iter().chain(leave).collect();
+        let (start, steps) = (indexes.iter().map(member).collect(), steps.to_vec());
         let History { names, hash, .. } = *self.history;
         self.recorder.leads.push(History { names, hash, start, steps, ..History::EMPTY });
     }

@@ -151,6 +151,7 @@ impl CostModel {
                 elsewhere(&case.weights().0.map(|weight| (1.0, weight)), case.keys() / 4)
             }
             CostlyCheck::Restart => 2.0 * elsewhere(&[(8.0, 1.0)], restart::KEYS),
+            CostlyCheck::Rebuild => f64::from(restart::REBUILDS) * self.build(),
             CostlyCheck::Failover(_, keys) => theory + 1.5 * counting(keys),
             CostlyCheck::SimilarKeys(pairs) => 30.0 + f64::from(pairs.length) / 4.0,
             CostlyCheck::SimilarNames(pairs) => {

@@ -9,7 +9,7 @@ use super::{Player, Scope};
 use crate::laws::checks::answers::Answers;
 use crate::laws::checks::balance::{self, Theory};
 use crate::laws::checks::distribution::Evidence;
-use crate::laws::checks::{near_duplicates, outage, restart, weights};
+use crate::laws::checks::{lookup, near_duplicates, outage, restart, weights};
 use crate::laws::history::CostlyCheck;
 use crate::laws::history::keys::{Style, scatter};
 use crate::laws::history::population::Population;
@@ -42,11 +42,12 @@ impl Player<'_, '_> {
                     .external
                     .as_ref()
                     .and_then(|program| program.outage(&self.model.0, index as usize));
-                found
-                    .into_iter()
-                    .try_for_each(|(law, how)| self.recorder.check(law, &promised, || Err(how)))?;
+                found.into_iter().try_for_each(|(law, how)| {
+                    self.recorder.check(law, &trial.guarantees(), || Err(how))
+                })?;
             }
             CostlyCheck::Restart => return self.restart(),
+            CostlyCheck::Rebuild => return self.rebuild(now),
             CostlyCheck::Outage(number) => return self.outage(number, now),
             // The other checks assume a well-mixed hash.
             _ if self.history.is_narrow() => {}
@@ -81,7 +82,8 @@ impl Player<'_, '_> {
             CostlyCheck::Failover(index, keys) => {
                 if self.recorder.applies(Law::EvenFailover, &promised)
                     && let Some(failed) = (index as usize).checked_rem(self.model.0.len())
-                    && let Some(verdict) = outage::even_failover(placement, failed, keys as usize)
+                    && let Some(verdict) =
+                        outage::even_failover(placement, &build, failed, keys as usize)
                 {
                     self.recorder.record(Law::EvenFailover, verdict)?;
                 }
@@ -165,7 +167,7 @@ impl Player<'_, '_> {
             // counting it again would take one ring's luck for a fault.
             let owners: Vec<_> = Style::Random
                 .hashes(&*placement, 0, 32)
-                .map(|hash| placement.index_of_hash(hash))
+                .map(|hash| lookup::owner(&*placement, hash))
                 .collect();
             if promised.balance != Balance::Exact && !rings_seen.insert(owners) {
                 break;
@@ -206,6 +208,32 @@ impl Player<'_, '_> {
             elsewhere.map_or(Ok(()), |other| restart::compare(&owners, &other, "in a new process"))
         };
         self.recorder.record(Law::Repeatability, verdict.and_then(|()| later()))
+    }
+
+    /// Compares the watched keys' owners in several builds of the present members.
+    fn rebuild(&mut self, now: &Answers) -> ControlFlow<()> {
+        let (trial, promised) = (self.trial, self.placement.guarantees());
+        let build = || {
+            trial.external.iter().for_each(|program| program.end_idle_processes());
+            let built = (trial.build)(self.model.0.clone(), self.history.hash).ok()?;
+            lookup::names(&*built, &now.hashes);
+            Some(Answers::of(&*built, now.hashes.clone(), 0, None))
+        };
+        let Some(first) =
+            self.recorder.applies(Law::Repeatability, &promised).then(build).flatten()
+        else {
+            return Continue(());
+        };
+        let other = (0..restart::REBUILDS)
+            .filter_map(|_| build())
+            .find(|other| other.owners != first.owners);
+        let again = if trial.is_external() { "in a new process" } else { "in a second build" };
+        self.recorder.check_keys(
+            Law::Repeatability,
+            &promised,
+            [&first, other.as_ref().unwrap_or(&first)],
+            |[first, other]| checks::same_owners(first, other, again),
+        )
     }
 
     fn outage(&mut self, number: u32, now: &Answers) -> ControlFlow<()> {

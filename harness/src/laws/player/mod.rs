@@ -136,7 +136,8 @@ impl Player<'_, '_> {
         let mut now = self.look(self.layout());
         self.check_state(&now)?;
         // No step may take the budget of over five, or a history that should be long would have only a few.
-        let most = self.budget * 5.0 / f64::from(self.history.covered_steps);
+        let most = self.budget * f64::from(History::EMPTY.covered_steps)
+            / f64::from(self.history.covered_steps);
         for &step in steps {
             let cost = self.cost(step);
             if cost > most || !self.pay(cost) {
@@ -344,7 +345,7 @@ impl Player<'_, '_> {
         let comparable = self.history.zones == 0 && !matches!(change, Change::SetWeight(..));
         if comparable && self.history.focus.has(Focus::REPLICAS) {
             self.recorder.check_keys(Law::StableReplicas, &before, [old, &new], |[old, new]| {
-                checks::stable_replicas(old, new)
+                checks::stable_replicas(old, new, change.name())
             })?;
         }
         Continue(new)

@@ -7,7 +7,7 @@ use ringlab::analysis::Layout;
 use super::Player;
 use crate::laws::checks::answers::{Answers, replicated};
 use crate::laws::checks::balance::Theory;
-use crate::laws::checks::{model, oracle};
+use crate::laws::checks::{lookup, model, oracle};
 use crate::laws::history::Focus;
 use crate::laws::history::keys::{Style, scatter};
 use crate::laws::player::cost_model::{BOUNDARIES, EDGES};
@@ -81,6 +81,13 @@ impl Player<'_, '_> {
             match (trial.build)(nodes.iter().rev().cloned().collect(), history.hash) {
                 Ok(fresh) => {
                     let both = [now, &now.again(&*fresh, None)];
+                    let mut answers = now.hashes.iter().zip(&both[1].owners);
+                    recorder.check(Law::Membership, &promised, || {
+                        let judged = answers
+                            .try_for_each(|(&hash, &owner)| lookup::judge(&*fresh, hash, owner));
+                        judged
+                            .map_err(|how| format!("in a fresh build of the reversed list, {how}"))
+                    })?;
                     recorder.check_keys(Law::Agreement, &promised, both, |[now, fresh]| {
                         checks::agreement(now, fresh)
                     })?;

@@ -21,19 +21,22 @@ pub struct Counterexample {
     /// sample shows it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub share: Option<f64>,
-    /// The likely cause, if the pattern is a known one.
+    /// The cause, if experiments confirmed a known one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cause: Option<String>,
+    /// If no cause is given, what the experiments showed, in sentences.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub known: Vec<String>,
 }
 
 impl Counterexample {
     pub(crate) fn new(failure: &Failure, steps: Vec<String>, share: Option<f64>) -> Self {
         let (scheme, detail) = (failure.scheme.clone(), failure.detail.clone());
-        let cause = super::causes::of(failure, share).map(str::to_owned);
-        Self { scheme, steps, detail, history: failure.history.to_string(), share, cause }
+        let history = failure.history.to_string();
+        Self { scheme, steps, detail, history, share, cause: None, known: Vec::new() }
     }
 
-    /// Its size and its likely cause, as a sentence for each that is known.
+    /// Its size and its likely cause, or else what is known, in sentences.
     pub fn remarks(&self) -> Vec<String> {
         let size = self.share.map(|share| match share {
             ..0.001 => "That happens to under one key in 1,000.".to_owned(),
@@ -41,6 +44,7 @@ impl Counterexample {
         });
         size.into_iter()
             .chain(self.cause.iter().map(|cause| format!("The likely cause: {cause}.")))
+            .chain(self.known.iter().cloned())
             .collect()
     }
 }

@@ -63,6 +63,11 @@ impl FailureText {
             Some((CostlyCheck::Count(keys, style), _)) => {
                 [self.changes(), vec![counted(keys as usize, &style.to_string())]].concat()
             }
+            Some((CostlyCheck::Rebuild, _)) => [
+                self.changes(),
+                vec![format!("build that list again, up to {} times", restart::REBUILDS)],
+            ]
+            .concat(),
             _ => self.changes(),
         }
     }
@@ -105,7 +110,9 @@ impl Law {
             Self::DistinctReplicas => {
                 "A key's replicas are all different nodes, and its owner is the first."
             }
-            Self::StableReplicas => "A join or a leave changes at most one of a key's replicas.",
+            Self::StableReplicas => {
+                "A join or a leave changes at most one of a key's replicas, and only to take in or replace that node."
+            }
             Self::Balance => "Each node's share of the keys follows its weight.",
             Self::SameAnswers => "Every way of looking up a key gives the same answer.",
             Self::AtomicChange => {

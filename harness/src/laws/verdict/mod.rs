@@ -1,6 +1,5 @@
 //! What a trial reports: a violation with its counterexample, or what was tested.
 
-mod causes;
 pub(super) mod counterexample;
 pub(super) mod failure;
 pub(super) mod failure_text;

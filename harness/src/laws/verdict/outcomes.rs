@@ -17,6 +17,27 @@ pub enum Outcome {
     NotOffered(Option<bool>),
     /// It could not be tested, for this reason.
     NotTested(&'static str),
+    /// It is declared, and some of its test cases were not played to their end. The others found no violation.
+    CutShort(CutShort),
+}
+
+/// Why a test case was not played to its end.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum CutShort {
+    /// The whole test reached its time limit.
+    TimeLimit,
+    /// One answer for a large cluster took longer than any answer may.
+    SlowAnswer,
+}
+
+impl CutShort {
+    /// The reason, with the option that lifts it.
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::TimeLimit => "the test reached its --time-limit",
+            Self::SlowAnswer => "an answer for a large cluster took over --timeout",
+        }
+    }
 }
 
 impl fmt::Display for Outcome {
@@ -28,6 +49,7 @@ impl fmt::Display for Outcome {
             Self::NotOffered(Some(true)) => f.write_str("not declared, but no violation found"),
             Self::NotOffered(Some(false)) => f.write_str("not offered, and seen not to hold"),
             Self::NotTested(reason) => write!(f, "not tested: {reason}"),
+            Self::CutShort(why) => write!(f, "not tested in full: {}", why.reason()),
         }
     }
 }
@@ -66,19 +88,38 @@ impl Outcomes {
         self.proof.deviation.figures()
     }
 
-    /// Names the violated laws, if there are any.
+    /// The declared laws that were cut short, each with the reason.
+    pub fn cut_short(&self) -> impl Iterator<Item = (Law, CutShort)> {
+        self.laws.iter().filter_map(|(law, outcome)| match outcome {
+            Outcome::CutShort(why) => Some((*law, *why)),
+            _ => None,
+        })
+    }
+
+    /// Says why this is no pass, if it is none: the laws that are violated, or else those that were cut short.
     pub fn headline(&self) -> Option<String> {
-        let laws: Vec<String> =
-            self.violations().map(|(failure, _)| failure.law.to_string()).collect();
-        let plural = if laws.len() > 1 { "s" } else { "" };
-        (!laws.is_empty())
-            .then(|| format!("{} breaks the law{plural} of {}", self.proof.scheme, list(&laws)))
+        let named = |laws: Vec<String>| {
+            format!("the law{} of {}", if laws.len() > 1 { "s" } else { "" }, list(&laws))
+        };
+        let violated =
+            Vec::from_iter(self.violations().map(|(failure, _)| failure.law.to_string()));
+        let scheme = &self.proof.scheme;
+        if !violated.is_empty() {
+            return Some(format!("{scheme} breaks {}", named(violated)));
+        }
+        let (_, why) = self.cut_short().next()?;
+        let laws = named(self.cut_short().map(|(law, _)| law.to_string()).collect());
+        Some(format!(
+            "{scheme} was not tested in full for {laws}, since {}; raise that",
+            why.reason()
+        ))
     }
 }
 
 impl fmt::Display for Outcomes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let found = match self.violations().count() {
+            0 if self.cut_short().next().is_some() => "not tested in full".to_owned(),
             0 => "no violation found".to_owned(),
             1 => "1 law is violated".to_owned(),
             laws => format!("{laws} laws are violated"),
@@ -97,7 +138,7 @@ impl fmt::Display for Outcomes {
             write!(f, "\n  deviation:  {seen} among equal nodes{theory}")?;
         }
         if !self.unfinished.is_empty() {
-            write!(f, "\n  unfinished: {}, for want of time", list(&self.unfinished))?;
+            write!(f, "\n  unfinished: {}", list(&self.unfinished))?;
         }
         self.remarks.iter().try_for_each(|remark| write!(f, "\n  note:       {remark}"))
     }

@@ -3,6 +3,7 @@
 
 pub mod rendezvous;
 pub mod ring;
+pub mod sorted_vec;
 pub mod textbook;
 
 use ringlab_harness::laws::{Law, Trial};
@@ -17,8 +18,14 @@ pub fn planted() -> impl Iterator<Item = (String, &'static [Law], Trial<'static>
         let build = move |nodes, _| textbook::Faulty::new(nodes, 0, Some(fault));
         (format!("{fault:?}"), laws, Trial::new("faulty", build))
     });
-    rings.chain(textbooks).chain(rendezvous::FAULTS.into_iter().map(|(fault, laws)| {
-        let build = move |nodes, hash| rendezvous::Faulty::new(nodes, hash, Some(fault));
+    let vectors = sorted_vec::FAULTS.into_iter().map(|(fault, laws)| {
+        let build = move |nodes, _| sorted_vec::Faulty::new(nodes, Some(fault));
         (format!("{fault:?}"), laws, Trial::new("faulty", build))
-    }))
+    });
+    rings.chain(textbooks).chain(vectors).chain(rendezvous::FAULTS.into_iter().map(
+        |(fault, laws)| {
+            let build = move |nodes, hash| rendezvous::Faulty::new(nodes, hash, Some(fault));
+            (format!("{fault:?}"), laws, Trial::new("faulty", build))
+        },
+    ))
 }

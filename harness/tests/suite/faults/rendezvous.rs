@@ -24,12 +24,13 @@ pub enum Fault {
     EmptyKeyHasNoOwner,
     BatchEndsAfterOneChunk,
     FailoverToNeighbour,
+    FailoverToNeighbourWithOnlyEvenShares,
     CandidatesRepeat,
     DownNodeAsReplica,
 }
 
 /// Each fault, and the laws that it breaks.
-pub const FAULTS: [(Fault, &[Law]); 18] = [
+pub const FAULTS: [(Fault, &[Law]); 19] = [
     (Fault::WeightsFlattened, &[Law::Balance, EvenFailover]),
     (Fault::HeaviestFivePercentOver, &[Law::Balance]),
     (Fault::WeightsRounded, &[Law::Balance, EvenFailover]),
@@ -46,6 +47,7 @@ pub const FAULTS: [(Fault, &[Law]); 18] = [
     (Fault::EmptyKeyHasNoOwner, &[SameAnswers]),
     (Fault::BatchEndsAfterOneChunk, &[SameAnswers]),
     (Fault::FailoverToNeighbour, &[EvenFailover, BoundedWork]),
+    (Fault::FailoverToNeighbourWithOnlyEvenShares, &[EvenFailover]),
     (Fault::CandidatesRepeat, &[BoundedWork]),
     (Fault::DownNodeAsReplica, &[DistinctReplicas]),
 ];
@@ -120,7 +122,8 @@ impl Placement for Faulty {
     fn guarantees(&self) -> Guarantees {
         let mut all = Guarantees::default();
         (all.weights, all.any_removal, all.agreement) = (true, true, true);
-        (all.zones, all.even_failover) = (true, true);
+        (all.zones, all.even_failover) =
+            (true, !self.has(Fault::FailoverToNeighbourWithOnlyEvenShares));
         (all.movement, all.balance) = (Movement::Minimal, Balance::Exact);
         all
     }
@@ -166,7 +169,10 @@ impl Placement for Faulty {
     fn candidate(&self, hash: u64, cursor: &mut Cursor) -> Option<usize> {
         match (cursor.step(), self.fault) {
             (0, _) => self.index_of_hash(hash),
-            (step, Some(Fault::FailoverToNeighbour)) => {
+            (
+                step,
+                Some(Fault::FailoverToNeighbour | Fault::FailoverToNeighbourWithOnlyEvenShares),
+            ) => {
                 let (list, owner) = (self.by_name(), self.index_of_hash(hash)?);
                 let at = list.iter().position(|&index| index == owner)? + step as usize;
                 ((step as usize) < list.len()).then(|| list[at % list.len()])
