@@ -8,7 +8,7 @@
  * @property {(nodes: [string, number][]) => any} build
  * @property {(ring: any, key: string) => string} locate
  * @property {Record<string, (ring: any, first: string, second: number) => any>} requests
- * @property {number} [mostWeight] The total weight that its documentation allows.
+ * @property {(weights: number[]) => boolean} [fits] Whether it can hold nodes of these weights.
  */
 
 const CONSISTENT = "any-removal minimal-movement agreement";
@@ -36,7 +36,8 @@ const LIBRARIES = {
       remove: (ring, node) => ring.remove(node),
       replicas: (ring, key, count) => ring.get(key, count),
     },
-    mostWeight: 1250,
+    // `add` gives up after 100 taken positions in all, which a heavy node meets long before the ring is full.
+    fits: (weights) => Math.max(...weights) * weights.reduce((sum, weight) => sum + weight) <= 1250,
   },
   "consistent-hashing": {
     promises: `${CONSISTENT} points=160`,
@@ -56,7 +57,7 @@ const LIBRARIES = {
     },
   },
 };
-const { promises, build, locate, requests, mostWeight = Infinity } = LIBRARIES[name];
+const { promises, build, locate, requests, fits = () => true } = LIBRARIES[name];
 /** @type {any} */
 let ring;
 /** @type {Map<string, number>} */
@@ -72,7 +73,7 @@ function answer(request, fields) {
   /** @type {[string, number][]} */
   const nodes = fields.flatMap((node, at) => (at % 2 ? [] : [[node, Number(fields[at + 1] ?? 0)]]));
   const next = new Map(request === "build" ? nodes : [...weights, ...nodes]);
-  if ([...next.values()].reduce((sum, weight) => sum + weight) > mostWeight) return ["no", "that is too many points for its range"];
+  if (!fits([...next.values()])) return ["no", "that is too many points for its range"];
   weights = next;
   if (request === "build") ring = build(nodes);
   else requests[request](ring, ...nodes[0]);

@@ -70,7 +70,7 @@ pub const LIBRARIES: [Library; 14] = [
     library("hashring", JAVASCRIPT, "3rd-Eden/node-hashring", "It promises consistent hashing with weights, and distinct nodes from range."),
     Library {
         disclaimed: &[Law::Repeatability],
-        ..library("consistent-hash", JAVASCRIPT, "andrasq/consistent-hash-js", "Each node gets 40 points for each unit of weight, and a cluster at most 50,000 of the 100,003 that fit. It promises shares in proportion to weights, and distinct nodes. It says that its points are random.")
+        ..library("consistent-hash", JAVASCRIPT, "andrasq/consistent-hash-js", "Each node gets 40 points for each unit of weight. The heaviest weight times the total is kept within 1,250, since add throws once it has met 100 taken positions of the 100,003. It promises shares in proportion to weights, and distinct nodes. It says that its points are random.")
     },
     library("consistent-hashing", JAVASCRIPT, "dakatsuka/node-consistent-hashing", "It calls itself consistent hashing."),
     library("ketama", JAVASCRIPT, "connor4312/ketama", "It promises consistent hashing with weights, and replicas, also when there are too few nodes."),

@@ -27,7 +27,7 @@ type Copier<R> = Arc<dyn Fn(&R) -> Option<R> + Send + Sync>;
 ///   until its response has come or its future is dropped, so a slow node's keys spill to the next.
 /// - **Backpressure.** `poll_ready` reserves room on one node that is up, until `call` or until the balancer is
 ///   dropped. It waits while no node has room, or there are no members, and it holds nothing while it waits.
-///   If every node is down, a request fails at once with [`Error::NoNode`].
+///   If every node is down or fails to become ready, a request fails at once, with [`Error::NoNode`] or the last node's error.
 /// - **Where that differs from tower's contract.** `poll_ready` cannot see the key. If the request is for
 ///   another node, `call` gives the reservation back, and the response's future waits for the right node. So one
 ///   free place admits callers until one of them is for its node. To bound the requests that wait, use a bounded
@@ -166,21 +166,23 @@ impl<S: Service<R> + Clone, R, P: Placement> Balancer<S, R, P> {
     /// A clone that is not ready is dropped at once. It would keep its place in its service's queue, and so be
     /// given room that a caller who has stopped waiting never uses.
     fn reserve(&mut self, context: &mut Context<'_>) -> bool {
-        let (epoch, mut is_any_up) = (self.pool.epoch(), false);
+        let (epoch, mut is_any_full) = (self.pool.epoch(), false);
         let count = epoch.members().len();
         for index in (0..count).map(|step| (self.last_ready + step) % count) {
             let Some(mut service) = epoch.serving(index).cloned() else { continue };
-            is_any_up = true;
-            // One that fails counts as ready too: a request for it goes on to the next.
-            if let Poll::Ready(readiness) = service.poll_ready(context) {
-                let (epoch, release) = (Arc::downgrade(&epoch), Release(self.room.clone()));
-                self.reserved =
-                    readiness.is_ok().then(|| Reservation { service, epoch, index, release });
-                self.last_ready = index;
-                return true;
+            match service.poll_ready(context) {
+                Poll::Pending => is_any_full = true,
+                // A node that fails has no room, since a request for it goes on to the next.
+                Poll::Ready(Err(_)) => {}
+                Poll::Ready(Ok(())) => {
+                    let (epoch, release) = (Arc::downgrade(&epoch), Release(self.room.clone()));
+                    self.reserved = Some(Reservation { service, epoch, index, release });
+                    self.last_ready = index;
+                    return true;
+                }
             }
         }
-        count > 0 && !is_any_up
+        count > 0 && !is_any_full
     }
 
     /// The first attempt of a request, which uses the reservation if that is on its node.

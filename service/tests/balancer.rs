@@ -113,6 +113,19 @@ async fn a_hot_key_spills_and_the_balancer_waits_when_every_node_is_full() {
     assert!(timeout(Duration::from_secs(1), waiter).await.is_ok(), "a newcomer makes room too");
 }
 
+#[tokio::test]
+async fn a_node_that_fails_does_not_turn_off_backpressure() {
+    let limited =
+        |node: &Node| ConcurrencyLimit::new(Backend(node.name().into(), Arc::default()), 2);
+    let pool = Pool::new(SimdRing::new(["a", "broken"]).unwrap(), limited);
+    let balancer = Balancer::new(pool, |id: &u64| *id);
+    let mut holders = vec![balancer.clone(); 9];
+    holders.retain_mut(|holder| holder.ready().now_or_never().is_some());
+    assert_eq!(holders.len(), 2);
+    let (only_broken, ..) = over(&["broken"]);
+    assert_eq!(only_broken.oneshot(1).await.unwrap_err().to_string(), "broken");
+}
+
 #[tokio::test(start_paused = true)]
 async fn a_request_waits_for_its_own_node() {
     let slow = |_: &Node| {

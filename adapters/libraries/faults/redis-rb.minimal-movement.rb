@@ -6,7 +6,7 @@
 require 'redis/hash_ring'
 
 Server = Struct.new(:id)
-a, b, c = ['10.0.1.148:6379', '10.0.2.73:6379', '10.0.0.1:6379'].map { |host| Server.new("redis://#{host}/0") }
+a, b, c = ['10.0.1.148:6379', '10.0.2.73:6379', '10.0.0.2:6379'].map { |host| Server.new("redis://#{host}/0") }
 owners = ->(ring) { Array.new(100_000) { |key| ring.get_node("key-#{key}") } }
 ring = Redis::HashRing.new([a, b, c])
 before = owners.call(ring)

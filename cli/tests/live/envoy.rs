@@ -14,11 +14,11 @@ type Key = (&'static str, fn(&Request) -> String);
 const KEYS: [Key; 7] = [
     ("{header: {header_name: X-Key}}", |at| at.header.clone()),
     ("{header: {headerName: \":path\"}}", |at| format!("http://test{}", at.target)),
-    ("{cookie: {name: k}}", |at| at.word.clone()),
+    ("{cookie: {name: k}}", |at| format!("Cookie: a=b; k={}", at.cookie)),
     ("{query_parameter: {name: k}}", |at| at.target.clone()),
     ("{connection_properties: {source_ip: yes}}", |at| at.client.to_string()),
     ("{header: {header_name: x-key}, terminal: true}, {cookie: {name: k}}", |at| at.header.clone()),
-    ("{connection_properties: {source_ip: false}}, {cookie: {name: k}}", |at| at.word.clone()),
+    ("{connection_properties: {source_ip: false}}, {cookie: {name: k}}", |at| at.cookie.clone()),
 ];
 
 /// The listener's filter, and the settings that stand beside its chain.
@@ -69,6 +69,11 @@ fn filter(case: &mut Case) -> (String, String) {
                 "cluster: pool, timeout: 9s",
                 "weighted_clusters: {clusters: [{name: pool, weight: 1}]}",
             ]);
+            let split =
+                "weighted_clusters: {clusters: [{name: pool, weight: 1}, {name: api, weight: 1}]}";
+            let to = Some(case.odd(10, &[(split, "weighted_clusters")]))
+                .filter(|odd| !odd.is_empty())
+                .unwrap_or(to);
             let rewrite = case.odd(10, &[(", prefix_rewrite: /x/", "prefix_rewrite")]);
             let added = case.odd(
                 10,
@@ -192,8 +197,20 @@ fn hosts(case: &mut Case, is_dns: bool, by_name: bool) -> String {
     text
 }
 
+/// Now and then a `hash_policy` for the cluster, which takes the place of a route's.
+fn own_policy(case: &mut Case, is_http: bool) -> String {
+    if !case.chance(30) {
+        return String::new();
+    }
+    let (policy, key) = case.pick(&KEYS);
+    if is_http {
+        case.key = key;
+    }
+    format!("hash_policy: [{policy}]")
+}
+
 /// The cluster's settings for its load balancer.
-fn balancer(case: &mut Case, by_name: bool) -> String {
+fn balancer(case: &mut Case, by_name: bool, is_http: bool) -> String {
     let (is_ring, is_extension) = (case.chance(60), case.chance(35));
     let size = match is_ring {
         true => case.maybe(
@@ -214,7 +231,15 @@ fn balancer(case: &mut Case, by_name: bool) -> String {
     } else {
         ""
     };
+    let policy = match is_extension && (is_http || case.risk(50)) {
+        true => own_policy(case, is_http),
+        false => String::new(),
+    };
+    if !policy.is_empty() && !is_http {
+        case.excuse("overrides the key");
+    }
     let hashing = [
+        &*policy,
         if by_name {
             "use_hostname_for_hashing: true"
         } else {
@@ -280,8 +305,14 @@ fn get(port: u16, path: &str) -> String {
 
 fn configuration(case: &mut Case) -> (String, Result<Server, String>) {
     let (is_dns, by_name, admin) = (case.chance(25), case.risk(15), ports(1)[0]);
-    let ((filter, beside), hosts, balancer) =
-        (filter(case), hosts(case, is_dns, by_name), balancer(case, by_name));
+    let ((filter, beside), hosts) = (filter(case), hosts(case, is_dns, by_name));
+    let is_http = filter.starts_with("http");
+    let options = format!(
+        "typed_extension_protocol_options: {{envoy.extensions.upstreams.http.v3.HttpProtocolOptions: \
+         {{\"@type\": {TYPES}.upstreams.http.v3.HttpProtocolOptions, explicit_http_config: {{http_protocol_options: {{}}}}, {}}}}}",
+        own_policy(case, is_http)
+    );
+    let balancer = balancer(case, by_name, is_http);
     let socket =
         |port: u16| format!("{{socket_address: {{address: 127.0.0.1, port_value: {port}}}}}");
     let kind = match is_dns {
@@ -301,13 +332,13 @@ fn configuration(case: &mut Case) -> (String, Result<Server, String>) {
         &["policy: {overprovisioning_factor: 100}", "policy: {overprovisioning_factor: 250}"],
     );
     let other = case.maybe(
-        30,
+        if filter.contains("api") { 100 } else { 30 },
         &["- {name: api, lb_policy: LEAST_REQUEST, load_assignment: {cluster_name: api}}"],
     );
     let config = format!(
         "admin: {{address: {}}}\n{runtime}\nstatic_resources:\n  listeners:\n  - address: {}\n    {beside}\n    filter_chains:\n    - filters:\n      \
          - name: front\n        typed_config: {{stat_prefix: front, \"@type\": {TYPES}.filters.network.{filter}}}\n  \
-         clusters:\n  {other}\n  - name: pool\n    connect_timeout: 9s\n    {kind}\n    {balancer}\n    \
+         clusters:\n  {other}\n  - name: pool\n    connect_timeout: 9s\n    {kind}\n    {options}\n    {balancer}\n    \
          load_assignment:\n      cluster_name: pool\n      {factor}\n      endpoints:\n{hosts}",
         socket(admin),
         socket(case.front)

@@ -23,7 +23,7 @@ const KEYS: [Key; 18] = [
     ("hash req.hdr(x-key)", |at| at.header.clone()),
     ("hash req.fhdr(x-key)", |at| at.header.clone()),
     ("hash url_param(k)", |at| at.target.clone()),
-    ("hash req.cook(k)", |at| at.word.clone()),
+    ("hash req.cook(k)", |at| format!("a=b; k={}", at.cookie)),
 ];
 
 fn servers(case: &mut Case) -> String {

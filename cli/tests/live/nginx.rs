@@ -11,11 +11,11 @@ const KEYS: [Key; 10] = [
     ("$uri", |at| format!("GET {} HTTP/1.1", at.target)),
     ("$arg_K", |at| at.target.clone()),
     ("$http_x_key", |at| at.header.clone()),
-    ("$cookie_k", |at| at.word.clone()),
+    ("$cookie_k", |at| at.cookie.clone()),
     ("$remote_addr", |at| at.client.to_string()),
     ("$binary_remote_addr", |at| at.client.to_string()),
     ("$host$request_uri", |at| format!("test{}", at.target)),
-    ("'$cookie_k $http_x_key'", |at| format!("{} {}", at.word, at.header)),
+    ("'$cookie_k $http_x_key'", |at| format!("{} {}", at.cookie, at.header)),
 ];
 
 fn servers(case: &mut Case) -> Vec<String> {

@@ -22,7 +22,9 @@ pub struct Request {
     pub target: String,
     /// The header `X-Key`.
     pub header: String,
-    /// The cookie `k`, and the key for a cache.
+    /// The cookie `k`.
+    pub cookie: String,
+    /// The key for a cache.
     pub word: String,
 }
 
@@ -134,8 +136,10 @@ impl Case {
             "caf%C3%A9/",
             "deep/deep/deep/deep/",
         ]);
-        let (before, after) =
-            (self.maybe(40, &["w=3&", "kk=1&", "to=/a/b&"]), self.maybe(40, &["&k=2", "&z"]));
+        let (before, after) = (
+            self.maybe(40, &["w=3&", "kk=1&", "to=/a/b&"]),
+            self.maybe(50, &["&k=2", "&z", ";lang=en", "?x"]),
+        );
         let value = format!("{id:x}{}", self.maybe(20, &["%20a", "/b", "+c"]));
         let target = format!(
             "/{}{folder}{id}.png?{before}k={value}{after}",
@@ -151,18 +155,19 @@ impl Case {
             self.pick(&["user:", "", "s:", "S:", "{cart}", "é", "日本:"]),
             self.maybe(30, &["{a}", "{}", ":{7}x", "é"])
         );
-        Request { client, target, header, word }
+        let quote = self.maybe(30, &["\""]);
+        Request { client, target, header, cookie: format!("{quote}{word}{quote}"), word }
     }
 
     /// The backend that answers, or else what does.
     fn ask(&self, request: &Request) -> String {
-        let Request { client, target, header, word } = request;
+        let Request { client, target, header, cookie, word } = request;
         let mut stream = TcpStream::connect(("127.0.0.1", self.front)).unwrap();
         stream.set_read_timeout(Some(Duration::from_secs(30))).unwrap();
         let (family, own) = if client.is_ipv4() { (4, "127.0.0.1") } else { (6, "::1") };
         let message = match self.protocol {
             Protocol::Http => format!(
-                "PROXY TCP{family} {client} {own} 40000 80\r\nGET {target} HTTP/1.1\r\nHost: test\r\nX-Key: {header}\r\nCookie: a=b; k={word}\r\n\r\n"
+                "PROXY TCP{family} {client} {own} 40000 80\r\nGET {target} HTTP/1.1\r\nHost: test\r\nX-Key: {header}\r\nCookie: a=b; k={cookie}\r\n\r\n"
             ),
             Protocol::Memcached => format!("get {word}\r\n"),
             Protocol::Redis => format!("*2\r\n$3\r\nGET\r\n${}\r\n{word}\r\n", word.len()),

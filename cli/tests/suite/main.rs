@@ -1,6 +1,7 @@
 //! The binary from end to end: each command, and each refusal.
 
 mod agree;
+mod assumptions;
 mod balance;
 mod baseline;
 mod checks;

@@ -14,7 +14,12 @@ pub fn place(
     notes: &mut Vec<String>,
 ) -> anyhow::Result<Placed> {
     let own = cluster.scheme.clone().unwrap_or_default();
-    place_as(cluster, asked.into_iter().try_fold(own, Scheme::amended)?, notes)
+    let placed = place_as(cluster, asked.into_iter().try_fold(own, Scheme::amended)?, notes)?;
+    let is_given = cluster.snapshot.is_some() || asked.is_some_and(|asked| asked.contains("rf="));
+    let remark =
+        review::assumed_replication(&placed, cluster.implied_rf.as_ref()).filter(|_| !is_given);
+    notes.extend(remark.map(|remark| format!("{}: {remark}", cluster.label)));
+    Ok(placed)
 }
 
 pub(super) fn place_as(
@@ -75,15 +80,17 @@ impl Edits {
             before.with_members(&[nodes, self.add.clone()].concat()).context("after the change")?;
         self.remove.iter().for_each(|name| _ = after.machines.remove(name));
 
+        // A real system may give a node no slot or point although it has weight.
+        let shares = after.scheme.is_system().then(|| after.placement.exact_shares()).flatten();
+        let share = |index| {
+            shares.as_ref().map_or(after.placement.effective_weight(index), |all| all[index])
+        };
         for name in self.add.iter().map(Node::name) {
-            let index = after.placement.members().index_of(name);
-            if index.is_some_and(|index| after.placement.effective_weight(index) == 0.0) {
+            if after.placement.members().index_of(name).is_some_and(|index| share(index) == 0.0) {
                 notes.push(format!("--add {name}: in {} this node gets no keys", after.scheme));
             }
         }
-        let [old, new] = [before, &after].map(|side| {
-            [review::sizing(&side.scheme, side.nodes.iter()), review::label_remarks(side)].concat()
-        });
+        let [old, new] = [before, &after].map(review::remarks);
         let unsaid = new.iter().filter(|remark| new.len() > old.len() && !old.contains(remark));
         notes.extend(unsaid.map(|remark| format!("after the change, {remark}")));
         Ok(after)

@@ -106,7 +106,7 @@ fn follow_list(before: &Placed, list: &Cluster, notes: &mut Vec<String>) -> anyh
     };
     if differ {
         let (name, moved) =
-            (taken.scheme.name(), text::percent(Transfers::of(before, &other, 1).total));
+            (taken.scheme.name(), text::percent(Transfers::of(before, &other, [1, 1]).total));
         notes.push(format!(
             "{name} depends on the order of changes, and {how} {} moves {moved} of the keys",
             list.label

@@ -50,6 +50,10 @@ pub struct Cluster {
     edit_obstacle: Option<&'static str>,
     /// The Redis master that was asked for the list, which redis-cli takes first.
     asked_master: Option<String>,
+    /// The replicas of each Redis master, one of which takes its place if it fails.
+    standbys: HashMap<String, Vec<String>>,
+    /// The copies of a key that Cassandra's column `Owns` adds up to, and the option `rf` that gives them.
+    pub(crate) implied_rf: Option<(usize, String)>,
     /// What the system does when a node fails, if the file leaves its failover off.
     failover: Failover,
     /// The whole file, if it is a snapshot.

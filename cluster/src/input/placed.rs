@@ -31,6 +31,7 @@ pub struct Placed {
     pub(crate) machines: HashMap<String, String>,
     pub(crate) edit_obstacle: Option<&'static str>,
     pub(crate) asked_master: Option<String>,
+    pub(crate) standbys: HashMap<String, Vec<String>>,
 }
 
 impl Cluster {
@@ -55,6 +56,7 @@ impl Cluster {
         let key = match scheme.option("hash") {
             // A snapshot or --scheme may ask for this too.
             Some("source") => Key::new("balance source", Part::Address { strict: true }),
+            _ if scheme.has(Quirk::HashesTypedKeys) => Key::new("", Part::Text),
             _ if is_own => self.key.clone(),
             _ => Key::default(),
         };
@@ -70,6 +72,7 @@ impl Cluster {
             nodes: self.nodes.clone(),
             epoch,
             asked_master: self.asked_master.clone(),
+            standbys: if is_own { self.standbys.clone() } else { HashMap::new() },
         })
     }
 }
@@ -90,6 +93,7 @@ impl Placed {
             new_machines: Vec::new(),
             machines,
             asked_master,
+            standbys: self.standbys.clone(),
             ..*self
         };
         next.ensure_serving().map(|()| next)
@@ -176,6 +180,11 @@ impl Placed {
     pub fn machine(&self, index: usize) -> &str {
         let node = &self.nodes[index];
         self.machines.get(node.name()).map(String::as_str).or(node.address()).unwrap_or(node.name())
+    }
+
+    /// The replicas of a Redis master, one of which takes its place if it fails.
+    pub fn standbys(&self, index: usize) -> &[String] {
+        self.standbys.get(self.name(Some(index))).map_or(&[], Vec::as_slice)
     }
 
     /// The name of the node at an index; empty for none.

@@ -28,8 +28,18 @@ pub(super) enum Part {
     Parameter {
         name: String,
         any_case: bool,
+        /// The bytes that end a value.
+        separators: &'static [u8],
     },
     Header(Header),
+    /// The first of that name. nginx ignores its case, and Envoy drops the quotes round its value.
+    Cookie {
+        name: String,
+        any_case: bool,
+        unquotes: bool,
+    },
+    /// All of a key, which the system may hold as another type than text.
+    Text,
     /// A client's address as text. Other keys are refused if it is strict.
     Address {
         strict: bool,
@@ -97,7 +107,10 @@ impl Key {
     pub fn cut_by(&self) -> Option<&str> {
         let is_whole = matches!(
             self.part,
-            Part::All | Part::Address { .. } | Part::Header(Header { value: None, .. })
+            Part::All
+                | Part::Text
+                | Part::Address { .. }
+                | Part::Header(Header { value: None, .. })
         );
         (!is_whole).then_some(&self.setting)
     }
@@ -122,8 +135,15 @@ impl Key {
     /// What the user should know of the way in which a key was taken.
     pub fn caveat(&self, given: &[u8]) -> Option<String> {
         match &self.part {
-            Part::All if !self.setting.is_empty() && is_request(given) => Some(format!(
-"ringlab does not work out `{}` from a request, so each key is hashed as it stands; give its value as the key", self.setting)),
+            _ if !self.setting.is_empty() && self.part.is_not_in(given) => Some(format!(
+                "ringlab cannot find the value of `{}` in a key such as this, so it is hashed as it stands; \
+                 give its value as the key. A request without it has no fixed server",
+                self.setting
+            )),
+            Part::Text if looks_typed(given) => Some(
+                "each key is hashed as text; a uuid, a number or a date that is stored as its own type is hashed \
+                 as other bytes, and goes elsewhere".into(),
+            ),
             Part::Uri(Uri { path_only: false, .. }) if origin(target(given)) > 0 => Some(
                 "a whole URL is hashed with its scheme and host, as it is over HTTP/2; \
                  an HTTP/1.1 client sends only the path, so give that for one".into(),
@@ -137,13 +157,38 @@ impl Key {
 }
 
 impl Part {
+    /// Whether a key looks like some other piece of a request than one that has this part.
+    fn is_not_in(&self, given: &[u8]) -> bool {
+        let is_another_header = |own: &str| {
+            header_name(given).is_some_and(|name| !name.eq_ignore_ascii_case(own.as_bytes()))
+        };
+        match self {
+            Self::All => is_request(given),
+            Self::Address { strict: false } => address(given).is_err(),
+            Self::Header(Header { name, .. }) => is_request(given) || is_another_header(name),
+            Self::Cookie { name, any_case, .. } => {
+                cookie(given, name, *any_case).is_none()
+                    && (is_request(given) || header_name(given).is_some() || given.contains(&b';'))
+            }
+            _ => false,
+        }
+    }
+
     fn of<'a>(&self, given: &'a [u8]) -> anyhow::Result<Cow<'a, [u8]>> {
         Ok(match self {
-            Self::All => given.into(),
+            Self::All | Self::Text => given.into(),
             Self::Uri(uri) => uri.of(given),
             Self::TidyPath if is_request(given) => tidy(&Self::PATH.of(given)?).into(),
             Self::TidyPath => given.into(),
-            Self::Parameter { name, any_case } => parameter(given, name, *any_case)?.into(),
+            Self::Parameter { name, any_case, separators } => {
+                parameter(given, name, *any_case, separators)?.into()
+            }
+            Self::Cookie { name, any_case, unquotes } => {
+                match cookie(given, name, *any_case).unwrap_or(given) {
+                    [b'"', value @ .., b'"'] if *unquotes => value.into(),
+                    value => value.into(),
+                }
+            }
             Self::Header(header) => header.of(given).into(),
             Self::Address { strict } => match address(given) {
                 Ok(address) => address.to_string().into_bytes().into(),
@@ -261,16 +306,47 @@ fn tidy(path: &[u8]) -> Vec<u8> {
     [&b"/"[..], &kept.join(&b'/')].concat()
 }
 
-fn parameter<'a>(given: &'a [u8], name: &str, any_case: bool) -> anyhow::Result<&'a [u8]> {
+/// A parameter's value in a request or a query. Anything else is taken for that value.
+fn parameter<'a>(
+    given: &'a [u8],
+    name: &str,
+    any_case: bool,
+    separators: &[u8],
+) -> anyhow::Result<&'a [u8]> {
     let target = target(given);
     let target = if origin(target) > 0 { before(target, b'#') } else { target };
-    let Some(query) = target.get(before(target, b'?').len() + 1..).filter(|_| is_request(given))
-    else {
-        return Ok(given);
+    let value_in = |query: &'a [u8]| {
+        let mut pairs = query.split(|byte| separators.contains(byte));
+        pairs.find_map(|pair| starts(pair, name, any_case)?.strip_prefix(b"="))
     };
-    let mut pairs = query.split(|&byte| byte == b'&');
-    let value = pairs.find_map(|pair| starts(pair, name, any_case)?.strip_prefix(b"="));
-    value.ok_or_else(|| anyhow!("it has no parameter {name:?}, and so no fixed server"))
+    match target.get(before(target, b'?').len() + 1..) {
+        Some(query) if is_request(given) || given.starts_with(b"?") => value_in(query)
+            .ok_or_else(|| anyhow!("it has no parameter {name:?}, and so no fixed server")),
+        _ => Ok(value_in(given).unwrap_or(given)),
+    }
+}
+
+/// The name of the header, if this is a line such as `Host: example.com`.
+fn header_name(given: &[u8]) -> Option<&[u8]> {
+    let name = before(given, b':');
+    let is_name =
+        !name.is_empty() && name.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b'-');
+    (is_name && given[name.len()..].starts_with(b": ")).then_some(name)
+}
+
+/// A cookie's value, in `name=value` alone, among other cookies, or in a `Cookie` or `Set-Cookie` line.
+fn cookie<'a>(given: &'a [u8], name: &str, any_case: bool) -> Option<&'a [u8]> {
+    let pairs = ["cookie:", "set-cookie:"].iter().find_map(|header| starts(given, header, true));
+    let mut pairs = pairs.unwrap_or(given).split(|&byte| byte == b';');
+    pairs.find_map(|pair| starts(pair.trim_ascii(), name, any_case)?.strip_prefix(b"="))
+}
+
+/// Whether a key reads as a UUID, a number, a date, an IPv4 address or a blob.
+fn looks_typed(key: &[u8]) -> bool {
+    let is_of =
+        |others: &[u8]| key.iter().all(|byte| byte.is_ascii_digit() || others.contains(byte));
+    let is_uuid = key.len() == 36 && is_of(b"abcdefABCDEF-");
+    is_uuid || key.starts_with(b"0x") || is_of(b"+-.:TZ ") && key.iter().any(u8::is_ascii_digit)
 }
 
 impl Header {

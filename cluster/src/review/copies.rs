@@ -50,17 +50,17 @@ impl Transfers {
         Self { total: moved, affected: moved, flows, space, ranges, samples, minimum }
     }
 
-    /// What moves when each key has this many replicas.
-    pub fn of(before: &Placed, after: &Placed, replicas: usize) -> Self {
+    /// What moves when each key has this many replicas, before and after.
+    pub fn of(before: &Placed, after: &Placed, replicas: [usize; 2]) -> Self {
         match replicas {
-            1 => Self::of_owners(before, after),
-            _ => Self::counted([before, after], replicas, copier(before, after, replicas)),
+            [1, 1] => Self::of_owners(before, after),
+            _ => Self::counted([before, after], replicas[1], copier(before, after, replicas)),
         }
     }
 
     /// The same for the nodes that requests reach, which may be fallback nodes.
     pub(super) fn of_requests(before: &Placed, after: &Placed, replicas: usize) -> Self {
-        Self::counted([before, after], replicas, copier(before, after, replicas).of_requests())
+        Self::counted([before, after], replicas, copier(before, after, [replicas; 2]).of_requests())
     }
 
     fn counted([before, after]: [&Placed; 2], replicas: usize, mut copier: Copier<'_>) -> Self {
@@ -120,10 +120,10 @@ fn routed(flows: Vec<Flow>) -> Vec<(Route, f64)> {
 
 type Copier<'a> = ReplicaMoves<'a, dyn Placement + 'a, dyn Placement + 'a>;
 
-/// Finds the copies that one key needs, for keys with this many replicas. With one, it finds the change of
+/// Finds the copies that one key needs, for keys with this many replicas before and after. With one, it finds the change of
 /// owner, which may be to or from a fallback node.
-pub fn copier<'a>(before: &'a Placed, after: &'a Placed, replicas: usize) -> Copier<'a> {
+pub fn copier<'a>(before: &'a Placed, after: &'a Placed, replicas: [usize; 2]) -> Copier<'a> {
     let identities = machines::identities(before, after);
     let copier = ReplicaMoves::matched(before.answers(), after.answers(), replicas, identities);
-    if replicas == 1 { copier.of_requests() } else { copier }
+    if replicas == [1, 1] { copier.of_requests() } else { copier }
 }

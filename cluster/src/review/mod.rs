@@ -17,6 +17,7 @@ pub use copies::{Transfers, copier};
 pub use explanation::Explainer;
 pub use gap::largest_gap;
 pub use machines::{readdressed, shared_addresses};
+pub(crate) use quirks::assumed_replication;
 pub use quirks::{remarks, replication_factor};
 pub use ringlab::internal::Route;
 pub use sizing::sizing;

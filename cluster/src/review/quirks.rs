@@ -12,7 +12,7 @@ pub fn remarks(placed @ Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
     if scheme.has(Quirk::DerivesTokens) && tokenless > 0 {
         remarks.push(format!(
             "{tokenless} of the nodes have no tokens, so each gets 16 derived from its name; \
-             a real cluster has others"
+             a real cluster has others, so its figures will differ"
         ));
     }
     for centre in scheme.replication_factors().into_iter().flatten().filter_map(|(name, _)| name) {
@@ -54,12 +54,45 @@ pub fn remarks(placed @ Placed { scheme, nodes, .. }: &Placed) -> Vec<String> {
     if scheme.has(Quirk::DownKeepsKeys) && nodes.iter().any(Node::is_down) {
         remarks.push(format!("in {name} a node that is down keeps its keys"));
     }
+    if scheme.has(Quirk::DependsOnClient) {
+        remarks.push(
+            "this is the Java client's partitioner. librdkafka, which most Python, Go and .NET clients use, agrees \
+             only with `partitioner=murmur2_random`"
+                .into(),
+        );
+        remarks.extend(misnumbered_partition(&placed.placement.listing()));
+    }
     if scheme.is_process_local() {
         remarks.push("ahash differs from process to process, so the next run will too".into());
     }
     remarks.extend(super::label_remarks(placed));
     remarks.extend(super::sizing(scheme, nodes.iter()));
     remarks
+}
+
+/// A remark on the first partition whose name ends in another number than its place in the list.
+fn misnumbered_partition(partitions: &[Node]) -> Option<String> {
+    partitions.iter().map(Node::name).enumerate().find_map(|(place, name)| {
+        let digits = name.rsplit(|c: char| !c.is_ascii_digit()).next()?;
+        (digits.parse::<usize>().ok()? != place).then(|| format!(
+            "rows are partitions 0, 1, 2 and so on, so {name:?} is taken for partition {place}; \
+             sort them as numbers, and not as text"
+        ))
+    })
+}
+
+/// The remark on a replication factor that nobody gave, unless the file's column `Owns` implies the same.
+pub(crate) fn assumed_replication(
+    placed: &Placed,
+    implied: Option<&(usize, String)>,
+) -> Option<String> {
+    let (copies, assumed) = (replication_factor(placed)?, placed.scheme.option("rf")?);
+    let advice = match implied {
+        Some((owned, _)) if *owned == copies => return None,
+        Some((_, rf)) => format!(", but the column Owns implies --scheme cassandra:rf={rf}"),
+        None => "; give the keyspace's own, as in --scheme cassandra:rf=2".to_owned(),
+    };
+    Some(format!("rf {assumed} is assumed{advice}"))
 }
 
 /// Whether a release of HAProxy 3.0 or 3.1 may be from after October 2025, when the fix for its ring was

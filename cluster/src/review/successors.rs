@@ -5,7 +5,7 @@ use std::ops::Range;
 use ringlab::Placement;
 use ringlab::analysis::{Migration, sample_keys};
 use ringlab::internal::range_stream;
-use ringlab::internal::{RangeStream, all_up, first_accepted};
+use ringlab::internal::{Quirk, RangeStream, all_up, first_accepted};
 
 use super::quirks::fails_over_in_order;
 use crate::input::{Failover, Placed};
@@ -40,9 +40,11 @@ pub fn successors(placed: &Placed) -> Option<Vec<Successors>> {
 
 fn successors_within(placed: &Placed, most_flows: usize) -> Option<Vec<Successors>> {
     let mut successors = vec![Successors::default(); placed.nodes.len()];
-    if let Failover::Never(_) = placed.failover {
+    let is_in_order = fails_over_in_order(&placed.scheme);
+    let keeps_keys = !is_in_order && placed.scheme.has(Quirk::DownKeepsKeys);
+    if keeps_keys || matches!(placed.failover, Failover::Never(_)) {
         return Some(successors);
-    } else if !fails_over_in_order(&placed.scheme) {
+    } else if !is_in_order {
         record(&mut by_rebuilding(placed)?, &mut successors);
         return Some(successors);
     }
@@ -113,7 +115,9 @@ fn in_order(placed: &Placed, nodes: Range<usize>, flows: &mut Vec<Flow>) {
 }
 
 fn by_rebuilding(placed: &Placed) -> Option<Vec<Flow>> {
-    let ranges = range_stream(&placed.placement)?.ranges().count();
+    /// The keys that are followed where a scheme has no ranges.
+    const KEYS: usize = 50_000;
+    let ranges = range_stream(&placed.placement).map_or(KEYS, |stream| stream.ranges().count());
     if ranges.saturating_mul(placed.nodes.len()) > MOST_WORK {
         return None;
     }
@@ -122,7 +126,7 @@ fn by_rebuilding(placed: &Placed) -> Option<Vec<Flow>> {
         let mut nodes = placed.placement.listing();
         nodes[place] = nodes[place].clone().with_down(true);
         let failed = placed.scheme.build(nodes).ok()?;
-        let lost = Migration::between(&placed.placement, &failed, 0).flows.into_iter();
+        let lost = Migration::between(&placed.placement, &failed, KEYS).flows.into_iter();
         let lost = lost.filter(|flow| flow.from == Some(index));
         flows.extend(
             lost.filter_map(|flow| Some((index as u32, order[flow.to?] as u32, flow.share))),

@@ -68,7 +68,7 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
     /// For keys with this many replicas. For a pool's migration, use
     /// [`Epoch::replica_moves`](crate::pool::Epoch::replica_moves), which knows its marks.
     pub fn new(before: &'a A, after: &'a B, replicas: usize) -> Self {
-        Self::matched(before, after, replicas, Identities::by_name(before, after))
+        Self::matched(before, after, [replicas; 2], Identities::by_name(before, after))
     }
 
     /// Each copy of a key that has to be made: its source, unless no holder is up, and its target.
@@ -124,10 +124,15 @@ impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
 /// For ringlab's other crates, and no promise to anyone else.
 #[doc(hidden)]
 impl<'a, A: Placement + ?Sized, B: Placement + ?Sized> ReplicaMoves<'a, A, B> {
-    /// As [`Self::new`], where names alone do not say which nodes stay.
-    pub fn matched(before: &'a A, after: &'a B, replicas: usize, identities: Identities) -> Self {
-        let sets =
-            [before.members(), after.members()].map(|side| vec![0; replicas.min(side.len())]);
+    /// As [`Self::new`], where names alone do not say which nodes stay, and each side has its own number of replicas.
+    pub fn matched(
+        before: &'a A,
+        after: &'a B,
+        replicas: [usize; 2],
+        identities: Identities,
+    ) -> Self {
+        let sizes = [before.members().len(), after.members().len()];
+        let sets = [0, 1].map(|side| vec![0; replicas[side].min(sizes[side])]);
         let is_down_after = |&same: &usize| same < after.members().len() && is_down(after, same);
         let down = identities.old.iter().enumerate();
         let down = down.map(|(index, same)| is_down(before, index) || is_down_after(same));

@@ -10,6 +10,8 @@ use super::{NodeList, ensure_rendered};
 
 const MOST_BYTES: usize = 4096;
 
+const SEPARATORS: [char; 5] = [',', ';', '|', ' ', '\t'];
+
 const REMEDY: &str =
     "if these are nodes, start with a header such as \"name,weight\", and put # before a title";
 
@@ -101,14 +103,16 @@ fn row(line: &str, has_rows: bool, list: &mut NodeList) -> anyhow::Result<Option
     const NAMED: &str = "its rows are read as a name, which is what is hashed, and an address";
     let words = unquoted_words(line);
     let is_label = |word: &str| !is_address(word) && !is_number(word) && ensure_name(word).is_ok();
-    let settings: Option<Vec<(&str, &str)>> =
-        words.iter().skip(1).map(|word| word.split_once('=')).collect();
-    let (node, note) = match (&words[..], settings) {
-        (&[address, _, ..], Some(settings))
-            if is_address(address) && weighted(address).is_none() =>
+    let is_host = |word: &str| {
+        let is_numbered = word.contains(['.', '-']) || word.ends_with(|c: char| c.is_ascii_digit());
+        is_label(word) && is_numbered && word.starts_with(char::is_alphabetic)
+    };
+    let (node, note) = match (&words[..], settings(line)) {
+        (&[name, _, ..], Some(settings))
+            if is_address(name) && weighted(name).is_none() || is_host(name) =>
         {
             let (headings, cells): (Vec<&str>, Vec<&str>) =
-                [("name", address)].into_iter().chain(settings).unzip();
+                [("name", name)].into_iter().chain(settings).unzip();
             let (columns, ignored) = Columns::new(&headings, |_| true)?;
             ignored.into_iter().for_each(|note| list.note(0, note));
             return columns.node(cells.into_iter()).map(Some);
@@ -135,6 +139,27 @@ fn row(line: &str, has_rows: bool, list: &mut NodeList) -> anyhow::Result<Option
     };
     list.note(0, note);
     Ok(Some(node))
+}
+
+/// Each `key=value` after a line's first word, if nothing else is there. A value may be a list such as `hot,warm`,
+/// and in quotes it may have spaces.
+fn settings(line: &str) -> Option<Vec<(&str, &str)>> {
+    let (mut rest, mut found) = (unquoted(line).split_once(SEPARATORS)?.1, Vec::new());
+    while let Some((key, after)) = rest.trim_start_matches(SEPARATORS).split_once('=') {
+        let goes_on = |next: &str| {
+            let word = next.split(SEPARATORS).next().unwrap_or_default();
+            !word.is_empty() && !word.contains('=') && !is_address(word)
+        };
+        let is_end = |&(at, separator): &(usize, &str)| {
+            separator.trim().is_empty() || !goes_on(&after[at + 1..])
+        };
+        let end = after.match_indices(SEPARATORS).find(is_end).map_or(after.len(), |(at, _)| at);
+        let quoted = after.strip_prefix('"').and_then(|inner| inner.split_once('"'));
+        let value;
+        (value, rest) = quoted.unwrap_or(after.split_at(end));
+        found.push((Some(key).filter(|key| !key.contains(SEPARATORS))?, value));
+    }
+    rest.trim_matches(SEPARATORS).is_empty().then_some(found)
 }
 
 fn entries(line: &str, is_one_run: bool) -> anyhow::Result<Vec<Node>> {
@@ -187,7 +212,7 @@ fn entries(line: &str, is_one_run: bool) -> anyhow::Result<Vec<Node>> {
 
 fn unquoted_words(line: &str) -> Vec<&str> {
     let inner = if line.matches('"').count() == 2 { unquoted(line) } else { line };
-    let words = inner.split([',', ';', '|', ' ', '\t']).map(|word| unquoted(trim(word)));
+    let words = inner.split(SEPARATORS).map(|word| unquoted(trim(word)));
     words.filter(|word| !word.is_empty()).collect()
 }
 

@@ -46,6 +46,10 @@ pub enum Quirk {
     ChangesWithVersion,
     /// Its hash is linear, so keys that differ only in a counter do not fall as random ones would.
     ClumpsCounters,
+    /// Its system hashes a number or a UUID as its bytes, so the same key given as text goes elsewhere.
+    HashesTypedKeys,
+    /// Its nodes are numbered partitions, and its system's clients have different partitioners by default.
+    DependsOnClient,
 }
 
 /// One scheme in the registry.

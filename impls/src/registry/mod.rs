@@ -65,10 +65,11 @@ schemes! {
             [TWEMPROXY_HASH, HASH_TAG] => |nodes, with| ringlab::systems::Twemproxy::with_options(nodes, with.twemproxy()?);
         "redis": System + IgnoresWeights + DownKeepsKeys + IsRebalanced + ClumpsCounters,
             ringlab::systems::Redis, "Redis Cluster's hash slots";
-        "cassandra": System + IgnoresWeights + DownKeepsKeys + FailsOverInOrder + DerivesTokens + FiltersByOptions,
+        "cassandra": System + IgnoresWeights + DownKeepsKeys + FailsOverInOrder + DerivesTokens + FiltersByOptions + HashesTypedKeys,
             ringlab::systems::Cassandra, "Cassandra's tokens; 16 a node are derived if none are given",
             [RF] => |nodes, with| ringlab::systems::Cassandra::with_options(nodes, with.cassandra()?);
-        "kafka": System + IgnoresWeights + DownKeepsKeys, ringlab::systems::Kafka, "Kafka's murmur2 partitioner";
+        "kafka": System + IgnoresWeights + DownKeepsKeys + HashesTypedKeys + DependsOnClient,
+            ringlab::systems::Kafka, "Kafka's murmur2 partitioner";
         "envoy-ring": System, ringlab::systems::EnvoyRing, "Envoy's RING_HASH",
             [MIN_RING, MAX_RING, ENVOY_HASH, ENVOY_KEYS] => |nodes, with| ringlab::systems::EnvoyRing::with_options(nodes, with.envoy_ring()?);
         "envoy-maglev": System, ringlab::systems::EnvoyMaglev, "Envoy's MAGLEV",

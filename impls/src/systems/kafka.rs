@@ -4,10 +4,11 @@ use crate::algorithms::shared::owners::Owners;
 use crate::placement::layout::Space;
 use crate::{Balance, Change, Error, Guarantees, Members, VectorPath};
 
-/// Kafka's default partitioner for keyed records: murmur2, modulo the number of partitions.
+/// The default partitioner of Kafka's Java client for keyed records: murmur2, modulo the number of partitions.
 ///
-/// The nodes are a topic's partitions, from 0, and only their number and order count. A partition
-/// that is down still gets its keys. librdkafka matches only when set to `murmur2`.
+/// The nodes are a topic's partitions, from 0, and only their number and order count, so sort them as numbers and not
+/// as text. A partition that is down still gets its keys. librdkafka, which most Python, Go and .NET clients use, agrees
+/// only with `partitioner=murmur2_random`.
 ///
 /// **Costs.** The hash and a division.
 ///

@@ -89,14 +89,10 @@ fn as_created(members: &Members) -> Result<Vec<u32>, Error> {
 impl Rules for Cluster {
     type Search = Owners;
 
-    // A master has weight only if it has a slot.
-    const MAY_LEAVE_OUT: bool = false;
-
     fn place(&self, members: &Members) -> Result<(Owners, Vec<f64>), Error> {
         let owners = if has_slots(members) { as_given(members)? } else { as_created(members)? };
-        let mut weights = vec![0.0; members.len()];
-        owners.iter().for_each(|&owner| weights[owner as usize] = 1.0);
-        Ok((Owners::of(&owners, members.len()), weights))
+        // A master without slots has the same fair share as any other.
+        Ok((Owners::of(&owners, members.len()), vec![1.0; members.len()]))
     }
 
     #[inline(always)]

@@ -13,9 +13,6 @@ use crate::{Change, Cursor, Error, Guarantees, Members, Placement, VectorPath, b
 pub(super) trait Rules: Clone + Debug {
     type Search: Search;
 
-    /// Whether a node with weight may get no point. Without that, a build need not look for one.
-    const MAY_LEAVE_OUT: bool = true;
-
     /// The structure that answers lookups, and each node's effective weight.
     fn place(&self, members: &Members) -> Result<(Self::Search, Vec<f64>), Error>;
 
@@ -51,7 +48,8 @@ pub(super) struct System<R: Rules> {
 
 summary!(System<R: Rules>, rules);
 
-/// Each node's points, if some node that can serve has none. Ketama and Envoy round a light one's down.
+/// Each node's points, if some node that can serve has none. Ketama and Envoy round a light one's down, and a
+/// Redis master may have no slot.
 fn points_held(search: &impl Search, weights: &[f64]) -> Vec<u32> {
     let mut held = vec![0; weights.len()];
     let mut unmet = weights.iter().filter(|&&weight| weight > 0.0).count();
@@ -69,7 +67,7 @@ impl<R: Rules> System<R> {
     pub(super) fn new(members: Members, rules: R) -> Result<Self, Error> {
         let ((search, weights), guarantees) = (rules.place(&members)?, rules.guarantees(&members));
         let serving = Counters::new(members.zones(), |index| weights[index] > 0.0);
-        let held = if R::MAY_LEAVE_OUT { points_held(&search, &weights) } else { Vec::new() };
+        let held = points_held(&search, &weights);
         let path = VectorPath::best();
         Ok(Self { search, rules, members, weights, serving, held, guarantees, path })
     }

@@ -1,6 +1,7 @@
 //! What a failed request to one member means.
 
 use hyper::StatusCode;
+use hyper_util::client::legacy;
 use serde_json::Value;
 
 use super::tls;
@@ -34,10 +35,23 @@ pub(super) fn in_full(error: &dyn std::error::Error) -> String {
 
 impl Fault {
     pub(super) fn of_connection(member: &str, error: &(dyn std::error::Error + 'static)) -> Self {
+        const HTTP_PORT: &str = "if etcd has --listen-client-http-urls, this port speaks only gRPC, so give the port of that flag";
         let words = in_full(error);
+        let mut causes = std::iter::successors(Some(error), |error| error.source());
+        let is_not_http =
+            causes.any(|cause| cause.downcast_ref().is_some_and(hyper::Error::is_parse));
+        let was_connected =
+            error.downcast_ref::<legacy::Error>().is_some_and(|error| !error.is_connect());
         match tls::remedy(error) {
             Some(remedy) => {
                 Self::Misconfigured(format!("TLS to etcd at {member} fails: {words}; {remedy}"))
+            }
+            None if is_not_http => Self::Misconfigured(format!(
+                "etcd at {member} does not answer in HTTP/1.1; {HTTP_PORT}"
+            )),
+            // A gRPC server may also just close the connection, as a member that stops does.
+            None if was_connected => {
+                Self::Unavailable(format!("etcd at {member} gave no answer: {words}; {HTTP_PORT}"))
             }
             None => Self::Unavailable(format!("etcd at {member} cannot be reached: {words}")),
         }

@@ -21,12 +21,8 @@ pub(super) struct Name {
 
 impl Name {
     pub(super) fn new(name: String, interval: Duration) -> Self {
-        Self {
-            name,
-            interval: interval.max(LEAST_INTERVAL),
-            has_asked: false,
-            answers: Answers::default(),
-        }
+        let interval = interval.max(LEAST_INTERVAL);
+        Self { name, interval, has_asked: false, answers: Answers::new(interval) }
     }
 
     pub(super) async fn next(&mut self) -> Result<Vec<Node>, Error> {

@@ -62,6 +62,7 @@ impl Source {
     /// A new address joins at once. One that is missing stays, and this is reported, if the answer has only IPv6
     /// addresses where the members have IPv4 ones; if it lacks over half the members and has not yet come three
     /// times in a row; or if the resolver gives a few records at random, until chance no longer explains it.
+    /// A sample that a cache repeats counts once.
     #[cfg(feature = "dns")]
     pub fn dns(name: impl Into<String>, interval: std::time::Duration) -> Self {
         Self(Kind::Dns(dns::Name::new(name.into(), interval)))

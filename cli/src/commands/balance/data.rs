@@ -50,7 +50,10 @@ impl Findings {
             keys_load: self.real().and_then(|real| real.load(index)),
             copies_share: self.copies_of(index).map(|(held, _)| held),
             copies_load: self.copies_of(index).and_then(|(_, load)| load),
-            successors: self.successors_of(index).iter().map(successor).collect(),
+            successors: match self.placed.standbys(index).first() {
+                Some(name) => vec![Successor { name, part: 1.0 }],
+                None => self.successors_of(index).iter().map(successor).collect(),
+            },
         })
     }
 

@@ -113,6 +113,9 @@ impl Findings {
     fn successors_text(&self, index: usize) -> String {
         let count = self.successors.as_ref().map(|successors| successors[index].count);
         match (count, self.successors_of(index).first()) {
+            _ if !self.placed.standbys(index).is_empty() => {
+                format!("its replica {}", self.placed.standbys(index).join(" or "))
+            }
             (Some(count), Some(&(successor, part))) => {
                 let rest =
                     if count > 1 { format!("; {count} nodes share it") } else { String::new() };

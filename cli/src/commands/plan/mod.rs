@@ -103,7 +103,7 @@ struct Findings {
     before: Placed,
     after: Placed,
     owners: Transfers,
-    /// The replicas of a key and their copies, if there is more than one.
+    /// The replicas of a key afterwards and their copies, if either side has more than one.
     copies: Option<(usize, Transfers)>,
     bytes: Option<f64>,
     keys: Option<KeyMoves>,
@@ -166,10 +166,14 @@ impl Plan {
         }
         review::readdressed(&before, &after).iter().for_each(|note| terminal::note(note));
         let folder = self.out.as_deref().map(Folder::create).transpose()?;
+        // A cluster that shrinks to fewer nodes than replicas, or changes its rf, has another number afterwards.
         let replicas = source::copies(&after, self.replicas)?;
+        let held = self.replicas.map(NonZeroUsize::get).or(review::replication_factor(&before));
+        let replicas = [held.unwrap_or(replicas).clamp(1, before.nodes.len()), replicas];
         let mut findings = progress::during("finding what moves", || Findings {
-            owners: Transfers::of(&before, &after, 1),
-            copies: (replicas > 1).then(|| (replicas, Transfers::of(&before, &after, replicas))),
+            owners: Transfers::of(&before, &after, [1, 1]),
+            copies: (replicas != [1, 1])
+                .then(|| (replicas[1], Transfers::of(&before, &after, replicas))),
             bytes: self.data.map(|size| size.as_u64() as f64),
             keys: None,
             before,
@@ -177,10 +181,11 @@ impl Plan {
         });
         findings.cautions().iter().for_each(|caution| terminal::note(caution));
         // Rows are of first owners unless --replicas is given, whatever the scheme states.
-        let listed = if self.replicas.is_some() { replicas } else { 1 };
-        if listed < replicas && (self.format == Format::Csv || self.keys.is_some()) {
+        let listed = if self.replicas.is_some() { replicas } else { [1, 1] };
+        if listed != replicas && (self.format == Format::Csv || self.keys.is_some()) {
             terminal::note(&format!(
-                "the rows are of first owners; give --replicas {replicas} for those of every copy"
+                "the rows are of first owners; give --replicas {} for those of every copy",
+                replicas[0].max(replicas[1])
             ));
         }
         let follow = |path: &Path| match self.format {
@@ -209,7 +214,7 @@ impl Plan {
             Format::Json => findings.json(),
             Format::Csv if self.keys.is_some() => Ok(()),
             Format::Csv => {
-                findings.csv(if listed > 1 { findings.streamed() } else { &findings.owners })
+                findings.csv(if listed != [1, 1] { findings.streamed() } else { &findings.owners })
             }
         };
         super::conclude(failures, printed)
@@ -223,7 +228,7 @@ impl Plan {
         let [before, after] = [&findings.before, &findings.after].map(review::smallest_zone);
         let new_load =
             after.filter(|after| after.2 > 2.0 && before.is_none_or(|before| after.2 > before.2));
-        if let Some((zone, zones, _)) = new_load.filter(|_| replicas == 1) {
+        if let Some((zone, zones, _)) = new_load.filter(|_| findings.copies.is_none()) {
             terminal::note(&format!(
                 "this counts only each key's first owner; with {zones} replicas, the few nodes of {zone} hold a copy \
                  of every key, which --replicas {zones} shows"
@@ -246,11 +251,11 @@ impl Plan {
         &self,
         findings: &Findings,
         path: &Path,
-        replicas: usize,
+        replicas: [usize; 2],
     ) -> anyhow::Result<KeyMoves> {
         let (before, after) = (&findings.before, &findings.after);
         let (mut owners, mut copies) =
-            (review::copier(before, after, 1), review::copier(before, after, replicas));
+            (review::copier(before, after, [1, 1]), review::copier(before, after, replicas));
         let mut csv =
             (self.format == Format::Csv).then(|| Csv::new(&["key", "from", "to"])).transpose()?;
         let all = (self.format == Format::Json).then(MoveLog::new).transpose()?;
@@ -258,13 +263,13 @@ impl Plan {
         keys::read(path, |keys| {
             moves.count += keys.len();
             let (old, new) =
-                (keys::hashed(before, keys, replicas)?, keys::hashed(after, keys, replicas)?);
+                (keys::hashed(before, keys, replicas[0])?, keys::hashed(after, keys, replicas[1])?);
             for (&key, parts) in
                 keys.iter().zip(old.iter().zip(&new).map(|(old, new)| [&**old, new]))
             {
                 let moved = owners.routes(parts);
                 moves.moved += moved.len();
-                for &route in if replicas == 1 { moved } else { copies.routes(parts) } {
+                for &route in if replicas == [1, 1] { moved } else { copies.routes(parts) } {
                     moves.listed.extend(
                         (moves.listed.len() < show::MOST_ROWS).then(|| (key.into(), route)),
                     );

@@ -13,7 +13,7 @@ use super::{Operator, ask, encoded, start, url};
 use crate::backends::BACKENDS;
 use crate::{Server, ports, wait_until};
 
-/// A server that answers every request with this status, and the count of its requests.
+/// A server that answers every request with this first line, and the count of its requests.
 fn answering(status: &'static str) -> (u16, Arc<AtomicUsize>) {
     let (listener, count) =
         (TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(AtomicUsize::new(0)));
@@ -28,7 +28,7 @@ fn answering(status: &'static str) -> (u16, Arc<AtomicUsize>) {
                 if request.ends_with(b"}") {
                     _ = write!(
                         client,
-                        "HTTP/1.1 {status}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n"
+                        "{status}\r\nConnection: close\r\nContent-Length: 0\r\n\r\n"
                     );
                     break;
                 }
@@ -42,17 +42,19 @@ fn answering(status: &'static str) -> (u16, Arc<AtomicUsize>) {
 #[ignore = "starts etcd: just live"]
 fn a_member_that_is_no_gateway_is_passed_over() {
     let (members, operator, missing) =
-        (start(1, "", &[]), Operator::new(), answering("404 Not Found").0);
+        (start(1, "", &[]), Operator::new(), answering("HTTP/1.1 404 Not Found").0);
     operator.write("nodes", &BACKENDS.tcp[0]);
     operator.says(
         &format!("snapshot --nodes nodes --out {}", url([missing])),
         2,
         "enable-grpc-gateway",
     );
-    let both = url([missing, members[0].1]);
-    operator
-        .proxy(&both)
-        .wait_for(&operator.run(&format!("snapshot --nodes nodes --out {both}"), 0));
+    // As etcd 3.5.16 does on its gRPC port: an empty SETTINGS frame of HTTP/2.
+    let only_grpc = answering("\0\0\0\x04\0\0\0\0\0").0;
+    let publish = format!("snapshot --nodes nodes --out {}", url([only_grpc]));
+    operator.says(&publish, 2, "--listen-client-http-urls");
+    let all = url([missing, only_grpc, members[0].1]);
+    operator.proxy(&all).wait_for(&operator.run(&format!("snapshot --nodes nodes --out {all}"), 0));
 }
 
 #[test]

@@ -28,6 +28,8 @@ fn is_heading(line: &str) -> bool {
 struct Ring<'a> {
     /// By address: the first line, the node, and its tokens.
     nodes: BTreeMap<&'a str, (usize, Node, Vec<i64>)>,
+    /// By data centre: the sum of its nodes' `Owns`, as a number of copies. It is NaN if one is not known.
+    owned: BTreeMap<&'a str, f64>,
     /// The data centre that is being listed, its line, and whether it has a row yet.
     centre: Option<(&'a str, usize, bool)>,
     /// The token under its header, which is that of its last row, and its line.
@@ -50,6 +52,7 @@ pub(super) fn read(text: &str, _: Hints<'_>) -> anyhow::Result<Cluster> {
     }
     ring.ensure_whole()?;
     let mut cluster = Cluster { scheme: scheme_of("cassandra", &[])?, ..Cluster::default() };
+    cluster.implied_rf = ring.implied_rf();
     for (line, node, tokens) in ring.nodes.into_values() {
         cluster.push(node.with_tokens(tokens), line)?;
     }
@@ -64,6 +67,19 @@ fn token(word: &str) -> anyhow::Result<i64> {
 }
 
 impl<'a> Ring<'a> {
+    /// The copies of a key, and the option `rf` for them. Without a keyspace, some releases show one copy.
+    fn implied_rf(&self) -> Option<(usize, String)> {
+        let is_whole = |copies: f64| (copies - copies.round()).abs() < 0.05;
+        let total =
+            Some(self.owned.values().sum()).filter(|&total| is_whole(total) && total > 1.5)?;
+        let factors = self.owned.iter().map(|(centre, copies)| format!("{centre}:{copies:.0}"));
+        let rf = match self.owned.values().copied().all(is_whole) {
+            true => Vec::from_iter(factors).join("+"),
+            false => format!("{total:.0}"),
+        };
+        Some((f64::round(total) as usize, rf))
+    }
+
     fn ensure_whole(&self) -> anyhow::Result<()> {
         const REMEDY: &str =
             "so the paste is cut short, and any share would be wrong; give all of `nodetool ring`";
@@ -109,10 +125,10 @@ impl<'a> Ring<'a> {
         &mut self,
         words: &[&'a str],
         state: usize,
-        centre: &str,
+        centre: &'a str,
         line: usize,
     ) -> anyhow::Result<()> {
-        let ([address, site @ ..], [state, _, _, .., last]) = words.split_at(state) else {
+        let ([address, site @ ..], [state, _, .., owns, last]) = words.split_at(state) else {
             bail!("this row is cut short");
         };
         ensure!(*state == "Normal", unmodelled(state, "take the ring when every node is Normal"));
@@ -133,6 +149,12 @@ impl<'a> Ring<'a> {
             (known.region(), known.zone()) == (node.region(), node.zone()),
             "{address} is in another rack or data centre on line {first}"
         );
+        if tokens.is_empty() {
+            // nodetool writes the decimal separator of its locale.
+            let percent =
+                owns.strip_suffix('%').and_then(|number| number.replace(',', ".").parse().ok());
+            *self.owned.entry(centre).or_default() += percent.unwrap_or(f64::NAN) / 100.0;
+        }
         tokens.push(token);
         Ok(())
     }

@@ -14,14 +14,21 @@ struct Caller<'a> {
     above: Vec<&'a Tree>,
 }
 
-/// Sets the key, and gives the scheme's option `keys`. `own` is the cluster's own hash policy.
+/// Sets the key, and gives the scheme's option `keys`. The cluster can have two hash policies of its own: that of its load
+/// balancer overrides every caller's, and that of its HTTP options overrides a route's.
 pub(super) fn read(
     documents: &[Tree],
     name: &str,
-    own: &[Tree],
+    [own, of_http]: [&[Tree]; 2],
     cluster: &mut Cluster,
 ) -> anyhow::Result<&'static str> {
     let (callers, filters) = find(documents, name);
+    if let Some(first) = own.first().filter(|_| callers.iter().any(|caller| !caller.is_http())) {
+        let remedy =
+            format!("it overrides the key of redis_proxy, tcp_proxy and udp_proxy, so {REMOVE}");
+        return Err(at_line(first.line, unmodelled("hash_policy", &remedy)));
+    }
+    callers.iter().for_each(|caller| caller.note_a_split(name, cluster));
     let (redis, others): (Vec<_>, Vec<_>) =
         callers.iter().partition(|caller| caller.tree.get("prefix_routes").is_some());
     if let Some((first, rest)) = redis.split_first() {
@@ -42,7 +49,9 @@ pub(super) fn read(
 
     let (mut keys, mut random) = (Vec::new(), None);
     for caller in &others {
-        let listed = [own, caller.tree.list("hash_policy")?, caller.tree.list("hash_policies")?];
+        let of_http = if caller.is_http() { of_http } else { &[] };
+        let listed =
+            [own, of_http, caller.tree.list("hash_policy")?, caller.tree.list("hash_policies")?];
         match policy(listed.into_iter().find(|list| !list.is_empty()).unwrap_or_default(), cluster)?
         {
             Some(key) => {
@@ -53,7 +62,7 @@ pub(super) fn read(
         }
     }
     if others.is_empty() {
-        keys.extend(policy(own, cluster)?);
+        keys.extend(policy(if own.is_empty() { of_http } else { own }, cluster)?);
     }
     const RANDOM: &str = "this route has no `hash_policy`, so its requests go to hosts at random";
     match (keys.first(), random) {
@@ -183,10 +192,13 @@ fn source(entry: &Tree, cluster: &mut Cluster) -> anyhow::Result<Option<Key>> {
             };
             (format!("header {name}"), part)
         }
-        "cookie" => (format!("cookie {name}"), Part::All),
+        "cookie" => (
+            format!("cookie {name}"),
+            Part::Cookie { name: name.to_owned(), any_case: false, unquotes: true },
+        ),
         "query_parameter" => (
             format!("query_parameter {name}"),
-            Part::Parameter { name: name.to_owned(), any_case: false },
+            Part::Parameter { name: name.to_owned(), any_case: false, separators: b"&" },
         ),
         "connection_properties" if !scalars::flag(settings, "source_ip")? => return Ok(None),
         "connection_properties" | "source_ip" => {
@@ -201,12 +213,36 @@ fn source(entry: &Tree, cluster: &mut Cluster) -> anyhow::Result<Option<Key>> {
 }
 
 impl Caller<'_> {
+    /// Whether it is a route. The proxies of other protocols have a `stat_prefix` beside their cluster.
+    fn is_http(&self) -> bool {
+        self.tree.get("stat_prefix").is_none()
+    }
+
+    /// Notes a setting that sends some of a key's requests to another cluster.
+    fn note_a_split(&self, name: &str, cluster: &mut Cluster) {
+        let takes_some = |other: &Tree| {
+            other.text_at("name") != Some(name) && other.text_at("weight") != Some("0")
+        };
+        let weighted = self
+            .tree
+            .get("weighted_clusters/clusters")
+            .filter(|all| all.items().iter().any(takes_some));
+        let fraction = self.above.iter().find_map(|map| map.get("match/runtime_fraction"));
+        for (setting, found) in [("weighted_clusters", weighted), ("runtime_fraction", fraction)] {
+            let Some(found) = found else { continue };
+            cluster.note(found.line, format!(
+                "`{setting}` sends only some requests to this cluster, so a key may have a host in another one too; \
+                 this is its host here"
+            ));
+        }
+    }
+
     /// Refuses or notes what a request meets on its way. `all` are the file's filters, for a route that stands apart from its own.
     fn check_the_way(&self, key: &Key, all: &[&Tree], cluster: &mut Cluster) -> anyhow::Result<()> {
         let filters = self.above.iter().find_map(|map| map.get("http_filters"));
         let own = filters.map(|list| list.items().iter().collect());
-        let is_http = self.tree.get("stat_prefix").is_none();
-        for filter in own.unwrap_or_else(|| if is_http { all.to_vec() } else { Vec::new() }) {
+        for filter in own.unwrap_or_else(|| if self.is_http() { all.to_vec() } else { Vec::new() })
+        {
             let kind = filter
                 .text_at("typed_config/@type")
                 .and_then(|kind| kind.split_once("filters.http.")?.1.split('.').next());

@@ -86,7 +86,11 @@ fn read_cluster(
 ) -> anyhow::Result<()> {
     let config = pool.content;
     let mut balancer = balancer::read(config, cluster)?;
-    let keys = callers::read(documents, &pool.name, balancer.hash_policy, cluster)?;
+    let options =
+        config.get("typed_extension_protocol_options").into_iter().flat_map(Tree::entries);
+    let of_http = options.filter_map(|(_, options)| options.get("hash_policy")).next();
+    let policies = [balancer.hash_policy, of_http.map_or(&[], Tree::items)];
+    let keys = callers::read(documents, &pool.name, policies, cluster)?;
     balancer.options.push(("keys", keys.to_owned()));
     cluster.scheme = scheme_of(balancer.scheme, &balancer.options)?;
 

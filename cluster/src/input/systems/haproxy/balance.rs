@@ -15,7 +15,7 @@ pub(super) fn key(words: &[&str], line: usize, cluster: &mut Cluster) -> anyhow:
         (["source"], _) => Part::Address { strict: true },
         (["uri", arguments @ ..], _) => Part::Uri(uri(arguments)?),
         (["url_param", name] | ["url_param", name, "check_post", ..], _) => {
-            Part::Parameter { name: (*name).to_owned(), any_case: false }
+            Part::Parameter { name: (*name).to_owned(), any_case: false, separators: b"&" }
         }
         ([_] | [_, "use_domain_only"], Some(name)) => {
             setting = setting.to_lowercase();
@@ -75,19 +75,20 @@ fn sample(expression: &str, line: usize, cluster: &mut Cluster) -> Part {
     let header = |name: &str, value: Option<End>| {
         Part::Header(Header { name: name.to_lowercase(), value, domain_only: false })
     };
+    if let Some(name) = of("req.cook cook") {
+        return Part::Cookie { name: name.to_owned(), any_case: false, unquotes: false };
+    }
     match (expression, of("url_param urlp"), of("req.hdr hdr"), of("req.fhdr")) {
         ("src", ..) => Part::AddressBytes,
         ("path", ..) => Part::PATH,
         ("pathq", ..) => Part::TARGET,
         ("url", ..) => Part::Uri(Uri { whole: true, ..Uri::default() }),
-        (_, Some(name), ..) => Part::Parameter { name: name.to_owned(), any_case: false },
+        (_, Some(name), ..) => {
+            Part::Parameter { name: name.to_owned(), any_case: false, separators: b"&;?" }
+        }
         (_, _, Some(name), _) => header(name, Some(End::Last)),
         (.., Some(name)) => header(name, None),
-        _ if among("base baseq query ssl_fc_sni req.ssl_sni", expression)
-            || of("req.cook cook").is_some() =>
-        {
-            Part::All
-        }
+        _ if among("base baseq query ssl_fc_sni req.ssl_sni", expression) => Part::All,
         _ => {
             let note = format!(
                 "give each key as the value of `{expression}`; the answer holds if that is text, and not for a number or an address"
@@ -149,6 +150,9 @@ pub(super) fn rewriter<'a>(line: &'a Line, key: &Key) -> Option<&'a str> {
             ) && is_named
                 || action.starts_with("req")
                 || added.contains(&(action, name))
+        }
+        Part::Cookie { .. } => {
+            arguments.first().is_some_and(|name| name.eq_ignore_ascii_case("cookie"))
         }
         // The user gives the value of an expression, whatever made it.
         _ => false,

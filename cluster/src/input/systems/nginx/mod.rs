@@ -141,7 +141,10 @@ fn key(method: &Directive, text: &str, cluster: &mut Cluster) -> anyhow::Result<
         ("remote_addr", _) => (Part::Address { strict: false }, ""),
         ("binary_remote_addr", _) => (Part::AddressBytes, ""),
         (_, Some(("arg", name))) => {
-            (Part::Parameter { name: name.to_owned(), any_case: true }, "rewrite")
+            (Part::Parameter { name: name.to_owned(), any_case: true, separators: b"&" }, "rewrite")
+        }
+        (_, Some(("cookie", name))) => {
+            (Part::Cookie { name: name.to_owned(), any_case: true, unquotes: false }, "")
         }
         (_, Some(("http", name))) => {
             (Part::Header(Header { name: name.replace('_', "-"), ..Header::default() }), "")
