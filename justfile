@@ -53,6 +53,10 @@ samples page="reports/index.html":
     scripts/ports install
     python3 scripts/samples.py "$1" "$(scripts/target-dir)"
 
+# Check that the workspace compiles with the oldest dependencies that its manifests allow
+lower-bounds:
+    scripts/lower-bounds
+
 # Lint and test the Python and JavaScript ports against the vectors, the library and the laws; `just ports bench` times them
 ports what="":
     scripts/ports "$1"
