@@ -1,5 +1,5 @@
-// When: A node is added after another was removed, with no lookup between the two.
-// How likely: Whenever you replace a node in one step.
+// When: A node is added after one was removed, with no lookup between the two.
+// How likely: Whenever you replace a node, or change its weight, in one step.
 // Way round: Add the new node before you remove the old one, or call get between the two.
 // Promised: Its README has add and remove, with no condition on their order.
 // Promised at: https://github.com/andrasq/consistent-hash-js#api

@@ -144,6 +144,23 @@ fn a_crash_or_a_hang_is_a_finding_with_the_fewest_steps() {
 }
 
 #[test]
+fn a_node_whose_new_weight_is_refused_stays_a_member() {
+    let dir = offering(
+        "add remove",
+        "    if request == 'remove':
+        points[:] = [at for at in points if at[1] != fields[0]]
+        return []
+    if request == 'add':
+        points[:] = sorted(points + [(position(f'{fields[0]}#{i}'), fields[0]) for i in range(100)])
+        return []",
+    );
+    let refusal = "    if request == 'add' and fields[1] != '1':\n        print('no', 'heavy', sep='\\t', flush=True)\n        continue\n    print(";
+    dir.write("ring.py", dir.read("ring.py").replace("    print(", refusal));
+    let (status, text) = replay(&dir, "with:1*1 with:2*1 keys:512 set:1*300 join:3*1");
+    assert_eq!(status, 0, "{text}");
+}
+
+#[test]
 fn a_key_that_is_special_to_a_language_is_sent() {
     let dir = offering("", "    assert '__proto__' not in fields");
     let (status, text, _) = run(&dir, "prove --fail-fast --time-limit 600", PYTHON);

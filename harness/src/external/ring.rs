@@ -245,19 +245,15 @@ impl Ring {
     }
 
     /// Sends a change that `self.members` already has. `before` is the number of members before it.
-    fn send(&self, change: &Change, index: usize, before: usize) -> Result<(), Error> {
+    fn send(&self, change: &Change, index: usize, old: &Members) -> Result<(), Error> {
         let (name, offers) =
             (change.name(), |request: &str| self.program.0.handshake.offers(request));
         let told = |how: &'static str| self.program.state().last_change = Some(how);
-        let add = || {
-            self.bring_in(
-                &[&self.members[index]],
-                format!("add\t{name}\t{}", self.members[index].weight()),
-            )
-        };
+        let add = |node: &Node| self.bring_in(&[node], format!("add\t{name}\t{}", node.weight()));
+        let before = old.len();
         told("");
         match change {
-            Change::Insert(_) if offers("add") && before > 0 => add(),
+            Change::Insert(_) if offers("add") && before > 0 => add(&self.members[index]),
             Change::Remove(_) if offers("remove") && before > 1 => {
                 self.demand(format!("remove\t{name}"))
             }
@@ -276,7 +272,9 @@ impl Ring {
                     && self.guarantees().any_removal =>
             {
                 told(", by `remove` and `add`");
-                self.demand(format!("remove\t{name}")).and_then(|()| add())
+                self.demand(format!("remove\t{name}"))?;
+                // If the program refuses the new weight, the node comes back with its old one.
+                add(&self.members[index]).inspect_err(|_| _ = add(&old[index]))
             }
             _ => {
                 told(", by a new `build`");
@@ -438,7 +436,7 @@ impl Placement for Ring {
             _ => admit(&self.program, &members[index], members[index].weight())?,
         }
         let before = std::mem::replace(&mut self.members, members);
-        let done = self.send(change, index, before.len());
+        let done = self.send(change, index, &before);
         self.forget();
         done.map(|()| index).inspect_err(|_| self.members = before)
     }
