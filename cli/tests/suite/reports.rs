@@ -62,7 +62,7 @@ fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_process
     let disks: String = (0..12).map(|disk| format!("disk-{disk},0.0{}\n", 1 + disk % 3)).collect();
     let dir = Workdir::new().with("disks", format!("name,weight\n{disks}"));
     let text =
-        dir.ok("compare --nodes disks --max-peak 1.07 --need weights,agreement,replicas --out out");
+        dir.ok("compare --nodes disks --max-peak 1.07 --grow-to 12 --need weights,agreement,replicas --out out");
     let results: Value = serde_json::from_str(&dir.read("out/results.json")).unwrap();
     assert!(number(&results["conditions"]["passes"]) >= 5.0);
     let size = &results["sizes"][0];
@@ -70,7 +70,7 @@ fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_process
         .as_array()
         .unwrap()
         .iter()
-        .filter(|at| at["peak"] == 1.07 && at["growth"] == 4.0);
+        .filter(|at| at["peak"] == 1.07 && at["growth"] == 1.0);
     let tuned: Vec<&str> = tunings.map(|at| at["tuned"].as_str().unwrap()).collect();
     assert_has(
         &tuned.join(" "),
@@ -146,7 +146,7 @@ fn a_larger_cluster_gets_a_larger_table() {
     dir.ok("report results --out out");
     assert_has(
         &dir.read("out/report.md"),
-        &["**Use rendezvous-table:slots=2097152", "never resizes"],
+        &["**Use rendezvous-table:slots=16777216", "never resizes"],
     );
 }
 

@@ -201,7 +201,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Whether it has a rule for nodes that are listed as down, and does not refuse or ignore them.
-    fn has_down_nodes(&self) -> bool {
+    pub(super) fn has_down_nodes(&self) -> bool {
         if let Some(program) = &self.external {
             return program.offers("down");
         }

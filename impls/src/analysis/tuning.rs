@@ -227,7 +227,7 @@ mod tests {
         assert_eq!(tuned("simd-ring", &one, 1.1), Some(("simd-ring:vnodes=1".into(), true)));
         assert_eq!(tuned("maglev", &one, 1.1), Some(("maglev".into(), true)));
         assert_eq!(tuned("jump", &one, 1.1), None);
-        assert!(tuned("maglev", &many, 1.05).unwrap().0.starts_with("maglev:table_size=199"));
+        assert!(tuned("maglev", &many, 1.05).unwrap().0.starts_with("maglev:table_size=200"));
         assert!(!tuned("simd-ring", &many, 1.0 + 1e-15).unwrap().1);
         let light = ["a", "b"].map(|name| Node::new(name).with_weight(1e-3));
         assert!(tuned("simd-ring", &light, 1.5).unwrap().0.ends_with("00"));

@@ -209,10 +209,11 @@ pub(crate) fn bounded_work(pools: [&MeteredHealth<'_>; 2], hashes: &[u64]) -> Ve
 }
 
 /// Whether the keys of the node at `failed` spread by weight over those that should take them:
-/// the others, or with zones those of the other zones. `None` where theory gives no bound.
+/// the others, or with zones those of the other zones. `None` where theory gives no bound. `build` is given
+/// if the scheme has a rule for nodes that are listed as down.
 pub(crate) fn even_failover(
     placement: &dyn Placement,
-    build: &Build<'_>,
+    build: Option<&Build<'_>>,
     failed: usize,
     keys: usize,
 ) -> Option<Verdict> {
@@ -278,7 +279,7 @@ pub(crate) fn even_failover(
     let listed = || {
         let mut nodes = members.to_vec();
         nodes[failed] = nodes[failed].clone().with_down(true);
-        judge(&*build(nodes).ok()?, "listed as down")
+        judge(&*build?(nodes).ok()?, "listed as down")
     };
     Some(verdict.and_then(|()| is_comparable.then(listed).flatten().unwrap_or(Ok(()))))
 }

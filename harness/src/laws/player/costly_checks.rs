@@ -82,8 +82,12 @@ impl Player<'_, '_> {
             CostlyCheck::Failover(index, keys) => {
                 if self.recorder.applies(Law::EvenFailover, &promised)
                     && let Some(failed) = (index as usize).checked_rem(self.model.0.len())
-                    && let Some(verdict) =
-                        outage::even_failover(placement, &build, failed, keys as usize)
+                    && let Some(verdict) = outage::even_failover(
+                        placement,
+                        trial.has_down_nodes().then_some(&build),
+                        failed,
+                        keys as usize,
+                    )
                 {
                     self.recorder.record(Law::EvenFailover, verdict)?;
                 }
