@@ -1,4 +1,4 @@
-// When: The key "__proto__" is looked up.
+// When: A key is the name of a property of every object, such as "constructor".
 // How likely: Only if users can choose your keys.
 // Way round: Put a prefix before every key.
 // Promised: Its README says that get finds the node that the key hashes to.
