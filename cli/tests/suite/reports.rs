@@ -70,7 +70,7 @@ fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_process
         .as_array()
         .unwrap()
         .iter()
-        .filter(|at| at["peak"] == 1.07 && at["growth"] == 1.0);
+        .filter(|at| at["peak"] == 1.07 && at["growth"].as_f64().unwrap_or(1.0) == 1.0);
     let tuned: Vec<&str> = tunings.map(|at| at["tuned"].as_str().unwrap()).collect();
     assert_has(
         &tuned.join(" "),
@@ -82,7 +82,10 @@ fn schemes_are_tuned_to_the_peak_on_the_users_own_weights_and_in_several_process
     }
     dir.run("balance --nodes disks --scheme simd-ring --max-peak 1.07", 1);
     assert_has(&text, &["fit at 12 nodes", "no node with over 1.07 times its fair share"]);
-    assert_has(&dir.read("out/index.html"), &["<span>7%</span>", "with_options(nodes, options)"]);
+    assert_has(
+        &dir.read("out/index.html"),
+        &["<span>7%</span>", "with_options(&amp;nodes, options)"],
+    );
     for peak in ["0.9", "5%", "inf"] {
         dir.refuses(&format!("compare --max-peak {peak}"), &["--max-peak", "1.05"]);
     }

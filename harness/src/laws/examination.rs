@@ -219,7 +219,9 @@ impl<'a> Trial<'a> {
                     } else {
                         self.shrunk(found, scope.narrowed_to(law))
                     };
-                    self.set_deadline(how.time_limit.map(|_| DESCRIBING));
+                    self.set_deadline(
+                        left(1.0).map(|time| (time / (to_shrink + 1)).max(DESCRIBING)),
+                    );
                     let example = self.describe(&failure, scope.narrowed_to(law));
                     Outcome::Violated(failure.into(), example.into())
                 }
