@@ -11,8 +11,9 @@ use ringlab::{Balance, Change, Error, Guarantees, KeyHash, Members, Movement, No
 use super::process::{LONGEST, NoAnswer, Process, Reply};
 use super::{Program, excerpt, is_plain};
 
-use crate::laws::Interruption;
+use crate::laws::{Interruption, zone};
 use crate::measure::ExternalProgram;
+use crate::measure::has_zones;
 
 /// The fewest and the most keys in one request. A ring's requests grow while they are answered within `BRISK`,
 /// so that a slow lookup is not taken for a hang.
@@ -237,14 +238,13 @@ impl Ring {
     fn put_in_order(&self, replicas: &mut [usize], owner: Option<usize>) {
         let node = |index: usize| self.members.get(index);
         replicas.sort_by_key(|&index| (Some(index) != owner, node(index).map(Node::name)));
-        let zone = |&index: &usize| node(index).map(|node| (node.region(), node.zone()));
         let mut seen = HashSet::new();
         let (first, rest): (Vec<usize>, Vec<usize>) =
-            replicas.iter().partition(|index| seen.insert(zone(index)));
+            replicas.iter().partition(|&&index| seen.insert(node(index).map(zone)));
         replicas.copy_from_slice(&[first, rest].concat());
     }
 
-    /// Sends a change that `self.members` already has. `before` is the number of members before it.
+    /// Sends a change that `self.members` already has. `old` are the members before it.
     fn send(&self, change: &Change, index: usize, old: &Members) -> Result<(), Error> {
         let (name, offers) =
             (change.name(), |request: &str| self.program.0.handshake.offers(request));
@@ -378,11 +378,7 @@ impl Placement for Ring {
         let mut promised = self.program.0.handshake.promised;
         // A key whose owner is down may go to its replica in another zone. Shares then no longer follow weights, and a
         // change that gives the key another home gives it another fallback node too.
-        let is_zoned = |node: &Node| node.zone().or(node.region()).is_some();
-        if promised.zones
-            && self.members.iter().any(Node::is_down)
-            && self.members.iter().any(is_zoned)
-        {
+        if promised.zones && self.members.iter().any(Node::is_down) && has_zones(&self.members) {
             (promised.balance, promised.movement) = (Balance::Unbounded, Movement::Unbounded);
         }
         promised

@@ -31,7 +31,10 @@ pub(crate) use trial::{External, Interruption};
 pub use verdict::failure::Failure;
 pub use verdict::proof::Proof;
 #[cfg(feature = "timing")]
-pub(crate) use {checks::lookup, player::subject::Subject};
+pub(crate) use {
+    checks::lookup,
+    player::subject::{Subject, zone},
+};
 // These are for ringlab's other crates, and are no promise to anyone else.
 #[doc(hidden)]
 pub use {

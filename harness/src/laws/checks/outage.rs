@@ -13,8 +13,7 @@ use crate::laws::checks::balance::Theory;
 use crate::laws::checks::bounds::{self, LOG_FALSE_ALARM_RATE, NodeSet, divergence, most_draws};
 use crate::laws::checks::lookup;
 use crate::laws::history::keys::{Style, scatter};
-use crate::laws::player::subject::Build;
-use crate::laws::player::subject::{serving, zone};
+use crate::laws::player::subject::{Build, serving, zone};
 use crate::laws::{Verdict, require};
 
 /// The work of a lookup. A *walk* draws a scheme's candidates for one hash, from the first on.
